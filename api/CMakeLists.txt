@@ -1,0 +1,6 @@
+pkg_check_modules(API_DEPS REQUIRED IMPORTED_TARGET vips>=8.14 jansson lcms2 zlib)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+add_library(imgwarp_api STATIC ${sources})
+target_compile_definitions(imgwarp_api PUBLIC _GNU_SOURCE IMGWARP_VERSION="${PROJECT_VERSION}")
+target_link_libraries(imgwarp_api PUBLIC warp PkgConfig::API_DEPS)

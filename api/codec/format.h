@@ -1,0 +1,48 @@
+/* Image formats, and what each can do. */
+#ifndef API_CODEC_FORMAT_H
+#define API_CODEC_FORMAT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum image_format {
+    FORMAT_UNKNOWN,
+    FORMAT_JPEG,
+    FORMAT_PNG,
+    FORMAT_WEBP,
+    FORMAT_GIF,
+    FORMAT_TIFF,
+    FORMAT_AVIF,
+    FORMAT_HEIC,
+    FORMAT_JXL,
+    FORMAT_BMP,
+    FORMAT_PNM,
+    FORMAT_SVG,
+    FORMAT_PDF,
+    FORMAT_RAW,
+    FORMAT_COUNT,
+} image_format;
+
+/* A set of formats. */
+typedef uint32_t format_set;
+#define FORMAT_BIT(format) ((format_set)1 << (format))
+
+typedef struct format_info {
+    const char *name, *media_type, *extension;
+    bool has_alpha, animates;
+} format_info;
+
+const format_info *format_describe(image_format format);
+
+/* By name or file extension, in any letter case. */
+image_format format_named(const char *name);
+
+/* From the magic bytes alone. */
+image_format format_sniff(const uint8_t *data, size_t size);
+
+/* Those of AVIF, WebP and JPEG XL that an Accept header names with a quality above 0, and that can
+ * be written here. `accept` may be NULL. */
+format_set format_accepted(const char *accept);
+
+#endif

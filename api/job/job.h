@@ -1,0 +1,76 @@
+/* One request's work: plan it from the headers, learn what it costs, then run it. A job is used by
+ * one thread at a time. */
+#ifndef API_JOB_JOB_H
+#define API_JOB_JOB_H
+
+#include <jansson.h>
+#include <warp/image.h>
+
+#include "api/base/error.h"
+#include "api/base/part.h"
+#include "api/codec/format.h"
+
+/* Part of every cache key. Raise it whenever a request's result changes. */
+#define JOB_ENGINE_VERSION 1
+
+typedef enum job_kind {
+    JOB_TRANSFORM,
+    JOB_INFO,
+    JOB_COMPARE, /* `image` against the part named "reference" */
+    JOB_MAP,     /* `image` holds the JSON body */
+    JOB_FIT,     /* `image` holds the JSON body */
+} job_kind;
+
+/* A store of decoded frames of the request's image, so that another edit of it skips the decoder.
+ * `key` tells apart the ways to decode one image. */
+typedef struct job_frame_store {
+    /* NULL if absent; otherwise the pixels stay as they are until `release`. */
+    const warp_image *(*find)(void *opaque, const char *key);
+    /* Takes over an image from warp_image_alloc, and gives it back as `find` would; never NULL. */
+    const warp_image *(*keep)(void *opaque, const char *key, warp_image *image);
+    void (*release)(void *opaque, const warp_image *image);
+    size_t largest_bytes; /* a larger frame is not kept */
+    void *opaque;
+} job_frame_store;
+
+/* Everything here is borrowed until the job is freed. */
+typedef struct job_request {
+    job_kind kind;
+    const json_t *spec; /* in normal form; NULL for none */
+    api_part image;
+    const api_part *parts;
+    int part_count;
+    format_set accepted; /* for `output.format: auto` */
+    format_set allowed;  /* which of SVG and PDF may be read */
+    bool zip;            /* variants come as a zip, not as multipart */
+    const char *include; /* for JOB_INFO: "histogram,stats" and the like, or NULL */
+    uint64_t max_pixels;
+    const warp_exec *exec;
+    const job_frame_store *frame_store; /* or NULL */
+} job_request;
+
+typedef struct job_result {
+    api_bytes body; /* the same for the same request, multipart boundary included */
+    char content_type[128];
+    int width, height; /* 0 unless the body is one image */
+    double decode_ms, transform_ms, encode_ms;
+} job_result;
+
+typedef struct job job;
+
+/* Once, before any thread starts. */
+bool job_engine_init(const char *program, api_error *error);
+
+/* Whether the result of this spec depends on job_request.accepted. */
+bool job_negotiates(const json_t *spec);
+
+/* Reads headers, checks limits and plans the geometry; decodes no pixel of the image. */
+job *job_plan(const job_request *request, api_error *error);
+
+/* A bound on the memory that running it takes, beyond the request's own bytes. */
+size_t job_peak_bytes(const job *work);
+
+bool job_run(job_result *result, job *work, api_error *error);
+void job_free(job *work);
+
+#endif

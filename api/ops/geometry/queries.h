@@ -1,0 +1,13 @@
+/* Questions about geometry that need no image. Both take a request's body and give the answer's, as
+ * a new reference. */
+#ifndef API_OPS_GEOMETRY_QUERIES_H
+#define API_OPS_GEOMETRY_QUERIES_H
+
+#include <jansson.h>
+
+#include "api/base/error.h"
+
+json_t *geometry_map_points(const json_t *body, const warp_exec *exec, api_error *error);
+json_t *geometry_fit(const json_t *body, const warp_exec *exec, api_error *error);
+
+#endif

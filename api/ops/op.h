@@ -1,0 +1,107 @@
+/* The operation table. An operation is one file that defines an op_def, and one line in the list of
+ * its group. Errors point into the operation's own object, as api_error_under(error, "angle") does;
+ * callers add the rest of the pointer. */
+#ifndef API_OPS_OP_H
+#define API_OPS_OP_H
+
+#include <warp/render.h>
+
+#include "api/base/part.h"
+#include "api/base/picture.h"
+#include "api/spec/arg.h"
+
+#define OP_MAX_STAGES 2
+
+/* The request around an operation; see api/job/assets.h. */
+typedef struct op_assets op_assets;
+
+/* One use of an operation. */
+typedef struct op_call {
+    const json_t *args;    /* in normal form */
+    warp_shape input;      /* as the operation before left it */
+    warp_color background; /* where `args` names none: by the output format */
+    const warp_exec *exec;
+    op_assets *assets; /* NULL where there is no image, as when mapping points */
+} op_call;
+
+/* The bytes of the part that a "@name" value refers to. */
+const api_part *op_part(const op_call *call, const json_t *reference, api_error *error);
+
+/* The first frame of such a part, upright and in sRGB, after `ops` (which may be NULL). The caller
+ * frees it with warp_image_free. The job's limits apply, and its memory estimate covers every part
+ * that an operation's arguments name. */
+bool op_part_image(warp_image *image, const op_call *call, const json_t *reference,
+                   const json_t *ops, api_error *error);
+
+typedef enum op_method {
+    OP_BACKWARD, /* fuses with its neighbours */
+    OP_FORWARD,  /* one stage, whose pixels are pushed to where they land */
+    OP_FOURIER,  /* the first stage is a resize through the spectrum */
+} op_method;
+
+/* What a geometric operation does, before any pixel is touched. It arrives zeroed. */
+typedef struct op_geometry {
+    warp_stage stages[OP_MAX_STAGES];
+    int stage_count;
+    warp_map *map; /* what a stage borrows; the caller frees it, after a failure too */
+    op_method method;
+    warp_interpolation interpolation;
+    bool no_antialias;
+    /* If not 0: after the stages, `choose_window` picks a window of at most this size to keep. */
+    int window_width, window_height;
+} op_geometry;
+
+/* A tone curve for each colour channel. Entry i is what level i has become so far, from 0 to 1. */
+typedef struct op_curve {
+    float *values[3];
+    int channels; /* 1 or 3 */
+    int levels;   /* 256 or 65536 */
+} op_curve;
+
+typedef struct op_def {
+    const char *name;
+    const char *summary; /* a sentence or two, for the manual */
+    const arg_def *args;
+    /* Arguments shared with its kind, such as `canvas`. One of the same name in `args` wins. */
+    const arg_def *common_args;
+    /* Arguments, as a JSON object, that show it well and are valid on a picture of any size. Parts
+     * may be "@overlay", an image of the input's size, and "@cube". */
+    const char *example;
+
+    /* Optional: rules that span arguments and need no image. It may also write into `args` the
+     * defaults that depend on other arguments, so that equal requests have one normal form. */
+    bool (*check)(json_t *args, api_error *error);
+
+    /* A geometric operation has `geometry`. Only these change the size. */
+    bool (*geometry)(op_geometry *geometry, const op_call *call, api_error *error);
+    /* `window` arrives with the geometry's window size. One choice serves all frames. */
+    bool (*choose_window)(warp_box *window, const picture *pic, const op_call *call,
+                          api_error *error);
+
+    /* A per-channel tone curve has `curve`, which passes each entry through itself; consecutive
+     * ones become one look-up. `pic` holds the pixels before the whole look-up, so a histogram of
+     * the operation's input is theirs, passed through the curve as it arrives. */
+    bool (*curve)(const op_curve *curve, const picture *pic, const op_call *call, api_error *error);
+    /* For one with both `curve` and `apply`: which of them this call needs. */
+    bool (*is_curve)(const op_call *call);
+
+    /* Any other operation has `apply`, which changes or replaces the frames. */
+    bool (*apply)(picture *pic, const op_call *call, api_error *error);
+    /* The channels that `apply` leaves. NULL: as they were. */
+    int (*output_channels)(const op_call *call);
+    /* A bound on what it allocates beyond its input and one output frame. NULL: next to nothing. */
+    size_t (*scratch_bytes)(const op_call *call);
+} op_def;
+
+typedef struct op_group {
+    const char *name;
+    const op_def *const *ops; /* ends with NULL */
+} op_group;
+
+/* Ends with NULL. */
+extern const op_group *const op_groups[];
+
+/* In any letter case; NULL if there is none. */
+const op_def *op_find(const char *name);
+
+#endif

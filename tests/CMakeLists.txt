@@ -1,0 +1,25 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC warp PkgConfig::CMOCKA)
+
+# Each LAYER/**/test_NAME.c is a cmocka program, linked against that layer.
+function(add_layer_tests layer library)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${layer}/*.c)
+  list(FILTER sources INCLUDE REGEX "/test_[^/]*$")
+  foreach(source IN LISTS sources)
+    string(REGEX REPLACE "test_([^/]*)\\.c$" "\\1" name ${source})
+    string(REPLACE "/" "_" name ${name})
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE test_support ${library} ${ARGN})
+    add_test(NAME ${name} COMMAND ${name})
+  endforeach()
+endfunction()
+
+# Core allocates through functions that support/allocations.c can count and fail.
+add_layer_tests(core warp "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
+if(NOT IMGWARP_CORE_ONLY)
+  add_layer_tests(api imgwarp_api)
+  add_layer_tests(server imgwarp_server)
+endif()
