@@ -103,5 +103,7 @@ extern const op_group *const op_groups[];
 
 /* In any letter case; NULL if there is none. */
 const op_def *op_find(const char *name);
+/* The same, with an error that suggests a name. */
+const op_def *op_require(const char *name, api_error *error);
 
 #endif

@@ -38,7 +38,7 @@ typedef struct arg_def {
     /* The range of a number, or of each one in a pair, or a list's length. Both 0: any. */
     double min, max;
     bool above_min;             /* `min` itself is out of range */
-    const char *const *choices; /* ends with NULL */
+    const char *const *choices; /* ends with NULL; for an integer, its only values, or NULL */
     const struct arg_def *item;
     const struct arg_def *fields;
 } arg_def;
@@ -46,6 +46,22 @@ typedef struct arg_def {
 #define ARG_CHOICES(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define ARG_FIELDS(...) ((const arg_def[]){__VA_ARGS__, {0}})
 #define ARG_ITEM(...) (&(const arg_def){__VA_ARGS__})
+
+/* No length or coordinate is larger, so sums of a few fit in an int. */
+#define ARG_MAX_LENGTH 1e8
+
+/* What `min` and `max` come to: an end that was left open gets the type's own bound. */
+typedef struct arg_range {
+    double min, max;
+    bool has_min, has_max; /* the table gave it */
+} arg_range;
+arg_range arg_range_of(const arg_def *def);
+
+/* The default as written, as a new reference; NULL if there is none. */
+json_t *arg_preset(const arg_def *def);
+
+/* Walks `own`, then those of `common` that it does not replace. Either may be NULL. */
+const arg_def *arg_at(const arg_def *own, const arg_def *common, int index);
 
 /* Readers of values in normal form, which cannot fail. Percentages are of `width` and `height`. */
 double value_length(const json_t *value, double whole);

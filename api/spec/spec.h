@@ -5,7 +5,9 @@
  *
  * Names and words are spelled as the tables spell them, numbers are reals, and defaults are written
  * out. Spec-wide `interpolation`, `antialias`, `edge` and `background` have moved into the
- * operations, each variant's `output` is complete, and `variants` is absent if there are none. */
+ * operations, each variant's `output` is complete, and `variants` is absent if there are none.
+ * A spec-wide `background` also stays at the top, for formats that have no alpha. Keys of `output`
+ * whose default depends on the format are absent unless they differ from it. */
 #ifndef API_SPEC_SPEC_H
 #define API_SPEC_SPEC_H
 
@@ -14,7 +16,8 @@
 #include "api/base/error.h"
 
 #define SPEC_MAX_BYTES (1 << 20)
-#define SPEC_MAX_OPS 64
+#define SPEC_MAX_OPS 64 /* on the way to any one output, nested ones included */
+#define SPEC_MAX_NESTING 4
 #define SPEC_MAX_VARIANTS 32
 
 /* A query parameter or form field, already percent-decoded. `value` is NULL for a bare name. */

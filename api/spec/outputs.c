@@ -1,0 +1,133 @@
+#include "api/spec/outputs.h"
+
+#include <glib.h>
+#include <string.h>
+
+#include "api/spec/spec.h"
+#include "api/spec/tables.h"
+
+static bool finish_output(normalizer *n, json_t *output, const json_t *query)
+{
+    json_t *format = json_object_get(query, "format"), *quality = json_object_get(query, "q");
+    if (format && !put_member(n, output, "format", json_incref(format)))
+        return false;
+    if (quality && !put_member(n, output, "quality", json_incref(quality)))
+        return false;
+    return true;
+}
+
+/* Windows opens a device for these, whatever their extension. */
+static bool is_device_name(const char *name)
+{
+    char stem[8];
+    g_snprintf(stem, sizeof stem, "%.*s", (int)strcspn(name, "."), name);
+    if (strlen(stem) == 4 && g_ascii_isdigit(stem[3]))
+        stem[3] = '#';
+    for (const char *const *device = ARG_CHOICES("con", "prn", "aux", "nul", "com#", "lpt#");
+         *device; device++)
+        if (g_ascii_strcasecmp(stem, *device) == 0)
+            return true;
+    return false;
+}
+
+static bool is_safe_file_name(const char *name)
+{
+    for (const char *at = name; *at; at = g_utf8_next_char(at)) {
+        gunichar letter = g_utf8_get_char(at);
+        if (!g_unichar_isalnum(letter) && !g_unichar_ismark(letter) && !strchr("-_.@+ ", *at))
+            return false;
+    }
+    return !strchr(".- ", name[0]) && !strchr(". ", name[strlen(name) - 1]) &&
+           !strstr(name, "..") && !is_device_name(name);
+}
+
+/* Many file systems tell neither letter case apart, nor the two ways to write an accent. */
+static char *file_identity(const char *name)
+{
+    char *folded = g_utf8_casefold(name, -1);
+    char *identity = g_utf8_normalize(folded, -1, G_NORMALIZE_NFD);
+    g_free(folded);
+    return identity;
+}
+
+static bool is_taken(const char *name, const json_t *earlier)
+{
+    char *identity = file_identity(name);
+    bool taken = false;
+    for (size_t i = 0; !taken && i < json_array_size(earlier); i++) {
+        char *other = file_identity(arg_text(json_array_get(earlier, i), "name"));
+        taken = strcmp(identity, other) == 0;
+        g_free(other);
+    }
+    g_free(identity);
+    return taken;
+}
+
+static bool settle_name(normalizer *n, json_t *variant, const json_t *earlier)
+{
+    if (!arg_has(variant, "name") &&
+        !put_member(n, variant, "name", made(n, json_sprintf("%zu", json_array_size(earlier)))))
+        return false;
+    const char *name = arg_text(variant, "name");
+    if (!is_safe_file_name(name))
+        refuse(n,
+               "\"%s\" is not safe as a file name; use letters and digits, with -_.@+ between "
+               "them, and no device name such as NUL",
+               name);
+    else if (is_taken(name, earlier))
+        refuse(n, "two variants are named \"%s\"; names must differ by more than letter case",
+               name);
+    else
+        return true;
+    return api_error_under(n->error, "name");
+}
+
+static json_t *variant_output(normalizer *n, const json_t *variant, const json_t *common)
+{
+    const json_t *own = json_object_get(variant, "output");
+    object_form form = {.owner = "output", .fields = spec_output_fields, .inherited = common};
+    return normalize_object(n, own ? own : common, &form);
+}
+
+/* `n` is a copy, so that each variant counts on from the common operations. */
+static json_t *normalize_variant(normalizer n, const json_t *given, const json_t *common_output,
+                                 const json_t *earlier)
+{
+    object_form form = {.owner = "a variant", .fields = spec_variant_fields};
+    json_t *variant = respell_keys(&n, given, &form);
+    return kept_if(
+        variant && normalize_member(&n, variant, spec_field_named(form.fields, "name"), &form) &&
+            settle_name(&n, variant, earlier) &&
+            normalize_member(&n, variant, spec_field_named(form.fields, "ops"), &form) &&
+            put_member(&n, variant, "output", variant_output(&n, variant, common_output)),
+        variant);
+}
+
+static json_t *normalize_variants(normalizer *n, const json_t *given, const json_t *common_output,
+                                  const json_t *query)
+{
+    if (!json_is_array(given) || json_array_size(given) > SPEC_MAX_VARIANTS)
+        return refuse_value(
+            n, (written){given, spec_field_named(spec_fields, "variants"), "variants"});
+    json_t *list = made(n, json_array());
+    bool ok = list != NULL;
+    for (size_t i = 0; ok && i < json_array_size(given); i++)
+        ok = put_item(n, list,
+                      normalize_variant(*n, json_array_get(given, i), common_output, list)) &&
+             finish_output(n, json_object_get(json_array_get(list, i), "output"), query);
+    return kept_if(ok, list);
+}
+
+bool normalize_outputs(normalizer *n, json_t *spec, const json_t *query)
+{
+    if (!normalize_member(n, spec, spec_field_named(spec_fields, "output"), &(object_form){0}))
+        return false;
+    json_t *output = json_object_get(spec, "output");
+    const json_t *variants = json_object_get(spec, "variants");
+    if (variants &&
+        !put_member(n, spec, "variants", normalize_variants(n, variants, output, query)))
+        return false;
+    if (json_array_size(json_object_get(spec, "variants")) == 0)
+        json_object_del(spec, "variants");
+    return finish_output(n, output, query);
+}

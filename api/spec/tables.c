@@ -1,0 +1,129 @@
+#include "api/spec/tables.h"
+
+#include <string.h>
+
+#include "api/ops/geometry/gravity.h"
+#include "api/spec/spec.h"
+
+#define FORMATS ARG_CHOICES("jpeg", "png", "webp", "avif", "gif", "tiff", "jxl", "raw", "auto")
+#define DEPTHS ARG_CHOICES("8", "16")
+
+const arg_def spec_wide_fields[] = {
+    {"interpolation", ARG_CHOICE, "The default for every operation that offers this interpolation.",
+     .choices = ARG_CHOICES("auto", "nearest", "bilinear", "bicubic", "mitchell", "lagrange",
+                            "spline", "lanczos", "area", "fourier")},
+    {"antialias", ARG_BOOL, .help = "The default for the geometric operations."},
+    {"edge", ARG_CHOICE, "The default for the geometric operations.",
+     .choices = ARG_CHOICES("background", "clamp", "mirror", "wrap")},
+    {"background", ARG_COLOR,
+     .help = "The default for the operations, and what shows through transparent pixels if the "
+             "format has no alpha."},
+    {0},
+};
+
+const arg_def spec_fields[] = {
+    {"ops", ARG_OPS, "The operations, in the order they are applied.", .preset = "[]"},
+    {"linear", ARG_BOOL, "Resample in linear light.", .preset = "false"},
+    {"input", ARG_OBJECT, "How to read the image.", .preset = "{}", .fields = spec_input_fields},
+    {"output", ARG_OBJECT, "How to write the result.", .preset = "{}",
+     .fields = spec_output_fields},
+    {"variants", ARG_LIST,
+     "Several results from one decoding, each continuing from `ops`. The answer is "
+     "multipart/form-data, or a zip if that is accepted.",
+     .max = SPEC_MAX_VARIANTS, .item = ARG_ITEM(.type = ARG_OBJECT, .fields = spec_variant_fields)},
+    {"$schema", ARG_TEXT, .help = "Where an editor finds the JSON Schema. It is never fetched."},
+    {0},
+};
+
+static const arg_def raw_fields[] = {
+    {"width", ARG_INTEGER, "Pixels in a row.", .required = true, .min = 1, .max = WARP_MAX_SIDE},
+    {"height", ARG_INTEGER, "Rows.", .required = true, .min = 1, .max = WARP_MAX_SIDE},
+    {"channels", ARG_INTEGER, "1 is grey, 2 grey and alpha, 3 RGB and 4 RGBA.", .preset = "1",
+     .min = 1, .max = 4},
+    {"depth", ARG_INTEGER, "Bits in a sample; 16 is little-endian.", .preset = "8",
+     .choices = DEPTHS},
+    {0},
+};
+
+const arg_def spec_input_fields[] = {
+    {"auto_orient", ARG_BOOL, "Turn the image upright, as its EXIF orientation says.",
+     .preset = "true"},
+    {"frames", ARG_EITHER,
+     "A frame or page, counted from 0. `all` keeps an animation if the output format animates, and "
+     "otherwise takes the first frame.",
+     .preset = "\"all\"",
+     .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES("all")},
+                          {.type = ARG_INTEGER, .max = 1000000})},
+    {"allow_truncated", ARG_BOOL, "Accept a file that ends too soon.", .preset = "false"},
+    {"raw", ARG_OBJECT, "The image is bare pixels of this shape, row by row.",
+     .fields = raw_fields},
+    {0},
+};
+
+const arg_def spec_output_fields[] = {
+    {"format", ARG_CHOICE,
+     "By default the input's if that is JPEG, PNG, WebP, GIF or AVIF; JPEG for HEIC without alpha; "
+     "else PNG. `auto` goes by the Accept header.",
+     .choices = FORMATS},
+    {"quality", ARG_INTEGER,
+     "By default 80 for JPEG and WebP, and what looks like that for the others.", .min = 1,
+     .max = 100},
+    {"lossless", ARG_BOOL, "For WebP, AVIF and JPEG XL.", .preset = "false"},
+    {"progressive", ARG_BOOL, "A progressive JPEG, or an interlaced PNG.", .preset = "false"},
+    {"effort", ARG_INTEGER,
+     "More takes longer and gives a smaller file. The default depends on the format.", .max = 10},
+    {"subsample", ARG_BOOL,
+     .help = "Keep colour at half the resolution (4:2:0) in JPEG and AVIF. By default that is done "
+             "below quality 90."},
+    {"depth", ARG_INTEGER,
+     "Bits in a sample. By default the input's for PNG, TIFF and raw, else 8.", .choices = DEPTHS},
+    {"max_bytes", ARG_INTEGER, "Use the highest quality at which the file is no larger.", .min = 1},
+    {"metadata", ARG_CHOICE,
+     "`strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` "
+     "keeps everything.",
+     .preset = "\"strip\"", .choices = ARG_CHOICES("strip", "icc", "keep")},
+    {0},
+};
+
+const arg_def spec_variant_fields[] = {
+    {"name", ARG_TEXT,
+     "The name of its part and its file, of letters, digits and `-_.@+`. By default its place in "
+     "the list, from 0.",
+     .min = 1, .max = 100},
+    {"ops", ARG_OPS, "Operations that follow the common ones.", .preset = "[]"},
+    {"output", ARG_OBJECT, "What differs from the common `output`.", .fields = spec_output_fields},
+    {0},
+};
+
+const arg_def spec_query_fields[] = {
+    {"spec", ARG_TEXT,
+     .help = "A whole spec, as JSON. The shorthand is applied after its operations."},
+    {"preset", ARG_TEXT, .help = "The name of a spec in the server's presets file."},
+    {"rotate", ARG_NUMBER, .help = "Degrees, clockwise."},
+    {"flip", ARG_CHOICE, "Mirrors the image.",
+     .choices = ARG_CHOICES("horizontal", "vertical", "both")},
+    {"crop", ARG_RECT, .help = "The part to keep, as x,y,width,height."},
+    {"w", ARG_LENGTH_X, "The width to resize to.", .min = 1},
+    {"h", ARG_LENGTH_Y, "The height to resize to.", .min = 1},
+    {"fit", ARG_CHOICE, "How the image meets `w` and `h`, as for `resize`.",
+     .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside")},
+    {"gravity", ARG_EITHER, "What `fit=cover` keeps, or where `fit=contain` puts the image.",
+     .fields = ARG_FIELDS({.type = ARG_CHOICE,
+                           .choices = ARG_CHOICES(GRAVITY_COMPASS_WORDS, "attention", "entropy")},
+                          {.type = ARG_POINT})},
+    {"dpr", ARG_NUMBER,
+     "The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's "
+     "final `resize`.",
+     .max = 16, .above_min = true},
+    {"bg", ARG_COLOR, .help = "The spec-wide `background`. Hex needs no `#`."},
+    {"format", ARG_CHOICE, "The output format.", .choices = FORMATS},
+    {"q", ARG_INTEGER, "The output quality.", .min = 1, .max = 100},
+    {0},
+};
+
+const arg_def *spec_field_named(const arg_def *fields, const char *name)
+{
+    while (strcmp(fields->name, name) != 0)
+        fields++;
+    return fields;
+}
