@@ -33,6 +33,10 @@ const api_part *op_part(const op_call *call, const json_t *reference, api_error 
 bool op_part_image(warp_image *image, const op_call *call, const json_t *reference,
                    const json_t *ops, api_error *error);
 
+/* The shape that op_part_image will give, from the part's header alone. */
+bool op_part_shape(warp_shape *shape, const op_call *call, const json_t *reference,
+                   const json_t *ops, api_error *error);
+
 typedef enum op_method {
     OP_BACKWARD, /* fuses with its neighbours */
     OP_FORWARD,  /* one stage, whose pixels are pushed to where they land */
