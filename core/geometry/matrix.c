@@ -79,6 +79,52 @@ bool warp_matrix_is_affine(const warp_matrix *matrix)
     return matrix->m[2][0] == 0 && matrix->m[2][1] == 0 && matrix->m[2][2] > 0;
 }
 
+bool warp_matrix_is_axis_aligned(const warp_matrix *matrix)
+{
+    const double(*m)[3] = matrix->m;
+    return warp_matrix_is_affine(matrix) &&
+           ((m[0][1] == 0 && m[1][0] == 0) || (m[0][0] == 0 && m[1][1] == 0));
+}
+
+static warp_matrix with_sign_of(warp_matrix matrix, double value)
+{
+    for (int row = 0; row < 3 && value < 0; row++)
+        for (int column = 0; column < 3; column++)
+            matrix.m[row][column] = 0 - matrix.m[row][column];
+    return matrix;
+}
+
+static double depth_at(const warp_matrix *matrix, double x, double y)
+{
+    return matrix->m[2][0] * x + matrix->m[2][1] * y + matrix->m[2][2];
+}
+
+warp_matrix warp_matrix_facing(warp_matrix matrix, warp_point point)
+{
+    return with_sign_of(matrix, depth_at(&matrix, point.x, point.y));
+}
+
+warp_matrix warp_matrix_facing_picture(warp_matrix matrix, warp_rect picture)
+{
+    double least = INFINITY, most = -INFINITY;
+    for (int i = 0; i < 4; i++) {
+        double w = depth_at(&matrix, i % 2 ? picture.right : picture.left,
+                            i / 2 ? picture.bottom : picture.top);
+        least = fmin(least, w);
+        most = fmax(most, w);
+    }
+    /* A horizon along the picture's border does not cross it. */
+    if (fmin(-least, most) <= 1e-9 * (most - least))
+        return with_sign_of(matrix, least + most);
+    /* The Jacobian's determinant is the matrix's, over w cubed. */
+    double(*m)[3] = matrix.m;
+    double determinant = 0;
+    for (int i = 0; i < 3; i++)
+        determinant += m[2][i] * (m[0][(i + 1) % 3] * m[1][(i + 2) % 3] -
+                                  m[0][(i + 2) % 3] * m[1][(i + 1) % 3]);
+    return with_sign_of(matrix, determinant);
+}
+
 warp_point warp_matrix_apply(const warp_matrix *matrix, warp_point point)
 {
     warp_matrix_apply_all(matrix, &point.x, &point.y, 1);

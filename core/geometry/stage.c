@@ -1,10 +1,9 @@
 #include <warp/render.h>
 
-void warp_map_free(warp_map *map)
-{
-    if (map)
-        map->methods->destroy(map);
-}
+#include "core/base/numbers.h"
+
+/* Points between polls; a search may cost a millisecond for each. */
+#define FORWARD_BATCH 256
 
 void warp_stage_backward(const warp_stage *stage, double *xs, double *ys, int count)
 {
@@ -13,6 +12,26 @@ void warp_stage_backward(const warp_stage *stage, double *xs, double *ys, int co
         return;
     stage->map->methods->backward(stage->map, xs, ys, count);
     warp_matrix_apply_all(&stage->after_map, xs, ys, count);
+}
+
+warp_status warp_stage_forward(const warp_stage *stage, double *xs, double *ys, int count,
+                               const warp_exec *exec)
+{
+    warp_matrix before_map, last;
+    if (warp_matrix_invert(&last, &stage->backward) != WARP_OK)
+        return WARP_SINGULAR;
+    if (stage->map) {
+        if (warp_matrix_invert(&before_map, &stage->after_map) != WARP_OK)
+            return WARP_SINGULAR;
+        warp_matrix_apply_all(&before_map, xs, ys, count);
+        for (int i = 0; i < count; i += FORWARD_BATCH) {
+            if (warp_exec_cancelled(exec))
+                return WARP_CANCELLED;
+            warp_map_forward(stage->map, xs + i, ys + i, min_int(FORWARD_BATCH, count - i));
+        }
+    }
+    warp_matrix_apply_all(&last, xs, ys, count);
+    return WARP_OK;
 }
 
 warp_stage warp_stage_resize(int input_width, int input_height, int width, int height)

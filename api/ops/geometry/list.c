@@ -1,7 +1,8 @@
-#include "api/ops/op.h"
+#include "api/ops/geometry/ops.h"
 
 static const op_def *const ops[] = {
-    NULL,
+    &crop_op,  &resize_op, &scale_op,  &rotate_op,      &flip_op, &translate_op,
+    &shear_op, &pad_op,    &affine_op, &perspective_op, NULL,
 };
 
 const op_group geometry_ops = {"Geometry", ops};

@@ -26,10 +26,19 @@ typedef struct warp_map_methods {
 /* The first member of each model's own struct. */
 struct warp_map {
     const warp_map_methods *methods;
+    /* For a map without `forward`: the part of the output where the search for a point starts. */
+    warp_rect domain;
 };
 
 /* Accepts NULL. */
 void warp_map_free(warp_map *map);
+
+/* From the input to the output, by formula or else by Newton's method. Where the map folds, the
+ * result is one of the points that lead back. */
+void warp_map_forward(const warp_map *map, double *xs, double *ys, int count);
+
+/* Replaces a map with its inverse, which owns it. On failure the map stays as it was. */
+warp_status warp_map_reverse(warp_map **map);
 
 /* What lies outside a picture. */
 typedef enum warp_edge {
@@ -55,5 +64,8 @@ typedef struct warp_stage {
 
 /* Takes points of the stage's output to its input, in place, whatever the frames. */
 void warp_stage_backward(const warp_stage *stage, double *xs, double *ys, int count);
+/* The other way. WARP_SINGULAR if one of its matrices is. */
+warp_status warp_stage_forward(const warp_stage *stage, double *xs, double *ys, int count,
+                               const warp_exec *exec);
 
 #endif

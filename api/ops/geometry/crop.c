@@ -1,0 +1,86 @@
+#include <math.h>
+
+#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/rules.h"
+#include "api/ops/geometry/window.h"
+
+static bool check(json_t *args, api_error *error)
+{
+    if (!rule_any(args, NAMES("width", "height", "aspect", "x", "y"),
+                  "crop needs \"width\" and \"height\", or \"aspect\"", error) ||
+        !rule_apart(args, NAMES("x", "y"), NAMES("gravity"), error) ||
+        (arg_has(args, "width") && !rule_apart(args, NAMES("height"), NAMES("aspect"), error)))
+        return false;
+    if (!rule_first_given(args, NAMES("x", "y")))
+        return rule_default(args, "gravity", "\"center\"", error);
+    return rule_default(args, "x", "0", error) && rule_default(args, "y", "0", error);
+}
+
+/* In whole pixels. With the origin at a pixel's centre, a whole number names that pixel. */
+static warp_point corner_of(const json_t *args, const op_space *space)
+{
+    if (!arg_has(args, "x"))
+        return (warp_point){0, 0};
+    warp_point corner = {value_length(json_object_get(args, "x"), space->width),
+                         value_length(json_object_get(args, "y"), space->height)};
+    corner = warp_matrix_apply(&space->to_pixels, corner);
+    double half = arg_is(args, "origin", "pixel") ? 0 : 0.5;
+    return (warp_point){floor(corner.x + half), floor(corner.y + half)};
+}
+
+/* In whole pixels. What is not given is as much as there is `room` for. */
+static warp_point size_of(const json_t *args, const op_space *space, warp_point room)
+{
+    const json_t *width = json_object_get(args, "width"), *height = json_object_get(args, "height");
+    warp_point size = {width ? value_length(width, space->width) / space->pixel_size.x : room.x,
+                       height ? value_length(height, space->height) / space->pixel_size.y : room.y};
+    if (arg_has(args, "aspect")) {
+        double aspect = arg_number(args, "aspect") * space->pixel_size.y / space->pixel_size.x;
+        if (width || (!height && size.x < size.y * aspect))
+            size.y = size.x / aspect;
+        else
+            size.x = size.y * aspect;
+    }
+    return (warp_point){fmax(round(size.x), 1), fmax(round(size.y), 1)};
+}
+
+static bool geometry(op_geometry *result, const op_call *call, api_error *error)
+{
+    op_space space = op_space_of(call);
+    warp_point corner = corner_of(call->args, &space);
+    warp_point room = {call->input.width - corner.x, call->input.height - corner.y};
+    warp_point size = size_of(call->args, &space, room);
+    if (room.x <= 0 || room.y <= 0 || corner.x + size.x <= 0 || corner.y + size.y <= 0)
+        return api_fail(error, 422, "crop_outside",
+                        "the crop of %.10g x %.10g at (%.10g, %.10g) lies wholly outside the "
+                        "picture, which is %d x %d",
+                        size.x, size.y, corner.x, corner.y, call->input.width, call->input.height);
+    warp_stage window = geometry_stage(call);
+    if (!geometry_window(&window, corner.x, corner.y, size.x, size.y, error))
+        return false;
+    bool by_gravity = arg_has(call->args, "gravity");
+    result->stages[result->stage_count++] = by_gravity ? geometry_stage(call) : window;
+    return (!by_gravity || window_by_gravity(result, window.width, window.height, call, error)) &&
+           geometry_from_stages(result, call, error);
+}
+
+const op_def crop_op = {
+    .name = "crop",
+    .summary =
+        "Keeps a rectangle of whole pixels, placed by its corner or by `gravity` (the centre "
+        "by default). A part outside the picture is filled as `edge` says.",
+    .args = ARG_FIELDS(
+        {"x", ARG_LENGTH_X, "The left side.", GEOMETRY_RANGE},
+        {"y", ARG_LENGTH_Y, "The top.", GEOMETRY_RANGE},
+        {"width", ARG_LENGTH_X, "By default, as far as the picture goes.", GEOMETRY_POSITIVE},
+        {"height", ARG_LENGTH_Y, "By default, as far as the picture goes.", GEOMETRY_POSITIVE},
+        {"aspect", ARG_RATIO,
+         "Width over height. It gives the missing side, or alone the largest such rectangle.",
+         GEOMETRY_POSITIVE},
+        GRAVITY_ARG(NULL)),
+    .common_args = geometry_args,
+    .example = "{\"x\": \"20%\", \"y\": \"20%\", \"width\": \"60%\", \"height\": \"60%\"}",
+    .check = check,
+    .geometry = geometry,
+    .choose_window = window_choose,
+};

@@ -1,0 +1,66 @@
+#include <math.h>
+
+#include <warp/canvas.h>
+
+#include "api/ops/geometry/common.h"
+#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/rules.h"
+
+static bool check(json_t *args, api_error *error)
+{
+    return rule_any(args, NAMES("factor", "x", "y"), "scale needs \"factor\", or \"x\" and \"y\"",
+                    error) &&
+           rule_apart(args, NAMES("factor"), NAMES("x", "y"), error) &&
+           (arg_has(args, "factor") ||
+            (rule_default(args, "x", "1", error) && rule_default(args, "y", "1", error)));
+}
+
+/* A spectrum only scales to whole pixels. A second stage reflects and frames what it gives. */
+static bool scale_by_spectrum(op_geometry *result, warp_point factor, const op_call *call,
+                              api_error *error)
+{
+    warp_shape input = call->input;
+    warp_stage size = geometry_stage(call);
+    if (!geometry_window(&size, 0, 0, warp_canvas_side(fabs(factor.x) * input.width),
+                         warp_canvas_side(fabs(factor.y) * input.height), error))
+        return false;
+    result->stages[result->stage_count++] =
+        warp_stage_resize(input.width, input.height, size.width, size.height);
+    double x = (double)size.width / input.width, y = (double)size.height / input.height;
+    if (!geometry_from_matrix(
+            result, warp_matrix_scaling(copysign(x, factor.x), copysign(y, factor.y)), call, error))
+        return false;
+    warp_matrix *rest = &result->stages[1].backward;
+    *rest = warp_matrix_then(
+        warp_matrix_scaling(copysign(1, factor.x), copysign(1, factor.y)),
+        warp_matrix_translation(round(rest->m[0][2] * x), round(rest->m[1][2] * y)));
+    return true;
+}
+
+static bool geometry(op_geometry *result, const op_call *call, api_error *error)
+{
+    bool uniform = arg_has(call->args, "factor");
+    warp_point factor = {arg_number(call->args, uniform ? "factor" : "x"),
+                         arg_number(call->args, uniform ? "factor" : "y")};
+    if (factor.x == 0 || factor.y == 0) {
+        api_fail(error, 422, "singular_matrix",
+                 "a factor of 0 makes the matrix singular: it flattens the picture");
+        return api_error_under(error, uniform ? "factor" : factor.x == 0 ? "x" : "y");
+    }
+    if (arg_is(call->args, "interpolation", "fourier"))
+        return scale_by_spectrum(result, factor, call, error);
+    return geometry_from_matrix(result, warp_matrix_scaling(factor.x, factor.y), call, error);
+}
+
+const op_def scale_op = {
+    .name = "scale",
+    .summary = "Scales the picture by a factor, or by one for each axis. Negative factors reflect.",
+    .args = ARG_FIELDS({"factor", ARG_NUMBER, "For both axes.", GEOMETRY_RANGE},
+                       {"x", ARG_NUMBER, "Across; 1 if only `y` is given.", GEOMETRY_RANGE},
+                       {"y", ARG_NUMBER, "Down; 1 if only `x` is given.", GEOMETRY_RANGE},
+                       INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier"), CANVAS_ARG("\"expand\"")),
+    .common_args = geometry_args,
+    .example = "{\"factor\": 0.5}",
+    .check = check,
+    .geometry = geometry,
+};

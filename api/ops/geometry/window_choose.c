@@ -1,0 +1,28 @@
+/* The gravities that look at the pixels. */
+#include "api/codec/vips_bridge.h"
+#include "api/ops/geometry/window.h"
+
+bool window_choose(warp_box *window, const picture *pic, const op_call *call, api_error *error)
+{
+    const warp_image *frame = &pic->frames[0];
+    window->width = MIN(window->width, frame->width);
+    window->height = MIN(window->height, frame->height);
+    VipsImage *image = bridge_wrap(frame), *cropped = NULL;
+    if (!image)
+        return api_fail_memory(error);
+    bridge_watch(image, call->exec);
+    VipsInteresting interest = arg_is(call->args, "gravity", "entropy")
+                                   ? VIPS_INTERESTING_ENTROPY
+                                   : VIPS_INTERESTING_ATTENTION;
+    bool ok = vips_smartcrop(image, &cropped, window->width, window->height, "interesting",
+                             interest, NULL) == 0;
+    if (ok) {
+        /* An extracted area records where the original's corner went. */
+        window->x = -vips_image_get_xoffset(cropped);
+        window->y = -vips_image_get_yoffset(cropped);
+        g_object_unref(cropped);
+    }
+    g_object_unref(image);
+    return ok ||
+           api_check(error, warp_exec_cancelled(call->exec) ? WARP_CANCELLED : WARP_NO_MEMORY);
+}
