@@ -41,4 +41,27 @@ void warp_install_sample_f32_c(warp_kernels *kernels);
 void warp_install_convert_c(warp_kernels *kernels);
 void warp_install_resize_c(warp_kernels *kernels);
 
+void warp_install_coords_avx2(warp_kernels *kernels);
+void warp_install_nearest_avx2(warp_kernels *kernels);
+void warp_install_linear_avx2(warp_kernels *kernels);
+void warp_install_cubic_avx2(warp_kernels *kernels);
+void warp_install_sample_f32_avx2(warp_kernels *kernels);
+void warp_install_convert_avx2(warp_kernels *kernels);
+void warp_install_resize_u8_avx2(warp_kernels *kernels);
+void warp_install_resize_f32_avx2(warp_kernels *kernels);
+
+void warp_install_coords_avx512(warp_kernels *kernels);
+void warp_install_nearest_avx512(warp_kernels *kernels);
+void warp_install_linear_avx512(warp_kernels *kernels);
+void warp_install_cubic_avx512(warp_kernels *kernels);
+void warp_install_sample_f32_avx512(warp_kernels *kernels);
+void warp_install_convert_avx512(warp_kernels *kernels);
+void warp_install_resize_u8_avx512(warp_kernels *kernels);
+
+void warp_install_coords_neon(warp_kernels *kernels);
+void warp_install_nearest_neon(warp_kernels *kernels);
+void warp_install_linear_neon(warp_kernels *kernels);
+void warp_install_cubic_neon(warp_kernels *kernels);
+void warp_install_resize_u8_neon(warp_kernels *kernels);
+
 #endif
