@@ -47,6 +47,10 @@ typedef struct job_request {
     uint64_t max_pixels;
     const warp_exec *exec;
     const job_frame_store *frame_store; /* or NULL */
+    /* Optional. What follows a trim may turn out to need more than job_peak_bytes; the job then
+     * asks for the difference, and ends with a 503 if refused. */
+    bool (*reserve)(void *opaque, size_t more_bytes);
+    void *reserve_opaque;
 } job_request;
 
 typedef struct job_result {

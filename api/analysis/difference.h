@@ -1,0 +1,23 @@
+/* How two images differ. */
+#ifndef API_ANALYSIS_DIFFERENCE_H
+#define API_ANALYSIS_DIFFERENCE_H
+
+#include <warp/image.h>
+
+/* Over all channels, in levels of the images' depth. */
+typedef struct difference {
+    double mse;
+    int max_error;
+    /* As scikit-image's defaults: uniform 7 × 7 windows that lie wholly inside, sample variances,
+     * K1 = 0.01 and K2 = 0.03. A smaller image has the largest odd window that fits. */
+    double ssim;
+} difference;
+
+/* The images have one shape. */
+warp_status difference_measure(difference *measured, const warp_image *a, const warp_image *b,
+                               const warp_exec *exec);
+
+/* A bound on what that allocates. */
+double difference_scratch_bytes(warp_shape shape);
+
+#endif

@@ -1,0 +1,103 @@
+#include "api/job/estimate.h"
+
+#include <math.h>
+#include <warp/fourier.h>
+
+#include "api/job/curves.h"
+#include "api/job/parts.h"
+
+/* A window is chosen from a reduced copy, or row by row. */
+#define WINDOW_SCRATCH_BYTES (8 << 20)
+
+double estimate_frames(warp_shape shape, int frames)
+{
+    return (double)warp_shape_bytes(shape) * frames;
+}
+
+static double full_size_scratch(const step *warp)
+{
+    warp_shape shape = warp->input;
+    warp_source source = {
+        .image = {NULL, 0, shape.width, shape.height, shape.channels, shape.depth}};
+    return render_scratch_bytes(warp->plan, source);
+}
+
+static double scratch_bytes(const pipeline *line, const step *part)
+{
+    switch (part->kind) {
+    case STEP_COPY:
+    case STEP_WARP:
+        return full_size_scratch(part);
+    case STEP_FORWARD: {
+        warp_splat_params splat = pipeline_splat(line, part);
+        return (double)warp_splat_scratch_bytes(part->input, &splat);
+    }
+    case STEP_FOURIER:
+        return (double)warp_fourier_scratch_bytes(part->input, part->output.width,
+                                                  part->output.height);
+    case STEP_CURVES:
+        return CURVES_SCRATCH_BYTES;
+    default: {
+        const op_def *def = op_list_def(&line->params.ops, part->first_op);
+        op_call call = pipeline_call(line, part->first_op, part->input);
+        return (def->scratch_bytes ? (double)def->scratch_bytes(&call) : 0) +
+               (part->kind == STEP_WINDOW ? WINDOW_SCRATCH_BYTES : 0);
+    }
+    }
+}
+
+/* Frames are replaced one at a time. */
+static double frames_bytes(const step *part, int frames)
+{
+    double in = estimate_frames(part->input, 1), out = estimate_frames(part->output, 1);
+    return part->kind == STEP_CURVES ? in * frames : fmax(in * frames + out, in + out * frames);
+}
+
+bool estimate_pipeline(pipeline *line, api_error *error)
+{
+    const pipeline_params *params = &line->params;
+    double peak = estimate_frames(line->steps[0].output, params->frames);
+    for (int i = 1; i < line->step_count; i++) {
+        const step *part = &line->steps[i];
+        peak = fmax(peak, frames_bytes(part, params->frames) + scratch_bytes(line, part));
+    }
+    /* A map may hold its part for as long as the pipeline lives, and twice after a window; other
+     * operations let go of theirs. */
+    double held = 0, passing = 0;
+    for (int position = params->ops.first; position < params->ops.end; position++) {
+        double bytes = 0;
+        if (!parts_estimate(&bytes, params->assets, op_list_args(&params->ops, position), error))
+            return op_list_blame(&params->ops, position, error);
+        if (line->maps[position])
+            held += 2 * bytes;
+        else
+            passing = fmax(passing, bytes);
+    }
+    line->peak_bytes = peak + held + passing;
+    return true;
+}
+
+static double with_first_scratch(const pipeline *line, double scratch)
+{
+    return fmax(line->peak_bytes,
+                estimate_frames(line->steps[0].output, line->params.frames) + scratch);
+}
+
+double estimate_from_decoder(const pipeline *line, const input *in)
+{
+    double shrink = pipeline_shrink(line);
+    double scratch = render_scratch_bytes(line->steps[0].plan, decoder_describe(in->dec, shrink));
+    /* The decoder keeps its buffers until the job ends. */
+    return input_decode_bytes(in, shrink) + with_first_scratch(line, scratch);
+}
+
+double estimate_from_memory(const pipeline *line)
+{
+    return with_first_scratch(line, full_size_scratch(line->steps));
+}
+
+double estimate_in_place(const pipeline *line)
+{
+    return fmax(line->peak_bytes,
+                frames_bytes(line->steps, line->params.frames) + full_size_scratch(line->steps));
+}

@@ -1,0 +1,18 @@
+/* Bounds on the memory that a pipeline takes. */
+#ifndef API_JOB_ESTIMATE_H
+#define API_JOB_ESTIMATE_H
+
+#include "api/job/pipeline.h"
+
+double estimate_frames(warp_shape shape, int frames);
+
+/* Sets peak_bytes. Fails if an image in a part is past the pixel limit. */
+bool estimate_pipeline(pipeline *line, api_error *error);
+
+/* The whole of running it straight from the decoder, or on full-size frames that others hold. */
+double estimate_from_decoder(const pipeline *line, const input *in);
+double estimate_from_memory(const pipeline *line);
+/* The same on frames that it takes over, which count too. */
+double estimate_in_place(const pipeline *line);
+
+#endif

@@ -1,0 +1,114 @@
+/* JOB_INFO: describes the image or, if the spec changes it, the result. */
+#include <math.h>
+
+#include "api/analysis/extras.h"
+#include "api/job/estimate.h"
+#include "api/job/kinds.h"
+
+typedef struct describing {
+    job *work;
+    json_t *descriptions; /* one for each output so far */
+} describing;
+
+static bool describes_result(const job *work)
+{
+    const json_t *spec = work->assets.request.spec, *format = json_object_get(spec, "output");
+    return json_array_size(json_object_get(spec, "ops")) || arg_has(spec, "variants") ||
+           arg_has(format, "format") || arg_has(format, "depth");
+}
+
+static bool needs_pixels(const job *work)
+{
+    for (int i = 0; i < work->outputs.count; i++)
+        if (work->outputs.items[i].line.provisional)
+            return true;
+    return work->included != 0;
+}
+
+/* What is left of that shape in the file. */
+static warp_shape encoder_shape(const encoder_params *encoder, warp_shape shape)
+{
+    image_format format = encoder->format;
+    if (!format_describe(format)->has_alpha)
+        shape.channels = warp_color_channels(shape.channels);
+    if (arg_has(encoder->output, "depth"))
+        shape.depth = arg_int(encoder->output, "depth");
+    else if (format != FORMAT_PNG && format != FORMAT_TIFF && format != FORMAT_RAW)
+        shape.depth = 8;
+    return shape;
+}
+
+static warp_shape described_shape(const job *work, const output *out, warp_shape made)
+{
+    return describes_result(work) ? encoder_shape(&out->encoder, made) : made;
+}
+
+bool info_plan(job *work, api_error *error)
+{
+    output_set *set = &work->outputs;
+    if (!extras_read(&work->included, work->assets.request.include, error) ||
+        !outputs_plan(set, &work->image, true, error))
+        return false;
+    double extras = 0;
+    for (const output *out = set->items; out < set->items + set->count; out++) {
+        warp_shape made = out->line.output, shape = described_shape(work, out, made);
+        bool is_converted = shape.channels != made.channels || shape.depth != made.depth;
+        extras = fmax(extras, extras_scratch_bytes(shape) + estimate_frames(shape, is_converted));
+    }
+    work->peak_bytes = needs_pixels(work) ? set->peak_bytes + extras : 0;
+    return true;
+}
+
+static json_t *add_description(describing *state, const output *out, warp_shape made,
+                               api_error *error)
+{
+    const job *work = state->work;
+    const image_header *header = work->image.header;
+    bool is_result = describes_result(work);
+    warp_shape shape = described_shape(work, out, made);
+    json_t *description =
+        json_pack("{s:s*, s:s, s:i, s:i, s:i, s:i, s:b, s:i, s:i}", "name", out->name, "format",
+                  format_describe(is_result ? out->encoder.format : header->format)->name, "width",
+                  shape.width, "height", shape.height, "channels", shape.channels, "depth",
+                  shape.depth, "has_alpha", warp_has_alpha(shape.channels), "frames",
+                  is_result ? out->line.params.frames : header->frames, "orientation",
+                  is_result ? 1 : header->orientation);
+    if (json_array_append_new(state->descriptions, description) == 0)
+        return description;
+    api_fail_memory(error);
+    return NULL;
+}
+
+static bool describe_pixels(void *opaque, int index, rendering *made, api_error *error)
+{
+    describing *state = opaque;
+    const job *work = state->work;
+    const output *out = &work->outputs.items[index];
+    warp_shape shape = described_shape(work, out, picture_shape(&made->pic));
+    json_t *description = add_description(state, out, picture_shape(&made->pic), error);
+    return description && picture_convert(&made->pic, shape.channels, shape.depth, error) &&
+           extras_add(description, work->included, made->pic.frames, work->assets.request.exec,
+                      error);
+}
+
+static bool describe_plans(describing *state, api_error *error)
+{
+    const output_set *set = &state->work->outputs;
+    for (const output *out = set->items; out < set->items + set->count; out++)
+        if (!add_description(state, out, out->line.output, error))
+            return false;
+    return true;
+}
+
+bool info_run(job_result *result, job *work, api_error *error)
+{
+    describing state = {work, json_array()};
+    bool ok = needs_pixels(work) ? outputs_run(&work->outputs, describe_pixels, &state, error)
+                                 : describe_plans(&state, error);
+    if (ok && work->outputs.items[0].variant < 0)
+        ok = answer_json(result, json_incref(json_array_get(state.descriptions, 0)), error);
+    else if (ok)
+        ok = answer_json(result, json_pack("{s:O}", "variants", state.descriptions), error);
+    json_decref(state.descriptions);
+    return ok;
+}

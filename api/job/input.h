@@ -1,0 +1,45 @@
+/* An encoded image, and the reading of its frames into a resampling. */
+#ifndef API_JOB_INPUT_H
+#define API_JOB_INPUT_H
+
+#include "api/codec/codec.h"
+#include "api/job/assets.h"
+
+typedef struct input {
+    op_assets *assets;
+    const json_t *options; /* the spec's `input`, or NULL */
+    decoder *dec;
+    const image_header *header;
+    const job_frame_store *store; /* or NULL */
+    int first_frame;
+    int frame_count; /* that an animated result has */
+    int orientation; /* to be applied; 1 for none */
+} input;
+
+/* Reads the header, and holds one frame to the pixel limit. Close it after a failure too. */
+bool input_open(input *in, op_assets *assets, const api_part *part, const json_t *options,
+                api_error *error);
+void input_close(input *in);
+
+/* Bounds on the memory that decoding at that shrink takes, and that a plan takes to render a source
+ * of that description, whether it is held or streamed. */
+double input_decode_bytes(const input *in, double shrink);
+double render_scratch_bytes(const warp_plan *plan, warp_source source);
+
+/* One resampling of one frame. */
+typedef struct input_pass {
+    const warp_plan *plan;
+    double shrink;   /* what the decoder may reduce by */
+    bool as_decoded; /* the plan's input is the reduced picture, not the full-size one */
+    bool to_srgb;    /* convert the pixels before they are resampled */
+} input_pass;
+
+/* `frame` counts from first_frame, and rises from call to call. */
+bool input_render(const warp_image *dst, input *in, int frame, const input_pass *pass,
+                  api_error *error);
+
+/* The same from pixels that were decoded earlier, which stay as they are. */
+bool input_render_from(const warp_image *dst, input *in, const warp_source *source,
+                       const input_pass *pass, api_error *error);
+
+#endif

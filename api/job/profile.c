@@ -1,0 +1,37 @@
+#include "api/job/profile.h"
+
+bool color_suits_any_profile(warp_color color)
+{
+    return color.a == 0 ||
+           (color.r == color.g && color.g == color.b && (color.r == 0 || color.r == 255));
+}
+
+static bool any_brings_colors(const arg_def *args);
+
+static bool brings_colors(const arg_def *arg)
+{
+    return arg->type == ARG_COLOR || arg->type == ARG_PART ||
+           (arg->item && brings_colors(arg->item)) || any_brings_colors(arg->fields);
+}
+
+static bool any_brings_colors(const arg_def *args)
+{
+    for (; args && args->type; args++)
+        if (brings_colors(args))
+            return true;
+    return false;
+}
+
+bool op_brings_colors(const op_def *def)
+{
+    return any_brings_colors(def->args) || any_brings_colors(def->common_args);
+}
+
+bool output_keeps_profile(const json_t *output, image_format format)
+{
+    const format_set carriers = FORMAT_BIT(FORMAT_JPEG) | FORMAT_BIT(FORMAT_PNG) |
+                                FORMAT_BIT(FORMAT_WEBP) | FORMAT_BIT(FORMAT_TIFF) |
+                                FORMAT_BIT(FORMAT_AVIF) | FORMAT_BIT(FORMAT_JXL);
+    return (arg_is(output, "metadata", "icc") || arg_is(output, "metadata", "keep")) &&
+           (carriers & FORMAT_BIT(format));
+}
