@@ -1,0 +1,138 @@
+#include "core/resample/aligned/axis.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/base/numbers.h"
+#include "core/resample/filter.h"
+
+#define SPARE_OUTPUTS 16
+#define FIXED_ONE (1 << 14)
+#define ROUNDING 1e-6
+
+bool warp_axis_picks(const warp_axis_params *params)
+{
+    return params->interpolation == WARP_NEAREST ||
+           (fabs(params->step - 1) * params->count < ROUNDING &&
+            fabs(params->start - round(params->start)) < ROUNDING);
+}
+
+/* How far the filter is stretched; for AREA, the width of its box. */
+static double stretch_of(const warp_axis_params *params)
+{
+    if (params->interpolation == WARP_AREA)
+        return params->antialias ? params->step : min_double(params->step, 1);
+    return params->antialias ? max_double(params->step, 1) : 1;
+}
+
+/* Input pixels whose centres lie this far from an output's, or further, have no weight. */
+static double radius_of(const warp_axis_params *params)
+{
+    if (warp_axis_picks(params))
+        return 0.5;
+    if (params->interpolation == WARP_AREA)
+        return (stretch_of(params) + 1) / 2;
+    return warp_filter_of(params->interpolation).radius * stretch_of(params);
+}
+
+static double centre_of(const warp_axis_params *params, int output)
+{
+    return params->start + (output + 0.5) * params->step;
+}
+
+/* A centre that falls on a boundary, but for rounding, belongs to the pixel after it. */
+static int first_tap(double centre, double radius)
+{
+    return (int)floor(centre - radius + 0.5 + ROUNDING / 16);
+}
+
+warp_axis_reach warp_axis_measure(const warp_axis_params *params)
+{
+    double radius = radius_of(params);
+    int first = first_tap(centre_of(params, 0), radius);
+    int last = first_tap(centre_of(params, params->count - 1), radius);
+    int taps = (int)ceil(2 * radius - ROUNDING / 16);
+    return (warp_axis_reach){first, last + taps - first, taps};
+}
+
+static int stride_of(int taps)
+{
+    return divide_up(taps, 8) * 8;
+}
+
+size_t warp_axis_bytes(const warp_axis_params *params)
+{
+    size_t stride = stride_of(warp_axis_measure(params).taps);
+    return ((size_t)params->count + SPARE_OUTPUTS) *
+           (sizeof(int32_t) + stride * (sizeof(int16_t) + sizeof(float)));
+}
+
+/* `offset` is from the output's centre to that of its first tap. */
+static void weigh(const warp_axis_params *params, double offset, int taps, float *real,
+                  int16_t *fixed)
+{
+    warp_filter filter = warp_filter_of(params->interpolation);
+    double stretch = stretch_of(params), sum = 0;
+    for (int t = 0; t < taps; t++) {
+        double at = offset + t, weight = 1;
+        if (taps > 1 && params->interpolation == WARP_AREA)
+            weight = max_double(
+                min_double(at + 0.5, stretch / 2) - max_double(at - 0.5, -stretch / 2), 0);
+        else if (taps > 1)
+            weight = filter.weight(fabs(at) / stretch);
+        real[t] = (float)weight;
+        sum += real[t];
+    }
+    /* Rounding the running sum keeps the total exact, and lets no error pile up. */
+    double so_far = 0, gain = 1 / sum;
+    int given = 0;
+    for (int t = 0; t < taps; t++) {
+        so_far += real[t] * gain;
+        real[t] = (float)(real[t] * gain);
+        fixed[t] = (int16_t)((int)(so_far * FIXED_ONE + FIXED_ONE + 0.5) - FIXED_ONE - given);
+        given += fixed[t];
+    }
+}
+
+warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params)
+{
+    warp_axis_reach reach = warp_axis_measure(params);
+    size_t stride = stride_of(reach.taps), outputs = (size_t)params->count + SPARE_OUTPUTS;
+    *axis = (warp_axis){
+        .reach = reach,
+        .weights = {params->count, reach.taps, (int)stride, malloc(outputs * sizeof(int32_t)),
+                    calloc(outputs * stride, sizeof(int16_t)),
+                    calloc(outputs * stride, sizeof(float))},
+    };
+    warp_weights *weights = &axis->weights;
+    if (!weights->starts || !weights->fixed || !weights->real) {
+        warp_axis_free(axis);
+        return WARP_NO_MEMORY;
+    }
+    double radius = radius_of(params), last_offset = NAN;
+    for (size_t i = 0; i < outputs; i++) {
+        double centre = centre_of(params, min_int((int)i, params->count - 1));
+        int first = first_tap(centre, radius);
+        double offset = first + 0.5 - centre;
+        float *real = weights->real + i * stride;
+        int16_t *fixed = weights->fixed + i * stride;
+        weights->starts[i] = first - reach.first;
+        if (offset == last_offset) {
+            memcpy(real, real - stride, stride * sizeof *real);
+            memcpy(fixed, fixed - stride, stride * sizeof *fixed);
+        } else {
+            weigh(params, offset, reach.taps, real, fixed);
+        }
+        last_offset = offset;
+    }
+    return WARP_OK;
+}
+
+void warp_axis_free(warp_axis *axis)
+{
+    free(axis->weights.starts);
+    free(axis->weights.fixed);
+    free(axis->weights.real);
+    *axis = (warp_axis){0};
+}

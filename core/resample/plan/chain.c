@@ -1,0 +1,222 @@
+#include "core/resample/plan/chain.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/geometry/rects.h"
+#include "core/resample/edge.h"
+#include "core/resample/filter.h"
+
+#define ROUNDING 1e-6
+
+/* A map's frame is tested on a grid of this many cells a side; a finer one if it may hide detail.
+ */
+#define SMOOTH_GRID 48
+#define ROUGH_GRID 320
+
+bool warp_matrix_is_aligned(const warp_matrix *matrix, int extent)
+{
+    const double(*m)[3] = matrix->m;
+    double slant = min_double(fabs(m[0][1]) + fabs(m[1][0]), fabs(m[0][0]) + fabs(m[1][1]));
+    return warp_matrix_is_affine(matrix) && slant * extent < ROUNDING;
+}
+
+bool warp_matrix_is_permutation(const warp_matrix *matrix, int extent)
+{
+    for (int row = 0; row < 2; row++) {
+        const double *m = matrix->m[row];
+        if (fabs(fabs(m[0]) + fabs(m[1]) - 1) * extent > ROUNDING ||
+            fabs(m[2] - round(m[2])) > ROUNDING)
+            return false;
+    }
+    return warp_matrix_is_aligned(matrix, extent);
+}
+
+static int extent_of(const warp_stage *stage)
+{
+    return max_int(stage->width, stage->height);
+}
+
+static warp_rect output_of(const warp_stage *stage)
+{
+    return (warp_rect){0, 0, stage->width, stage->height};
+}
+
+/* Scales w to 1 at the origin of an affine matrix, and drops a perspective that is only rounding,
+ * as fitting leaves it. */
+static warp_matrix tidied(warp_matrix matrix, int extent)
+{
+    double w = matrix.m[2][2];
+    if (!((fabs(matrix.m[2][0]) + fabs(matrix.m[2][1])) * extent * extent < ROUNDING * w))
+        return matrix;
+    for (int column = 0; column < 3; column++) {
+        matrix.m[0][column] /= w;
+        matrix.m[1][column] /= w;
+        matrix.m[2][column] = column == 2;
+    }
+    return matrix;
+}
+
+/* The bounds, in its input, of a stage's whole output; everywhere if some of it is undefined. */
+static warp_rect reach_of(const warp_stage *stage)
+{
+    warp_rect area = rect_mapped(&stage->backward, output_of(stage));
+    if (!stage->map || isinf(area.left))
+        return area;
+    const warp_map_methods *methods = stage->map->methods;
+    int cells =
+        methods->is_smooth && !methods->is_smooth(stage->map, area) ? ROUGH_GRID : SMOOTH_GRID;
+    warp_link link = {.stage = *stage};
+    warp_chain alone = {.links = &link, .count = 1};
+    warp_rect reach = RECT_EMPTY;
+    for (int row = 0; row <= cells; row++) {
+        double xs[ROUGH_GRID + 1], ys[ROUGH_GRID + 1];
+        warp_lattice line = {{0, (double)stage->height * row / cells},
+                             {(double)stage->width / cells, 0},
+                             cells + 1,
+                             1};
+        warp_chain_trace_lattice(&alone, 0, xs, ys, &line);
+        if (!rect_around(&area, xs, ys, cells + 1))
+            return RECT_EVERYWHERE;
+        reach = rect_union(reach, area);
+    }
+    return reach;
+}
+
+static bool stays_inside(warp_rect reach, warp_rect frame)
+{
+    /* Less than a quarter of an 8-bit level of background. */
+    return rect_contains(rect_grown(frame, 1e-3), reach);
+}
+
+/* Decides what the link's frame does. A map keeps its frame even where the grid saw no need. */
+static void settle_frame(warp_link *link)
+{
+    const warp_stage *stage = &link->stage;
+    if (stage->fills_output)
+        return;
+    warp_rect reach = reach_of(stage);
+    bool leaves = !stays_inside(reach, link->frame);
+    bool background = stage->edge == WARP_EDGE_BACKGROUND;
+    link->cuts = background && (leaves || stage->map);
+    link->folds = !background && (leaves || stage->map);
+    link->shows_background = background ? leaves : isinf(reach.left);
+}
+
+/* Takes in the leading stages that only pick and rearrange pixels, as a matrix and a frame. */
+static int absorb_permutations(warp_link *prefix, const warp_plan_params *params)
+{
+    int taken = 0;
+    for (; taken < params->stage_count; taken++) {
+        const warp_stage *stage = &params->stages[taken];
+        warp_matrix step = tidied(stage->backward, extent_of(stage));
+        warp_matrix whole = warp_matrix_then(step, prefix->stage.backward);
+        warp_rect reach = rect_mapped(&whole, output_of(stage));
+        if (stage->map || !warp_matrix_is_permutation(&step, extent_of(stage)) ||
+            !stays_inside(reach, prefix->frame))
+            break;
+        prefix->stage.backward = whole;
+        prefix->stage.width = stage->width;
+        prefix->stage.height = stage->height;
+        prefix->frame = (warp_rect){round(reach.left), round(reach.top), round(reach.right),
+                                    round(reach.bottom)};
+    }
+    return taken;
+}
+
+/* One step at a time, a filter could not reach what an earlier frame had cut away. While the steps
+ * keep to the axes, that is a rectangle of the source. */
+static warp_rect uncut_window(const warp_chain *chain, warp_interpolation interpolation)
+{
+    warp_rect window = chain->links[0].frame;
+    warp_matrix to_source = warp_matrix_identity();
+    double radius = interpolation == WARP_SPLINE ? warp_filter_of(WARP_SPLINE).radius : 3;
+    for (int k = 0; k + 1 < chain->count; k++) {
+        const warp_stage *stage = &chain->links[k].stage;
+        to_source = warp_matrix_then(stage->backward, to_source);
+        if (stage->map || edge_repeats(stage->edge) ||
+            !warp_matrix_is_aligned(&to_source, extent_of(stage)))
+            break;
+        warp_rect pixel = rect_mapped(&to_source, (warp_rect){0, 0, 1, 1});
+        double scale = max_double(pixel.right - pixel.left, pixel.bottom - pixel.top);
+        double margin = warp_matrix_is_permutation(&to_source, extent_of(stage))
+                            ? 0
+                            : radius * max_double(scale, 1) + 1;
+        warp_rect kept = rect_grown(rect_mapped(&to_source, output_of(stage)), margin);
+        kept =
+            (warp_rect){round(kept.left), round(kept.top), round(kept.right), round(kept.bottom)};
+        if (rect_has_area(rect_intersection(window, kept)))
+            window = rect_intersection(window, kept);
+    }
+    return window;
+}
+
+/* From the last link back, so that a late crop can make an earlier frame needless too. */
+static void merge_links(warp_chain *chain)
+{
+    for (int k = chain->count - 1; k >= 0; k--) {
+        warp_link *link = &chain->links[k];
+        settle_frame(link);
+        if (k == 0 || link->stage.map || link->cuts || link->folds)
+            continue;
+        warp_link *before = link - 1;
+        /* Rounding in the later stage must not bring out the earlier one's background. */
+        if (!before->stage.map && stays_inside(reach_of(&before->stage), before->frame))
+            before->stage.fills_output = true;
+        before->stage.width = link->stage.width;
+        before->stage.height = link->stage.height;
+        before->stage.backward =
+            tidied(warp_matrix_then(link->stage.backward, before->stage.backward),
+                   extent_of(&link->stage));
+        memmove(link, link + 1, (size_t)(--chain->count - k) * sizeof *link);
+    }
+}
+
+static void compose_matrices(warp_chain *chain)
+{
+    warp_matrix so_far = warp_matrix_identity();
+    bool is_matrix = true;
+    for (int k = chain->count - 1; k >= 0; k--) {
+        warp_link *link = &chain->links[k];
+        so_far = warp_matrix_then(so_far, link->stage.backward);
+        link->from_output = tidied(so_far, max_int(chain->width, chain->height));
+        link->is_matrix = is_matrix && !link->stage.map;
+        is_matrix = link->is_matrix && !link->folds;
+    }
+}
+
+warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params)
+{
+    int width = params->input.width, height = params->input.height;
+    warp_link prefix = {.stage = warp_stage_resize(width, height, width, height),
+                        .frame = {0, 0, width, height}};
+    int taken = absorb_permutations(&prefix, params);
+    *chain = (warp_chain){.count = max_int(params->stage_count - taken, 1)};
+    chain->links = calloc(chain->count, sizeof *chain->links);
+    if (!chain->links)
+        return WARP_NO_MEMORY;
+
+    chain->links[0] = prefix;
+    for (int k = 0; taken + k < params->stage_count; k++) {
+        warp_stage *stage = &chain->links[k].stage;
+        *stage = params->stages[taken + k];
+        stage->backward = tidied(stage->backward, extent_of(stage));
+        warp_matrix *last = stage->map ? &stage->after_map : &stage->backward;
+        if (k == 0)
+            *last = warp_matrix_then(*last, prefix.stage.backward);
+        else
+            chain->links[k].frame = output_of(&chain->links[k - 1].stage);
+    }
+    chain->width = chain->links[chain->count - 1].stage.width;
+    chain->height = chain->links[chain->count - 1].stage.height;
+    chain->window = uncut_window(chain, params->interpolation);
+    merge_links(chain);
+    compose_matrices(chain);
+    return WARP_OK;
+}
+
+void warp_chain_free(warp_chain *chain)
+{
+    free(chain->links);
+    *chain = (warp_chain){0};
+}

@@ -1,0 +1,63 @@
+/* A plan's stages, reduced to the fewest that still give the same picture. A stage's frame has to
+ * stay only if something can fall outside it; everything else multiplies together. */
+#ifndef CORE_RESAMPLE_PLAN_CHAIN_H
+#define CORE_RESAMPLE_PLAN_CHAIN_H
+
+#include <warp/render.h>
+
+typedef struct warp_link {
+    warp_stage stage;
+    warp_rect frame; /* of its input; for the first link, in pixels of the full-size source */
+    bool folds;      /* points outside the frame are brought back into it */
+    bool cuts;       /* points outside the frame are background */
+    bool shows_background;
+    /* Whether `from_output` alone takes the plan's output to this link's input. */
+    bool is_matrix;
+    warp_matrix from_output;
+} warp_link;
+
+typedef struct warp_chain {
+    warp_link *links; /* in the order they are applied; at least one */
+    int count;
+    int width, height; /* of the output */
+    warp_rect window;  /* the part of the source that no crop has cut away */
+} warp_chain;
+
+/* Regularly spaced points of the output. */
+typedef struct warp_lattice {
+    warp_point origin, step;
+    int columns, rows;
+} warp_lattice;
+
+static inline warp_lattice lattice_of_pixels(warp_box box)
+{
+    return (warp_lattice){{box.x + 0.5, box.y + 0.5}, {1, 1}, box.width, box.height};
+}
+
+/* Source pixels for each output pixel along x and along y, at one point. */
+typedef struct warp_jacobian {
+    warp_point along_x, along_y;
+} warp_jacobian;
+
+warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params);
+void warp_chain_free(warp_chain *chain);
+
+/* Takes output points to the input of link `target`, in place, without folding them there. */
+void warp_chain_trace(const warp_chain *chain, int target, double *xs, double *ys, int count);
+/* The same for a lattice, row after row. */
+void warp_chain_trace_lattice(const warp_chain *chain, int target, double *xs, double *ys,
+                              const warp_lattice *lattice);
+
+/* Gives the source point too. False where the map is undefined. */
+bool warp_chain_jacobian(const warp_chain *chain, warp_point at, warp_point *source,
+                         warp_jacobian *jacobian);
+
+/* The least that any direction is shrunk: the smaller singular value. */
+double warp_jacobian_least(const warp_jacobian *jacobian);
+
+/* Whether the matrix keeps or swaps the axes, and whether it moves whole pixels, to within a
+ * millionth of a pixel over an output whose longer side is `extent`. */
+bool warp_matrix_is_aligned(const warp_matrix *matrix, int extent);
+bool warp_matrix_is_permutation(const warp_matrix *matrix, int extent);
+
+#endif

@@ -1,0 +1,39 @@
+/* How finely a tile has to be sampled, and from which level.
+ *
+ * Where the map shrinks, a tile is sampled on a finer lattice and then reduced by a separable
+ * filter. That filter lives in the output, so on the source it takes the shape and direction of the
+ * local Jacobian, whatever the map. Every tile approximates the same filter, so no seam shows. */
+#ifndef CORE_RESAMPLE_TILED_FOOTPRINT_H
+#define CORE_RESAMPLE_TILED_FOOTPRINT_H
+
+#include "core/resample/tiled/patch.h"
+#include "core/resample/tiled/pyramid.h"
+
+/* Rates are numbered in eighths of an octave, so that their weights can be made once and kept. */
+#define RATES_AN_OCTAVE 8
+#define HIGHEST_RATE (8 * RATES_AN_OCTAVE)
+
+/* Samples for each output pixel, along one axis. */
+static inline double rate_samples(int rate)
+{
+    int octave = rate / RATES_AN_OCTAVE;
+    return (1 + (double)(rate % RATES_AN_OCTAVE) / RATES_AN_OCTAVE) * (1 << octave);
+}
+
+typedef struct warp_footprint {
+    int level;
+    int rate_x, rate_y; /* 0 is one sample a pixel, and no filter */
+    /* By what factor the shrinking changes across and down the tile. */
+    double change_x, change_y;
+    double most_shrink; /* in pixels of the full-size source */
+} warp_footprint;
+
+warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyramid,
+                                 const warp_patch *patch, warp_box box);
+
+/* The last level that a tile can ask for, given the most that any direction, and that all
+ * directions at once, shrink the first level. */
+int warp_footprint_deepest_level(const warp_plan *plan, double most_even_shrink,
+                                 double most_shrink);
+
+#endif

@@ -1,0 +1,188 @@
+#include "core/resample/tiled/patch.h"
+
+#include "core/geometry/rects.h"
+
+/* The surface passes through a 4×4 grid, and is checked at the 3×3 points between. */
+#define NODES 16
+#define CHECKS 9
+
+/* At the checks, which leaves room for a larger error elsewhere. */
+#define TOLERANCE 0.01
+
+/* Kernels divide in single precision, which loses digits where w falls steeply. */
+#define STEEPEST_PERSPECTIVE 4
+
+static void fit_matrix(warp_patch *patch, const warp_matrix *matrix)
+{
+    const double *w = matrix->m[2];
+    warp_rect area = patch->area;
+    double middle = (w[0] * (area.left + area.right) + w[1] * (area.top + area.bottom)) / 2 + w[2];
+    double spread =
+        (fabs(w[0]) * (area.right - area.left) + fabs(w[1]) * (area.bottom - area.top)) / 2;
+    patch->matrix = matrix;
+    patch->bounds = rect_mapped(matrix, area);
+    if (middle + spread < STEEPEST_PERSPECTIVE * (middle - spread) && !isinf(patch->bounds.left))
+        patch->kind = PATCH_MATRIX;
+}
+
+/* False if anything on the way is not smooth over these points. */
+static bool trace_smoothly(const warp_chain *chain, int target, double *xs, double *ys, int count)
+{
+    for (int k = chain->count - 1; k >= target; k--) {
+        const warp_link *link = &chain->links[k];
+        const warp_map *map = link->stage.map;
+        warp_rect bounds;
+        if (map && map->methods->is_smooth) {
+            rect_around(&bounds, xs, ys, count);
+            bounds = rect_mapped(&link->stage.backward, bounds);
+            if (isinf(bounds.left) || !map->methods->is_smooth(map, bounds))
+                return false;
+        }
+        warp_stage_backward(&link->stage, xs, ys, count);
+        if (!rect_around(&bounds, xs, ys, count))
+            return false;
+        if (k > target && link->folds && !rect_contains(rect_grown(link->frame, -0.5), bounds))
+            return false;
+    }
+    return true;
+}
+
+/* From values at 0, 1/3, 2/3 and 1 to the Bézier points of the cubic through them. */
+static void to_bezier(double *value, int apart)
+{
+    double a = value[0], b = value[apart], c = value[2 * apart], d = value[3 * apart];
+    value[apart] = (-5 * a + 18 * b - 9 * c + 2 * d) * (1.0 / 6);
+    value[2 * apart] = (2 * a - 9 * b + 18 * c - 5 * d) * (1.0 / 6);
+}
+
+static double distance_between(warp_point a, warp_point b)
+{
+    return sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y));
+}
+
+static warp_lattice checks_of(warp_rect area)
+{
+    warp_point third = {(area.right - area.left) / 3, (area.bottom - area.top) / 3};
+    return (warp_lattice){{area.left + third.x / 2, area.top + third.y / 2}, third, 3, 3};
+}
+
+static bool passes_checks(const warp_patch *patch, const double *xs, const double *ys)
+{
+    warp_lattice checks = checks_of(patch->area);
+    double got_xs[CHECKS], got_ys[CHECKS];
+    warp_patch_trace(patch, NULL, 0, got_xs, got_ys, &checks);
+    /* Where the map shrinks, the pixel that matters is the output's. */
+    double scale = min_double(
+        distance_between(patch->control[0][0], patch->control[0][3]) / (3 * checks.step.x),
+        distance_between(patch->control[0][0], patch->control[3][0]) / (3 * checks.step.y));
+    double tolerance = TOLERANCE * max_double(scale, 1);
+    for (int i = 0; i < CHECKS; i++)
+        if (!(fabs(got_xs[i] - xs[i]) <= tolerance && fabs(got_ys[i] - ys[i]) <= tolerance))
+            return false;
+    return true;
+}
+
+static void fit_cubic(warp_patch *patch, const warp_chain *chain, int target)
+{
+    warp_lattice checks = checks_of(patch->area);
+    double xs[NODES + CHECKS], ys[NODES + CHECKS];
+    for (int row = 0; row < 4; row++) {
+        for (int column = 0; column < 4; column++) {
+            xs[row * 4 + column] = patch->area.left + checks.step.x * column;
+            ys[row * 4 + column] = patch->area.top + checks.step.y * row;
+            if (row < 3 && column < 3) {
+                xs[NODES + row * 3 + column] = checks.origin.x + checks.step.x * column;
+                ys[NODES + row * 3 + column] = checks.origin.y + checks.step.y * row;
+            }
+        }
+    }
+    if (!trace_smoothly(chain, target, xs, ys, NODES + CHECKS))
+        return;
+    for (int i = 0; i < 4; i++) {
+        to_bezier(xs + 4 * i, 1);
+        to_bezier(ys + 4 * i, 1);
+    }
+    for (int i = 0; i < 4; i++) {
+        to_bezier(xs + i, 4);
+        to_bezier(ys + i, 4);
+    }
+    for (int i = 0; i < NODES; i++)
+        patch->control[i / 4][i % 4] = (warp_point){xs[i], ys[i]};
+    patch->kind = PATCH_CUBIC;
+    /* A Bézier surface never leaves the hull of its points. */
+    if (!rect_around(&patch->bounds, xs, ys, NODES) ||
+        !passes_checks(patch, xs + NODES, ys + NODES))
+        patch->kind = PATCH_NONE;
+}
+
+void warp_patch_fit(warp_patch *patch, const warp_chain *chain, int target, warp_rect area)
+{
+    patch->kind = PATCH_NONE;
+    patch->area = area;
+    if (chain->links[target].is_matrix)
+        fit_matrix(patch, &chain->links[target].from_output);
+    else
+        fit_cubic(patch, chain, target);
+}
+
+/* The cubic with Bézier points p[], as a polynomial in i where its parameter is u + i·du. */
+static void to_powers(const double p[4], double u, double du, double terms[4])
+{
+    double c1 = 3 * (p[1] - p[0]), c2 = 3 * (p[0] - 2 * p[1] + p[2]);
+    double c3 = p[3] - p[0] + 3 * (p[1] - p[2]);
+    terms[0] = ((c3 * u + c2) * u + c1) * u + p[0];
+    terms[1] = ((3 * c3 * u + 2 * c2) * u + c1) * du;
+    terms[2] = (3 * c3 * u + c2) * du * du;
+    terms[3] = c3 * du * du * du;
+}
+
+void warp_patch_row(const warp_patch *patch, double x, double step, double y, warp_point terms[4])
+{
+    const warp_rect *area = &patch->area;
+    double per_column = 1 / (area->right - area->left);
+    double v = (y - area->top) / (area->bottom - area->top), r = 1 - v;
+    double basis[4] = {r * r * r, 3 * r * r * v, 3 * r * v * v, v * v * v};
+    double xs[4] = {0}, ys[4] = {0}, x_terms[4], y_terms[4];
+    for (int column = 0; column < 4; column++) {
+        for (int row = 0; row < 4; row++) {
+            xs[column] += basis[row] * patch->control[row][column].x;
+            ys[column] += basis[row] * patch->control[row][column].y;
+        }
+    }
+    to_powers(xs, (x - area->left) * per_column, step * per_column, x_terms);
+    to_powers(ys, (x - area->left) * per_column, step * per_column, y_terms);
+    for (int i = 0; i < 4; i++)
+        terms[i] = (warp_point){x_terms[i], y_terms[i]};
+}
+
+void warp_patch_trace(const warp_patch *patch, const warp_chain *chain, int target, double *xs,
+                      double *ys, const warp_lattice *lattice)
+{
+    if (patch->kind != PATCH_CUBIC) {
+        warp_chain_trace_lattice(chain, target, xs, ys, lattice);
+        return;
+    }
+    int columns = lattice->columns;
+    for (int j = 0; j < lattice->rows; j++) {
+        warp_point t[4];
+        warp_patch_row(patch, lattice->origin.x, lattice->step.x,
+                       lattice->origin.y + j * lattice->step.y, t);
+        for (int i = 0; i < columns; i++) {
+            xs[j * columns + i] = ((t[3].x * i + t[2].x) * i + t[1].x) * i + t[0].x;
+            ys[j * columns + i] = ((t[3].y * i + t[2].y) * i + t[1].y) * i + t[0].y;
+        }
+    }
+}
+
+bool warp_patch_jacobian(const warp_patch *patch, const warp_chain *chain, warp_point at,
+                         warp_jacobian *jacobian)
+{
+    warp_point here[4], below[4];
+    if (patch->kind != PATCH_CUBIC)
+        return warp_chain_jacobian(chain, at, here, jacobian);
+    warp_patch_row(patch, at.x, 1, at.y, here);
+    warp_patch_row(patch, at.x, 1, at.y + 0.125, below);
+    jacobian->along_x = here[1];
+    jacobian->along_y = (warp_point){8 * (below[0].x - here[0].x), 8 * (below[0].y - here[0].y)};
+    return true;
+}

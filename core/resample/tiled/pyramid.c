@@ -1,0 +1,109 @@
+#include "core/resample/tiled/pyramid.h"
+
+#include "core/geometry/rects.h"
+#include "core/resample/aligned/resize.h"
+#include "core/resample/tiled/footprint.h"
+
+/* The widest reach of a sampler, the spline's, in pixels of its level. */
+#define SAMPLER_REACH 12
+
+static int level_count(const warp_plan *plan, const warp_source *source, warp_box region)
+{
+    warp_point shrink = source_shrink(source);
+    double reduced = min_double(shrink.x, shrink.y);
+    int deepest = warp_footprint_deepest_level(plan, plan->survey.most_even_shrink / reduced,
+                                               plan->survey.most_shrink / reduced);
+    int count = 1;
+    for (int side = max_int(region.width, region.height); side > 1 && count <= deepest; count++)
+        side = divide_up(side, 2);
+    return count;
+}
+
+static warp_box needed_region(const warp_plan *plan, const warp_source *source)
+{
+    warp_point shrink = source_shrink(source);
+    warp_rect reach = plan->survey.reach;
+    /* The filters that make the levels reach a few output pixels. */
+    if (plan->antialias)
+        reach = rect_grown(reach, 6 * plan->survey.most_shrink);
+    reach = (warp_rect){reach.left / shrink.x, reach.top / shrink.y, reach.right / shrink.x,
+                        reach.bottom / shrink.y};
+    return warp_plan_region(plan, source, rect_grown(reach, SAMPLER_REACH));
+}
+
+/* Sizes round up and the scale follows them, so that a level repeats in step with the source. */
+static warp_resize halving(const warp_plan *plan, int width, int height)
+{
+    int half_width = divide_up(width, 2), half_height = divide_up(height, 2);
+    warp_edge edge = plan->chain.links[0].stage.edge;
+    return (warp_resize){
+        .x = {half_width, 0, (double)width / half_width, WARP_LANCZOS, true},
+        .y = {half_height, 0, (double)height / half_height, WARP_LANCZOS, true},
+        .region = {0, 0, width, height},
+        .edge = edge == WARP_EDGE_BACKGROUND ? WARP_EDGE_MIRROR : edge,
+    };
+}
+
+size_t warp_pyramid_bytes(const warp_plan *plan, const warp_source *source)
+{
+    warp_box region = needed_region(plan, source);
+    size_t bytes = warp_rows_bytes(source, region, region.height);
+    warp_shape shape = {region.width, region.height, plan->input.channels, plan->input.depth};
+    for (int i = 1; i < level_count(plan, source, region); i++) {
+        warp_resize resize = halving(plan, shape.width, shape.height);
+        /* Any pointer says that the level is in memory. */
+        warp_source in_memory = {.image.data = (uint8_t *)&shape};
+        if (i == 1)
+            bytes += warp_resize_scratch_bytes(&resize, &in_memory);
+        shape.width = resize.x.count;
+        shape.height = resize.y.count;
+        bytes += warp_shape_bytes(shape);
+    }
+    return bytes;
+}
+
+static warp_status add_level(warp_pyramid *pyramid, const warp_plan *plan,
+                             const warp_working *working, const warp_exec *exec)
+{
+    const warp_level *above = &pyramid->levels[pyramid->count - 1];
+    warp_level *level = &pyramid->levels[pyramid->count++];
+    warp_resize resize = halving(plan, above->image.width, above->image.height);
+    *level = (warp_level){
+        .edge = above->edge,
+        .scale = {above->scale.x / resize.x.step, above->scale.y / resize.y.step},
+        .offset = {above->offset.x / resize.x.step, above->offset.y / resize.y.step},
+    };
+    warp_status status =
+        warp_image_alloc(&level->image, (warp_shape){resize.x.count, resize.y.count,
+                                                     working->channels, working->depth});
+    if (status != WARP_OK)
+        return status;
+    return warp_resize_run(&resize, &level->image, &(warp_source){.image = above->image}, working,
+                           exec);
+}
+
+warp_status warp_pyramid_init(warp_pyramid *pyramid, const warp_plan *plan,
+                              const warp_source *source, const warp_working *working,
+                              const warp_exec *exec)
+{
+    warp_box region = needed_region(plan, source);
+    warp_point shrink = source_shrink(source);
+    pyramid->count = 1;
+    warp_status status = warp_rows_init(&pyramid->rows, source, region, region.height);
+    if (status == WARP_OK)
+        status = warp_rows_load(&pyramid->rows, 0, region.height, exec);
+    pyramid->levels[0] = (warp_level){pyramid->rows.image,
+                                      plan->chain.links[0].stage.edge,
+                                      {1 / shrink.x, 1 / shrink.y},
+                                      {-region.x, -region.y}};
+    while (status == WARP_OK && pyramid->count < level_count(plan, source, region))
+        status = add_level(pyramid, plan, working, exec);
+    return status;
+}
+
+void warp_pyramid_free(warp_pyramid *pyramid)
+{
+    for (int i = 1; i < pyramid->count; i++)
+        warp_image_free(&pyramid->levels[i].image);
+    warp_rows_free(&pyramid->rows);
+}

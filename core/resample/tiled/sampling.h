@@ -1,0 +1,51 @@
+/* Samples a level at the points that a lattice of the output maps to. */
+#ifndef CORE_RESAMPLE_TILED_SAMPLING_H
+#define CORE_RESAMPLE_TILED_SAMPLING_H
+
+#include "core/resample/tiled/patch.h"
+#include "core/resample/tiled/pyramid.h"
+
+/* Rows that go through the kernels in one call. */
+#define BAND_ROWS 16
+/* A block without a patch is split down to this size, and then traced point by point. */
+#define TRACED_COLUMNS 16
+#define TRACED_ROWS 16
+#define EXTRACT_BYTES (320 << 10)
+
+/* The same for a whole render. */
+typedef struct warp_sampling {
+    const warp_chain *chain;
+    const warp_working *working;
+    warp_sampler *sampler;
+    warp_taps *taps;
+    int tap_count;
+    bool loads;      /* the sampler reads floats */
+    bool prefilters; /* and they must be spline coefficients */
+} warp_sampling;
+
+/* One for each thread. */
+typedef struct warp_sampling_scratch {
+    _Alignas(64) int32_t xs[BAND_ROWS * BLOCK_WIDTH];
+    int32_t ys[BAND_ROWS * BLOCK_WIDTH];
+    float band[BAND_ROWS * BLOCK_WIDTH * 4];
+    uint8_t extract[EXTRACT_BYTES + 64];
+    double traced_xs[TRACED_COLUMNS * TRACED_ROWS], traced_ys[TRACED_COLUMNS * TRACED_ROWS];
+} warp_sampling_scratch;
+
+typedef struct warp_samples {
+    uint8_t *data;
+    ptrdiff_t stride;
+    bool stay_working; /* rather than being stored as pixels */
+} warp_samples;
+
+warp_status warp_sampling_init(warp_sampling *sampling, const warp_plan *plan,
+                               const warp_working *working);
+void warp_sampling_free(warp_sampling *sampling);
+
+/* `patch` covers the lattice, or is NULL. Points that go nowhere get some colour of the picture.
+ * Returns bounds of the source points, which are everywhere if any goes nowhere. */
+warp_rect warp_sample_lattice(const warp_sampling *sampling, warp_samples dst,
+                              const warp_level *level, const warp_lattice *lattice,
+                              const warp_patch *patch, warp_sampling_scratch *scratch);
+
+#endif
