@@ -68,8 +68,12 @@ typedef struct encoder_params {
     const warp_exec *exec;
 } encoder_params;
 
-/* Refuses what the format cannot hold, before any pixel is decoded. */
+/* Refuses what the format cannot hold, before any pixel is decoded. The pointers in the encoder's
+ * errors start inside `output`. */
 bool encoder_check(const encoder_params *params, warp_shape shape, int frames, api_error *error);
+/* The channels and depth that the codec is given for a picture of that shape. */
+warp_shape encoder_written_shape(const encoder_params *params, warp_shape shape);
+/* Includes the file that is written. */
 size_t encoder_scratch_bytes(const encoder_params *params, warp_shape shape, int frames);
 bool encoder_write(api_bytes *bytes, const picture *pic, const encoder_params *params,
                    api_error *error);

@@ -31,6 +31,8 @@ typedef uint32_t format_set;
 typedef struct format_info {
     const char *name, *media_type, *extension;
     bool has_alpha, animates;
+    const char *title;   /* for messages */
+    int quality, effort; /* the encoder's defaults; 0 where it has no such setting */
 } format_info;
 
 const format_info *format_describe(image_format format);
@@ -40,6 +42,14 @@ image_format format_named(const char *name);
 
 /* From the magic bytes alone. */
 image_format format_sniff(const uint8_t *data, size_t size);
+
+/* A phrase such as "a ZIP archive" for bytes in none of these formats; NULL if they ring no bell.
+ */
+const char *format_guess_foreign(const uint8_t *data, size_t size);
+
+/* Whether this installation has the codec. Only after codec_init. */
+bool format_can_read(image_format format);
+bool format_can_write(image_format format);
 
 /* Those of AVIF, WebP and JPEG XL that an Accept header names with a quality above 0, and that can
  * be written here. `accept` may be NULL. */

@@ -1,0 +1,25 @@
+/* The pieces that JPEG, PNG, RIFF and ISO media files are made of. */
+#ifndef API_CODEC_CHUNKS_H
+#define API_CODEC_CHUNKS_H
+
+#include "api/codec/bytes.h"
+
+#define JPEG_FIRST_SEGMENT 2
+#define PNG_FIRST_CHUNK 8
+#define RIFF_FIRST_CHUNK 12
+
+typedef struct chunk {
+    size_t start, end; /* in the file; `end` is where the next starts, and may lie beyond it */
+    uint32_t type;     /* a JPEG marker's second byte, or four letters */
+    byte_span body;    /* as much of it as the file has */
+} chunk;
+
+#define CHUNK_TYPE(name) span_big((byte_span){(const uint8_t *)(name), 4}, 0, 4)
+
+/* Each steps to the chunk at `piece->end`, and returns false if no header is there. */
+bool chunk_next_jpeg(chunk *piece, byte_span file); /* up to the start of a scan */
+bool chunk_next_png(chunk *piece, byte_span file);
+bool chunk_next_riff(chunk *piece, byte_span file);
+bool chunk_next_box(chunk *piece, byte_span file);
+
+#endif

@@ -1,0 +1,94 @@
+#include "api/codec/library.h"
+
+#include "api/codec/codec.h"
+#include "api/codec/vips_bridge.h"
+
+/* Loaders are called by name: letting libvips choose would show the data to all of them. */
+static const struct {
+    const char *loader, *saver;
+} operations[FORMAT_COUNT] = {
+    [FORMAT_JPEG] = {"jpegload_source", "jpegsave_buffer"},
+    [FORMAT_PNG] = {"pngload_source", "pngsave_buffer"},
+    [FORMAT_WEBP] = {"webpload_source", "webpsave_buffer"},
+    [FORMAT_GIF] = {"gifload_source", "gifsave_buffer"},
+    [FORMAT_TIFF] = {"tiffload_source", "tiffsave_buffer"},
+    [FORMAT_AVIF] = {"heifload_source", "heifsave_buffer"},
+    [FORMAT_HEIC] = {"heifload_source", NULL},
+    [FORMAT_JXL] = {"jxlload_source", "jxlsave_buffer"},
+    [FORMAT_SVG] = {"svgload_source", NULL},
+    [FORMAT_PDF] = {"pdfload_source", NULL},
+};
+
+static format_set readable =
+    FORMAT_BIT(FORMAT_BMP) | FORMAT_BIT(FORMAT_PNM) | FORMAT_BIT(FORMAT_RAW);
+static format_set writable = FORMAT_BIT(FORMAT_RAW);
+
+const char *library_loader(image_format format)
+{
+    return operations[format].loader;
+}
+
+const char *library_saver(image_format format)
+{
+    return operations[format].saver;
+}
+
+static bool is_installed(const char *operation)
+{
+    return operation && vips_type_find("VipsOperation", operation);
+}
+
+static void ignore_warning(const char *domain, GLogLevelFlags level, const char *text, void *opaque)
+{
+    (void)domain;
+    (void)level;
+    (void)text;
+    (void)opaque;
+}
+
+bool codec_init(const char *program, api_error *error)
+{
+    /* They are about clients' files, and quote them. */
+    g_log_set_handler("VIPS", G_LOG_LEVEL_WARNING, ignore_warning, NULL);
+    if (VIPS_INIT(program))
+        return api_fail(error, 500, "internal", "libvips did not start: %s", vips_error_buffer());
+    vips_cache_set_max(0);
+    /* Jobs already run side by side. */
+    vips_concurrency_set(1);
+    for (image_format format = FORMAT_JPEG; format < FORMAT_COUNT; format++) {
+        if (is_installed(library_loader(format)))
+            readable |= FORMAT_BIT(format);
+        if (is_installed(library_saver(format)))
+            writable |= FORMAT_BIT(format);
+    }
+    return true;
+}
+
+bool format_can_read(image_format format)
+{
+    return readable & FORMAT_BIT(format);
+}
+
+/* libheif's encoders are plug-ins, and only using one shows that it is there. */
+static void *try_av1(void *found)
+{
+    uint8_t pixels[16][16][3] = {0};
+    VipsImage *image = bridge_wrap(&(warp_image){**pixels, sizeof *pixels, 16, 16, 3, 8});
+    void *data = NULL;
+    size_t size;
+    *(bool *)found =
+        image && !vips_heifsave_buffer(image, &data, &size, "compression",
+                                       VIPS_FOREIGN_HEIF_COMPRESSION_AV1, "effort", 0, NULL);
+    g_free(data);
+    g_clear_object(&image);
+    return found;
+}
+
+bool format_can_write(image_format format)
+{
+    static GOnce once = G_ONCE_INIT;
+    static bool has_av1;
+    if (!(writable & FORMAT_BIT(format)))
+        return false;
+    return format != FORMAT_AVIF || *(bool *)g_once(&once, try_av1, &has_av1);
+}

@@ -1,0 +1,141 @@
+#include "api/codec/profile.h"
+
+#include <lcms2.h>
+#include <math.h>
+
+/* sRGB's primaries adapted to D50, as ICC profiles hold them. */
+static const struct {
+    cmsTagSignature colorant, curve;
+    cmsCIEXYZ xyz;
+} srgb_channels[3] = {
+    {cmsSigRedColorantTag, cmsSigRedTRCTag, {0.4361, 0.2225, 0.0139}},
+    {cmsSigGreenColorantTag, cmsSigGreenTRCTag, {0.3851, 0.7169, 0.0971}},
+    {cmsSigBlueColorantTag, cmsSigBlueTRCTag, {0.1431, 0.0606, 0.7141}},
+};
+
+static profile_kind classify_curve(const cmsToneCurve *curve)
+{
+    if (!curve)
+        return PROFILE_NONE;
+    for (int level = 0; level <= 255; level += 5) {
+        double linear = cmsEvalToneCurveFloat(curve, level / 255.0F);
+        double coded = linear <= 0.0031308 ? 12.92 * linear : 1.055 * pow(linear, 1 / 2.4) - 0.055;
+        /* The compact profiles that web tools embed are up to a level off. */
+        if (!(fabs(coded * 255 - level) <= 1.25))
+            return PROFILE_FOREIGN;
+    }
+    return PROFILE_SRGB;
+}
+
+static profile_kind classify_matrix(cmsHPROFILE profile)
+{
+    bool is_srgb = true;
+    for (int c = 0; c < 3; c++) {
+        const cmsCIEXYZ *xyz = cmsReadTag(profile, srgb_channels[c].colorant);
+        const cmsCIEXYZ *wanted = &srgb_channels[c].xyz;
+        profile_kind curve = classify_curve(cmsReadTag(profile, srgb_channels[c].curve));
+        if (!xyz || curve == PROFILE_NONE)
+            return PROFILE_NONE;
+        is_srgb &=
+            curve == PROFILE_SRGB &&
+            fabs(xyz->X - wanted->X) + fabs(xyz->Y - wanted->Y) + fabs(xyz->Z - wanted->Z) < 0.003;
+    }
+    return is_srgb ? PROFILE_SRGB : PROFILE_FOREIGN;
+}
+
+/* A profile made of tables can only be known by its name. */
+static profile_kind classify_tables(cmsHPROFILE profile)
+{
+    char name[8] = "";
+    cmsGetProfileInfoASCII(profile, cmsInfoDescription, "en", "US", name, sizeof name);
+    if (cmsGetColorSpace(profile) == cmsSigRgbData && !strncmp(name, "sRGB", 4))
+        return PROFILE_SRGB;
+    return cmsIsTag(profile, cmsSigAToB0Tag) ? PROFILE_FOREIGN : PROFILE_NONE;
+}
+
+profile_kind profile_classify(byte_span bytes, int colors)
+{
+    cmsHPROFILE profile = bytes.size ? cmsOpenProfileFromMem(bytes.data, bytes.size) : NULL;
+    if (!profile)
+        return PROFILE_NONE;
+    cmsColorSpaceSignature space = cmsGetColorSpace(profile);
+    profile_kind kind = PROFILE_NONE;
+    if (colors == 1 && space == cmsSigGrayData)
+        kind = classify_curve(cmsReadTag(profile, cmsSigGrayTRCTag));
+    else if (colors == 3 && space == cmsSigRgbData)
+        kind = cmsIsMatrixShaper(profile) ? classify_matrix(profile) : classify_tables(profile);
+    else if (colors == 4 && space == cmsSigCmykData && cmsReadTag(profile, cmsSigAToB0Tag))
+        kind = PROFILE_FOREIGN;
+    cmsCloseProfile(profile);
+    return kind;
+}
+
+/* Grey, or sRGB's primaries, with that tone curve. */
+static cmsHPROFILE profile_with_curve(cmsToneCurve *curve, int colors)
+{
+    if (!curve)
+        return NULL;
+    if (colors == 1)
+        return cmsCreateGrayProfile(cmsD50_xyY(), curve);
+    return cmsCreateRGBProfile(
+        &(cmsCIExyY){0.3127, 0.3290, 1},
+        &(cmsCIExyYTRIPLE){{0.64, 0.33, 1}, {0.30, 0.60, 1}, {0.15, 0.06, 1}},
+        (cmsToneCurve *[]){curve, curve, curve});
+}
+
+/* A grey picture may have become RGB since it was decoded; its curve then holds for each channel.
+ */
+static cmsHPROFILE open_input(byte_span bytes, int colors)
+{
+    cmsHPROFILE profile = cmsOpenProfileFromMem(bytes.data, bytes.size);
+    if (!profile || colors == 1 || cmsGetColorSpace(profile) != cmsSigGrayData)
+        return profile;
+    cmsHPROFILE widened = profile_with_curve(cmsReadTag(profile, cmsSigGrayTRCTag), colors);
+    cmsCloseProfile(profile);
+    return widened;
+}
+
+static cmsHTRANSFORM make_transform(byte_span bytes, uint32_t layout)
+{
+    int colors = T_CHANNELS(layout);
+    cmsToneCurve *curve = cmsBuildParametricToneCurve(
+        NULL, 4, (double[]){2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045});
+    cmsHPROFILE from = open_input(bytes, colors), to = profile_with_curve(curve, colors);
+    /* lcms would replace a 16-bit transform with a coarse table. */
+    uint32_t flags = T_BYTES(layout) == 2 ? cmsFLAGS_NOOPTIMIZE : 0;
+    cmsHTRANSFORM transform =
+        from && to ? cmsCreateTransform(from, layout, to, layout, INTENT_PERCEPTUAL, flags) : NULL;
+    if (from)
+        cmsCloseProfile(from);
+    if (to)
+        cmsCloseProfile(to);
+    cmsFreeToneCurve(curve);
+    return transform;
+}
+
+warp_status profile_convert(profile_converter *converter, const warp_image *image,
+                            const warp_exec *exec)
+{
+    int colors = warp_color_channels(image->channels);
+    uint32_t layout = COLORSPACE_SH(colors == 1 ? PT_GRAY : PT_RGB) | CHANNELS_SH(colors) |
+                      EXTRA_SH(image->channels - colors) | BYTES_SH(image->depth / 8);
+    if (layout != converter->layout) {
+        profile_converter_clear(converter);
+        converter->transform = make_transform(converter->profile, layout);
+        converter->layout = layout;
+    }
+    for (int y = 0; converter->transform && y < image->height; y++) {
+        if (y % 16 == 0 && warp_exec_cancelled(exec))
+            return WARP_CANCELLED;
+        uint8_t *row = warp_image_row(image, y);
+        cmsDoTransform(converter->transform, row, row, image->width);
+    }
+    return WARP_OK;
+}
+
+void profile_converter_clear(profile_converter *converter)
+{
+    if (converter->transform)
+        cmsDeleteTransform(converter->transform);
+    *converter = (profile_converter){.profile = converter->profile};
+}

@@ -1,0 +1,30 @@
+/* ICC profiles. */
+#ifndef API_CODEC_PROFILE_H
+#define API_CODEC_PROFILE_H
+
+#include <warp/image.h>
+
+#include "api/codec/bytes.h"
+
+typedef enum profile_kind {
+    PROFILE_NONE, /* or broken, or not for such pixels */
+    PROFILE_SRGB,
+    PROFILE_FOREIGN,
+} profile_kind;
+
+/* For pixels with 1, 3 or (CMYK) 4 colour channels. Takes microseconds for an sRGB profile. */
+profile_kind profile_classify(byte_span profile, int colors);
+
+/* Converts from one grey or RGB profile to sRGB. The transform is made on first use and kept. */
+typedef struct profile_converter {
+    byte_span profile; /* borrowed */
+    void *transform;
+    uint32_t layout;
+} profile_converter;
+
+/* In place. A profile that cannot be applied leaves the pixels as they are. */
+warp_status profile_convert(profile_converter *converter, const warp_image *image,
+                            const warp_exec *exec);
+void profile_converter_clear(profile_converter *converter);
+
+#endif
