@@ -13,7 +13,7 @@ KERNEL_INLINE ints round_to_ints(floats v)
 }
 
 /* 8 bytes from each of four offsets. */
-KERNEL_INLINE uint8x16x2_t gather(const uint8_t *src, const uint32_t *at)
+KERNEL_INLINE uint8x16x2_t gather(const uint8_t *src, tap_offset *at)
 {
     return (uint8x16x2_t){{vcombine_u8(vld1_u8(src + at[0]), vld1_u8(src + at[1])),
                            vcombine_u8(vld1_u8(src + at[2]), vld1_u8(src + at[3]))}};

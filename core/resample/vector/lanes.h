@@ -47,6 +47,10 @@ KERNEL_INLINE ints choose(ints condition, ints yes, ints no)
     return (condition & yes) | (~condition & no);
 }
 
+/* Where a pixel's first tap is. Loading one again is cheaper than the spills that come of the
+ * compiler keeping a vector's worth in registers, hence volatile. */
+typedef const volatile uint32_t tap_offset;
+
 /* For loads from addresses of any alignment. */
 KERNEL_INLINE int64_t load_int64(const void *src)
 {

@@ -12,7 +12,7 @@ typedef struct pixel_group {
     int count; /* pixels to write: LANES, or fewer at the end of a row */
     const uint8_t *src;
     ptrdiff_t stride;
-    const uint32_t *offsets; /* of each first tap; all LANES of them may be followed */
+    tap_offset *offsets; /* of each first tap; all LANES of them may be followed */
     const warp_taps *taps;
 } pixel_group;
 
@@ -33,10 +33,14 @@ KERNEL_INLINE void find_offsets(uint32_t *offsets, const int32_t *xs, const int3
 
 KERNEL_INLINE void walk(sampling s, int tap_count, int pixel_size)
 {
-    _Alignas(64) uint32_t offsets[BLOCK_WIDTH];
+    _Alignas(64) uint32_t offsets[2][BLOCK_WIDTH];
+    find_offsets(offsets[0], s.coords.xs, s.coords.ys, s.coords.width, s.src_stride, pixel_size);
     for (int j = 0; j < s.coords.height; j++) {
         const int32_t *xs = s.coords.xs + j * BLOCK_WIDTH, *ys = s.coords.ys + j * BLOCK_WIDTH;
-        find_offsets(offsets, xs, ys, s.coords.width, s.src_stride, pixel_size);
+        /* A row ahead, so that the stores have landed by the time they are loaded. */
+        if (j + 1 < s.coords.height)
+            find_offsets(offsets[(j + 1) & 1], xs + BLOCK_WIDTH, ys + BLOCK_WIDTH, s.coords.width,
+                         s.src_stride, pixel_size);
         for (int i = 0; i < s.coords.width; i += LANES) {
             pixel_group g = {
                 .x = load_ints(xs + i),
@@ -45,7 +49,7 @@ KERNEL_INLINE void walk(sampling s, int tap_count, int pixel_size)
                 .count = min_int(LANES, s.coords.width - i),
                 .src = s.src,
                 .stride = s.src_stride,
-                .offsets = offsets + i,
+                .offsets = offsets[j & 1] + i,
                 .taps = s.taps,
             };
             sample_group(g, tap_count, pixel_size);

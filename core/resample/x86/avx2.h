@@ -29,7 +29,7 @@ KERNEL_INLINE __m256i load_quarters(const void *a, const void *b, const void *c,
 }
 
 /* Fills a vector with 8, 16 or 32 bytes from each offset. */
-KERNEL_INLINE ints gather(const uint8_t *src, const uint32_t *at, int size)
+KERNEL_INLINE ints gather(const uint8_t *src, tap_offset *at, int size)
 {
     if (size == 8)
         return (ints)load_quarters(src + at[0], src + at[1], src + at[2], src + at[3]);
@@ -38,8 +38,7 @@ KERNEL_INLINE ints gather(const uint8_t *src, const uint32_t *at, int size)
 
 /* Two vectors of 32-bit lanes: the first and the second 4 bytes at each of eight offsets, after
  * `order` has shuffled them. */
-KERNEL_INLINE void gather_split(__m256i out[2], const uint8_t *src, const uint32_t *at,
-                                __m256i order)
+KERNEL_INLINE void gather_split(__m256i out[2], const uint8_t *src, tap_offset *at, __m256i order)
 {
     __m256i a = load_quarters(src + at[0], src + at[1], src + at[4], src + at[5]);
     __m256i b = load_quarters(src + at[2], src + at[3], src + at[6], src + at[7]);

@@ -17,7 +17,7 @@
 #define LOW_BYTES 0x5555555555555555
 
 /* 16 bytes from each of four offsets, `step` apart in their array. */
-KERNEL_INLINE __m512i gather_quarters(const uint8_t *src, const uint32_t *at, int step)
+KERNEL_INLINE __m512i gather_quarters(const uint8_t *src, tap_offset *at, int step)
 {
     __m512i v = _mm512_castsi128_si512(_mm_loadu_si128((const void *)(src + at[0])));
     v = _mm512_inserti32x4(v, _mm_loadu_si128((const void *)(src + at[step])), 1);
@@ -26,7 +26,7 @@ KERNEL_INLINE __m512i gather_quarters(const uint8_t *src, const uint32_t *at, in
 }
 
 /* Fills a vector with 8, 16 or 32 bytes from each offset. */
-KERNEL_INLINE ints gather(const uint8_t *src, const uint32_t *at, int size)
+KERNEL_INLINE ints gather(const uint8_t *src, tap_offset *at, int size)
 {
     if (size == 32) {
         __m512i low = _mm512_castsi256_si512(_mm256_loadu_si256((const void *)(src + at[0])));
@@ -34,11 +34,13 @@ KERNEL_INLINE ints gather(const uint8_t *src, const uint32_t *at, int size)
     }
     if (size == 16)
         return (ints)gather_quarters(src, at, 1);
-    __m512i v = _mm512_set1_epi64(load_int64(src + at[0]));
+    __m512i two[4];
     UNROLLED
-    for (int i = 1; i < 8; i++)
-        v = _mm512_mask_set1_epi64(v, 1 << i, load_int64(src + at[i]));
-    return (ints)v;
+    for (int k = 0; k < 4; k++)
+        two[k] = _mm512_mask_set1_epi64(_mm512_set1_epi64(load_int64(src + at[2 * k])), 0xaa,
+                                        load_int64(src + at[2 * k + 1]));
+    return (ints)_mm512_mask_blend_epi64(0xf0, _mm512_mask_blend_epi64(0xcc, two[0], two[1]),
+                                         _mm512_mask_blend_epi64(0xcc, two[2], two[3]));
 }
 
 /* From the 8 bytes of each of 16 pixels in `gathered`, two bytes as the halves of its lane. */

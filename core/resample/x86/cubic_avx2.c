@@ -21,7 +21,7 @@ KERNEL_INLINE __m256i weigh_pair(const warp_taps *taps, __m256i fraction, int ta
     return pair;
 }
 
-KERNEL_INLINE __m256i grey_row(const uint8_t *src, const uint32_t *offsets, const __m256i *across,
+KERNEL_INLINE __m256i grey_row(const uint8_t *src, tap_offset *offsets, const __m256i *across,
                                int tap_count)
 {
     /* Taps 0 to 3 become 0 2 1 3, to be parted into low and high bytes. */
@@ -33,7 +33,7 @@ KERNEL_INLINE __m256i grey_row(const uint8_t *src, const uint32_t *offsets, cons
     return tap_count == 6 ? add_dot(sum, split[1], across[2]) : sum;
 }
 
-KERNEL_INLINE __m256i colour_row(const uint8_t *src, const uint32_t *offsets, const __m256i *across,
+KERNEL_INLINE __m256i colour_row(const uint8_t *src, tap_offset *offsets, const __m256i *across,
                                  int tap_count)
 {
     __m256i first = IN_EACH_HALF(0, ZERO, 3, ZERO, 1, ZERO, 4, ZERO, 2, ZERO, 5, ZERO, 0, 0, 0, 0);

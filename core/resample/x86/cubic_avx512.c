@@ -21,7 +21,7 @@ KERNEL_INLINE __m512i weigh_pair(const warp_taps *taps, __m512i fraction, int ta
     return pair;
 }
 
-KERNEL_INLINE __m512i grey_row(const uint8_t *src, const uint32_t *offsets, const __m512i *across,
+KERNEL_INLINE __m512i grey_row(const uint8_t *src, tap_offset *offsets, const __m512i *across,
                                int tap_count)
 {
     ints row[2] = {gather(src, offsets, 8), gather(src, offsets + 8, 8)};
@@ -32,7 +32,7 @@ KERNEL_INLINE __m512i grey_row(const uint8_t *src, const uint32_t *offsets, cons
     return sum;
 }
 
-KERNEL_INLINE __m512i colour_row(const uint8_t *src, const uint32_t *offsets, const __m512i *across,
+KERNEL_INLINE __m512i colour_row(const uint8_t *src, tap_offset *offsets, const __m512i *across,
                                  int tap_count)
 {
     __m512i first =

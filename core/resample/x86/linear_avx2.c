@@ -4,8 +4,7 @@
 
 #include "core/resample/vector/walk.h"
 
-KERNEL_INLINE void load_taps(__m256i *taps, const uint8_t *src, const uint32_t *offsets,
-                             int channels)
+KERNEL_INLINE void load_taps(__m256i *taps, const uint8_t *src, tap_offset *offsets, int channels)
 {
     __m256i split[2];
     if (channels == 1) {
