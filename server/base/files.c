@@ -1,0 +1,118 @@
+#include "server/base/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glib.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool is_standard_stream(const char *path)
+{
+    return strcmp(path, "-") == 0;
+}
+
+static bool read_to_end(api_bytes *bytes, int fd)
+{
+    size_t capacity = 0;
+    for (;;) {
+        if (bytes->size + 1 >= capacity) {
+            capacity = MAX(capacity * 2, 1 << 16);
+            uint8_t *grown = realloc(bytes->data, capacity);
+            if (!grown)
+                return false;
+            bytes->data = grown;
+        }
+        ssize_t count = read(fd, bytes->data + bytes->size, capacity - bytes->size - 1);
+        if (count < 0 && errno != EINTR)
+            return false;
+        if (count == 0) {
+            bytes->data[bytes->size] = '\0';
+            return true;
+        }
+        bytes->size += MAX(count, 0);
+    }
+}
+
+bool file_read(api_bytes *bytes, const char *path, api_error *error)
+{
+    *bytes = (api_bytes){0};
+    int fd = is_standard_stream(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    bool ok = fd >= 0 && read_to_end(bytes, fd);
+    if (!ok) {
+        api_fail(error, 500, "unreadable_file", "cannot read %s: %s", path, g_strerror(errno));
+        free(bytes->data);
+        *bytes = (api_bytes){0};
+    }
+    if (fd >= 0)
+        close(fd);
+    return ok;
+}
+
+bool write_fully(int fd, const void *data, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t count = write(fd, (const char *)data + done, size - done);
+        if (count < 0 && errno != EINTR)
+            return false;
+        done += MAX(count, 0);
+    }
+    return true;
+}
+
+static bool write_and_close(int fd, const void *data, size_t size)
+{
+    if (fd < 0)
+        return false;
+    bool ok = write_fully(fd, data, size);
+    return close(fd) == 0 && ok;
+}
+
+/* `old` describes the file that is there, if any; the new one keeps its permissions. */
+static bool replace(const char *path, const struct stat *old, const void *data, size_t size)
+{
+    char *resolved = realpath(path, NULL); /* a link stays a link */
+    const char *target = resolved ? resolved : path;
+    char *folder = g_path_get_dirname(target);
+    char *temporary = g_build_filename(folder, ".imgwarp-XXXXXX", NULL);
+    int fd = g_mkstemp_full(temporary, O_WRONLY | O_CLOEXEC, 0666);
+    if (fd >= 0 && old)
+        fchmod(fd, old->st_mode & 0777);
+    bool ok = write_and_close(fd, data, size) && rename(temporary, target) == 0;
+    int cause = errno;
+    if (!ok && fd >= 0)
+        unlink(temporary);
+    g_free(temporary);
+    g_free(folder);
+    free(resolved);
+    errno = cause;
+    return ok;
+}
+
+bool file_write(const char *path, const void *data, size_t size, api_error *error)
+{
+    struct stat old;
+    bool exists = stat(path, &old) == 0, ok;
+    if (is_standard_stream(path))
+        ok = write_fully(STDOUT_FILENO, data, size);
+    else if (exists && !S_ISREG(old.st_mode))
+        ok = write_and_close(open(path, O_WRONLY | O_CLOEXEC), data, size);
+    else
+        ok = replace(path, exists ? &old : NULL, data, size);
+    return ok ||
+           api_fail(error, 500, "unwritable_file", "cannot write %s: %s", path, g_strerror(errno));
+}
+
+static bool describe(struct stat *status, const char *path, int standard_fd)
+{
+    return (is_standard_stream(path) ? fstat(standard_fd, status) : stat(path, status)) == 0;
+}
+
+bool file_is_same(const char *input, const char *output)
+{
+    struct stat a, b;
+    return describe(&a, input, STDIN_FILENO) && describe(&b, output, STDOUT_FILENO) &&
+           S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}

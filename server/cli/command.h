@@ -1,0 +1,25 @@
+/* The program's commands. A new one is a file that defines one, declared here and listed in
+ * main.c. */
+#ifndef SERVER_CLI_COMMAND_H
+#define SERVER_CLI_COMMAND_H
+
+#include "api/base/error.h"
+#include "server/config/config.h"
+
+#define PROGRAM_NAME "imgwarp"
+#define EXIT_USAGE 2
+
+typedef struct command {
+    const char *name, *operands, *summary;
+    const char *details; /* for its --help, ending in a newline; or NULL */
+    unsigned flag_groups;
+    unsigned min_operands, max_operands;
+    int (*run)(const config *settings); /* gives the exit status */
+} command;
+
+extern const command serve_command, run_command;
+
+/* Prints the error, and gives the exit status for it. */
+int command_fail(const api_error *error);
+
+#endif

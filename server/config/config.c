@@ -1,0 +1,134 @@
+#include "server/config/config.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "server/config/flags.h"
+#include "server/config/machine.h"
+
+#define QUEUE_PER_WORKER 64
+
+/* `origin` is the flag or the variable, as the user spelled it. */
+static void apply(config *settings, const flag *option, const char *text, const char *origin,
+                  GString *mistakes)
+{
+    api_error error;
+    if (option->parse((char *)settings + option->offset, text, option, &error))
+        return;
+    g_string_append_printf(mistakes, "%s: %s", origin, error.detail);
+    if (*error.pointer)
+        g_string_append_printf(mistakes, " (at %s)", error.pointer);
+    g_string_append_c(mistakes, '\n');
+}
+
+static const flag *find_flag(const char *spelling, unsigned groups)
+{
+    if (!g_str_has_prefix(spelling, "--"))
+        return NULL;
+    for (const flag *option = flag_table; option->name; option++)
+        if (option->group & groups && strcmp(option->name, spelling + 2) == 0)
+            return option;
+    return NULL;
+}
+
+/* Reads one flag with its value, and returns how many arguments that took. */
+static int read_flag(config *settings, GPtrArray *given, unsigned groups, char *const *arguments,
+                     GString *mistakes)
+{
+    const char *equals = strchr(arguments[0], '=');
+    char *spelling = g_strndup(arguments[0], strcspn(arguments[0], "="));
+    bool takes_next = !equals && arguments[1] && !g_str_has_prefix(arguments[1], "--");
+    const flag *option = find_flag(spelling, groups);
+    if (!option) {
+        g_string_append_printf(mistakes, "%s: no such flag; see --help\n", spelling);
+    } else if (!equals && !takes_next) {
+        g_string_append_printf(mistakes, "%s: needs a value, %s\n", spelling, option->placeholder);
+    } else {
+        g_ptr_array_add(given, (void *)option);
+        apply(settings, option, equals ? equals + 1 : arguments[1], spelling, mistakes);
+    }
+    g_free(spelling);
+    return takes_next ? 2 : 1;
+}
+
+/* Returns whether the variable is set. An empty one counts as unset. */
+static bool read_variable(config *settings, const flag *option, GString *mistakes)
+{
+    char name[64];
+    snprintf(name, sizeof name, "IMGWARP_%s", option->name);
+    for (char *letter = name; *letter; letter++)
+        *letter = *letter == '-' ? '_' : g_ascii_toupper(*letter);
+    const char *text = getenv(name);
+    if (!text || !*text)
+        return false;
+    char **items = g_strsplit(text, ",", option->repeatable ? 0 : 1);
+    for (char **item = items; *item; item++)
+        apply(settings, option, g_strstrip(*item), name, mistakes);
+    g_strfreev(items);
+    return true;
+}
+
+static void fit_to_machine(config *settings)
+{
+    if (!settings->workers)
+        settings->workers = MIN(machine_cpus(), CONFIG_MAX_WORKERS);
+    if (settings->queue < 0)
+        settings->queue = QUEUE_PER_WORKER * settings->workers;
+    if (!settings->memory_limit)
+        settings->memory_limit = machine_memory() / 2;
+}
+
+void config_read(config *settings, unsigned groups, char *const *arguments, GString *mistakes)
+{
+    *settings = (config){
+        .queue = -1,
+        .api_keys = g_ptr_array_new_with_free_func(g_free),
+        .cors_origins = g_ptr_array_new_with_free_func(g_free),
+        .parts = g_ptr_array_new_with_free_func(g_free),
+        .operands = g_ptr_array_new(),
+    };
+    GPtrArray *given = g_ptr_array_new();
+    for (bool flags_ended = false; *arguments;) {
+        if (flags_ended || **arguments != '-' || strcmp(*arguments, "-") == 0) {
+            g_ptr_array_add(settings->operands, *arguments++);
+        } else if (strcmp(*arguments, "--") == 0) {
+            flags_ended = true;
+            arguments++;
+        } else {
+            arguments += read_flag(settings, given, groups, arguments, mistakes);
+        }
+    }
+    for (const flag *option = flag_table; option->name; option++) {
+        if (!(option->group & groups) || g_ptr_array_find(given, option, NULL))
+            continue;
+        if (!read_variable(settings, option, mistakes) && option->fallback)
+            apply(settings, option, option->fallback, option->name, mistakes);
+    }
+    g_ptr_array_unref(given);
+    fit_to_machine(settings);
+}
+
+void config_free(config *settings)
+{
+    json_decref(settings->presets);
+    g_ptr_array_unref(settings->api_keys);
+    g_ptr_array_unref(settings->cors_origins);
+    g_ptr_array_unref(settings->parts);
+    g_ptr_array_unref(settings->operands);
+}
+
+void config_print_flags(FILE *stream, unsigned groups)
+{
+    for (const flag *option = flag_table; option->name; option++) {
+        if (!(option->group & groups))
+            continue;
+        int width = fprintf(stream, "  --%s %s", option->name, option->placeholder);
+        fprintf(stream, "%*s%s", MAX(28 - width, 2), "", option->help);
+        if (option->fallback)
+            fprintf(stream, " (default: %s)", option->fallback);
+        fputs(option->repeatable ? " (repeatable)\n" : "\n", stream);
+    }
+    fputs("\nEach flag is also a variable: --max-pixels is IMGWARP_MAX_PIXELS. A flag wins over\n"
+          "its variable. Sizes take K, M and G.\n",
+          stream);
+}

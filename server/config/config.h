@@ -1,0 +1,55 @@
+/* What the command line and the environment ask for. Constant once read. */
+#ifndef SERVER_CONFIG_CONFIG_H
+#define SERVER_CONFIG_CONFIG_H
+
+#include <glib.h>
+#include <jansson.h>
+#include <stdio.h>
+#include <sys/socket.h>
+#include <warp/base.h>
+
+#include "api/codec/format.h"
+
+#define CONFIG_MAX_WORKERS 1024
+
+/* The groups of flags. A command takes those of one or more groups. */
+enum {
+    FLAGS_ENGINE = 1 << 0,
+    FLAGS_SERVE = 1 << 1,
+    FLAGS_RUN = 1 << 2,
+};
+
+typedef struct socket_address {
+    struct sockaddr_storage storage;
+    socklen_t size;
+} socket_address;
+
+typedef enum log_level {
+    LOG_ALL,
+    LOG_ERRORS,
+    LOG_NONE,
+} log_level;
+
+/* Times are in seconds and sizes in bytes. Lists hold strings, and are never NULL. */
+typedef struct config {
+    socket_address listen;
+    int workers, queue, max_connections;
+    uint64_t cache_size, memory_limit, max_upload, max_pixels;
+    double timeout, client_timeout, stuck_after;
+    warp_simd simd;
+    format_set allowed_formats;
+    json_t *presets; /* or NULL */
+    GPtrArray *api_keys, *cors_origins;
+    log_level log;
+    GPtrArray *parts;    /* NAME=FILE */
+    GPtrArray *operands; /* the arguments that are not flags */
+} config;
+
+/* Reads the flags of those groups. Every mistake is added to `mistakes` as a line. The result needs
+ * config_free either way. */
+void config_read(config *settings, unsigned groups, char *const *arguments, GString *mistakes);
+void config_free(config *settings);
+
+void config_print_flags(FILE *stream, unsigned groups);
+
+#endif

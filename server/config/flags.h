@@ -1,0 +1,33 @@
+/* The table of flags. It drives parsing, the environment variables and --help. */
+#ifndef SERVER_CONFIG_FLAGS_H
+#define SERVER_CONFIG_FLAGS_H
+
+#include "api/base/error.h"
+#include "server/config/config.h"
+
+typedef struct flag flag;
+
+/* Stores the meaning of `text` in a field of the config, or says what is wrong with it. */
+typedef bool flag_parser(void *field, const char *text, const flag *self, api_error *error);
+
+struct flag {
+    const char *name, *placeholder;
+    unsigned group;
+    flag_parser *parse;
+    size_t offset;
+    const char *help;
+    const char *fallback; /* the default, as a user would write it; or NULL */
+    double min, max;      /* for numbers */
+    bool repeatable;      /* its variable then holds a list, separated by commas */
+};
+
+/* Ends with a NULL name. */
+extern const flag flag_table[];
+
+flag_parser parse_count;   /* int */
+flag_parser parse_size;    /* uint64_t */
+flag_parser parse_seconds; /* double */
+flag_parser parse_address, parse_simd, parse_log_level, parse_allowed_format, parse_presets;
+flag_parser parse_key, parse_key_file, parse_origin, parse_assignment; /* lists */
+
+#endif

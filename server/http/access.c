@@ -1,0 +1,61 @@
+#include "server/http/access.h"
+
+#include <string.h>
+
+#include "server/base/digest.h"
+
+#define SCHEME "Bearer "
+
+/* Comparing digests, and all of them, hides a key's length and its place as well as its bytes. */
+static bool is_listed_key(const GPtrArray *keys, const char *offered)
+{
+    digest claim = digest_of(offered, strlen(offered));
+    int found = 0;
+    for (unsigned i = 0; i < keys->len; i++) {
+        digest key = digest_of(keys->pdata[i], strlen(keys->pdata[i]));
+        found |= digest_equal(&key, &claim);
+    }
+    return found;
+}
+
+bool access_check_key(const config *settings, const char *authorization, api_error *error)
+{
+    if (!settings->api_keys->len)
+        return true;
+    if (!authorization || g_ascii_strncasecmp(authorization, SCHEME, strlen(SCHEME)) != 0)
+        return api_fail(error, 401, "missing_key", "send the header \"Authorization: Bearer KEY\"");
+    const char *offered = authorization + strlen(SCHEME);
+    return is_listed_key(settings->api_keys, offered + strspn(offered, " ")) ||
+           api_fail(error, 401, "wrong_key", "that is not one of this server's API keys");
+}
+
+/* The operator's own spelling of the rule that admits the origin, or NULL. */
+static const char *find_origin(const config *settings, const char *origin)
+{
+    for (unsigned i = 0; i < settings->cors_origins->len; i++) {
+        const char *listed = settings->cors_origins->pdata[i];
+        if (strcmp(listed, "*") == 0 || (origin && g_ascii_strcasecmp(listed, origin) == 0))
+            return listed;
+    }
+    return NULL;
+}
+
+bool access_allows_origin(const config *settings, const char *origin)
+{
+    return find_origin(settings, origin) != NULL;
+}
+
+void access_add_cors(answer *reply, const config *settings, const char *origin)
+{
+    const char *rule = find_origin(settings, origin);
+    bool any = rule && strcmp(rule, "*") == 0;
+    if (settings->cors_origins->len && !any)
+        answer_add(reply, "Vary", "Origin");
+    if (!rule)
+        return;
+    answer_add(reply, "Access-Control-Allow-Origin", any ? rule : origin);
+    answer_add(reply, "Timing-Allow-Origin", any ? rule : origin);
+    answer_add(reply, "Access-Control-Expose-Headers",
+               "ETag, Retry-After, Server-Timing, X-Cache, X-Image-Width, X-Image-Height, "
+               "X-Request-Id");
+}

@@ -1,0 +1,15 @@
+/* Who may call: API keys, and the origins of web pages. */
+#ifndef SERVER_HTTP_ACCESS_H
+#define SERVER_HTTP_ACCESS_H
+
+#include "server/config/config.h"
+#include "server/http/answer.h"
+
+/* True if the server has no keys, or the header holds one. The header may be NULL. */
+bool access_check_key(const config *settings, const char *authorization, api_error *error);
+
+/* `origin` may be NULL. */
+bool access_allows_origin(const config *settings, const char *origin);
+void access_add_cors(answer *reply, const config *settings, const char *origin);
+
+#endif

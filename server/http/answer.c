@@ -1,0 +1,42 @@
+#include "server/http/answer.h"
+
+#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
+
+answer answer_bytes(int status, const char *content_type, const void *data, size_t size,
+                    void (*release)(void *owner), void *owner)
+{
+    answer reply = {.status = status, .size = size};
+    reply.response =
+        MHD_create_response_from_buffer_with_free_callback_cls(size, (void *)data, release, owner);
+    if (!reply.response && release)
+        release(owner);
+    if (content_type)
+        answer_add(&reply, "Content-Type", content_type);
+    return reply;
+}
+
+answer answer_problem(const api_error *error)
+{
+    json_t *problem = json_pack("{si ss ss ss* ss}", "status", error->status, "title",
+                                api_error_title(error), "code", error->code, "pointer",
+                                *error->pointer ? error->pointer : NULL, "detail", error->detail);
+    char *text = json_dumps(problem, JSON_COMPACT);
+    json_decref(problem);
+    answer reply = answer_bytes(error->status, "application/problem+json", text,
+                                text ? strlen(text) : 0, free, text);
+    reply.code = error->code;
+    answer_add(&reply, "Cache-Control", "no-store");
+    if (error->status == 401)
+        answer_add(&reply, "WWW-Authenticate", "Bearer");
+    if (error->status == 503)
+        answer_add(&reply, "Retry-After", "1");
+    return reply;
+}
+
+void answer_add(answer *reply, const char *name, const char *value)
+{
+    if (reply->response)
+        MHD_add_response_header(reply->response, name, value);
+}

@@ -1,0 +1,234 @@
+#include "server/http/daemon.h"
+
+#include <math.h>
+#include <poll.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "server/base/clock.h"
+#include "server/http/linger.h"
+#include "server/http/request.h"
+
+#define TICK_MILLISECONDS 50
+/* Bounds the URL and the headers together; half of it is the buffer for reading a body. */
+#define CONNECTION_BYTES (64 << 10)
+/* Connections that were cut off to make room stay open for one more turn of the loop. */
+#define SPARE_CONNECTIONS 32
+#define OTHER_DESCRIPTORS (LINGER_MAX_SOCKETS + SPARE_CONNECTIONS + 128)
+
+struct http_daemon {
+    const service *parts;
+    struct MHD_Daemon *mhd;
+    lingerer *closing;
+    int signal_fd;
+    GQueue clients;
+    unsigned max_clients, requests;
+    double stop_by; /* 0 until a signal comes */
+};
+
+static client *client_of(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+}
+
+static client *welcome(http_daemon *server, struct MHD_Connection *connection)
+{
+    client *peer = g_new0(client, 1);
+    peer->fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    address_text(
+        peer->address,
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
+    peer->patience = server->parts->settings->client_timeout;
+    peer->link.data = peer;
+    client_allow(peer, 0);
+    bool crowded = server->clients.length >= server->max_clients;
+    client *idlest = crowded ? client_most_idle(&server->clients) : NULL;
+    if (idlest)
+        client_cut_off(idlest);
+    g_queue_push_tail_link(&server->clients, &peer->link);
+    return peer;
+}
+
+static void on_connection(void *opaque, struct MHD_Connection *connection, void **context,
+                          enum MHD_ConnectionNotificationCode event)
+{
+    http_daemon *server = opaque;
+    if (event == MHD_CONNECTION_NOTIFY_STARTED) {
+        *context = welcome(server, connection);
+        return;
+    }
+    client *peer = *context;
+    if (peer->still_sending && !peer->cut_off)
+        lingerer_add(server->closing, peer->fd, clock_now() + peer->patience);
+    g_queue_unlink(&server->clients, &peer->link);
+    g_free(peer);
+}
+
+/* Only here is the URL still encoded. Decoded, a %00 would silently cut a path or a value short. */
+static void *on_target(void *opaque G_GNUC_UNUSED, const char *target,
+                       struct MHD_Connection *connection)
+{
+    client_of(connection)->nul_in_target = target && strstr(target, "%00");
+    return NULL;
+}
+
+static enum MHD_Result on_request(void *opaque, struct MHD_Connection *connection, const char *path,
+                                  const char *method, const char *version G_GNUC_UNUSED,
+                                  const char *data, size_t *size, void **context G_GNUC_UNUSED)
+{
+    http_daemon *server = opaque;
+    client *peer = client_of(connection);
+    if (*size) {
+        request_receive(peer->request, data, *size);
+        *size = 0;
+        return MHD_YES;
+    }
+    bool first_call = !peer->request;
+    if (first_call) {
+        request_head head = {connection, peer, method, path, .stopping = server->stop_by > 0};
+        peer->request = request_begin(server->parts, &head);
+        server->requests++;
+    }
+    return request_proceed(peer->request, !first_call) ? MHD_YES : MHD_NO;
+}
+
+static void on_completed(void *opaque, struct MHD_Connection *connection,
+                         void **context G_GNUC_UNUSED, enum MHD_RequestTerminationCode cause)
+{
+    http_daemon *server = opaque;
+    client *peer = client_of(connection);
+    if (!peer->request)
+        return;
+    request_end(g_steal_pointer(&peer->request), cause == MHD_REQUEST_TERMINATED_COMPLETED_OK);
+    server->requests--;
+    client_allow(peer, 0);
+}
+
+/* As many of the wanted connections as there can be descriptors for. */
+static unsigned affordable_clients(unsigned wanted)
+{
+    struct rlimit files;
+    getrlimit(RLIMIT_NOFILE, &files);
+    files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, wanted + OTHER_DESCRIPTORS));
+    setrlimit(RLIMIT_NOFILE, &files);
+    return MIN(wanted, files.rlim_cur - MIN(files.rlim_cur / 2, OTHER_DESCRIPTORS));
+}
+
+static int open_signal_fd(void)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    return signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
+}
+
+http_daemon *daemon_create(const service *parts, int listener, api_error *error)
+{
+    http_daemon *server = g_new0(http_daemon, 1);
+    server->parts = parts;
+    server->max_clients = affordable_clients(parts->settings->max_connections);
+    server->closing = lingerer_create();
+    server->signal_fd = open_signal_fd();
+    /* This one catches a client that stops reading a long answer. */
+    unsigned inactivity = (unsigned)ceil(parts->settings->client_timeout) + 1;
+    // clang-format off
+    server->mhd = MHD_start_daemon(
+        MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, server,
+        MHD_OPTION_LISTEN_SOCKET, dup(listener),
+        MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
+        MHD_OPTION_URI_LOG_CALLBACK, on_target, server,
+        MHD_OPTION_NOTIFY_COMPLETED, on_completed, server,
+        MHD_OPTION_CONNECTION_LIMIT, server->max_clients + SPARE_CONNECTIONS,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_BYTES,
+        MHD_OPTION_CONNECTION_TIMEOUT, inactivity,
+        MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1,
+        MHD_OPTION_END);
+    // clang-format on
+    if (server->mhd && server->closing && server->signal_fd >= 0)
+        return server;
+    daemon_free(server);
+    api_fail(error, 500, "no_resources", "the HTTP server could not start");
+    return NULL;
+}
+
+/* libmicrohttpd does not watch a suspended connection, and counts only complete silence as idle. */
+static void sweep(http_daemon *server, double now)
+{
+    board_beat(server->parts->board);
+    flights_expire(server->parts->flights, now);
+    lingerer_expire(server->closing, now);
+    for (GList *link = server->clients.head; link; link = link->next) {
+        client *peer = link->data;
+        if (now > peer->deadline)
+            client_cut_off(peer);
+        else if (peer->request && !peer->cut_off)
+            request_drop_if_gone(peer->request, false);
+    }
+}
+
+static void begin_to_stop(http_daemon *server)
+{
+    struct signalfd_siginfo received;
+    if (read(server->signal_fd, &received, sizeof received) < 0 || server->stop_by > 0)
+        return;
+    /* Time to finish an upload, to queue and to run. */
+    const config *settings = server->parts->settings;
+    server->stop_by = clock_now() + settings->client_timeout + 2 * settings->timeout;
+    logger_say(server->parts->logger, "info", "shutting down; requests in progress: %u",
+               server->requests);
+}
+
+static void wait_for_events(http_daemon *server)
+{
+    MHD_UNSIGNED_LONG_LONG timeout;
+    if (MHD_get_timeout(server->mhd, &timeout) != MHD_YES || timeout > TICK_MILLISECONDS)
+        timeout = TICK_MILLISECONDS;
+    struct pollfd watched[] = {
+        {.fd = mailbox_fd(server->parts->box), .events = POLLIN},
+        {.fd = lingerer_fd(server->closing), .events = POLLIN},
+        {.fd = server->signal_fd, .events = POLLIN},
+        {.fd = MHD_get_daemon_info(server->mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
+         .events = POLLIN},
+    };
+    poll(watched, G_N_ELEMENTS(watched), (int)timeout);
+    if (watched[0].revents)
+        mailbox_deliver(server->parts->box);
+    if (watched[1].revents)
+        lingerer_discard(server->closing);
+    if (watched[2].revents)
+        begin_to_stop(server);
+}
+
+void daemon_run(http_daemon *server)
+{
+    double next_sweep = 0;
+    while (server->stop_by == 0 || (server->requests && clock_now() < server->stop_by)) {
+        wait_for_events(server);
+        double now = clock_now();
+        if (now >= next_sweep) {
+            sweep(server, now);
+            next_sweep = now + TICK_MILLISECONDS * 1e-3;
+        }
+        MHD_run(server->mhd);
+    }
+}
+
+void daemon_free(http_daemon *server)
+{
+    /* libmicrohttpd aborts if it is stopped with a connection suspended. */
+    for (GList *link = server->clients.head; link; link = link->next) {
+        client *peer = link->data;
+        if (peer->request)
+            request_drop_if_gone(peer->request, true);
+    }
+    if (server->mhd)
+        MHD_stop_daemon(server->mhd);
+    lingerer_free(server->closing);
+    if (server->signal_fd >= 0)
+        close(server->signal_fd);
+    g_free(server);
+}

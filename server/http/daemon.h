@@ -1,0 +1,16 @@
+/* The network thread: libmicrohttpd's epoll set, the mailbox and the clocks, in one loop. */
+#ifndef SERVER_HTTP_DAEMON_H
+#define SERVER_HTTP_DAEMON_H
+
+#include "server/service.h"
+
+typedef struct http_daemon http_daemon;
+
+/* The listening socket stays the caller's. SIGTERM and SIGINT must be blocked in every thread. */
+http_daemon *daemon_create(const service *parts, int listener, api_error *error);
+
+/* Serves until one of those signals, and then until the accepted requests are answered. */
+void daemon_run(http_daemon *server);
+void daemon_free(http_daemon *server);
+
+#endif

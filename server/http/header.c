@@ -1,0 +1,78 @@
+#include "server/http/header.h"
+
+#include <glib.h>
+#include <string.h>
+
+static const char *skip_space(const char *text)
+{
+    return text + strspn(text, " \t\r\n");
+}
+
+/* What follows the word and any space after it, or NULL if the text starts otherwise. */
+static const char *after_word(const char *text, const char *word)
+{
+    text = skip_space(text);
+    size_t length = strlen(word);
+    return g_ascii_strncasecmp(text, word, length) == 0 ? skip_space(text + length) : NULL;
+}
+
+static bool ends_item(const char *text)
+{
+    text = skip_space(text);
+    return !*text || *text == ';';
+}
+
+bool header_is(const char *value, const char *word)
+{
+    const char *rest = value ? after_word(value, word) : NULL;
+    return rest && ends_item(rest);
+}
+
+/* Browsers do not escape backslashes, so one escapes only a quote that cannot be the last. */
+static const char *read_value(GString *value, const char *text)
+{
+    g_string_truncate(value, 0);
+    if (*text != '"') {
+        size_t length = strcspn(text, ";");
+        g_strchomp(g_string_append_len(value, text, (gssize)length)->str);
+        return text + length;
+    }
+    for (text++; *text && *text != '"'; text++) {
+        if (text[0] == '\\' && text[1] == '"' && !ends_item(text + 2))
+            text++;
+        g_string_append_c(value, *text);
+    }
+    return text;
+}
+
+char *header_parameter(const char *value, const char *name)
+{
+    GString *text = g_string_new(NULL);
+    while ((value = strchr(value, ';'))) {
+        const char *rest = after_word(++value, name);
+        value += strcspn(value, "=;");
+        if (*value != '=')
+            continue;
+        bool wanted = rest == value;
+        value = read_value(text, skip_space(value + 1));
+        if (wanted)
+            return g_string_free(text, FALSE);
+    }
+    g_string_free(text, TRUE);
+    return NULL;
+}
+
+bool header_accepts(const char *accept, const char *media_type)
+{
+    char **ranges = g_strsplit(accept ? accept : "", ",", 0);
+    bool accepted = false;
+    for (char **range = ranges; *range; range++) {
+        if (!header_is(*range, media_type))
+            continue;
+        char *quality = header_parameter(*range, "q");
+        accepted = !quality || g_ascii_strtod(quality, NULL) > 0;
+        g_free(quality);
+    }
+    g_strfreev(ranges);
+    return accepted;
+}

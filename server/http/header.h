@@ -1,0 +1,16 @@
+/* Header values of the form `word; name=value; name="value"`. */
+#ifndef SERVER_HTTP_HEADER_H
+#define SERVER_HTTP_HEADER_H
+
+#include <stdbool.h>
+
+/* Whether the value starts with that word, in any letter case. `value` may be NULL. */
+bool header_is(const char *value, const char *word);
+
+/* A parameter, without its quotes; or NULL. Released with g_free. */
+char *header_parameter(const char *value, const char *name);
+
+/* Whether an Accept header names exactly that type, with a quality above 0. */
+bool header_accepts(const char *accept, const char *media_type);
+
+#endif

@@ -1,0 +1,96 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "server/cli/command.h"
+
+static const command *const commands[] = {
+    &serve_command,
+    &run_command,
+};
+
+static void print_overview(FILE *stream)
+{
+    fputs("usage: " PROGRAM_NAME " COMMAND [FLAGS]\n\n", stream);
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+        fprintf(stream, "  %-8s%-22s%s\n", commands[i]->name, commands[i]->operands,
+                commands[i]->summary);
+    fputs("\n`" PROGRAM_NAME " COMMAND --help` lists a command's flags; --version names the "
+          "instruction set.\n",
+          stream);
+}
+
+static void print_help(const command *chosen)
+{
+    printf("usage: " PROGRAM_NAME " %s [FLAGS]%s%s\n\n%s\n%s\n", chosen->name,
+           *chosen->operands ? " " : "", chosen->operands, chosen->summary,
+           chosen->details ? chosen->details : "");
+    config_print_flags(stdout, chosen->flag_groups);
+}
+
+static int print_version(const config *settings)
+{
+    printf(PROGRAM_NAME " " IMGWARP_VERSION " (%s)\n",
+           warp_simd_name(warp_simd_resolve(settings->simd)));
+    return EXIT_SUCCESS;
+}
+
+static const command version_command = {
+    .name = "--version", .operands = "", .flag_groups = FLAGS_ENGINE, .run = print_version};
+
+static bool is_help(const char *argument)
+{
+    return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
+}
+
+static void check_operands(const command *chosen, const GPtrArray *operands, GString *mistakes)
+{
+    if (operands->len < chosen->min_operands)
+        g_string_append_printf(mistakes, "%s needs %s\n", chosen->name, chosen->operands);
+    else if (operands->len > chosen->max_operands)
+        g_string_append_printf(mistakes, "%s takes %s, but was given %u arguments besides flags\n",
+                               chosen->name, chosen->max_operands ? chosen->operands : "only flags",
+                               operands->len);
+}
+
+static int execute(const command *chosen, char *const *arguments)
+{
+    config settings;
+    GString *mistakes = g_string_new(NULL);
+    config_read(&settings, chosen->flag_groups, arguments, mistakes);
+    check_operands(chosen, settings.operands, mistakes);
+    for (const char *line = mistakes->str, *end; (end = strchr(line, '\n')); line = end + 1)
+        fprintf(stderr, PROGRAM_NAME ": %.*s\n", (int)(end - line), line);
+    int status = mistakes->len ? EXIT_USAGE : chosen->run(&settings);
+    g_string_free(mistakes, TRUE);
+    config_free(&settings);
+    return status;
+}
+
+static int help_or_execute(const command *chosen, char *const *arguments)
+{
+    for (char *const *argument = arguments; *argument && strcmp(*argument, "--") != 0; argument++) {
+        if (is_help(*argument)) {
+            print_help(chosen);
+            return EXIT_SUCCESS;
+        }
+    }
+    return execute(chosen, arguments);
+}
+
+int main(int argc, char **argv)
+{
+    const char *name = argc > 1 ? argv[1] : "";
+    if (is_help(name) || strcmp(name, "help") == 0) {
+        print_overview(stdout);
+        return EXIT_SUCCESS;
+    }
+    if (strcmp(name, version_command.name) == 0)
+        return execute(&version_command, argv + 2);
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+        if (strcmp(name, commands[i]->name) == 0)
+            return help_or_execute(commands[i], argv + 2);
+    if (*name)
+        fprintf(stderr, PROGRAM_NAME ": there is no command \"%s\"\n", name);
+    print_overview(stderr);
+    return EXIT_USAGE;
+}

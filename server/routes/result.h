@@ -1,0 +1,11 @@
+/* From an order to the answer that carries its result. */
+#ifndef SERVER_ROUTES_RESULT_H
+#define SERVER_ROUTES_RESULT_H
+
+#include "server/http/request.h"
+#include "server/work/order.h"
+
+/* Takes over the order, adds what the Accept header asks for, and answers now or later. */
+void result_serve(request *req, order *wanted);
+
+#endif

@@ -1,0 +1,29 @@
+/* The long-lived parts of the serving process. Each is used through its own interface, whose header
+ * says which threads may; the struct itself is constant once made. */
+#ifndef SERVER_SERVICE_H
+#define SERVER_SERVICE_H
+
+#include "server/config/config.h"
+#include "server/observe/logger.h"
+#include "server/observe/metrics.h"
+#include "server/process/board.h"
+#include "server/work/budget.h"
+#include "server/work/flights.h"
+
+typedef struct service {
+    const config *settings;
+    board *board;
+    logger *logger;
+    metrics *metrics;
+    budget *memory;
+    cache *results;
+    mailbox *box;
+    pool *workers;
+    flights *flights;
+} service;
+
+/* It needs service_stop even when it fails. */
+bool service_start(service *parts, const config *settings, board *shared, api_error *error);
+void service_stop(service *parts);
+
+#endif

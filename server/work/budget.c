@@ -1,0 +1,147 @@
+#include "server/work/budget.h"
+
+#include <glib.h>
+#include <inttypes.h>
+#include <pthread.h>
+
+#include "server/base/clock.h"
+
+#define CANCEL_POLL_SECONDS 0.02
+
+struct budget {
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    uint64_t limit;
+    budget_use use;
+    GQueue line; /* of waiting jobs, so that small ones cannot starve a large one */
+};
+
+budget *budget_create(uint64_t limit)
+{
+    budget *memory = g_new0(budget, 1);
+    memory->limit = limit;
+    pthread_mutex_init(&memory->lock, NULL);
+    pthread_cond_init(&memory->changed, NULL);
+    return memory;
+}
+
+void budget_free(budget *memory)
+{
+    pthread_cond_destroy(&memory->changed);
+    pthread_mutex_destroy(&memory->lock);
+    g_free(memory);
+}
+
+static bool fail_full(api_error *error)
+{
+    return api_fail(error, 503, "memory_full",
+                    "other requests fill the memory budget (--memory-limit); try again later");
+}
+
+static bool fits(const budget *memory, uint64_t bytes)
+{
+    return memory->use.uploads + memory->use.jobs + bytes <= memory->limit;
+}
+
+static bool admit_upload(budget *memory, uint64_t held, uint64_t more, bool take, api_error *error)
+{
+    uint64_t share = memory->limit / 2;
+    if (more > share - held)
+        return api_fail(error, 413, "upload_too_large",
+                        "the body is larger than %" PRIu64 " bytes, half of --memory-limit", share);
+    pthread_mutex_lock(&memory->lock);
+    bool ok = memory->use.uploads + more <= share && fits(memory, more);
+    if (ok && take)
+        memory->use.uploads += more;
+    pthread_mutex_unlock(&memory->lock);
+    return ok || fail_full(error);
+}
+
+bool budget_check_upload(budget *memory, uint64_t held, uint64_t more, api_error *error)
+{
+    return admit_upload(memory, held, more, false, error);
+}
+
+bool budget_take_upload(budget *memory, uint64_t held, uint64_t more, api_error *error)
+{
+    return admit_upload(memory, held, more, true, error);
+}
+
+static void give_back(budget *memory, uint64_t *account, uint64_t bytes)
+{
+    pthread_mutex_lock(&memory->lock);
+    *account -= bytes;
+    pthread_cond_broadcast(&memory->changed);
+    pthread_mutex_unlock(&memory->lock);
+}
+
+void budget_return_upload(budget *memory, uint64_t bytes)
+{
+    give_back(memory, &memory->use.uploads, bytes);
+}
+
+bool budget_grow_job(budget *memory, uint64_t bytes)
+{
+    pthread_mutex_lock(&memory->lock);
+    bool ok = bytes <= memory->limit && fits(memory, bytes);
+    if (ok)
+        memory->use.jobs += bytes;
+    pthread_mutex_unlock(&memory->lock);
+    return ok;
+}
+
+void budget_charge_job(budget *memory, uint64_t bytes)
+{
+    pthread_mutex_lock(&memory->lock);
+    memory->use.jobs += bytes;
+    pthread_mutex_unlock(&memory->lock);
+}
+
+void budget_return_job(budget *memory, uint64_t bytes)
+{
+    give_back(memory, &memory->use.jobs, bytes);
+}
+
+/* With the lock held. */
+static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, const warp_exec *exec)
+{
+    while (!warp_exec_cancelled(exec)) {
+        if (memory->line.head == place) {
+            if (fits(memory, bytes))
+                return true;
+            if (!memory->use.jobs)
+                return false;
+        }
+        struct timespec until = clock_after(CANCEL_POLL_SECONDS);
+        pthread_cond_timedwait(&memory->changed, &memory->lock, &until);
+    }
+    return false;
+}
+
+bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
+                     api_error *error)
+{
+    if (bytes > memory->limit || own_upload > memory->limit - bytes)
+        return api_fail(error, 413, "job_too_large",
+                        "this job needs about %.0f bytes of memory, and the limit is %" PRIu64
+                        " (--memory-limit)",
+                        (double)bytes + (double)own_upload, memory->limit);
+    GList place = {0};
+    pthread_mutex_lock(&memory->lock);
+    g_queue_push_tail_link(&memory->line, &place);
+    bool ok = wait_for_room(memory, &place, bytes, exec);
+    if (ok)
+        memory->use.jobs += bytes;
+    g_queue_unlink(&memory->line, &place);
+    pthread_cond_broadcast(&memory->changed);
+    pthread_mutex_unlock(&memory->lock);
+    return ok || fail_full(error);
+}
+
+budget_use budget_measure(budget *memory)
+{
+    pthread_mutex_lock(&memory->lock);
+    budget_use use = memory->use;
+    pthread_mutex_unlock(&memory->lock);
+    return use;
+}

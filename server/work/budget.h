@@ -1,0 +1,39 @@
+/* Admission against --memory-limit. Any thread may call any function.
+ *
+ * Uploads are freed only when their jobs end, so they may fill no more than half of the limit:
+ * otherwise they could leave no room for any job to run. */
+#ifndef SERVER_WORK_BUDGET_H
+#define SERVER_WORK_BUDGET_H
+
+#include <stdint.h>
+
+#include "api/base/error.h"
+
+typedef struct budget budget;
+
+typedef struct budget_use {
+    uint64_t uploads, jobs;
+} budget_use;
+
+budget *budget_create(uint64_t limit);
+void budget_free(budget *memory);
+
+/* Whether an upload that holds `held` bytes could take `more` now: 413 if never, else 503. */
+bool budget_check_upload(budget *memory, uint64_t held, uint64_t more, api_error *error);
+/* The same, and takes them. Never waits. */
+bool budget_take_upload(budget *memory, uint64_t held, uint64_t more, api_error *error);
+void budget_return_upload(budget *memory, uint64_t bytes);
+
+/* Waits for room, in order of arrival. 413 if the job and its own upload can never fit; 503 if it
+ * is cancelled, or if only other uploads are in its way. */
+bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
+                     api_error *error);
+/* More for a job that is running. It cannot wait, for others may be waiting on it. */
+bool budget_grow_job(budget *memory, uint64_t bytes);
+/* Counts memory that a job has left in use, whether or not it fits. */
+void budget_charge_job(budget *memory, uint64_t bytes);
+void budget_return_job(budget *memory, uint64_t bytes);
+
+budget_use budget_measure(budget *memory);
+
+#endif

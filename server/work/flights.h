@@ -1,0 +1,67 @@
+/* Gets the result for a key: from the cache, from an equal job in flight, or from a new job.
+ *
+ * Every function and callback here belongs to the network thread, except flight_work.run. A worker
+ * sees only its flight's work, outcome and three atomics, and hands the flight back by mail. A
+ * flight owns its work, so it outlives the request that started it. */
+#ifndef SERVER_WORK_FLIGHTS_H
+#define SERVER_WORK_FLIGHTS_H
+
+#include "server/cache/cache.h"
+#include "server/work/mailbox.h"
+#include "server/work/pool.h"
+
+typedef struct flights flights;
+
+typedef struct flights_params {
+    pool *workers;
+    mailbox *box;
+    cache *results; /* NULL turns off caching and coalescing */
+    double timeout; /* for the wait in the queue, and again for the run */
+    warp_simd simd;
+} flights_params;
+
+typedef struct flight_work {
+    bool (*run)(job_result *result, void *opaque, const warp_exec *exec, api_error *error);
+    void (*release)(void *opaque); /* called once, whether or not it ran */
+    void *opaque;
+} flight_work;
+
+typedef enum flight_origin {
+    FLIGHT_MISS,
+    FLIGHT_HIT,
+    FLIGHT_COALESCED,
+} flight_origin;
+
+/* Borrowed for the length of the callback. */
+typedef struct flight_outcome {
+    cache_entry *entry; /* or NULL, with an error */
+    const api_error *error;
+    flight_origin origin;
+    double queue_ms;
+} flight_outcome;
+
+/* The asker's memory, borrowed until `done` is called or it leaves. */
+typedef struct flight_waiter {
+    void (*done)(void *opaque, const flight_outcome *outcome);
+    void *opaque;
+    struct flight *flight; /* private, like the rest */
+    flight_origin origin;
+    GList link;
+} flight_waiter;
+
+flights *flights_create(const flights_params *params);
+/* After the pool and then the mailbox have been freed. */
+void flights_free(flights *all);
+
+/* Calls waiter->done once, perhaps before it returns. */
+void flights_ask(flights *all, const digest *key, flight_work work, flight_waiter *waiter);
+/* `done` will not be called. The job is dropped if nobody else waits for it. */
+void flights_leave(flight_waiter *waiter);
+
+/* Fails the waiters of overdue jobs, even of one that is deep in a codec and cannot stop yet. */
+void flights_expire(flights *all, double now);
+
+/* Jobs given up because all their clients had gone. */
+uint64_t flights_dropped(const flights *all);
+
+#endif

@@ -1,0 +1,137 @@
+#include "server/work/order.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/spec/spec.h"
+
+order *order_create(const service *parts, job_kind kind)
+{
+    order *wanted = g_new0(order, 1);
+    wanted->service = parts;
+    wanted->kind = kind;
+    wanted->parts = g_array_new(FALSE, FALSE, sizeof(order_part));
+    return wanted;
+}
+
+void order_free(order *wanted)
+{
+    if (wanted->release)
+        wanted->release(wanted->holder);
+    json_decref(wanted->spec);
+    g_free(wanted->include);
+    g_array_unref(wanted->parts);
+    g_free(wanted);
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(((const order_part *)a)->part.name, ((const order_part *)b)->part.name);
+}
+
+static digest hash_inputs(hasher *hash, const order *wanted)
+{
+    g_array_sort(wanted->parts, compare_names);
+    hasher_add(hash, &wanted->image.hash, sizeof(digest));
+    for (unsigned i = 0; i < wanted->parts->len; i++) {
+        const order_part *other = &g_array_index(wanted->parts, order_part, i);
+        hasher_add_text(hash, other->part.name);
+        hasher_add(hash, &other->hash, sizeof(digest));
+    }
+    return hasher_finish(hash);
+}
+
+bool order_seal(order *wanted, api_error *error)
+{
+    char *canonical = wanted->spec ? spec_canonical(wanted->spec) : NULL;
+    if (wanted->spec && !canonical)
+        return api_fail_memory(error);
+    char choices[64];
+    g_snprintf(choices, sizeof choices, "%s %d %d %x %x %d", IMGWARP_VERSION, JOB_ENGINE_VERSION,
+               wanted->kind, wanted->accepted, wanted->service->settings->allowed_formats,
+               wanted->zip);
+    hasher *hash = hasher_create();
+    wanted->identity.input = hash_inputs(hash, wanted);
+    hasher_add(hash, &wanted->identity.input, sizeof(digest));
+    hasher_add_text(hash, choices);
+    hasher_add_text(hash, canonical ? canonical : "");
+    hasher_add_text(hash, wanted->include ? wanted->include : "");
+    wanted->identity.request = hasher_finish(hash);
+    hasher_free(hash);
+    free(canonical);
+    return true;
+}
+
+typedef struct reservation {
+    budget *memory;
+    uint64_t bytes;
+} reservation;
+
+static bool reserve_more(void *opaque, size_t bytes)
+{
+    reservation *held = opaque;
+    bool ok = budget_grow_job(held->memory, bytes);
+    if (ok)
+        held->bytes += bytes;
+    return ok;
+}
+
+static bool plan_and_run(job_result *result, const order *wanted, const warp_exec *exec,
+                         api_error *error)
+{
+    const service *parts = wanted->service;
+    api_part *others = g_new(api_part, wanted->parts->len);
+    for (unsigned i = 0; i < wanted->parts->len; i++)
+        others[i] = g_array_index(wanted->parts, order_part, i).part;
+    reservation held = {.memory = parts->memory};
+    job_request request = {
+        .kind = wanted->kind,
+        .spec = wanted->spec,
+        .image = wanted->image.part,
+        .parts = others,
+        .part_count = (int)wanted->parts->len,
+        .accepted = wanted->accepted,
+        .allowed = parts->settings->allowed_formats,
+        .zip = wanted->zip,
+        .include = wanted->include,
+        .max_pixels = parts->settings->max_pixels,
+        .exec = exec,
+        .reserve = reserve_more,
+        .reserve_opaque = &held,
+    };
+    job *work = job_plan(&request, error);
+    uint64_t peak = work ? job_peak_bytes(work) : 0;
+    bool ok = work && budget_take_job(parts->memory, peak, wanted->held_bytes, exec, error);
+    if (ok) {
+        held.bytes += peak;
+        ok = job_run(result, work, error);
+    }
+    job_free(work);
+    budget_return_job(parts->memory, held.bytes);
+    g_free(others);
+    return ok;
+}
+
+static bool run_watched(job_result *result, void *opaque, const warp_exec *exec, api_error *error)
+{
+    const order *wanted = opaque;
+    const config *settings = wanted->service->settings;
+    board *shared = wanted->service->board;
+    int slot =
+        board_enter(shared, &wanted->identity, settings->timeout + settings->stuck_after, error);
+    if (slot < 0)
+        return false;
+    bool ok = plan_and_run(result, wanted, exec, error);
+    board_leave(shared, slot, ok || !warp_exec_cancelled(exec));
+    return ok;
+}
+
+static void release(void *wanted)
+{
+    order_free(wanted);
+}
+
+flight_work order_work(order *wanted)
+{
+    return (flight_work){.run = run_watched, .release = release, .opaque = wanted};
+}

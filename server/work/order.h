@@ -1,0 +1,40 @@
+/* A job's inputs, owned in one piece, so that they can outlive the request that brought them. */
+#ifndef SERVER_WORK_ORDER_H
+#define SERVER_WORK_ORDER_H
+
+#include "server/service.h"
+
+typedef struct order_part {
+    api_part part;
+    digest hash; /* of the bytes, or of anything else that changes whenever they do */
+} order_part;
+
+/* Its maker fills it in on the network thread; it is constant from order_seal on. */
+typedef struct order {
+    job_kind kind;
+    json_t *spec;  /* in normal form, or NULL */
+    char *include; /* from g_malloc, or NULL */
+    format_set accepted;
+    bool zip;
+    order_part image;
+    GArray *parts; /* the other order_parts */
+
+    /* What keeps the parts' bytes alive, and how many of the memory budget's that holds. */
+    void *holder;
+    void (*release)(void *holder);
+    uint64_t held_bytes;
+
+    const service *service;
+    job_identity identity; /* from order_seal */
+} order;
+
+order *order_create(const service *parts, job_kind kind);
+void order_free(order *wanted);
+
+/* Works out the cache key, which is then identity.request. */
+bool order_seal(order *wanted, api_error *error);
+
+/* Hands the order over to the work that plans it, waits for memory and runs it. */
+flight_work order_work(order *wanted);
+
+#endif
