@@ -18,7 +18,7 @@ function(add_layer_tests layer library)
 endfunction()
 
 # Core allocates through functions that support/allocations.c can count and fail.
-add_layer_tests(core warp "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
+add_layer_tests(core warp "-Wl,-u,__wrap_malloc,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
 if(NOT IMGWARP_CORE_ONLY)
   add_layer_tests(api imgwarp_api)
   add_layer_tests(server imgwarp_server)
