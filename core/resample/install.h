@@ -19,6 +19,13 @@
         body(dst, src, count, __VA_ARGS__);                                                        \
     }
 
+#define ROW_MIXER(name, body, ...)                                                                 \
+    static void name(float *dst, const uint8_t *const *rows, const float *weights, int taps,       \
+                     int count)                                                                    \
+    {                                                                                              \
+        body(dst, rows, weights, taps, count, __VA_ARGS__);                                        \
+    }
+
 #define COLUMN_MIXER(name, dst_pointer, src_pointer, body, ...)                                    \
     static void name(dst_pointer dst, src_pointer src, const warp_weights *weights, int count)     \
     {                                                                                              \
@@ -46,6 +53,7 @@ void warp_install_nearest_avx2(warp_kernels *kernels);
 void warp_install_linear_avx2(warp_kernels *kernels);
 void warp_install_cubic_avx2(warp_kernels *kernels);
 void warp_install_sample_f32_avx2(warp_kernels *kernels);
+void warp_install_sample_stored_avx2(warp_kernels *kernels);
 void warp_install_convert_avx2(warp_kernels *kernels);
 void warp_install_resize_u8_avx2(warp_kernels *kernels);
 void warp_install_resize_f32_avx2(warp_kernels *kernels);
@@ -55,6 +63,7 @@ void warp_install_nearest_avx512(warp_kernels *kernels);
 void warp_install_linear_avx512(warp_kernels *kernels);
 void warp_install_cubic_avx512(warp_kernels *kernels);
 void warp_install_sample_f32_avx512(warp_kernels *kernels);
+void warp_install_sample_stored_avx512(warp_kernels *kernels);
 void warp_install_convert_avx512(warp_kernels *kernels);
 void warp_install_resize_u8_avx512(warp_kernels *kernels);
 

@@ -15,6 +15,7 @@ void warp_kernels_init(warp_kernels *kernels, warp_simd simd)
         warp_install_linear_avx2(kernels);
         warp_install_cubic_avx2(kernels);
         warp_install_sample_f32_avx2(kernels);
+        warp_install_sample_stored_avx2(kernels);
         warp_install_convert_avx2(kernels);
         warp_install_resize_u8_avx2(kernels);
         warp_install_resize_f32_avx2(kernels);
@@ -25,6 +26,7 @@ void warp_kernels_init(warp_kernels *kernels, warp_simd simd)
         warp_install_linear_avx512(kernels);
         warp_install_cubic_avx512(kernels);
         warp_install_sample_f32_avx512(kernels);
+        warp_install_sample_stored_avx512(kernels);
         warp_install_convert_avx512(kernels);
         warp_install_resize_u8_avx512(kernels);
     }

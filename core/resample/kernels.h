@@ -74,6 +74,10 @@ typedef struct warp_kernels {
     warp_sampler *sample_u8[3][5];
     warp_sampler *sample_f32[3][5];
 
+    /* Load, sample_f32 and store in one step, from stored pixels to stored pixels, with the same
+     * result. By taps / 2 - 1, depth / 16 and channels; NULL where the three steps are as quick. */
+    warp_sampler *sample_stored[3][2][5];
+
     /* Between stored pixels and floats, by depth / 16 and channels. They touch exactly `count`
      * pixels. Storing divides by the unclamped alpha, then clamps and rounds; where alpha rounds to
      * 0 or less, all channels are 0. */
@@ -84,6 +88,10 @@ typedef struct warp_kernels {
      * bits of fraction, and any overshoot, for the horizontal pass. */
     void (*mix_rows_u8)(int16_t *dst, const uint8_t *const *rows, const int16_t *weights, int taps,
                         int count);
+    /* The sum, from zero and in order, of weights[t] · rows[t] as `load` gives it, over exactly
+     * `count` pixels. By depth / 16 and channels. */
+    void (*mix_rows_stored[2][5])(float *dst, const uint8_t *const *rows, const float *weights,
+                                  int taps, int count);
     /* dst[i] += weight · src[i], for exactly `count` samples. */
     void (*add_row_f32)(float *dst, const float *src, float weight, int count);
 

@@ -53,27 +53,27 @@ KERNEL_INLINE int32x4_t filter_colour(pixel_group g, const int16x8_t *weights, i
     return vshrq_n_s32(sum, TAP_SHIFT);
 }
 
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
     int16x8_t weights[MAX_TAPS], fraction = vcombine_s16(fractions(g.x), fractions(g.y));
     UNROLLED
-    for (int tap = 0; tap < tap_count; tap++)
-        weights[tap] = weigh_tap(g.taps, fraction, tap, tap_count);
-    if (channels == 1) {
-        store_planes(g.dst, (int32x4_t[4]){filter_grey(g, weights, tap_count)}, g.count, 1);
+    for (int tap = 0; tap < f.taps; tap++)
+        weights[tap] = weigh_tap(g.taps, fraction, tap, f.taps);
+    if (f.channels == 1) {
+        store_planes(g.dst, (int32x4_t[4]){filter_grey(g, weights, f.taps)}, g.count, 1);
         return;
     }
     int32x4_t pixels[LANES];
     UNROLLED
     for (int i = 0; i < LANES; i++)
-        pixels[i] = filter_colour(g, weights, i, tap_count);
+        pixels[i] = filter_colour(g, weights, i, f.taps);
     store_rgb(g.dst, pixels, g.count);
 }
 
-SAMPLER(cubic_1, walk, 4, 1)
-SAMPLER(cubic_3, walk, 4, 3)
-SAMPLER(lanczos_1, walk, 6, 1)
-SAMPLER(lanczos_3, walk, 6, 3)
+SAMPLER(cubic_1, walk, 4, 8, 1)
+SAMPLER(cubic_3, walk, 4, 8, 3)
+SAMPLER(lanczos_1, walk, 6, 8, 1)
+SAMPLER(lanczos_3, walk, 6, 8, 3)
 
 void warp_install_cubic_neon(warp_kernels *kernels)
 {

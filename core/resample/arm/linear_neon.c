@@ -9,9 +9,8 @@ KERNEL_INLINE int32x4_t add_row(int32x4_t sum, int16x8_t taps, int16x8_t weights
     return vmlal_high_s16(vmlal_s16(sum, vget_low_s16(taps), vget_low_s16(weights)), taps, weights);
 }
 
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
-    (void)tap_count;
     int16x4_t right = vshr_n_s16(fractions(g.x), 15 - LINEAR_BITS), down = fractions(g.y);
     int16x8_t across = vcombine_s16(vsub_s16(vdup_n_s16(1 << LINEAR_BITS), right), right);
     int16x8_t lower = vqrdmulhq_s16(across, vcombine_s16(down, down));
@@ -20,16 +19,16 @@ KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
     uint8x16x2_t top = gather(g.src, g.offsets), bottom = gather(g.src + g.stride, g.offsets);
     int32x4_t planes[4] = {0};
     UNROLLED
-    for (int c = 0; c < channels; c++) {
-        int32x4_t sum = add_row(vdupq_n_s32(0), two_bytes_of_each(top, c, channels + c), upper);
-        sum = add_row(sum, two_bytes_of_each(bottom, c, channels + c), lower);
+    for (int c = 0; c < f.channels; c++) {
+        int32x4_t sum = add_row(vdupq_n_s32(0), two_bytes_of_each(top, c, f.channels + c), upper);
+        sum = add_row(sum, two_bytes_of_each(bottom, c, f.channels + c), lower);
         planes[c] = vrshrq_n_s32(sum, LINEAR_BITS);
     }
-    store_planes(g.dst, planes, g.count, channels);
+    store_planes(g.dst, planes, g.count, f.channels);
 }
 
-SAMPLER(linear_1, walk, 2, 1)
-SAMPLER(linear_3, walk, 2, 3)
+SAMPLER(linear_1, walk, 2, 8, 1)
+SAMPLER(linear_3, walk, 2, 8, 3)
 
 void warp_install_linear_neon(warp_kernels *kernels)
 {

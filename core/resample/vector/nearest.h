@@ -5,27 +5,25 @@
 
 #include "core/resample/vector/walk.h"
 
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int pixel_size)
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
-    (void)tap_count;
-    int word_size = pixel_size % 3 ? pixel_size : pixel_size / 3 * 4;
+    int size = f.channels, word_size = size % 3 ? size : size / 3 * 4;
     if (g.count == LANES) {
         UNROLLED
         for (int i = 0; i < LANES; i++)
-            memcpy(g.dst + i * pixel_size, g.src + g.offsets[i],
-                   i < LANES - 1 ? word_size : pixel_size);
+            memcpy(g.dst + i * size, g.src + g.offsets[i], i < LANES - 1 ? word_size : size);
     } else {
         for (int i = 0; i < g.count; i++)
-            memcpy(g.dst + i * pixel_size, g.src + g.offsets[i], pixel_size);
+            memcpy(g.dst + i * size, g.src + g.offsets[i], size);
     }
 }
 
-SAMPLER(nearest_1, walk, 1, 1)
-SAMPLER(nearest_2, walk, 1, 2)
-SAMPLER(nearest_3, walk, 1, 3)
-SAMPLER(nearest_4, walk, 1, 4)
-SAMPLER(nearest_6, walk, 1, 6)
-SAMPLER(nearest_8, walk, 1, 8)
+SAMPLER(nearest_1, walk, 1, 8, 1)
+SAMPLER(nearest_2, walk, 1, 8, 2)
+SAMPLER(nearest_3, walk, 1, 8, 3)
+SAMPLER(nearest_4, walk, 1, 8, 4)
+SAMPLER(nearest_6, walk, 1, 8, 6)
+SAMPLER(nearest_8, walk, 1, 8, 8)
 
 static void install_nearest(warp_kernels *kernels)
 {

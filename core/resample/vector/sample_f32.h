@@ -9,28 +9,7 @@
 #define CORE_RESAMPLE_VECTOR_SAMPLE_F32_H
 
 #include "core/resample/vector/walk.h"
-
-/* A pixel to a lane. */
-typedef struct group_weights {
-    floats across[MAX_TAPS], down[MAX_TAPS];
-} group_weights;
-
-KERNEL_INLINE void tap_weights(floats *weights, const warp_taps *taps, ints coord, int tap_count)
-{
-    floats fraction = to_floats(coord & 0xffff) * 0x1p-16f;
-    if (tap_count == 2) {
-        weights[0] = 1 - fraction;
-        weights[1] = fraction;
-        return;
-    }
-    UNROLLED
-    for (int tap = 0; tap < tap_count; tap++) {
-        weights[tap] = all_lanes(taps->real[real_degree(tap_count)][tap]);
-        UNROLLED
-        for (int power = real_degree(tap_count) - 1; power >= 0; power--)
-            weights[tap] = weights[tap] * fraction + taps->real[power][tap];
-    }
-}
+#include "core/resample/vector/weights.h"
 
 KERNEL_INLINE int slot_size(int channels)
 {
@@ -61,37 +40,38 @@ KERNEL_INLINE floats sum_slots(pixel_group g, const group_weights *weights, int 
     return sum;
 }
 
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int pixel_size)
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
     group_weights weights;
-    tap_weights(weights.across, g.taps, g.x, tap_count);
-    tap_weights(weights.down, g.taps, g.y, tap_count);
+    tap_weights(weights.across, g.taps, g.x, f.taps);
+    tap_weights(weights.down, g.taps, g.y, f.taps);
 
-    int channels = pixel_size / 4, slot = slot_size(channels), per_vector = LANES / slot;
+    int channels = f.channels, pixel_size = 4 * channels, slot = slot_size(channels),
+        per_vector = LANES / slot;
     ints even_tap = lane_numbers() / channels * slot + lane_numbers() % channels;
     ints in_second = even_tap >= LANES;
     even_tap %= LANES;
     for (int i = 0; i < g.count; i += 2 * per_vector) {
-        floats a = sum_slots(g, &weights, i, tap_count, channels);
-        floats b = sum_slots(g, &weights, i + per_vector, tap_count, channels);
+        floats a = sum_slots(g, &weights, i, f.taps, channels);
+        floats b = sum_slots(g, &weights, i + per_vector, f.taps, channels);
         floats pixels = pick_from_two(a, b, even_tap, in_second) +
                         pick_from_two(a, b, even_tap + channels, in_second);
         store_items(g.dst + i * pixel_size, (ints)pixels, g.count - i, 2 * per_vector, pixel_size);
     }
 }
 
-SAMPLER(linear_1, walk, 2, 1 * sizeof(float))
-SAMPLER(linear_2, walk, 2, 2 * sizeof(float))
-SAMPLER(linear_3, walk, 2, 3 * sizeof(float))
-SAMPLER(linear_4, walk, 2, 4 * sizeof(float))
-SAMPLER(cubic_1, walk, 4, 1 * sizeof(float))
-SAMPLER(cubic_2, walk, 4, 2 * sizeof(float))
-SAMPLER(cubic_3, walk, 4, 3 * sizeof(float))
-SAMPLER(cubic_4, walk, 4, 4 * sizeof(float))
-SAMPLER(lanczos_1, walk, 6, 1 * sizeof(float))
-SAMPLER(lanczos_2, walk, 6, 2 * sizeof(float))
-SAMPLER(lanczos_3, walk, 6, 3 * sizeof(float))
-SAMPLER(lanczos_4, walk, 6, 4 * sizeof(float))
+SAMPLER(linear_1, walk, 2, 32, 1)
+SAMPLER(linear_2, walk, 2, 32, 2)
+SAMPLER(linear_3, walk, 2, 32, 3)
+SAMPLER(linear_4, walk, 2, 32, 4)
+SAMPLER(cubic_1, walk, 4, 32, 1)
+SAMPLER(cubic_2, walk, 4, 32, 2)
+SAMPLER(cubic_3, walk, 4, 32, 3)
+SAMPLER(cubic_4, walk, 4, 32, 4)
+SAMPLER(lanczos_1, walk, 6, 32, 1)
+SAMPLER(lanczos_2, walk, 6, 32, 2)
+SAMPLER(lanczos_3, walk, 6, 32, 3)
+SAMPLER(lanczos_4, walk, 6, 32, 4)
 
 static void install_sample_f32(warp_kernels *kernels)
 {

@@ -16,8 +16,13 @@ typedef struct pixel_group {
     const warp_taps *taps;
 } pixel_group;
 
+/* Constant in each sampler. Nearest treats a pixel's bytes as its channels. */
+typedef struct sample_format {
+    int taps, depth, channels;
+} sample_format;
+
 /* Defined by the file that includes this one. */
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int pixel_size);
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f);
 
 KERNEL_INLINE void find_offsets(uint32_t *offsets, const int32_t *xs, const int32_t *ys, int width,
                                 uint32_t stride, uint32_t pixel_size)
@@ -31,8 +36,20 @@ KERNEL_INLINE void find_offsets(uint32_t *offsets, const int32_t *xs, const int3
     }
 }
 
-KERNEL_INLINE void walk(sampling s, int tap_count, int pixel_size)
+/* Blocks come from left to right, so the next one most likely reads what this one would if its rows
+ * went on. A few points of each row, staggered, reach most of those cache lines. Asking for them
+ * here spreads the requests out, and they arrive while this block is worked on. */
+KERNEL_INLINE void prefetch_next_block(pixel_group g, int row, int32_t onward, int pixel_size)
 {
+    for (int k = 0; k < LANES; k += 8)
+        __builtin_prefetch(g.src + onward + g.offsets[(k + row * 3) % LANES], 0, 2);
+    for (int k = 0; k < LANES * pixel_size; k += 64)
+        __builtin_prefetch(g.dst + BLOCK_WIDTH * pixel_size + k, 1, 2);
+}
+
+KERNEL_INLINE void walk(sampling s, int taps, int depth, int channels)
+{
+    int pixel_size = channels * depth / 8;
     _Alignas(64) uint32_t offsets[2][BLOCK_WIDTH];
     find_offsets(offsets[0], s.coords.xs, s.coords.ys, s.coords.width, s.src_stride, pixel_size);
     for (int j = 0; j < s.coords.height; j++) {
@@ -41,6 +58,7 @@ KERNEL_INLINE void walk(sampling s, int tap_count, int pixel_size)
         if (j + 1 < s.coords.height)
             find_offsets(offsets[(j + 1) & 1], xs + BLOCK_WIDTH, ys + BLOCK_WIDTH, s.coords.width,
                          s.src_stride, pixel_size);
+        int32_t onward = (int32_t)(offsets[j & 1][s.coords.width - 1] - offsets[j & 1][0]);
         for (int i = 0; i < s.coords.width; i += LANES) {
             pixel_group g = {
                 .x = load_ints(xs + i),
@@ -52,7 +70,9 @@ KERNEL_INLINE void walk(sampling s, int tap_count, int pixel_size)
                 .offsets = offsets[j & 1] + i,
                 .taps = s.taps,
             };
-            sample_group(g, tap_count, pixel_size);
+            if (depth < 32 /* floats are a copy, in the cache */)
+                prefetch_next_block(g, j, onward, pixel_size);
+            sample_group(g, (sample_format){taps, depth, channels});
         }
     }
 }

@@ -36,16 +36,48 @@ KERNEL_INLINE ints gather(const uint8_t *src, tap_offset *at, int size)
     return size == 16 ? (ints)load_halves(src + at[0], src + at[1]) : load_ints(src + at[0]);
 }
 
-/* Two vectors of 32-bit lanes: the first and the second 4 bytes at each of eight offsets, after
- * `order` has shuffled them. */
-KERNEL_INLINE void gather_split(__m256i out[2], const uint8_t *src, tap_offset *at, __m256i order)
+/* The first and the second word of each 8 bytes, in each half those of `a` and then those of `b`.
+ */
+KERNEL_INLINE void split_words(__m256i words[2], __m256i a, __m256i b)
 {
-    __m256i a = load_quarters(src + at[0], src + at[1], src + at[4], src + at[5]);
-    __m256i b = load_quarters(src + at[2], src + at[3], src + at[6], src + at[7]);
-    __m256 first = (__m256)_mm256_shuffle_epi8(a, order);
-    __m256 second = (__m256)_mm256_shuffle_epi8(b, order);
-    out[0] = (__m256i)_mm256_shuffle_ps(first, second, 0x88);
-    out[1] = (__m256i)_mm256_shuffle_ps(first, second, 0xdd);
+    words[0] = (__m256i)_mm256_shuffle_ps((__m256)a, (__m256)b, 0x88);
+    words[1] = (__m256i)_mm256_shuffle_ps((__m256)a, (__m256)b, 0xdd);
+}
+
+/* 8 bytes from each of offsets 0, 1, 4 and 5, which is the order that split_words undoes. */
+KERNEL_INLINE __m256i gather_for_split(const uint8_t *src, tap_offset *at)
+{
+    return load_quarters(src + at[0], src + at[1], src + at[4], src + at[5]);
+}
+
+/* As gather_words of 8 bytes, but `order` shuffles those first. */
+KERNEL_INLINE void gather_split(__m256i words[2], const uint8_t *src, tap_offset *at, __m256i order)
+{
+    split_words(words, _mm256_shuffle_epi8(gather_for_split(src, at), order),
+                _mm256_shuffle_epi8(gather_for_split(src, at + 2), order));
+}
+
+/* 8 or 16 bytes from each of LANES offsets: words[k] has the kth 32 bits of them all. */
+KERNEL_INLINE void gather_words(ints *words, const uint8_t *src, tap_offset *at, int size)
+{
+    __m256i split[4];
+    if (size == 8) {
+        split_words(split, gather_for_split(src, at), gather_for_split(src, at + 2));
+    } else {
+        __m256i low[2], high[2];
+        UNROLLED
+        for (int k = 0; k < 2; k++) {
+            __m256i a = load_halves(src + at[2 * k], src + at[2 * k + 4]);
+            __m256i b = load_halves(src + at[2 * k + 1], src + at[2 * k + 5]);
+            low[k] = _mm256_unpacklo_epi64(a, b);
+            high[k] = _mm256_unpackhi_epi64(a, b);
+        }
+        split_words(split, low[0], low[1]);
+        split_words(split + 2, high[0], high[1]);
+    }
+    UNROLLED
+    for (int k = 0; k < size / 4; k++)
+        words[k] = (ints)split[k];
 }
 
 /* These touch `count` items of `size` bytes, or `most` if that is fewer. */
@@ -84,10 +116,11 @@ KERNEL_INLINE ints round_to_ints(floats v)
     return (ints)_mm256_cvtps_epi32(v);
 }
 
-/* NaN gives 0. */
-KERNEL_INLINE floats clamp_up_to(floats v, float max)
+/* Clamps, and rounds halves up. NaN gives 0. */
+KERNEL_INLINE ints to_levels(floats v, float max)
 {
-    return _mm256_min_ps(_mm256_max_ps(v, _mm256_setzero_ps()), _mm256_set1_ps(max));
+    floats clamped = _mm256_min_ps(_mm256_max_ps(v, _mm256_setzero_ps()), _mm256_set1_ps(max));
+    return __builtin_convertvector(clamped + 0.5f, ints);
 }
 
 KERNEL_INLINE floats pick(floats v, ints lane)

@@ -43,6 +43,27 @@ KERNEL_INLINE ints gather(const uint8_t *src, tap_offset *at, int size)
                                          _mm512_mask_blend_epi64(0xcc, two[2], two[3]));
 }
 
+/* 8 or 16 bytes from each of LANES offsets: words[k] has the kth 32 bits of them all. */
+KERNEL_INLINE void gather_words(ints *words, const uint8_t *src, tap_offset *at, int size)
+{
+    __m512i halves[2][2]; /* by which 8 bytes, then by which eight offsets */
+    UNROLLED
+    for (int k = 0; k < 2; k++) {
+        if (size == 8) {
+            halves[0][k] = (__m512i)gather(src, at + 8 * k, 8);
+            continue;
+        }
+        __m512i even = gather_quarters(src, at + 8 * k, 2),
+                odd = gather_quarters(src, at + 8 * k + 1, 2);
+        halves[0][k] = _mm512_unpacklo_epi64(even, odd);
+        halves[1][k] = _mm512_unpackhi_epi64(even, odd);
+    }
+    UNROLLED
+    for (int k = 0; k < size / 4; k++)
+        words[k] = (ints)_mm512_permutex2var_epi32(
+            halves[k / 2][0], (__m512i)(lane_numbers() * 2 + k % 2), halves[k / 2][1]);
+}
+
 /* From the 8 bytes of each of 16 pixels in `gathered`, two bytes as the halves of its lane. */
 KERNEL_INLINE __m512i byte_pairs(const ints gathered[2], int low, int high)
 {
@@ -87,10 +108,11 @@ KERNEL_INLINE ints round_to_ints(floats v)
     return (ints)_mm512_cvtps_epi32(v);
 }
 
-/* NaN gives 0. */
-KERNEL_INLINE floats clamp_up_to(floats v, float max)
+/* Clamps, and rounds halves up. NaN gives 0. */
+KERNEL_INLINE ints to_levels(floats v, float max)
 {
-    return _mm512_min_ps(_mm512_max_ps(v, _mm512_setzero_ps()), _mm512_set1_ps(max));
+    floats clamped = _mm512_min_ps(_mm512_max_ps(v, _mm512_setzero_ps()), _mm512_set1_ps(max));
+    return __builtin_convertvector(clamped + 0.5f, ints);
 }
 
 KERNEL_INLINE floats pick(floats v, ints lane)

@@ -82,17 +82,16 @@ KERNEL_INLINE __m512i filter_colour(pixel_group g, const weight_pairs *all, int 
     return filter(g, &own, tap_count, 3);
 }
 
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
     weight_pairs weights;
     UNROLLED
-    for (int tap = 0; tap < tap_count; tap += 2) {
-        weights.across[tap / 2] = weigh_pair(g.taps, fraction_twice(g.x), tap, tap_count);
-        weights.down[tap / 2] = weigh_pair(g.taps, fraction_twice(g.y), tap, tap_count);
+    for (int tap = 0; tap < f.taps; tap += 2) {
+        weights.across[tap / 2] = weigh_pair(g.taps, fraction_twice(g.x), tap, f.taps);
+        weights.down[tap / 2] = weigh_pair(g.taps, fraction_twice(g.y), tap, f.taps);
     }
-    if (channels == 1) {
-        __m512i levels =
-            _mm512_max_epi32(filter(g, &weights, tap_count, 1), _mm512_setzero_si512());
+    if (f.channels == 1) {
+        __m512i levels = _mm512_max_epi32(filter(g, &weights, f.taps, 1), _mm512_setzero_si512());
         store_items(g.dst, (ints)_mm512_zextsi128_si512(_mm512_cvtusepi32_epi8(levels)), g.count,
                     LANES, 1);
         return;
@@ -100,15 +99,15 @@ KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
     __m512i words[2];
     UNROLLED
     for (int k = 0; k < 2; k++)
-        words[k] = _mm512_packs_epi32(filter_colour(g, &weights, 2 * k, tap_count),
-                                      filter_colour(g, &weights, 2 * k + 1, tap_count));
+        words[k] = _mm512_packs_epi32(filter_colour(g, &weights, 2 * k, f.taps),
+                                      filter_colour(g, &weights, 2 * k + 1, f.taps));
     store_rgb(g.dst, _mm512_packus_epi16(words[0], words[1]), g.count);
 }
 
-SAMPLER(cubic_1, walk, 4, 1)
-SAMPLER(cubic_3, walk, 4, 3)
-SAMPLER(lanczos_1, walk, 6, 1)
-SAMPLER(lanczos_3, walk, 6, 3)
+SAMPLER(cubic_1, walk, 4, 8, 1)
+SAMPLER(cubic_3, walk, 4, 8, 3)
+SAMPLER(lanczos_1, walk, 6, 8, 1)
+SAMPLER(lanczos_3, walk, 6, 8, 3)
 
 void warp_install_cubic_avx512(warp_kernels *kernels)
 {

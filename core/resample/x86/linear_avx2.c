@@ -21,30 +21,29 @@ KERNEL_INLINE void load_taps(__m256i *taps, const uint8_t *src, tap_offset *offs
     taps[2] = split[1];
 }
 
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
-    (void)tap_count;
     uints right = ((uints)g.x & 0xffff) >> (16 - LINEAR_BITS);
     __m256i across = (__m256i)((right << 16) + ((1 << LINEAR_BITS) - right));
     __m256i lower = _mm256_mulhrs_epi16(across, fraction_twice(g.y));
     __m256i upper = _mm256_sub_epi16(across, lower);
 
     __m256i top[3], bottom[3], half = _mm256_set1_epi32(1 << (LINEAR_BITS - 1));
-    load_taps(top, g.src, g.offsets, channels);
-    load_taps(bottom, g.src + g.stride, g.offsets, channels);
+    load_taps(top, g.src, g.offsets, f.channels);
+    load_taps(bottom, g.src + g.stride, g.offsets, f.channels);
     ints pixels = {0};
     UNROLLED
-    for (int c = 0; c < channels; c++)
+    for (int c = 0; c < f.channels; c++)
         pixels |= (ints)add_dot(add_dot(half, top[c], upper), bottom[c], lower) >> LINEAR_BITS
                                                                                        << 8 * c;
-    if (channels == 1)
+    if (f.channels == 1)
         store_items(g.dst, narrow(pixels, 8), g.count, LANES, 1);
     else
         store_rgb(g.dst, (__m256i)pixels, g.count);
 }
 
-SAMPLER(linear_1, walk, 2, 1)
-SAMPLER(linear_3, walk, 2, 3)
+SAMPLER(linear_1, walk, 2, 8, 1)
+SAMPLER(linear_3, walk, 2, 8, 3)
 
 void warp_install_linear_avx2(warp_kernels *kernels)
 {

@@ -5,9 +5,8 @@
 
 #include "core/resample/vector/walk.h"
 
-KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
+KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
-    (void)tap_count;
     uints right = ((uints)g.x & 0xffff) >> (16 - LINEAR_BITS);
     __m512i across = (__m512i)((right << 16) + ((1 << LINEAR_BITS) - right));
     __m512i lower = _mm512_mulhrs_epi16(across, fraction_twice(g.y));
@@ -18,20 +17,20 @@ KERNEL_INLINE void sample_group(pixel_group g, int tap_count, int channels)
     ints bottom[2] = {gather(below, g.offsets, 8), gather(below, g.offsets + 8, 8)};
     ints pixels = {0};
     UNROLLED
-    for (int c = 0; c < channels; c++) {
+    for (int c = 0; c < f.channels; c++) {
         __m512i sum = _mm512_set1_epi32(1 << (LINEAR_BITS - 1));
-        sum = _mm512_dpwssd_epi32(sum, byte_pairs(top, c, channels + c), upper);
-        sum = _mm512_dpwssd_epi32(sum, byte_pairs(bottom, c, channels + c), lower);
+        sum = _mm512_dpwssd_epi32(sum, byte_pairs(top, c, f.channels + c), upper);
+        sum = _mm512_dpwssd_epi32(sum, byte_pairs(bottom, c, f.channels + c), lower);
         pixels |= (ints)sum >> LINEAR_BITS << 8 * c;
     }
-    if (channels == 1)
+    if (f.channels == 1)
         store_items(g.dst, narrow(pixels, 8), g.count, LANES, 1);
     else
         store_rgb(g.dst, (__m512i)pixels, g.count);
 }
 
-SAMPLER(linear_1, walk, 2, 1)
-SAMPLER(linear_3, walk, 2, 3)
+SAMPLER(linear_1, walk, 2, 8, 1)
+SAMPLER(linear_3, walk, 2, 8, 3)
 
 void warp_install_linear_avx512(warp_kernels *kernels)
 {

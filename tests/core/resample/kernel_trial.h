@@ -26,6 +26,7 @@ typedef struct trial {
     ptrdiff_t dst_stride, src_stride;
     uint8_t *src;
     size_t src_size;
+    int src_width;
     _Alignas(64) int32_t xs[MOST_ROWS * BLOCK_WIDTH], ys[MOST_ROWS * BLOCK_WIDTH];
     warp_interpolation interpolation;
     warp_taps *taps;
@@ -136,7 +137,8 @@ static inline void prepare_sampler(void)
     use_filter(taps == 6 ? WARP_LANCZOS : taps == 4 ? cubics[one_of(0, 3)] : WARP_BILINEAR);
 
     int columns = size_of(1, 9, 72), rows = size_of(1, 9, 52);
-    int row_bytes = (columns + taps - 1) * pixel;
+    t.src_width = columns + taps - 1;
+    int row_bytes = t.src_width * pixel;
     t.src_stride = row_bytes + size_of(0, 40, 0) * size;
     make_source((rows + taps - 2) * t.src_stride + row_bytes + SAMPLER_OVERREAD, 0,
                 size == 1 ? 255 : 65535);
@@ -201,9 +203,9 @@ static inline void prepare_row(void)
         make_weights(t.width);
         int pixels = t.weights.starts[t.width - 1] + t.weights.taps;
         make_source(((size_t)pixels * e->channels + ROW_SLACK) * e->in_size, -4000, 20000);
-    } else if (e->kind == MIX_ROWS) {
+    } else if (e->kind == MIX_ROWS || e->kind == MIX_STORED_ROWS) {
         make_weights(1);
-        make_source(size * t.weights.taps, 0, 255);
+        make_source(size * t.weights.taps, 0, e->in_size == 1 ? 255 : 65535);
         for (int k = 0; k < t.weights.taps; k++)
             t.rows[k] = t.src + k * size;
     } else if (e->kind == STORE) {
@@ -219,17 +221,32 @@ static inline void prepare_trial(const kernel_entry *entry, uint64_t seed, bool 
     t.entry = entry;
     t.seed = seed * 0x9e3779b97f4a7c15U + entry->offset;
     t.typical = typical;
-    bool is_block = entry->kind <= SAMPLE;
+    bool is_block = entry->kind <= SAMPLE_STORED;
     t.width =
         is_block ? size_of(1, BLOCK_WIDTH, BLOCK_WIDTH) : size_of(1, seed % 2 ? 20 : 200, 1024);
     t.height = is_block ? size_of(1, 4, MOST_ROWS) : 1;
     t.dst_stride = (t.width * entry->channels + size_of(0, 70, 0)) * entry->out_size;
-    if (entry->kind == SAMPLE)
+    if (entry->taps)
         prepare_sampler();
     else if (is_block)
         prepare_coords();
     else
         prepare_row();
+}
+
+/* What a sampler of stored pixels stands for. */
+static inline void sample_in_three_steps(const warp_kernels *kernels, uint8_t *dst,
+                                         const warp_coords *coords)
+{
+    static float loaded[ARENA], sampled[MOST_ROWS][BLOCK_WIDTH * 4];
+    int channels = t.entry->channels, size = t.entry->in_size;
+    for (ptrdiff_t at = 0; at < (ptrdiff_t)t.src_size - SAMPLER_OVERREAD; at += t.src_stride)
+        kernels->load[size - 1][channels](loaded + at / size, t.src + at, t.src_width);
+    kernels->sample_f32[t.entry->taps / 2 - 1][channels]((uint8_t *)sampled, sizeof *sampled,
+                                                         (uint8_t *)loaded, t.src_stride / size * 4,
+                                                         coords, t.taps);
+    for (int j = 0; j < t.height; j++)
+        kernels->store[size - 1][channels](dst + j * t.dst_stride, sampled[j], t.width);
 }
 
 /* `dst` is aligned to 64 bytes for coordinates, which it gets as the rows of x, then those of y. */
@@ -251,7 +268,11 @@ static inline void run_trial(const warp_kernels *kernels, void *dst)
         kernels->coords_cubic(&out, t.cubics);
         break;
     case SAMPLE:
-        ((warp_sampler *)function)(dst, t.dst_stride, src, t.src_stride, &in, t.taps);
+    case SAMPLE_STORED:
+        if (function)
+            ((warp_sampler *)function)(dst, t.dst_stride, src, t.src_stride, &in, t.taps);
+        else
+            sample_in_three_steps(kernels, dst, &in);
         break;
     case LOAD:
         kernels->load[t.entry->in_size - 1][channels](dst, src, t.width);
@@ -261,6 +282,10 @@ static inline void run_trial(const warp_kernels *kernels, void *dst)
         break;
     case MIX_ROWS:
         kernels->mix_rows_u8(dst, t.rows, t.weights.fixed, t.weights.taps, t.width);
+        break;
+    case MIX_STORED_ROWS:
+        kernels->mix_rows_stored[t.entry->in_size - 1][channels](dst, t.rows, t.weights.real,
+                                                                 t.weights.taps, t.width);
         break;
     case ADD_ROW:
         kernels->add_row_f32(dst, src, 0.3f, t.width);

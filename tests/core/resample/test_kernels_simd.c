@@ -38,9 +38,10 @@ static void compare_with_c(const warp_kernels *c, const warp_kernels *kernels, i
 static bool has_own_kernel(warp_simd simd, const kernel_entry *entry)
 {
     if (simd == WARP_SIMD_NEON)
-        return entry->kind < SAMPLE || (entry->in_size < 4 && entry->out_size < 4);
+        return entry->kind < SAMPLE ||
+               (entry->in_size < 4 && entry->out_size < 4 && entry->kind != SAMPLE_STORED);
     if (simd == WARP_SIMD_AVX512)
-        return entry->kind <= MIX_ROWS || (entry->out_size == 1 && entry->channels == 3);
+        return entry->kind <= MIX_STORED_ROWS || (entry->out_size == 1 && entry->channels == 3);
     return simd == WARP_SIMD_AVX2;
 }
 
@@ -70,11 +71,13 @@ TEST(every_kernel_is_listed)
 {
     warp_kernels kernels;
     warp_kernels_init(&kernels, WARP_SIMD_AUTO);
-    size_t filled = 0;
     for (size_t at = offsetof(warp_kernels, coords_affine); at < sizeof kernels;
-         at += sizeof(any_function *))
-        filled += function_at(&kernels, at) != NULL;
-    assert_int_equal(filled, sizeof kernel_entries / sizeof *kernel_entries - 1);
+         at += sizeof(any_function *)) {
+        const kernel_entry *entry = kernel_entries;
+        while (entry->name && entry->offset != at)
+            entry++;
+        assert_true(entry->name || !function_at(&kernels, at));
+    }
 }
 
 TEST(c_stays_in_bounds)
