@@ -23,3 +23,10 @@ if(NOT IMGWARP_CORE_ONLY)
   add_layer_tests(api imgwarp_api)
   add_layer_tests(server imgwarp_server)
 endif()
+
+# The benchmark loads the core and libvips beside OpenCV, in one process.
+if(NOT IMGWARP_CORE_ONLY)
+  pkg_check_modules(VIPS REQUIRED IMPORTED_TARGET vips)
+  add_library(bench_calls MODULE EXCLUDE_FROM_ALL bench/calls.c)
+  target_link_libraries(bench_calls PRIVATE warp PkgConfig::VIPS)
+endif()

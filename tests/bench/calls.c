@@ -1,0 +1,94 @@
+/* Flat entry points for ctypes. Each does all of a job's work, planning included. */
+#include <stdlib.h>
+
+#include <vips/vips.h>
+#include <warp/models.h>
+#include <warp/render.h>
+
+typedef struct bench_job {
+    warp_image dst, src;
+    int interpolation, antialias, simd;
+} bench_job;
+
+int bench_matrix(const bench_job *job, const warp_matrix *backward);
+int bench_lens(const bench_job *job, double focal, double k1, double k2);
+int bench_mesh(const bench_job *job, const warp_cell *cells, int count, int columns);
+int bench_tps(const bench_job *job, const warp_point *from, const warp_point *to, int count);
+int bench_vips_decode(void *jpeg, size_t size, int shrink);
+
+/* Frees the map. The background is black, and clear where the image has alpha, as OpenCV's is. */
+static int render(const bench_job *job, warp_matrix backward, warp_map *map)
+{
+    warp_stage stage = {.width = job->dst.width,
+                        .height = job->dst.height,
+                        .backward = backward,
+                        .map = map,
+                        .after_map = warp_matrix_identity(),
+                        .background.a = warp_has_alpha(job->src.channels) ? 0 : 255};
+    warp_plan_params params = {warp_image_shape(&job->src), &stage,          1,
+                               job->interpolation,          !job->antialias, false};
+    warp_plan *plan;
+    warp_status status = warp_plan_create(&plan, &params);
+    if (status == WARP_OK)
+        status = warp_plan_render(plan, &job->dst, &(warp_source){.image = job->src},
+                                  &(warp_exec){.simd = job->simd});
+    warp_plan_free(plan);
+    warp_map_free(map);
+    return (int)status;
+}
+
+int bench_matrix(const bench_job *job, const warp_matrix *backward)
+{
+    return render(job, *backward, NULL);
+}
+
+int bench_lens(const bench_job *job, double focal, double k1, double k2)
+{
+    warp_lens_params lens = {.focal = {focal, focal},
+                             .center = {job->src.width / 2.0, job->src.height / 2.0},
+                             .k = {k1, k2},
+                             .zoom = 1};
+    warp_map *map;
+    return warp_map_lens(&map, &lens) || render(job, warp_matrix_identity(), map);
+}
+
+int bench_mesh(const bench_job *job, const warp_cell *cells, int count, int columns)
+{
+    warp_map *map;
+    return warp_map_mesh(&map, cells, count, columns) || render(job, warp_matrix_identity(), map);
+}
+
+int bench_tps(const bench_job *job, const warp_point *from, const warp_point *to, int count)
+{
+    warp_map *map;
+    return warp_map_tps(&map, &(warp_tps_params){.pairs = {from, to, count}}, NULL) ||
+           render(job, warp_matrix_identity(), map);
+}
+
+static int start_vips(void)
+{
+    if (VIPS_INIT("bench"))
+        return -1;
+    vips_concurrency_set(1);
+    vips_cache_set_max(0);
+    return 0;
+}
+
+/* Gives up the image. */
+static int pull_pixels(VipsImage *image)
+{
+    size_t size;
+    void *pixels = vips_image_write_to_memory(image, &size);
+    g_object_unref(image);
+    g_free(pixels);
+    return pixels == NULL;
+}
+
+int bench_vips_decode(void *jpeg, size_t size, int shrink)
+{
+    VipsImage *image;
+    return start_vips() ||
+           vips_jpegload_buffer(jpeg, size, &image, "shrink", shrink, "access",
+                                VIPS_ACCESS_SEQUENTIAL, NULL) ||
+           pull_pixels(image);
+}
