@@ -95,8 +95,8 @@ typedef struct warp_kernels {
     /* dst[i] += weight · src[i], for exactly `count` samples. */
     void (*add_row_f32)(float *dst, const float *src, float weight, int count);
 
-    /* The horizontal pass, by channels: writes exactly `count` pixels, the first `count` of
-     * `weights`. `src` is a working row, finite up to its slack. */
+    /* The horizontal pass, by channels (1 or 3 for u8): writes exactly `count` pixels, the first
+     * `count` of `weights`. `src` is a working row, finite up to its slack. */
     void (*mix_columns_u8[5])(uint8_t *dst, const int16_t *src, const warp_weights *weights,
                               int count);
     void (*mix_columns_f32[5])(float *dst, const float *src, const warp_weights *weights,

@@ -38,9 +38,17 @@ KERNEL_INLINE void store_vector(uint8_t *dst, const float *src, int count, int d
     store_items(dst, narrow(levels, depth), count, LANES, depth / 8);
 }
 
+/* Tiles come from left to right, so the same length again is most likely wanted soon. */
+KERNEL_INLINE void prefetch_beyond(const uint8_t *pixels, int size)
+{
+    for (int k = 0; k < size; k += 64)
+        __builtin_prefetch(pixels + size + k, 0, 2);
+}
+
 KERNEL_INLINE void load(float *dst, const uint8_t *src, int count, int depth, int channels)
 {
     int left = count * channels;
+    prefetch_beyond(src, left * depth / 8);
     for (; left >= LANES; left -= LANES, dst += LANES, src += LANES * depth / 8)
         store_ints(dst, (ints)load_vector(src, LANES, depth, channels));
     if (left)
@@ -50,6 +58,7 @@ KERNEL_INLINE void load(float *dst, const uint8_t *src, int count, int depth, in
 KERNEL_INLINE void store(uint8_t *dst, const float *src, int count, int depth, int channels)
 {
     int left = count * channels;
+    prefetch_beyond(dst, left * depth / 8);
     for (; left >= LANES; left -= LANES, dst += LANES * depth / 8, src += LANES)
         store_vector(dst, src, LANES, depth, channels);
     if (left)

@@ -7,15 +7,15 @@
 #include "core/resample/vector/walk.h"
 #include "core/resample/vector/weights.h"
 
+/* With more in a row of taps, the sums leave the registers, and a copy in floats is quicker. */
+#define MOST_ROW_SAMPLES 8
+
 /* Premultiplied samples, by tap and then by channel. */
 KERNEL_INLINE void load_row(floats *samples, const uint8_t *src, tap_offset *offsets,
                             sample_format f)
 {
-    int size = f.taps * f.channels * f.depth / 8;
-    ints words[8];
-    UNROLLED
-    for (int at = 0; at < size; at += 16)
-        gather_words(words + at / 4, src + at, offsets, size - at > 8 ? 16 : 8);
+    ints words[4];
+    gather_words(words, src, offsets, f.taps * f.channels * f.depth > 64 ? 16 : 8);
     UNROLLED
     for (int k = 0; k < f.taps * f.channels; k++) {
         uints word = (uints)words[k * f.depth / 32] >> (k * f.depth % 32);
@@ -33,11 +33,11 @@ KERNEL_INLINE void load_row(floats *samples, const uint8_t *src, tap_offset *off
 KERNEL_INLINE void filter(floats *pixel, pixel_group g, sample_format f)
 {
     group_weights weights;
-    floats columns[4 * 4];
+    floats columns[MOST_ROW_SAMPLES];
     tap_weights(weights.down, g.taps, g.y, f.taps);
     UNROLLED
     for (int row = 0; row < f.taps; row++) {
-        floats samples[4 * 4];
+        floats samples[MOST_ROW_SAMPLES];
         load_row(samples, g.src + row * g.stride, g.offsets, f);
         UNROLLED
         for (int k = 0; k < f.taps * f.channels; k++)
@@ -105,11 +105,8 @@ SAMPLER(linear_16_2, walk, 2, 16, 2)
 SAMPLER(linear_16_3, walk, 2, 16, 3)
 SAMPLER(linear_16_4, walk, 2, 16, 4)
 SAMPLER(cubic_8_2, walk, 4, 8, 2)
-SAMPLER(cubic_8_4, walk, 4, 8, 4)
 SAMPLER(cubic_16_1, walk, 4, 16, 1)
 SAMPLER(cubic_16_2, walk, 4, 16, 2)
-SAMPLER(cubic_16_3, walk, 4, 16, 3)
-SAMPLER(cubic_16_4, walk, 4, 16, 4)
 
 static void install_sample_stored(warp_kernels *kernels)
 {
@@ -120,11 +117,8 @@ static void install_sample_stored(warp_kernels *kernels)
     kernels->sample_stored[0][1][3] = linear_16_3;
     kernels->sample_stored[0][1][4] = linear_16_4;
     kernels->sample_stored[1][0][2] = cubic_8_2;
-    kernels->sample_stored[1][0][4] = cubic_8_4;
     kernels->sample_stored[1][1][1] = cubic_16_1;
     kernels->sample_stored[1][1][2] = cubic_16_2;
-    kernels->sample_stored[1][1][3] = cubic_16_3;
-    kernels->sample_stored[1][1][4] = cubic_16_4;
 }
 
 #endif
