@@ -121,6 +121,20 @@ const arg_def spec_query_fields[] = {
     {0},
 };
 
+const arg_def spec_point_fields[] = {
+    {.name = "x", .type = ARG_LENGTH_X, .required = true},
+    {.name = "y", .type = ARG_LENGTH_Y, .required = true},
+    {0},
+};
+
+const arg_def spec_rect_fields[] = {
+    {.name = "x", .type = ARG_LENGTH_X, .preset = "0"},
+    {.name = "y", .type = ARG_LENGTH_Y, .preset = "0"},
+    {.name = "width", .type = ARG_LENGTH_X, .required = true, .above_min = true},
+    {.name = "height", .type = ARG_LENGTH_Y, .required = true, .above_min = true},
+    {0},
+};
+
 const arg_def *spec_field_named(const arg_def *fields, const char *name)
 {
     while (strcmp(fields->name, name) != 0)

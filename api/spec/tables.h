@@ -15,6 +15,10 @@ extern const arg_def spec_variant_fields[];
 /* `spec`, `preset`, then the shorthand in the order it is applied. */
 extern const arg_def spec_query_fields[];
 
+/* A point and a rectangle, written as objects. */
+extern const arg_def spec_point_fields[];
+extern const arg_def spec_rect_fields[];
+
 /* The field of that name, which the list must have. */
 const arg_def *spec_field_named(const arg_def *fields, const char *name);
 

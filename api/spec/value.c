@@ -4,20 +4,7 @@
 
 #include "api/spec/names.h"
 #include "api/spec/normalize.h"
-
-static const arg_def point_fields[] = {
-    {.name = "x", .type = ARG_LENGTH_X, .required = true},
-    {.name = "y", .type = ARG_LENGTH_Y, .required = true},
-    {0},
-};
-
-static const arg_def rect_fields[] = {
-    {.name = "x", .type = ARG_LENGTH_X, .preset = "0"},
-    {.name = "y", .type = ARG_LENGTH_Y, .preset = "0"},
-    {.name = "width", .type = ARG_LENGTH_X, .required = true, .above_min = true},
-    {.name = "height", .type = ARG_LENGTH_Y, .required = true, .above_min = true},
-    {0},
-};
+#include "api/spec/tables.h"
 
 static size_t field_count(const arg_def *fields)
 {
@@ -84,7 +71,7 @@ static json_t *normalize_tuple(normalizer *n, written in, const arg_def *fields)
 static json_t *normalize_pair(normalizer *n, written in)
 {
     if (json_is_array(in.value) || json_is_object(in.value)) {
-        arg_def fields[3] = {point_fields[0], point_fields[1]};
+        arg_def fields[3] = {spec_point_fields[0], spec_point_fields[1]};
         for (int i = 0; i < 2; i++) {
             fields[i].type = ARG_NUMBER;
             fields[i].min = in.def->min;
@@ -198,11 +185,11 @@ json_t *normalize_value(normalizer *n, written in)
     case ARG_COLOR:
         return normalize_color(n, in);
     case ARG_POINT:
-        return normalize_tuple(n, in, point_fields);
+        return normalize_tuple(n, in, spec_point_fields);
     case ARG_PAIR:
         return normalize_pair(n, in);
     case ARG_RECT:
-        return normalize_tuple(n, in, rect_fields);
+        return normalize_tuple(n, in, spec_rect_fields);
     case ARG_RATIO:
         return normalize_ratio(n, in);
     case ARG_PART:

@@ -1,0 +1,132 @@
+/* The reference page of the operations. */
+#include <glib.h>
+
+#include "api/describe/describe.h"
+#include "api/describe/example.h"
+#include "api/spec/phrase.h"
+
+static const char introduction[] =
+    "# Operations\n\n"
+    "This page is generated from the operation table, which `imgwarp ops` prints too.\n\n"
+    "- A length is in pixels, or a percentage of the current image: `\"25%\"`.\n"
+    "- A point is `[x, y]` or `{\"x\", \"y\"}`, of lengths. A rectangle may be an object too.\n"
+    "- A colour is a CSS name, hex or `rgb()`; `[r, g, b]` or `[r, g, b, a]`; or one grey level. "
+    "Levels run from 0 to 255 whatever the depth.\n"
+    "- `\"@name\"` is another part of the multipart request.\n\n";
+
+/* A bar would end the cell, and a pair of asterisks outside code would be emphasis. */
+static void add_cell(GString *page, const char *text)
+{
+    bool in_code = false;
+    g_string_append_c(page, ' ');
+    for (; *text; text++) {
+        in_code ^= *text == '`';
+        if (*text == '|' || (!in_code && (*text == '*' || *text == '<')))
+            g_string_append_c(page, '\\');
+        g_string_append_c(page, *text);
+    }
+    g_string_append(page, " |");
+}
+
+static void add_rows(GString *page, const char *parent, const arg_def *fields);
+
+static void add_inner_rows(GString *page, const char *parent, const arg_def *def)
+{
+    if (def->type == ARG_OBJECT)
+        add_rows(page, parent, def->fields);
+    else if (def->type == ARG_LIST)
+        add_inner_rows(page, parent, def->item);
+    else if (def->type == ARG_EITHER)
+        for (const arg_def *way = def->fields; way->type; way++)
+            add_inner_rows(page, parent, way);
+}
+
+static void add_rows(GString *page, const char *parent, const arg_def *fields)
+{
+    for (const arg_def *def = fields; def->type; def++) {
+        g_string_append_printf(page, "| `%s%s` |", parent, def->name);
+        add_cell(page, arg_phrase(def).text);
+        if (def->preset)
+            g_string_append_printf(page, " `%s` |", def->preset);
+        else
+            add_cell(page, def->required ? "required" : "");
+        add_cell(page, def->help ? def->help : "");
+        g_string_append_c(page, '\n');
+
+        char *path = g_strconcat(parent, def->name, ".", NULL);
+        add_inner_rows(page, path, def);
+        g_free(path);
+    }
+}
+
+static void add_table(GString *page, const arg_def *fields)
+{
+    if (!fields || !fields->type)
+        return;
+    g_string_append(page,
+                    "\n| argument | value | default | meaning |\n| --- | --- | --- | --- |\n");
+    add_rows(page, "", fields);
+}
+
+static const op_def *first_to_share(const op_group *group, const arg_def *common_args)
+{
+    const op_def *const *op = group->ops;
+    while ((*op)->common_args != common_args)
+        op++;
+    return *op;
+}
+
+static void add_operation(GString *page, const op_def *op, const op_group *group)
+{
+    char *example = example_text(op);
+    g_string_append_printf(page, "\n### %s\n\n%s\n\n```json\n%s\n```\n", op->name, op->summary,
+                           example);
+    g_free(example);
+    add_table(page, op->args);
+
+    const char *lead = "\nIt also takes ";
+    const arg_def *def;
+    for (int i = 0; (def = arg_at(op->args, op->common_args, i)); i++) {
+        if (arg_at(op->args, NULL, i))
+            continue;
+        g_string_append_printf(page, "%s`%s`", lead, def->name);
+        lead = ", ";
+    }
+    if (lead[0] == ',')
+        g_string_append_printf(page, ": see [shared arguments](#arguments-shared-with-%s).\n",
+                               first_to_share(group, op->common_args)->name);
+}
+
+static void add_group(GString *page, const op_group *group)
+{
+    g_string_append_printf(page, "\n## %s\n", group->name);
+    for (const op_def *const *op = group->ops; *op; op++)
+        add_operation(page, *op, group);
+    for (const op_def *const *op = group->ops; *op; op++) {
+        if ((*op)->common_args && first_to_share(group, (*op)->common_args) == *op) {
+            g_string_append_printf(page, "\n### Arguments shared with %s\n", (*op)->name);
+            add_table(page, (*op)->common_args);
+        }
+    }
+}
+
+static void add_contents(GString *page)
+{
+    g_string_append(page, "| group | operations |\n| --- | --- |\n");
+    for (const op_group *const *group = op_groups; *group; group++) {
+        g_string_append_printf(page, "| %s |", (*group)->name);
+        for (const op_def *const *op = (*group)->ops; *op; op++)
+            g_string_append_printf(page, " [%s](#%s)%s", (*op)->name, (*op)->name,
+                                   op[1] ? "," : "");
+        g_string_append(page, " |\n");
+    }
+}
+
+char *describe_markdown(void)
+{
+    GString *page = g_string_new(introduction);
+    add_contents(page);
+    for (const op_group *const *group = op_groups; *group; group++)
+        add_group(page, *group);
+    return g_string_free(page, FALSE);
+}

@@ -1,0 +1,85 @@
+/* The operations as plain text. */
+#include <glib.h>
+#include <string.h>
+
+#include "api/describe/describe.h"
+#include "api/describe/example.h"
+#include "api/spec/phrase.h"
+
+#define COLUMNS 80
+#define INDENT 18
+
+/* Goes on from `column`, breaks lines between words, and ends the last line. */
+static void add_wrapped(GString *page, const char *text, int column, int indent)
+{
+    for (bool first = true; *text; first = false) {
+        size_t bytes = strcspn(text, " ");
+        int width = (int)g_utf8_strlen(text, (gssize)bytes);
+        if (!first && column + 1 + width > COLUMNS) {
+            g_string_append_printf(page, "\n%*s", indent, "");
+            column = indent;
+        } else if (!first) {
+            g_string_append_c(page, ' ');
+            column++;
+        }
+        g_string_append_len(page, text, (gssize)bytes);
+        column += width;
+        text += bytes + strspn(text + bytes, " ");
+    }
+    g_string_append_c(page, '\n');
+}
+
+static void add_entry(GString *page, const char *name, const char *text)
+{
+    g_string_append_printf(page, "  %-*s ", INDENT - 3, name);
+    add_wrapped(page, text, MAX(INDENT, (int)strlen(name) + 3), INDENT);
+}
+
+static void add_argument(GString *page, const arg_def *def)
+{
+    char *accepts =
+        def->preset ? g_strdup_printf("%s (default %s)", arg_phrase(def).text, def->preset)
+                    : g_strconcat(arg_phrase(def).text, def->required ? " (required)" : "", NULL);
+    add_entry(page, def->name, accepts);
+    add_entry(page, "", def->help);
+    g_free(accepts);
+}
+
+static void add_operation(GString *page, const op_def *op)
+{
+    char *example = example_text(op);
+    g_string_append_printf(page, "%s: ", op->name);
+    add_wrapped(page, op->summary, (int)page->len, 0);
+    g_string_append_printf(page, "\n  %s\n", example);
+    g_free(example);
+    const arg_def *def;
+    for (int i = 0; (def = arg_at(op->args, op->common_args, i)); i++) {
+        if (i == 0)
+            g_string_append(page, "\nArguments:\n");
+        add_argument(page, def);
+    }
+}
+
+static void add_list(GString *page)
+{
+    for (const op_group *const *group = op_groups; *group; group++) {
+        g_string_append_printf(page, "%s:\n", (*group)->name);
+        for (const op_def *const *op = (*group)->ops; *op; op++)
+            add_entry(page, (*op)->name, (*op)->summary);
+        g_string_append_c(page, '\n');
+    }
+    g_string_append(page, "`imgwarp ops NAME` shows an operation's arguments.\n");
+}
+
+char *describe_text(const char *name, api_error *error)
+{
+    const op_def *op = name ? op_require(name, error) : NULL;
+    if (name && !op)
+        return NULL;
+    GString *page = g_string_new(NULL);
+    if (op)
+        add_operation(page, op);
+    else
+        add_list(page);
+    return g_string_free(page, FALSE);
+}
