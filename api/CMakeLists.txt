@@ -1,5 +1,5 @@
 pkg_check_modules(API_DEPS REQUIRED IMPORTED_TARGET
-  vips>=8.14 jansson lcms2 zlib libtiff-4 libwebpmux cgif>=0.3)
+  vips>=8.14 jansson lcms2 pangoft2 zlib libtiff-4 libwebpmux cgif>=0.3)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(imgwarp_api STATIC ${sources})

@@ -3,8 +3,36 @@
 #include <glib.h>
 #include <string.h>
 
+#include "api/codec/format.h"
 #include "api/spec/spec.h"
 #include "api/spec/tables.h"
+
+/* From this quality on, libvips no longer subsamples colour unasked. */
+#define FULL_COLOR_QUALITY 90
+
+static void drop_if_equal(json_t *output, const char *key, int usual)
+{
+    if (arg_int(output, key) == usual)
+        json_object_del(output, key);
+}
+
+static void drop_format_defaults(json_t *output)
+{
+    const char *name = arg_text(output, "format");
+    image_format format = name ? format_named(name) : FORMAT_UNKNOWN;
+    if (format == FORMAT_UNKNOWN)
+        return;
+    const format_info *info = format_describe(format);
+    drop_if_equal(output, "effort", info->effort);
+    if (format != FORMAT_PNG && format != FORMAT_TIFF && format != FORMAT_RAW)
+        drop_if_equal(output, "depth", 8);
+    /* With a size to meet, a quality is a ceiling. */
+    if (arg_has(output, "max_bytes"))
+        return;
+    drop_if_equal(output, "quality", info->quality);
+    if (arg_bool(output, "subsample") && arg_int(output, "quality") < FULL_COLOR_QUALITY)
+        json_object_del(output, "subsample");
+}
 
 static bool finish_output(normalizer *n, json_t *output, const json_t *query)
 {
@@ -13,6 +41,7 @@ static bool finish_output(normalizer *n, json_t *output, const json_t *query)
         return false;
     if (quality && !put_member(n, output, "quality", json_incref(quality)))
         return false;
+    drop_format_defaults(output);
     return true;
 }
 

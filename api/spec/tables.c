@@ -71,7 +71,7 @@ const arg_def spec_output_fields[] = {
     {"lossless", ARG_BOOL, "For WebP, AVIF and JPEG XL.", .preset = "false"},
     {"progressive", ARG_BOOL, "A progressive JPEG, or an interlaced PNG.", .preset = "false"},
     {"effort", ARG_INTEGER,
-     "More takes longer and gives a smaller file. The default depends on the format.", .max = 10},
+     "More takes longer and gives a smaller file. The default depends on the format.", .max = 9},
     {"subsample", ARG_BOOL,
      .help = "Keep colour at half the resolution (4:2:0) in JPEG and AVIF. By default that is done "
              "below quality 90."},

@@ -1,0 +1,189 @@
+#include "api/ops/composition/layer.h"
+
+#include <math.h>
+
+#include "api/ops/geometry/gravity.h"
+#include "core/base/numbers.h"
+#include "core/base/tasks.h"
+
+#define TASK_PIXELS 65536
+
+const arg_def layer_args[] = {
+    {"x", ARG_LENGTH_X,
+     .help = "The distance from the left edge, or from the edge or centre that `gravity` names."},
+    {"y", ARG_LENGTH_Y,
+     .help = "The distance from the top edge, or from the edge or centre that `gravity` names."},
+    {"gravity", ARG_CHOICE,
+     "The corner or side to place it against. By default `northwest` with `x` or `y`, else "
+     "`center`.",
+     .choices = gravity_compass},
+    {"opacity", ARG_NUMBER, "0 is invisible.", .preset = "1", .max = 1},
+    {"blend", ARG_CHOICE, "How the colours mix, as in CSS `mix-blend-mode`.",
+     .preset = "\"normal\"", .choices = blend_names},
+    {"tile", ARG_BOOL, "Repeat it in every direction, over the whole picture.", .preset = "false"},
+    {"gap", ARG_INTEGER, "Pixels between tiles.", .preset = "0", .max = WARP_MAX_SIDE},
+    {0},
+};
+
+static bool write_default(json_t *args, const char *name, json_t *value, api_error *error)
+{
+    bool ok = arg_has(args, name) || json_object_set(args, name, value) == 0;
+    json_decref(value);
+    return ok || api_fail_memory(error);
+}
+
+bool layer_check(json_t *args, api_error *error)
+{
+    bool offset = arg_has(args, "x") || arg_has(args, "y");
+    return write_default(args, "gravity", json_string(offset ? "northwest" : "center"), error) &&
+           write_default(args, "x", json_real(0), error) &&
+           write_default(args, "y", json_real(0), error);
+}
+
+/* Against the far edge, a distance runs backward. */
+static int inward(const json_t *distance, int whole, double share)
+{
+    int pixels = (int)floor(value_length(distance, whole) + 0.5);
+    return share == 1 ? -pixels : pixels;
+}
+
+layer layer_place(const warp_image *image, warp_box body, const op_call *call)
+{
+    const json_t *args = call->args;
+    int width = call->input.width, height = call->input.height;
+    const char *gravity = arg_text(args, "gravity");
+    warp_box place = gravity_place(gravity, body.width, body.height, width, height);
+    warp_point share = gravity_share(gravity);
+    return (layer){
+        .image = *image,
+        .x = place.x - body.x + inward(json_object_get(args, "x"), width, share.x),
+        .y = place.y - body.y + inward(json_object_get(args, "y"), height, share.y),
+        .tile = arg_bool(args, "tile"),
+        .gap = arg_int(args, "gap"),
+        .opacity = (float)arg_number(args, "opacity"),
+        .mode = arg_choice(args, "blend", blend_names),
+    };
+}
+
+static blend_pixel load(const warp_image *image, int x, int y)
+{
+    const uint8_t *samples = warp_image_pixel(image, x, y);
+    float max = (float)warp_image_max(image);
+    blend_pixel pixel = {.alpha = 1};
+    for (int c = 0; c < 3; c++)
+        pixel.rgb[c] =
+            (float)warp_sample_get(samples, image->channels < 3 ? 0 : c, image->depth) / max;
+    if (warp_has_alpha(image->channels))
+        pixel.alpha = (float)warp_sample_get(samples, image->channels - 1, image->depth) / max;
+    return pixel;
+}
+
+static void store(const warp_image *image, int x, int y, blend_pixel pixel)
+{
+    uint8_t *samples = warp_image_pixel(image, x, y);
+    int max = warp_image_max(image), colors = warp_color_channels(image->channels);
+    for (int c = 0; c < image->channels; c++)
+        warp_sample_set(samples, c, image->depth,
+                        round_level((double)(c < colors ? pixel.rgb[c] : pixel.alpha) * max, max));
+}
+
+static blend_pixel layer_pixel(const layer *top, int x, int y)
+{
+    blend_pixel pixel = load(&top->image, x, y);
+    const warp_color *ink = top->ink;
+    if (ink)
+        pixel =
+            (blend_pixel){{ink->r / 255, ink->g / 255, ink->b / 255}, pixel.rgb[0] * ink->a / 255};
+    pixel.alpha *= top->opacity;
+    return pixel;
+}
+
+typedef struct drawing {
+    const warp_image *dst;
+    const layer *top;
+    warp_box area; /* of dst */
+    int task_rows;
+} drawing;
+
+static int wrap(int position, int period)
+{
+    return (position % period + period) % period;
+}
+
+static void draw_row(const drawing *job, int y)
+{
+    const layer *top = job->top;
+    int period = top->image.width + top->gap;
+    int u = wrap(job->area.x - top->x, period), v = wrap(y - top->y, top->image.height + top->gap);
+    if (v >= top->image.height)
+        return;
+    for (int x = job->area.x; x < job->area.x + job->area.width; x++) {
+        blend_pixel pixel = u < top->image.width ? layer_pixel(top, u, v) : (blend_pixel){0};
+        if (pixel.alpha == 1 && top->mode == BLEND_NORMAL)
+            store(job->dst, x, y, pixel);
+        else if (pixel.alpha > 0)
+            store(job->dst, x, y, blend_over(load(job->dst, x, y), pixel, top->mode));
+        u = u + 1 < period ? u + 1 : 0;
+    }
+}
+
+static warp_status draw_rows(const void *opaque, int index, void *scratch)
+{
+    (void)scratch;
+    const drawing *job = opaque;
+    int end = min_int((index + 1) * job->task_rows, job->area.height);
+    for (int row = index * job->task_rows; row < end; row++)
+        draw_row(job, job->area.y + row);
+    return WARP_OK;
+}
+
+static warp_box covered_area(const warp_image *dst, const layer *top)
+{
+    if (top->tile)
+        return (warp_box){0, 0, dst->width, dst->height};
+    int left = max_int(top->x, 0), upper = max_int(top->y, 0);
+    return (warp_box){left, upper, min_int(top->x + top->image.width, dst->width) - left,
+                      min_int(top->y + top->image.height, dst->height) - upper};
+}
+
+warp_status layer_draw(const warp_image *dst, const layer *top, const warp_exec *exec)
+{
+    drawing job = {.dst = dst, .top = top, .area = covered_area(dst, top)};
+    if (job.area.width <= 0 || job.area.height <= 0)
+        return WARP_OK;
+    job.task_rows = divide_up(TASK_PIXELS, job.area.width);
+    warp_tasks tasks = {
+        .count = divide_up(job.area.height, job.task_rows), .run = draw_rows, .job = &job};
+    return warp_tasks_run(&tasks, exec);
+}
+
+bool layer_prepare(picture *pic, int channels, api_error *error)
+{
+    pic->palette_size = 0;
+    return picture_convert(pic, channels, picture_shape(pic).depth, error);
+}
+
+bool layer_draw_frames(picture *pic, int channels, const layer *top, const warp_exec *exec,
+                       api_error *error)
+{
+    bool ok = layer_prepare(pic, channels, error);
+    for (int i = 0; ok && i < pic->frame_count; i++)
+        ok = api_check(error, layer_draw(&pic->frames[i], top, exec));
+    return ok;
+}
+
+int channels_under(int channels, bool colored)
+{
+    return colored && channels < 3 ? channels + 2 : channels;
+}
+
+bool is_colored(warp_color color)
+{
+    return color.r != color.g || color.r != color.b;
+}
+
+int channels_under_ink(const op_call *call)
+{
+    return channels_under(call->input.channels,
+                          is_colored(value_color(json_object_get(call->args, "color"))));
+}
