@@ -28,7 +28,8 @@ typedef enum arg_type {
     ARG_OPS,      /* a list of operations */
 } arg_type;
 
-/* Lists of these end with a zeroed one. */
+/* Lists of these end with a zeroed one. The members are in the order that tables read best in.
+ * NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding) */
 typedef struct arg_def {
     const char *name;
     arg_type type;

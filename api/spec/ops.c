@@ -52,12 +52,10 @@ json_t *normalize_op(normalizer *n, const json_t *op)
 
 static json_t *normalize_op_list(normalizer *n, const json_t *ops)
 {
-    if (json_is_object(ops)) {
-        json_t *op = normalize_op(n, ops);
-        return op ? made(n, json_pack("[o]", op)) : NULL;
-    }
     json_t *list = made(n, json_array());
     bool ok = list != NULL;
+    if (ok && json_is_object(ops))
+        ok = put_item(n, list, normalize_op(n, ops));
     for (size_t i = 0; ok && i < json_array_size(ops); i++)
         ok = put_item(n, list, normalize_op(n, json_array_get(ops, i)));
     return kept_if(ok, list);

@@ -43,7 +43,7 @@ static json_t *spec_as_object(normalizer *n, const json_t *given)
 {
     if (!given)
         return made(n, json_object());
-    if (json_is_array(given) || (written_key(given, "op") && !written_key(given, "ops")))
+    if (json_is_array(given) || arg_text(given, written_key(given, "op")))
         return made(n, json_pack("{sO}", "ops", given));
     if (!json_is_object(given))
         return refuse(n, "a spec must be an object or a list of operations, not %s%s",
@@ -94,11 +94,10 @@ static bool find_spec(json_t **given, const spec_request *request, const json_t 
                       api_error *error)
 {
     const char *text = arg_text(query, "spec"), *preset = arg_text(query, "preset");
-    bool has_file = request->text && request->text_size > 0;
-    if (has_file + !!text + !!preset > 1)
+    if (!!request->text + !!text + !!preset > 1)
         return api_fail(error, 400, "malformed_query",
                         "there is more than one spec; give one of a spec part, spec= and preset=");
-    if (has_file)
+    if (request->text)
         *given = read_text(request->text, request->text_size, error);
     else if (text)
         *given = read_text(text, strlen(text), error);

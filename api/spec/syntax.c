@@ -66,6 +66,7 @@ static const char *slip_at(const scanner *scan)
         {{"\\\""}, "the quotes are escaped once too often; remove the backslashes"},
         {{"\u00a0"}, "there is a no-break space, as from a web page; use a plain one"},
         {{"%7B", "%5B"}, "the JSON is percent-encoded once too often"},
+        {{"```"}, "there is a Markdown fence around the JSON; remove it"},
         {{"%"}, "a percentage needs double quotes around it"},
         {{"@"}, "a part's name needs quotes; to send a file with curl, use -F spec=@spec.json"},
     };
@@ -103,6 +104,8 @@ static const char *parser_cause(const json_error_t *failure)
         return "the text is not UTF-8; save it as UTF-8";
     case json_error_premature_end_of_input:
         return "the text ends too soon; a closing bracket or quote is missing";
+    case json_error_null_character:
+        return "a string has a NUL character; remove it";
     case json_error_end_of_input_expected:
         return "there is more after the end; several operations go in one list, [...]";
     case json_error_numeric_overflow:
@@ -122,6 +125,13 @@ static void fail_at(api_error *error, const scanner *scan, const char *cause)
     api_fail(error, 400, "malformed_json", "line %d, column %d: %s", line, column, cause);
 }
 
+static bool is_blank(const char *text, size_t size)
+{
+    while (size > 0 && g_ascii_isspace(text[size - 1]))
+        size--;
+    return size == 0;
+}
+
 void syntax_explain(api_error *error, const char *text, size_t size, const json_error_t *failure)
 {
     if (json_error_code(failure) == json_error_out_of_memory) {
@@ -129,6 +139,10 @@ void syntax_explain(api_error *error, const char *text, size_t size, const json_
         return;
     }
     scanner scan = {text, text, text + size, 0};
+    if (is_blank(text, size)) {
+        fail_at(error, &scan, "the JSON is empty; for a spec that does nothing, write {}");
+        return;
+    }
     for (; scan.at < scan.end && scan.at - text < failure->position; advance(&scan)) {
         const char *slip = slip_at(&scan);
         if (slip) {
