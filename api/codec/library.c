@@ -46,6 +46,20 @@ static void ignore_warning(const char *domain, GLogLevelFlags level, const char 
     (void)opaque;
 }
 
+/* A sequential loader keeps four tiles' height of rows, by default 512; strips read in order need
+ * few. The setting is only offered as a command-line option. */
+static void lower_tile_height(void)
+{
+    GOptionContext *context = g_option_context_new(NULL);
+    GOptionGroup *group = g_option_group_new("vips", "", "", NULL, NULL);
+    vips_add_option_entries(group);
+    g_option_context_set_main_group(context, group);
+    char **arguments = g_strsplit("imgwarp --vips-tile-height=32", " ", -1);
+    g_option_context_parse_strv(context, &arguments, NULL);
+    g_strfreev(arguments);
+    g_option_context_free(context);
+}
+
 bool codec_init(const char *program, api_error *error)
 {
     /* They are about clients' files, and quote them. */
@@ -55,6 +69,7 @@ bool codec_init(const char *program, api_error *error)
     vips_cache_set_max(0);
     /* Jobs already run side by side. */
     vips_concurrency_set(1);
+    lower_tile_height();
     for (image_format format = FORMAT_JPEG; format < FORMAT_COUNT; format++) {
         if (is_installed(library_loader(format)))
             readable |= FORMAT_BIT(format);

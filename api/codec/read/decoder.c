@@ -135,6 +135,7 @@ void decoder_free(decoder *dec)
     free(dec->state);
     profile_converter_clear(&dec->converter);
     g_clear_object(&dec->metadata);
+    g_free(dec->profile_copy);
     free(dec);
 }
 

@@ -41,6 +41,7 @@ struct decoder {
     bool truncated;
     VipsImage *metadata;    /* owned, or NULL */
     byte_span profile;      /* as the file has it, if that is how the pixels are delivered */
+    void *profile_copy;     /* owned, or NULL */
     size_t held_bytes;      /* what the file's layout makes the reader hold, at any reduction */
     int loader_pixel_bytes; /* the size of a pixel on its way through libvips */
 

@@ -3,9 +3,9 @@
 
 #include "api/codec/read/reader.h"
 
-/* The least shrinking that is left to the resampler. libjpeg reduces in the frequency domain, and
- * libwebp with a box filter, which aliases more. */
-#define JPEG_MARGIN 1.4
+/* The least shrinking that is left to the resampler. Both decoders reduce by averaging, which
+ * aliases; docs/formats.md has what the JPEG margin costs. */
+#define JPEG_MARGIN 1.24
 #define WEBP_MARGIN 2.0
 
 /* libjpeg drops the part of a pixel at the far edges, which must stay a small part of the side. */
@@ -63,7 +63,7 @@ reduction reduction_choose(const image_header *header, double shrink)
 #define FIXED_BYTES (4 << 20)
 
 /* libvips' line cache, and the strips between the steps after it. */
-#define CACHED_ROWS 128
+#define CACHED_ROWS 256
 
 /* Bytes for each pixel that a codec holds at once: upper bounds on measured peaks. */
 static double frame_bytes(const decoder *dec, reduction size)

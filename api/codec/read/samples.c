@@ -36,6 +36,13 @@ static byte_span profile_of(VipsImage *image)
     return (byte_span){data, size};
 }
 
+/* libvips replaces an image's fields when its pixels are first read. */
+static void keep_profile(decoder *dec, byte_span profile)
+{
+    dec->profile_copy = g_memdup2(profile.data, profile.size);
+    dec->profile = (byte_span){dec->profile_copy, profile.size};
+}
+
 static bool has_usable_samples(const VipsImage *image)
 {
     return image->BandFmt == VIPS_FORMAT_UCHAR || image->BandFmt == VIPS_FORMAT_USHORT ||
@@ -61,7 +68,7 @@ bool samples_describe(decoder *dec, VipsImage *loaded, bool spare_samples, api_e
     bool has_alpha = extra == 1 || (extra > 1 && !spare_samples);
     bool converted = is_cmyk(loaded) || is_absolute(loaded);
     if (!converted)
-        dec->profile = profile_of(loaded);
+        keep_profile(dec, profile_of(loaded));
     dec->loader_pixel_bytes = (int)VIPS_IMAGE_SIZEOF_PEL(loaded) + (converted ? 12 : 0);
     return decoder_set_shape(dec, loaded->Xsize, loaded->Ysize, MIN(colors, 3) + has_alpha,
                              loaded->BandFmt == VIPS_FORMAT_UCHAR ? 8 : 16, error);

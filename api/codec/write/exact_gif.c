@@ -24,12 +24,11 @@ static CGIF *begin(GString *out, const color_table *table, const picture *pic,
         .pWriteFn = append_bytes,
         .pContext = out,
     };
-    int plays = metadata_plays(settings);
-    if (pic->frame_count > 1) {
-        config.attrFlags = CGIF_ATTR_IS_ANIMATED | (plays == 1 ? CGIF_ATTR_NO_LOOP : 0);
-        /* A GIF counts the repeats after the first play. */
-        config.numLoops = CLAMP(plays - 1, 0, UINT16_MAX);
-    }
+    /* cgif writes transparency only in an animation, so a still is one that plays once. */
+    int plays = pic->frame_count > 1 ? metadata_plays(settings) : 1;
+    config.attrFlags = CGIF_ATTR_IS_ANIMATED | (plays == 1 ? CGIF_ATTR_NO_LOOP : 0);
+    /* A GIF counts the repeats after the first play. */
+    config.numLoops = CLAMP(plays - 1, 0, UINT16_MAX);
     return cgif_newgif(&config);
 }
 

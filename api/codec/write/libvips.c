@@ -9,18 +9,6 @@ static void set_jpeg(VipsOperation *op, const write_settings *settings)
                  "subsample_mode", settings->subsample, NULL);
 }
 
-/* Whether most pixels repeat their neighbour, as in diagrams and screenshots. */
-static bool is_flat(const warp_image *frame)
-{
-    size_t repeats = 0, seen = 0, pixel = warp_image_pixel_bytes(frame);
-    for (int y = 0; y < frame->height; y += 1 + frame->height / 32) {
-        for (int x = 1; x < frame->width; x++, seen++)
-            repeats +=
-                !memcmp(warp_image_pixel(frame, x, y), warp_image_pixel(frame, x - 1, y), pixel);
-    }
-    return 4 * repeats > 3 * seen;
-}
-
 /* The bits of an index into the picture's palette; 0 if it has none, or alpha overfills it. */
 static int palette_bits(const picture *pic, const write_settings *settings)
 {
@@ -34,14 +22,8 @@ static int palette_bits(const picture *pic, const write_settings *settings)
 static void set_png(VipsOperation *op, const picture *pic, const write_settings *settings)
 {
     int bits = palette_bits(pic, settings);
-    /* Flat pictures pack best unfiltered, and quickly at any level. Photographs gain more from a
-     * filter than from a long search. */
-    bool flat = bits || is_flat(pic->frames);
-    VipsForeignPngFilter filter = flat                   ? VIPS_FOREIGN_PNG_FILTER_NONE
-                                  : settings->effort > 5 ? VIPS_FOREIGN_PNG_FILTER_ALL
-                                                         : VIPS_FOREIGN_PNG_FILTER_SUB;
-    int level = flat ? MIN(settings->effort + 2, 9) : settings->effort;
-    g_object_set(op, "compression", MAX(level, 1), "filter", filter, "interlace",
+    png_packing packing = png_packing_choose(pic->frames, bits, settings->effort);
+    g_object_set(op, "compression", packing.level, "filter", packing.filter, "interlace",
                  settings->progressive, "bitdepth", bits ? bits : pic->frames->depth, NULL);
     if (bits)
         g_object_set(op, "palette", TRUE, "Q", 100, "dither", 0.0, NULL);
@@ -106,6 +88,20 @@ static bool save(api_bytes *bytes, VipsImage *image, const picture *pic,
     return area;
 }
 
+/* libwebp leaves the flag out if an animation's frames are opaque patches on a clear canvas, and
+ * some readers then show that canvas black. */
+static void flag_webp_alpha(const api_bytes *bytes)
+{
+    enum {
+        FLAGS_AT = 20,
+        ANIMATED = 0x02,
+        ALPHA = 0x10
+    };
+    byte_span file = {bytes->data, bytes->size};
+    if (SPAN_HAS(file, 12, "VP8X") && span_big(file, FLAGS_AT, 1) & ANIMATED)
+        bytes->data[FLAGS_AT] |= ALPHA;
+}
+
 warp_status write_with_libvips(api_bytes *bytes, const picture *pic, const write_settings *settings)
 {
     if (warp_exec_cancelled(settings->exec))
@@ -122,5 +118,7 @@ warp_status write_with_libvips(api_bytes *bytes, const picture *pic, const write
         return warp_exec_cancelled(settings->exec) ? WARP_CANCELLED : WARP_SOURCE_FAILED;
     if (settings->metadata != METADATA_KEEP)
         metadata_drop_exif(bytes, settings->format);
+    if (settings->format == FORMAT_WEBP && warp_has_alpha(settings->shape.channels))
+        flag_webp_alpha(bytes);
     return WARP_OK;
 }

@@ -44,15 +44,27 @@ static void attach_timing(VipsImage *image, const write_settings *settings, int 
     g_free(delays);
 }
 
-/* The thumbnail is a field of its own, and IFD 1 describes it. */
-static void *copy_exif_or_text(VipsImage *from, const char *name, GValue *value, void *to)
+/* ImageMagick hides whole EXIF blocks, thumbnail and all, in "Raw profile" comments. */
+static void *copy_text(VipsImage *from, const char *name, GValue *value, void *to)
 {
     (void)from;
-    if ((g_str_has_prefix(name, "exif-") && !g_str_has_prefix(name, "exif-ifd1-")) ||
-        (g_str_has_prefix(name, "png-comment-") && !strstr(name, "Raw profile")) ||
+    if ((g_str_has_prefix(name, "png-comment-") && !strstr(name, "Raw profile")) ||
         !strcmp(name, VIPS_META_RESOLUTION_UNIT))
         vips_image_set(to, name, value);
     return NULL;
+}
+
+/* libvips unpacks the block into fields, and leaves out the tags whose fields have gone. IFD 1
+ * describes the thumbnail. */
+static void attach_exif(VipsImage *image, byte_span block)
+{
+    vips_image_set_blob_copy(image, VIPS_META_EXIF_NAME, block.data, block.size);
+    char **names = vips_image_get_fields(image);
+    for (char **name = names; *name; name++) {
+        if (g_str_has_prefix(*name, "exif-ifd1-") || !strcmp(*name, "jpeg-thumbnail-data"))
+            vips_image_remove(image, *name);
+    }
+    g_strfreev(names);
 }
 
 static byte_span origin_blob(const write_settings *settings, const char *name)
@@ -114,7 +126,10 @@ static void attach_iptc(VipsImage *image, byte_span block)
 static void attach_all(VipsImage *image, const write_settings *settings)
 {
     const decoder *origin = settings->origin;
-    vips_image_map(origin->metadata, copy_exif_or_text, image);
+    vips_image_map(origin->metadata, copy_text, image);
+    byte_span exif = origin_blob(settings, VIPS_META_EXIF_NAME);
+    if (exif.size)
+        attach_exif(image, exif);
     vips_image_set_int(image, VIPS_META_ORIENTATION,
                        settings->upright ? 1 : origin->header.orientation);
     /* One pixel a millimetre is what libvips reports for a file that does not say. */

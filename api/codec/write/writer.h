@@ -48,6 +48,13 @@ warp_status write_with_libvips(api_bytes *bytes, const picture *pic,
 /* Keeps every colour. WARP_TOO_LARGE if there are more than a GIF holds. */
 warp_status write_exact_gif(api_bytes *bytes, const picture *pic, const write_settings *settings);
 
+typedef struct png_packing {
+    VipsForeignPngFilter filter;
+    int level; /* zlib's */
+} png_packing;
+
+png_packing png_packing_choose(const warp_image *frame, bool indexed, int effort);
+
 /* The distinct colours of an 8-bit picture, in a hash table. */
 typedef struct color_table {
     int count;

@@ -1,0 +1,124 @@
+"""Embedded profiles."""
+import io
+import itertools
+import struct
+import zlib
+
+import cv2
+import numpy as np
+import pytest
+from PIL import Image, ImageCms
+
+from harness import decode, encode, noise
+from image_files import (ADOBE_RGB, DISPLAY_P3, SRGB, converted, difference, grey_profile, icc,
+                         opened, png, png_chunk, rgb_profile, rgba, save, scene, srgb_to_linear,
+                         vips)
+
+P3 = rgb_profile(DISPLAY_P3)
+
+
+def coded(linear):
+    linear = np.clip(linear, 0, 1)
+    return np.where(linear <= .0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - .055)
+
+
+def in_srgb(linear, primaries):
+    return coded(linear @ np.array(primaries) @ np.linalg.inv(SRGB))
+
+
+def p3_in_srgb(pixels):
+    return 255 * in_srgb(srgb_to_linear(pixels / 255), DISPLAY_P3)
+
+
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "TIFF"])
+def test_display_p3_becomes_srgb(server, format):
+    data = encode(scene(), format, icc_profile=P3)
+    result = opened(converted(server, data, format="png"))
+    assert "icc_profile" not in result.info
+    assert difference(np.array(result), p3_in_srgb(decode(data))).mean() < .5
+
+
+def test_adobe_rgb_keeps_its_alpha(server):
+    pixels = np.dstack([scene(), noise(40, 56, 1) | 1])
+    result = decode(converted(server, encode(pixels, icc_profile=rgb_profile(ADOBE_RGB, 563 / 256))))
+    expected = 255 * in_srgb((scene() / 255) ** (563 / 256), ADOBE_RGB)
+    assert difference(result[..., :3], expected).mean() < .5
+    assert np.array_equal(result[..., 3], pixels[..., 3])
+
+
+def test_sixteen_bits_keep_their_precision(server):
+    pixels = noise(8, 8, depth=16) // 4 + 20000
+    data = png(8, 8, 16, 2, [row.astype(">u2").tobytes() for row in pixels],
+               png_chunk(b"iCCP", b"P3\0\0" + zlib.compress(P3)))
+    result = cv2.imdecode(np.frombuffer(converted(server, data), np.uint8), cv2.IMREAD_UNCHANGED)
+    assert difference(result[..., ::-1], 257 * p3_in_srgb(pixels / 257)).max() < 30
+
+
+@pytest.mark.parametrize("output", [{"format": "png"},
+                                    {"format": "webp", "lossless": True, "metadata": "icc"}])
+def test_a_grey_profile(server, output):
+    data = encode(scene(1), "JPEG", icc_profile=grey_profile(1.5))
+    result = rgba(converted(server, data, **output))[..., 0]
+    assert difference(result, 255 * coded((decode(data) / 255) ** 1.5)).max() <= 1
+
+
+@pytest.mark.parametrize("profile", [
+    rgb_profile(SRGB), rgb_profile(SRGB, points=26),
+    ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes(),
+    b"not a profile" * 20, P3[:300], grey_profile(1),
+], ids=["v2", "compact", "v4", "junk", "cut", "for grey"])
+def test_srgb_and_broken_profiles_change_nothing(server, profile):
+    data = encode(noise(32, 32), "JPEG", icc_profile=profile)
+    assert np.array_equal(decode(converted(server, data, format="png")), decode(data))
+
+
+def press_profile():
+    """A press whose cyan prints red, so that no other profile could give its colours."""
+    corners = [(255 - 60 * (c + m + y) - 70 * k, 128 + 50 * c - 30 * m, 128 + 30 * y)
+               for c, m, y, k in itertools.product((0, 1), repeat=4)]
+    ramp = bytes(range(256))
+    table = (b"mft1" + struct.pack(">4x4B9i", 4, 3, 2, 0, *(np.eye(3, dtype=int).ravel() << 16))
+             + ramp * 4 + bytes(itertools.chain(*corners)) + ramp * 3)
+    return icc(b"CMYK", {b"A2B0": table}, b"prtr", b"Lab ")
+
+
+@pytest.mark.parametrize("format", ["JPEG", "TIFF"])
+def test_cmyk_uses_its_profile(server, format):
+    data = save(Image.fromarray(scene(4) // 2, "CMYK"), format, icc_profile=press_profile())
+    expected = ImageCms.profileToProfile(opened(data), io.BytesIO(press_profile()),
+                                         ImageCms.createProfile("sRGB"), outputMode="RGB")
+    result = opened(converted(server, data, format="png", metadata="icc"))
+    assert "icc_profile" not in result.info
+    assert difference(np.array(result), expected).mean() < 1.5
+
+
+@pytest.mark.parametrize("profile", [None, b"broken" * 40], ids=["none", "broken"])
+def test_cmyk_without_a_usable_profile_is_taken_as_press_inks(server, profile):
+    inks = np.array([[0, 0, 0, 0], [255, 0, 0, 0], [255] * 4], np.uint8)
+    image = Image.fromarray(inks.repeat(16, 0)[None].repeat(16, 0), "CMYK")
+    result = decode(converted(server, save(image, "JPEG", icc_profile=profile), format="png"))
+    paper, cyan, black = result[8, 8::16]
+    assert paper.min() >= 252 and black.max() <= 30
+    assert difference(cyan, [0, 165, 230]).max() < 25
+
+
+def test_cmyk_with_alpha_in_a_wide_row(server):
+    data = vips(encode(scene(4, 2, 10400)), ".tif", "icc_transform", "cmyk")
+    assert np.array_equal(decode(converted(server, data))[..., 3], scene(4, 2, 10400)[..., 3])
+
+
+@pytest.mark.parametrize("format", ["jpeg", "png", "webp", "tiff"])
+@pytest.mark.parametrize("metadata", ["icc", "keep"])
+def test_a_kept_profile_leaves_the_pixels_alone(server, format, metadata):
+    result = opened(converted(server, encode(scene(), icc_profile=P3), format=format,
+                              metadata=metadata, quality=98))
+    assert result.info["icc_profile"] == P3
+    assert difference(np.array(result), scene()).mean() < 1.5
+
+
+@pytest.mark.parametrize("format", ["avif", "jxl", "gif"])
+def test_colours_survive_whether_or_not_the_format_takes_the_profile(server, format):
+    result = converted(server, encode(scene(), icc_profile=P3), format=format, metadata="icc",
+                       quality=95)
+    shown = rgba(converted(server, result, format="png"))[..., :3]
+    assert difference(shown, p3_in_srgb(scene())).mean() < 3.5
