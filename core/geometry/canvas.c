@@ -115,12 +115,8 @@ static warp_status find_bounds(warp_rect *bounds, const probe *p)
     warp_status status = warp_stage_forward(p->stage, xs, ys, count, p->exec);
     if (status != WARP_OK)
         return status;
-    *bounds = RECT_EMPTY;
-    for (int i = 0; i < count; i++) {
-        if (isnan(xs[i]) && !p->stage->map)
-            return WARP_UNBOUNDED;
-        *bounds = rect_with(*bounds, (warp_point){xs[i], ys[i]});
-    }
+    if (!rect_around(bounds, xs, ys, count) && !p->stage->map)
+        return WARP_UNBOUNDED;
     if (bounds->left > bounds->right)
         return WARP_SINGULAR;
     return p->stage->map ? grow_bounds(bounds, p) : WARP_OK;

@@ -23,7 +23,7 @@ warp_point warp_points_mean(const warp_point *points, int count)
 
 static bool has_distinct(const warp_point *points, int count, int needed)
 {
-    double tolerance = square(REPEAT_TOLERANCE * rect_longer_side(rect_around(points, count)));
+    double tolerance = square(REPEAT_TOLERANCE * rect_longer_side(points_bounds(points, count)));
     warp_point distinct[WARP_MAX_TERMS];
     int found = 0;
     for (int i = 0; i < count && found < needed; i++) {

@@ -35,9 +35,8 @@ static void search_start(search *s, const warp_map *map)
     for (int i = 0; i < SEED_COUNT; i++)
         store_point(&s->xs[i], &s->ys[i], seed_point(map, i));
     map->methods->backward(map, s->xs, s->ys, SEED_COUNT);
-    warp_rect reached = RECT_EMPTY;
-    for (int i = 0; i < SEED_COUNT; i++)
-        reached = rect_with(reached, (warp_point){s->xs[i], s->ys[i]});
+    warp_rect reached;
+    rect_around(&reached, s->xs, s->ys, SEED_COUNT);
     s->step = 1e-6 * rect_longer_side(map->domain);
     /* A seed beside a pole must not loosen the tolerances for all the rest. */
     s->extent = min_double(rect_longer_side(reached), 100 * rect_longer_side(map->domain));

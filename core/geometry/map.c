@@ -28,6 +28,13 @@ bool warp_map_has_corners(const warp_map *map, warp_rect area)
     return !isnan(xs[0] + xs[1] + xs[2] + xs[3]);
 }
 
+bool warp_map_never_smooth(const warp_map *map, warp_rect area)
+{
+    (void)map;
+    (void)area;
+    return false;
+}
+
 static void reversed_backward(const warp_map *map, double *xs, double *ys, int count)
 {
     warp_map_forward(((const reversed_map *)map)->inner, xs, ys, count);

@@ -10,4 +10,7 @@ void warp_map_free_block(warp_map *map);
 /* `is_smooth`, for a model that is smooth on a convex region and goes nowhere outside it. */
 bool warp_map_has_corners(const warp_map *map, warp_rect area);
 
+/* `is_smooth`, for a model that may do anything between two pixels. */
+bool warp_map_never_smooth(const warp_map *map, warp_rect area);
+
 #endif

@@ -2,14 +2,7 @@
 #ifndef CORE_GEOMETRY_PLANE_H
 #define CORE_GEOMETRY_PLANE_H
 
-#include <math.h>
-
-#include <warp/matrix.h>
-
-#include "core/base/numbers.h"
-
-/* Holds nothing; where rect_with starts. */
-#define RECT_EMPTY ((warp_rect){INFINITY, INFINITY, -INFINITY, -INFINITY})
+#include "core/geometry/rects.h"
 
 static inline double square(double value)
 {
@@ -32,11 +25,10 @@ static inline void store_point(double *x, double *y, warp_point point)
 /* The bounds of a rectangle and a point. A NaN changes nothing. */
 static inline warp_rect rect_with(warp_rect rect, warp_point point)
 {
-    return (warp_rect){min_double(point.x, rect.left), min_double(point.y, rect.top),
-                       max_double(point.x, rect.right), max_double(point.y, rect.bottom)};
+    return rect_union(rect, (warp_rect){point.x, point.y, point.x, point.y});
 }
 
-static inline warp_rect rect_around(const warp_point *points, int count)
+static inline warp_rect points_bounds(const warp_point *points, int count)
 {
     warp_rect rect = RECT_EMPTY;
     for (int i = 0; i < count; i++)

@@ -52,7 +52,7 @@ warp_point warp_polynomial_apply(const warp_polynomial *polynomial, warp_model m
 
 warp_status warp_polynomial_fit(warp_polynomial *polynomial, warp_model model, warp_pairs pairs)
 {
-    warp_rect bounds = rect_around(pairs.from, pairs.count);
+    warp_rect bounds = points_bounds(pairs.from, pairs.count);
     *polynomial = (warp_polynomial){
         .center = rect_center(bounds),
         .scale = {(bounds.right - bounds.left) / 2, (bounds.bottom - bounds.top) / 2},

@@ -111,10 +111,10 @@ const op_def affine_op = {
     .args = ARG_FIELDS(
         {"matrix", ARG_EITHER, "`[[a, b, tx], [c, d, ty]]`, or a CSS `matrix(…)` string.",
          .fields = ARG_FIELDS({.type = ARG_LIST, MATRIX_ROWS(2)}, {.type = ARG_TEXT, .max = 512})},
-        INVERSE_ARG, {"scale", ARG_PAIR, "Factors across and down.", GEOMETRY_RANGE},
+        INVERSE_ARG, {"scale", ARG_PAIR, .help = "Factors across and down."},
         {"translate", ARG_POINT, .help = "A shift to the right and down."},
         {"rotate", ARG_NUMBER, .help = "Degrees, clockwise about the origin."},
-        {"shear", ARG_PAIR, "The `x` and `y` factors of `shear`.", GEOMETRY_RANGE},
+        {"shear", ARG_PAIR, .help = "The `x` and `y` factors of `shear`."},
         CONTROL_ARGS(CONTROL_MAX_POINTS, false),
         {"model", ARG_CHOICE,
          "What to fit: a `translation` (1 pair or more), with a rotation (`rigid`, 2), with a "

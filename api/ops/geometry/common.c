@@ -11,10 +11,10 @@ const arg_def geometry_canvas_forms[] = {
     {.type = ARG_CHOICE, .choices = ARG_CHOICES("expand", "same", "inscribe")},
     {.type = ARG_OBJECT,
      .fields = ARG_FIELDS(
-         {"x", ARG_LENGTH_X, "The left side.", .preset = "0", GEOMETRY_RANGE},
-         {"y", ARG_LENGTH_Y, "The top.", .preset = "0", GEOMETRY_RANGE},
-         {"width", ARG_LENGTH_X, "The output's width.", .required = true, GEOMETRY_POSITIVE},
-         {"height", ARG_LENGTH_Y, "The output's height.", .required = true, GEOMETRY_POSITIVE})},
+         {"x", ARG_LENGTH_X, "The left side.", .preset = "0"},
+         {"y", ARG_LENGTH_Y, "The top.", .preset = "0"},
+         {"width", ARG_LENGTH_X, "The output's width.", .required = true, .above_min = true},
+         {"height", ARG_LENGTH_Y, "The output's height.", .required = true, .above_min = true})},
     {0},
 };
 
@@ -44,6 +44,12 @@ warp_point geometry_pair(const json_t *args, const char *name, double otherwise)
 {
     const json_t *pair = json_object_get(args, name);
     return pair ? value_point(pair, 0, 0) : (warp_point){otherwise, otherwise};
+}
+
+void geometry_numbers(double *numbers, const json_t *list)
+{
+    for (size_t i = 0; i < json_array_size(list); i++)
+        numbers[i] = json_number_value(json_array_get(list, i));
 }
 
 op_space op_space_of(const op_call *call)

@@ -5,11 +5,6 @@
 
 #include "api/ops/op.h"
 
-/* Far past any picture, and small enough that no product of such numbers overflows. */
-#define GEOMETRY_MAX_NUMBER 1e12
-#define GEOMETRY_RANGE .min = -GEOMETRY_MAX_NUMBER, .max = GEOMETRY_MAX_NUMBER
-#define GEOMETRY_POSITIVE .min = 0, .above_min = true, .max = GEOMETRY_MAX_NUMBER
-
 /* In the order of warp_interpolation. */
 #define INTERPOLATION_WORDS                                                                        \
     "auto", "nearest", "bilinear", "bicubic", "mitchell", "lagrange", "spline", "lanczos", "area"
@@ -56,6 +51,9 @@ warp_point op_space_point(const op_space *space, const json_t *value);
 
 /* An ARG_PAIR, or `otherwise` in both places if it is absent. */
 warp_point geometry_pair(const json_t *args, const char *name, double otherwise);
+
+/* Copies a list of numbers, which may be absent. */
+void geometry_numbers(double *numbers, const json_t *list);
 
 /* A stage with the call's edge and background that leaves the input as it is. */
 warp_stage geometry_stage(const op_call *call);

@@ -28,6 +28,12 @@ bool control_fits_backward(const op_call *call)
     return !arg_is(call->args, "mapping", "forward");
 }
 
+bool control_geometry(op_geometry *geometry, const op_call *call, api_error *error)
+{
+    return (control_fits_backward(call) || api_check(error, warp_map_reverse(&geometry->map))) &&
+           geometry_from_map(geometry, call, error);
+}
+
 bool control_read(control_points *points, const op_call *call, const warp_point *to, bool reversed,
                   api_error *error)
 {

@@ -20,7 +20,7 @@
          .preset = "false"},                                                                       \
     {                                                                                              \
         "threshold", ARG_NUMBER, "With `robust`: how far a pair may miss and still be kept.",      \
-            .preset = "3", GEOMETRY_POSITIVE                                                       \
+            .preset = "3", .above_min = true                                                       \
     }
 
 /* Starts zeroed, and is released with control_free whatever happened. */
@@ -51,5 +51,8 @@ void control_free(control_points *points);
 
 /* Whether polynomials and splines are fitted from `to` to `from`. */
 bool control_fits_backward(const op_call *call);
+
+/* geometry_from_map, for such a model, whose formula goes the way of its fit. */
+bool control_geometry(op_geometry *geometry, const op_call *call, api_error *error);
 
 #endif

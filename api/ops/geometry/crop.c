@@ -70,13 +70,12 @@ const op_def crop_op = {
         "Keeps a rectangle of whole pixels, placed by its corner or by `gravity` (the centre "
         "by default). A part outside the picture is filled as `edge` says.",
     .args = ARG_FIELDS(
-        {"x", ARG_LENGTH_X, "The left side.", GEOMETRY_RANGE},
-        {"y", ARG_LENGTH_Y, "The top.", GEOMETRY_RANGE},
-        {"width", ARG_LENGTH_X, "By default, as far as the picture goes.", GEOMETRY_POSITIVE},
-        {"height", ARG_LENGTH_Y, "By default, as far as the picture goes.", GEOMETRY_POSITIVE},
+        {"x", ARG_LENGTH_X, .help = "The left side."}, {"y", ARG_LENGTH_Y, .help = "The top."},
+        {"width", ARG_LENGTH_X, "By default, as far as the picture goes.", .above_min = true},
+        {"height", ARG_LENGTH_Y, "By default, as far as the picture goes.", .above_min = true},
         {"aspect", ARG_RATIO,
          "Width over height. It gives the missing side, or alone the largest such rectangle.",
-         GEOMETRY_POSITIVE},
+         .above_min = true},
         GRAVITY_ARG(NULL)),
     .common_args = geometry_args,
     .example = "{\"x\": \"20%\", \"y\": \"20%\", \"width\": \"60%\", \"height\": \"60%\"}",

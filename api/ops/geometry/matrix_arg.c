@@ -4,9 +4,7 @@ warp_matrix matrix_from_json(const json_t *rows)
 {
     warp_matrix matrix = warp_matrix_identity();
     for (size_t row = 0; row < json_array_size(rows); row++)
-        for (size_t column = 0; column < 3; column++)
-            matrix.m[row][column] =
-                json_number_value(json_array_get(json_array_get(rows, row), column));
+        geometry_numbers(matrix.m[row], json_array_get(rows, row));
     return matrix;
 }
 

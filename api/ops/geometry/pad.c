@@ -3,7 +3,7 @@
 #include "api/ops/geometry/common.h"
 #include "api/ops/geometry/ops.h"
 
-#define MARGIN .min = 0, .max = GEOMETRY_MAX_NUMBER
+#define MARGIN .min = 0, .max = ARG_MAX_LENGTH
 
 static double margin(const json_t *args, const char *side, double whole, double pixel_size)
 {

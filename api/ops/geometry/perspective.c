@@ -105,10 +105,10 @@ const op_def perspective_op = {
         CONTROL_ARGS(CONTROL_MAX_POINTS, false),
         {"width", ARG_LENGTH_X,
          "Of the straightened corners; by default the mean of their top and bottom sides.",
-         GEOMETRY_POSITIVE},
+         .above_min = true},
         {"height", ARG_LENGTH_Y,
          "Of the straightened corners; by default the mean of their left and right sides.",
-         GEOMETRY_POSITIVE}),
+         .above_min = true}),
     .common_args = geometry_args,
     .example = "{\"from\": [[\"20%\", \"10%\"], [\"85%\", \"20%\"], [\"95%\", \"90%\"], "
                "[\"5%\", \"80%\"]]}",

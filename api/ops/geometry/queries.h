@@ -6,6 +6,10 @@
 #include <jansson.h>
 
 #include "api/base/error.h"
+#include "api/spec/arg.h"
+
+/* The body that geometry_map_points takes. geometry_fit takes an operation with control points. */
+extern const arg_def geometry_map_fields[];
 
 json_t *geometry_map_points(const json_t *body, const warp_exec *exec, api_error *error);
 json_t *geometry_fit(const json_t *body, const warp_exec *exec, api_error *error);

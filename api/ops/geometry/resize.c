@@ -89,8 +89,8 @@ const op_def resize_op = {
     .name = "resize",
     .summary = "Scales the picture to a width, a height or a box.",
     .args = ARG_FIELDS(
-        {"width", ARG_LENGTH_X, "Without it, the aspect is kept.", GEOMETRY_POSITIVE},
-        {"height", ARG_LENGTH_Y, "Without it, the aspect is kept.", GEOMETRY_POSITIVE},
+        {"width", ARG_LENGTH_X, "Without it, the aspect is kept.", .above_min = true},
+        {"height", ARG_LENGTH_Y, "Without it, the aspect is kept.", .above_min = true},
         {"fit", ARG_CHOICE,
          "With both sides given: stay `inside` the box, `cover` it and crop, be `contain`ed in it "
          "and padded, `fill` it by stretching, or reach just `outside` it.",

@@ -55,9 +55,9 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 const op_def scale_op = {
     .name = "scale",
     .summary = "Scales the picture by a factor, or by one for each axis. Negative factors reflect.",
-    .args = ARG_FIELDS({"factor", ARG_NUMBER, "For both axes.", GEOMETRY_RANGE},
-                       {"x", ARG_NUMBER, "Across; 1 if only `y` is given.", GEOMETRY_RANGE},
-                       {"y", ARG_NUMBER, "Down; 1 if only `x` is given.", GEOMETRY_RANGE},
+    .args = ARG_FIELDS({"factor", ARG_NUMBER, .help = "For both axes."},
+                       {"x", ARG_NUMBER, .help = "Across; 1 if only `y` is given."},
+                       {"y", ARG_NUMBER, .help = "Down; 1 if only `x` is given."},
                        INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier"), CANVAS_ARG("\"expand\"")),
     .common_args = geometry_args,
     .example = "{\"factor\": 0.5}",
