@@ -12,9 +12,9 @@ typedef struct describing {
 
 static bool describes_result(const job *work)
 {
-    const json_t *spec = work->assets.request.spec, *format = json_object_get(spec, "output");
+    const json_t *spec = work->assets.request.spec, *options = json_object_get(spec, "output");
     return json_array_size(json_object_get(spec, "ops")) || arg_has(spec, "variants") ||
-           arg_has(format, "format") || arg_has(format, "depth");
+           arg_has(options, "format") || arg_has(options, "depth");
 }
 
 static bool needs_pixels(const job *work)
@@ -25,22 +25,9 @@ static bool needs_pixels(const job *work)
     return work->included != 0;
 }
 
-/* What is left of that shape in the file. */
-static warp_shape encoder_shape(const encoder_params *encoder, warp_shape shape)
-{
-    image_format format = encoder->format;
-    if (!format_describe(format)->has_alpha)
-        shape.channels = warp_color_channels(shape.channels);
-    if (arg_has(encoder->output, "depth"))
-        shape.depth = arg_int(encoder->output, "depth");
-    else if (format != FORMAT_PNG && format != FORMAT_TIFF && format != FORMAT_RAW)
-        shape.depth = 8;
-    return shape;
-}
-
 static warp_shape described_shape(const job *work, const output *out, warp_shape made)
 {
-    return describes_result(work) ? encoder_shape(&out->encoder, made) : made;
+    return describes_result(work) ? encoder_written_shape(&out->encoder, made) : made;
 }
 
 bool info_plan(job *work, api_error *error)
@@ -53,7 +40,9 @@ bool info_plan(job *work, api_error *error)
     for (const output *out = set->items; out < set->items + set->count; out++) {
         warp_shape made = out->line.output, shape = described_shape(work, out, made);
         bool is_converted = shape.channels != made.channels || shape.depth != made.depth;
-        extras = fmax(extras, extras_scratch_bytes(shape) + estimate_frames(shape, is_converted));
+        extras =
+            fmax(extras, extras_scratch_bytes(shape) +
+                             estimate_frames(shape, is_converted * 2 * out->line.params.frames));
     }
     work->peak_bytes = needs_pixels(work) ? set->peak_bytes + extras : 0;
     return true;
@@ -79,14 +68,31 @@ static json_t *add_description(describing *state, const output *out, warp_shape 
     return NULL;
 }
 
+static bool flatten(picture *pic, const encoder_params *encoder, api_error *error)
+{
+    warp_color color = encoder->background;
+    json_t *args = json_pack("{s:[ffff]}", "background", color.r, color.g, color.b, color.a);
+    op_call call = {.args = args, .input = picture_shape(pic), .exec = encoder->exec};
+    bool ok = args ? op_find("flatten")->apply(pic, &call, error) : api_fail_memory(error);
+    json_decref(args);
+    return ok;
+}
+
+/* Gives the picture the channels and depth that the encoder would. */
+static bool make_as_described(picture *pic, const job *work, const output *out, api_error *error)
+{
+    warp_shape shape = described_shape(work, out, picture_shape(pic));
+    return (warp_has_alpha(shape.channels) || flatten(pic, &out->encoder, error)) &&
+           picture_convert(pic, shape.channels, shape.depth, error);
+}
+
 static bool describe_pixels(void *opaque, int index, rendering *made, api_error *error)
 {
     describing *state = opaque;
     const job *work = state->work;
     const output *out = &work->outputs.items[index];
-    warp_shape shape = described_shape(work, out, picture_shape(&made->pic));
     json_t *description = add_description(state, out, picture_shape(&made->pic), error);
-    return description && picture_convert(&made->pic, shape.channels, shape.depth, error) &&
+    return description && make_as_described(&made->pic, work, out, error) &&
            extras_add(description, work->included, made->pic.frames, work->assets.request.exec,
                       error);
 }

@@ -33,8 +33,7 @@ bool input_open(input *in, op_assets *assets, const api_part *part, const json_t
 
 void input_close(input *in)
 {
-    if (in->dec)
-        decoder_free(in->dec);
+    decoder_free(in->dec);
     *in = (input){0};
 }
 

@@ -3,11 +3,17 @@
 #include <math.h>
 
 #include "api/job/estimate.h"
-#include "api/job/profile.h"
 #include "api/job/pyramid.h"
 #include "core/base/numbers.h"
 
 static const warp_color white = {255, 255, 255, 255}, transparent = {0};
+
+bool output_blame(const output *out, api_error *error)
+{
+    if (error->pointer[0])
+        api_error_under(error, "output");
+    return variant_blame(out->variant, error);
+}
 
 static bool plan_output(output *out, input *in, const json_t *variant, bool for_display,
                         api_error *error)
@@ -25,7 +31,7 @@ static bool plan_output(output *out, input *in, const json_t *variant, bool for_
     };
     if (!encoder_choose_format(&encoder->format, encoder->output, in->header, request->accepted,
                                error))
-        return variant_blame(out->variant, error);
+        return output_blame(out, error);
 
     const format_info *format = format_describe(encoder->format);
     op_list ops = op_list_of(json_object_get(request->spec, "ops"), json_object_get(variant, "ops"),
@@ -35,7 +41,7 @@ static bool plan_output(output *out, input *in, const json_t *variant, bool for_
         for_display && ops.end == 0 && !variant && !arg_has(encoder->output, "format");
     params.frames = format->animates && !only_looks ? in->frame_count : 1;
     params.background = format->has_alpha ? transparent : white;
-    params.keep_profile = !for_display && output_keeps_profile(encoder->output, encoder->format);
+    params.keep_profile = !for_display && !arg_is(encoder->output, "metadata", "strip");
     return assets_check_pixels(in->assets, "the image", params.input, params.frames, error) &&
            pipeline_plan(&out->line, &params, error);
 }

@@ -28,6 +28,9 @@ bool outputs_plan(output_set *set, input *in, bool for_display, api_error *error
 typedef bool output_sink(void *opaque, int index, rendering *result, api_error *error);
 bool outputs_run(output_set *set, output_sink *deliver, void *opaque, api_error *error);
 
+/* Completes the pointer of an encoder's error, and returns false. */
+bool output_blame(const output *out, api_error *error);
+
 /* Accepts a zeroed set. */
 void outputs_free(output_set *set);
 

@@ -26,12 +26,3 @@ bool op_brings_colors(const op_def *def)
 {
     return any_brings_colors(def->args) || any_brings_colors(def->common_args);
 }
-
-bool output_keeps_profile(const json_t *output, image_format format)
-{
-    const format_set carriers = FORMAT_BIT(FORMAT_JPEG) | FORMAT_BIT(FORMAT_PNG) |
-                                FORMAT_BIT(FORMAT_WEBP) | FORMAT_BIT(FORMAT_TIFF) |
-                                FORMAT_BIT(FORMAT_AVIF) | FORMAT_BIT(FORMAT_JXL);
-    return (arg_is(output, "metadata", "icc") || arg_is(output, "metadata", "keep")) &&
-           (carriers & FORMAT_BIT(format));
-}

@@ -3,7 +3,6 @@
 #ifndef API_JOB_PROFILE_H
 #define API_JOB_PROFILE_H
 
-#include "api/codec/format.h"
 #include "api/ops/op.h"
 
 /* Black, white and transparent are the same numbers everywhere. */
@@ -11,8 +10,5 @@ bool color_suits_any_profile(warp_color color);
 
 /* Whether an operation can bring in colours or images of its own. */
 bool op_brings_colors(const op_def *def);
-
-/* Whether `output` asks for the profile, in a format that can carry one. */
-bool output_keeps_profile(const json_t *output, image_format format);
 
 #endif

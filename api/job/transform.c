@@ -29,7 +29,7 @@ static double waiting_bytes(const output *out, warp_shape shape)
 static bool check_encodable(const output *out, warp_shape shape, api_error *error)
 {
     return encoder_check(&out->encoder, shape, out->line.params.frames, error) ||
-           variant_blame(out->variant, error);
+           output_blame(out, error);
 }
 
 bool transform_plan(job *work, api_error *error)
@@ -71,7 +71,7 @@ static bool encode(void *opaque, int index, rendering *made, api_error *error)
     double start = clock_ms();
     bool ok = encoder_write(&file->bytes, &made->pic, &out->encoder, error);
     state->result->encode_ms += clock_ms() - start;
-    return ok || variant_blame(out->variant, error);
+    return ok || output_blame(out, error);
 }
 
 static void answer_image(job_result *result, bundle_file *file)
