@@ -1,5 +1,6 @@
 #include "api/codec/profile.h"
 
+#include <glib.h>
 #include <lcms2.h>
 #include <math.h>
 
@@ -70,17 +71,49 @@ profile_kind profile_classify(byte_span bytes, int colors)
     return kind;
 }
 
+static cmsToneCurve *srgb_curve(void)
+{
+    return cmsBuildParametricToneCurve(
+        NULL, 4, (double[]){2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045});
+}
+
+static cmsHPROFILE rgb_profile(const cmsCIExyYTRIPLE *primaries, cmsToneCurve *curve)
+{
+    static const cmsCIExyY d65 = {0.3127, 0.3290, 1};
+    return curve ? cmsCreateRGBProfile(&d65, primaries, (cmsToneCurve *[]){curve, curve, curve})
+                 : NULL;
+}
+
+void *profile_for_primaries(int primaries, size_t *size)
+{
+    static const cmsCIExyYTRIPLE bt2020 = {{0.708, 0.292, 1}, {0.170, 0.797, 1}, {0.131, 0.046, 1}};
+    static const cmsCIExyYTRIPLE p3 = {{0.680, 0.320, 1}, {0.265, 0.690, 1}, {0.150, 0.060, 1}};
+    enum {
+        CREATED_AT = 24,
+        CREATED_BYTES = 12
+    };
+    if (primaries != 9 && primaries != 12)
+        return NULL;
+    cmsToneCurve *curve = srgb_curve();
+    cmsHPROFILE profile = rgb_profile(primaries == 9 ? &bt2020 : &p3, curve);
+    cmsFreeToneCurve(curve);
+    if (!profile)
+        return NULL;
+    uint8_t bytes[2048];
+    cmsUInt32Number length = sizeof bytes;
+    *size = cmsSaveProfileToMem(profile, bytes, &length) ? length : 0;
+    cmsCloseProfile(profile);
+    /* The profile may be embedded, and equal requests give equal bytes. */
+    memset(bytes + CREATED_AT, 0, CREATED_BYTES);
+    return g_memdup2(bytes, *size);
+}
+
 /* Grey, or sRGB's primaries, with that tone curve. */
 static cmsHPROFILE profile_with_curve(cmsToneCurve *curve, int colors)
 {
-    if (!curve)
-        return NULL;
-    if (colors == 1)
-        return cmsCreateGrayProfile(cmsD50_xyY(), curve);
-    return cmsCreateRGBProfile(
-        &(cmsCIExyY){0.3127, 0.3290, 1},
-        &(cmsCIExyYTRIPLE){{0.64, 0.33, 1}, {0.30, 0.60, 1}, {0.15, 0.06, 1}},
-        (cmsToneCurve *[]){curve, curve, curve});
+    static const cmsCIExyYTRIPLE srgb = {{0.64, 0.33, 1}, {0.30, 0.60, 1}, {0.15, 0.06, 1}};
+    return curve && colors == 1 ? cmsCreateGrayProfile(cmsD50_xyY(), curve)
+                                : rgb_profile(&srgb, curve);
 }
 
 /* A grey picture may have become RGB since it was decoded; its curve then holds for each channel.
@@ -98,8 +131,7 @@ static cmsHPROFILE open_input(byte_span bytes, int colors)
 static cmsHTRANSFORM make_transform(byte_span bytes, uint32_t layout)
 {
     int colors = T_CHANNELS(layout);
-    cmsToneCurve *curve = cmsBuildParametricToneCurve(
-        NULL, 4, (double[]){2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045});
+    cmsToneCurve *curve = srgb_curve();
     cmsHPROFILE from = open_input(bytes, colors), to = profile_with_curve(curve, colors);
     /* lcms would replace a 16-bit transform with a coarse table. */
     uint32_t flags = T_BYTES(layout) == 2 ? cmsFLAGS_NOOPTIMIZE : 0;

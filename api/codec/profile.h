@@ -15,6 +15,10 @@ typedef enum profile_kind {
 /* For pixels with 1, 3 or (CMYK) 4 colour channels. Takes microseconds for an sRGB profile. */
 profile_kind profile_classify(byte_span profile, int colors);
 
+/* The profile for the ITU-T H.273 primaries 9 (BT.2020) or 12 (Display P3), with sRGB's curve; NULL
+ * for others. Released with g_free. */
+void *profile_for_primaries(int primaries, size_t *size);
+
 /* Converts from one grey or RGB profile to sRGB. The transform is made on first use and kept. */
 typedef struct profile_converter {
     byte_span profile; /* borrowed */

@@ -139,7 +139,7 @@ def grey_profile(gamma):
 
 
 def svg(body, size='width="40" height="20"'):
-    return ('<?xml version="1.0"?>\n<!-- <made by hand> -->\n<svg xmlns="http://www.w3.org/2000/svg"'
+    return ('<?xml version="1.0"?>\n<!-- <by hand> -->\n<svg xmlns="http://www.w3.org/2000/svg"'
             f' xmlns:xlink="http://www.w3.org/1999/xlink" {size}>{body}</svg>\n').encode()
 
 

@@ -38,9 +38,19 @@ def test_display_p3_becomes_srgb(server, format):
     assert difference(np.array(result), p3_in_srgb(decode(data))).mean() < .5
 
 
+def test_an_avif_that_names_its_primaries(server):
+    tagged = vips(encode(scene(), icc_profile=P3), ".avif[Q=95,effort=0]")
+    # The same box, holding codes for Display P3, sRGB's curve and BT.601's matrix at full range.
+    at = tagged.index(b"colrrICC") + 4
+    named = tagged[:at] + b"nclx" + struct.pack(">3HB", 12, 13, 6, 128) + tagged[at + 11:]
+    result = decode(converted(server, named, format="png"))
+    assert difference(result, p3_in_srgb(scene())).mean() < 2
+
+
 def test_adobe_rgb_keeps_its_alpha(server):
     pixels = np.dstack([scene(), noise(40, 56, 1) | 1])
-    result = decode(converted(server, encode(pixels, icc_profile=rgb_profile(ADOBE_RGB, 563 / 256))))
+    data = encode(pixels, icc_profile=rgb_profile(ADOBE_RGB, 563 / 256))
+    result = decode(converted(server, data))
     expected = 255 * in_srgb((scene() / 255) ** (563 / 256), ADOBE_RGB)
     assert difference(result[..., :3], expected).mean() < .5
     assert np.array_equal(result[..., 3], pixels[..., 3])

@@ -33,7 +33,8 @@ def test_damage_is_never_a_server_error(server, kind):
 
 
 @pytest.mark.parametrize("format, options", [
-    ("JPEG", {}), ("PNG", {}), ("PPM", {}), ("WEBP", {"quality": 90}), ("GIF", {"interlace": False}),
+    ("JPEG", {}), ("PNG", {}), ("PPM", {}), ("WEBP", {"quality": 90}),
+    ("GIF", {"interlace": False}),
 ])
 def test_allow_truncated_gives_the_rows_that_are_there(server, format, options):
     data = encode(noise(96, 64), format, **options)
@@ -89,6 +90,7 @@ def test_damage_in_the_last_rows_is_noticed(server):
 def huge_files():
     jpeg, gif = encode(scene(), "JPEG", progressive=True), encode(scene(), "GIF")
     frame = jpeg.index(b"\xff\xc2") + 5
+    gif_frame = gif[gif.index(b",\0\0\0\0"):-1]
     return [
         jpeg[:frame] + struct.pack(">HH", 65000, 65000) + jpeg[frame + 4:],
         png(100000, 100000, 8, 6, [b""], interlace=1),
@@ -97,7 +99,7 @@ def huge_files():
         bmp(60000, 60000, 8, b"\0\1", 1, bytes(4)),
         bmp(2 ** 31 - 1, -2 ** 31, 24, b""),
         b"P6 99999999999 99999999999 255 ",
-        gif[:6] + struct.pack("<HH", 2000, 2000) + gif[10:-1] + gif[gif.index(b",\0\0\0\0"):-1] * 99,
+        gif[:6] + struct.pack("<HH", 2000, 2000) + gif[10:-1] + gif_frame * 99,
     ]
 
 

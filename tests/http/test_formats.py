@@ -56,14 +56,16 @@ def test_another_decoder_reads_our_modern_formats(server, format):
 def test_one_pixel(server, format, channels):
     pixel = np.array([[[[90], [90, 255], [90] * 3, [90, 90, 90, 255]][channels - 1]]], np.uint8)
     result = converted(server, encode(pixel[..., 0] if channels == 1 else pixel), format=format)
-    assert difference(rgba(converted(server, result, format="png")), [[[90, 90, 90, 255]]]).max() < 5
+    shown = rgba(converted(server, result, format="png"))
+    assert difference(shown, [[[90, 90, 90, 255]]]).max() < 5
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_crop_reads_the_right_part(server, kind):
     data = sample(kind)[0]
     crop = {"op": "crop", "x": 11, "y": 35, "width": 30, "height": 4}
-    whole, part = (rgba(converted(server, data, ops, format="png", depth=8)) for ops in ([], [crop]))
+    whole, part = (rgba(converted(server, data, ops, format="png", depth=8))
+                   for ops in ([], [crop]))
     assert np.array_equal(on_white(part), on_white(whole[35:39, 11:41]))
 
 
@@ -215,6 +217,11 @@ def test_pdf_pages(drawing_server):
 def test_a_truncated_drawing_is_refused(drawing_server):
     for data in svg('<rect width="9" height="9"/>' * 9), pdf((40, 20, "")):
         assert_problem(drawing_server.transform(data[:-40]), 422, code="truncated_image")
+
+
+def test_an_svg_of_absurd_size_is_too_large(drawing_server):
+    assert opened(converted(drawing_server, svg("", 'width="1" height="9"'))).size == (1, 9)
+    assert_problem(drawing_server.transform(svg("", 'width="1e9" height="9"')), 413, "SVG")
 
 
 def test_an_svg_loads_nothing_external(drawing_server, tmp_path):

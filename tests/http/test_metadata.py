@@ -28,7 +28,8 @@ def phone_photo():
             + directory([(0x201, 4, 1, 114), (0x202, 4, 1, len(THUMBNAIL))])
             + b"Phoneco\0Nowhere\0" + THUMBNAIL)
     xmp = (b'http://ns.adobe.com/xap/1.0/\0<x:xmpmeta><rdf:Description tiff:Orientation="6" '
-           b'dc:title="Holiday"><xmp:Thumbnails>stale</xmp:Thumbnails></rdf:Description></x:xmpmeta>')
+           b'dc:title="Holiday"><xmp:Thumbnails>stale</xmp:Thumbnails>'
+           b'</rdf:Description></x:xmpmeta>')
     iptc = b"Photoshop 3.0\0" b"8BIM\4\x0c\0\0\0\0\0\5stale\0" b"8BIM\4\4\0\0\0\0\0\x08Captions"
     plain = encode(scene(), "JPEG", icc_profile=rgb_profile(DISPLAY_P3))
     return plain[:2] + segment(0xe1, exif) + segment(0xe1, xmp) + segment(0xed, iptc) + plain[2:]

@@ -57,12 +57,12 @@ def test_quality_buys_size(server, format):
 
 @pytest.mark.parametrize("format", ["jpeg", "png", "tiff"])
 def test_effort_saves_bytes_and_changes_no_pixel(server, format):
-    least, most = (converted(server, TEXTURED, format=format, effort=e) for e in (0, 10))
+    least, most = (converted(server, TEXTURED, format=format, effort=e) for e in (0, 9))
     assert len(most) < len(least) and np.array_equal(decode(least), decode(most))
 
 
 @pytest.mark.parametrize("format", ["webp", "gif", "avif", "jxl"])
-@pytest.mark.parametrize("effort", [0, 10])
+@pytest.mark.parametrize("effort", [0, 9])
 def test_the_ends_of_effort_are_accepted(server, format, effort):
     result = converted(server, encode(noise(17, 17)), format=format, effort=effort)
     assert opened(converted(server, result, format="png")).size == (17, 17)

@@ -102,6 +102,18 @@ static bool load_header(decoder *dec, api_error *error)
     return dec->metadata || fail(dec, error);
 }
 
+/* libvips gives a side that is beyond its range as 1, at any scale. */
+static bool is_oversized_svg(const decoder *dec)
+{
+    const VipsImage *plain = dec->metadata;
+    if (dec->header.format != FORMAT_SVG || MIN(plain->Xsize, plain->Ysize) > 1)
+        return false;
+    VipsImage *larger = load(dec, -1, 1, 4);
+    bool stuck = larger && MIN(larger->Xsize, larger->Ysize) == 1;
+    g_clear_object(&larger);
+    return stuck;
+}
+
 static bool loader_open(decoder *dec, api_error *error)
 {
     loader *state = dec->state;
@@ -120,6 +132,8 @@ static bool loader_open(decoder *dec, api_error *error)
     if (!load_header(dec, error) ||
         !samples_describe(dec, dec->metadata, found.spare_samples, error))
         return false;
+    if (is_oversized_svg(dec))
+        return decoder_fail_side(dec, WARP_MAX_SIDE, error);
     if (dec->truncated && format == FORMAT_PNG)
         dec->held_bytes += 2 * warp_shape_bytes(dec->header.shape);
     else if (state->mended)

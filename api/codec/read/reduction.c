@@ -73,18 +73,19 @@ static double frame_bytes(const decoder *dec, reduction size)
     int pixel = dec->loader_pixel_bytes;
     switch (dec->header.format) {
     case FORMAT_WEBP:
-        return 8.5 * reduced;
+        return (dec->header.animated ? 21 : 8.5) * reduced;
     case FORMAT_GIF:
         return 8.5 * full;
     case FORMAT_AVIF:
     case FORMAT_HEIC:
         return 16e6 + 5.0 * pixel * full;
     case FORMAT_JXL:
-        return 16e6 + (pixel + 12.0 * shape.channels) * full;
+        return 16e6 + (pixel + 6.0 * shape.channels) * full;
     case FORMAT_SVG:
     case FORMAT_PDF:
         /* A parsed document is many times its text; groups and filters take further surfaces. */
-        return 32e6 + 32.0 * dec->file.size + 16 * reduced;
+        return 32e6 + 32.0 * dec->file.size +
+               (dec->header.format == FORMAT_SVG ? 36 : 12) * reduced;
     default:
         return 0;
     }

@@ -1,5 +1,6 @@
 #include "api/codec/read/samples.h"
 
+#include "api/codec/chunks.h"
 #include "api/codec/vips_bridge.h"
 
 static bool is_cmyk(const VipsImage *image)
@@ -36,10 +37,26 @@ static byte_span profile_of(VipsImage *image)
     return (byte_span){data, size};
 }
 
-/* libvips replaces an image's fields when its pixels are first read. */
+/* A HEIF may name its primaries in place of a profile, which libvips ignores. 0 if it does not. */
+static int named_primaries(byte_span file)
+{
+    for (chunk box = {0}; chunk_next_box(&box, file);) {
+        const uint8_t *found = box.type == CHUNK_TYPE("meta")
+                                   ? memmem(box.body.data, box.body.size, "colrnclx", 8)
+                                   : NULL;
+        if (found)
+            return (int)span_big(file, found - file.data + 8, 2);
+    }
+    return 0;
+}
+
+/* A copy, since libvips replaces an image's fields when its pixels are first read. */
 static void keep_profile(decoder *dec, byte_span profile)
 {
-    dec->profile_copy = g_memdup2(profile.data, profile.size);
+    bool is_heif = dec->header.format == FORMAT_AVIF || dec->header.format == FORMAT_HEIC;
+    dec->profile_copy = is_heif && !profile.size
+                            ? profile_for_primaries(named_primaries(dec->file), &profile.size)
+                            : g_memdup2(profile.data, profile.size);
     dec->profile = (byte_span){dec->profile_copy, profile.size};
 }
 

@@ -162,11 +162,11 @@ static double working_bytes(const write_settings *settings, int frames)
     case FORMAT_WEBP:
         return (settings->lossless || warp_has_alpha(channels) ? 48 : 24) + (frames > 1 ? 32 : 0);
     case FORMAT_GIF:
-        return 48;
+        return 56;
     case FORMAT_AVIF:
-        return 200;
+        return settings->effort > 2 ? 100 : 60;
     case FORMAT_JXL:
-        return 300;
+        return settings->effort > 7 ? 450 : settings->effort > 4 ? 170 : 130;
     default:
         return 0;
     }
@@ -181,6 +181,6 @@ size_t encoder_scratch_bytes(const encoder_params *params, warp_shape shape, int
     double files = params->format == FORMAT_RAW ? 1 : 2 + arg_has(params->output, "max_bytes");
     double total = (needs_staging(&settings, shape) + files) * plain;
     if (params->format != FORMAT_RAW)
-        total += 4e6 + working_bytes(&settings, frames) * shape.width * shape.height;
+        total += 6e6 + working_bytes(&settings, frames) * shape.width * shape.height;
     return (size_t)MIN(total, 1e18);
 }

@@ -140,7 +140,7 @@ write_settings settings_resolve(const encoder_params *params, warp_shape shape)
     write_settings settings = {
         .format = params->format,
         .shape = encoder_written_shape(params, shape),
-        .effort = MIN(int_or(output, "effort", info->effort), 9),
+        .effort = int_or(output, "effort", info->effort),
         .lossless = arg_bool(output, "lossless"),
         .progressive = arg_bool(output, "progressive"),
         .subsample = subsample_mode(output),
