@@ -5,7 +5,7 @@ import pytest
 from skimage import metrics
 
 from harness import assert_problem, encode, noise
-from test_job_geometry import framed, oriented
+from test_job_geometry import damaged, framed, oriented
 from test_job_variants import moving_square
 
 
@@ -23,8 +23,10 @@ def info(server, file, spec=None, include=None):
 
 
 def test_info_needs_only_the_header(server):
-    assert info(server, oriented(noise(200, 300), 6, "JPEG")[:2000]) == {
-        "format": "jpeg", "width": 300, "height": 200, "channels": 3, "depth": 8,
+    file = damaged(oriented(noise(200, 300), 6, "PNG"))
+    assert server.transform(file).status_code == 422
+    assert info(server, file) == {
+        "format": "png", "width": 300, "height": 200, "channels": 3, "depth": 8,
         "has_alpha": False, "frames": 1, "orientation": 6}
     assert info(server, moving_square()[1])["frames"] == 3
 
@@ -62,16 +64,18 @@ def test_histogram_and_statistics(server, channels, depth):
             [plane.min(), plane.max(), plane.mean(), plane.std(), -shares @ np.log2(shares)])
 
 
-# From the reference encoders: the npm packages blurhash and thumbhash.
+# From other encoders: Debian's python3-blurhash, and npm's thumbhash.
 @pytest.mark.parametrize("width, height, blurhash, thumbhash", [
-    (90, 60, "LCHBbUY+PnM{L#L4J|NyPUrpnmOU", "mRkOJZJwd3eCd3eId3iIeHsv+Kdn"),
-    (31, 100, "TDHBCGaHNfL*IeFs8pCbAs$y*-#-", "VToKGhJ0cGdneIZ4bwSF91g="),
-    (64, 64, None, "2SmGFQYogIehd3pniH4N+MdVdHdwiHh4eA=="),
-    (100, 23, None, "lwqGCYgXkIaVd3iBT/d1d4CHdIh4eHg="),
+    (90, 60, "LdHBbUY-XlV[VDT1ScS5XSjXjbW.", "mRkOJZJwd3eCd3eId3iIeHsv+Kdn"),
+    (31, 100, "ThHBCGadWYUhRpSeP7O-Nws,rcsU", "VToKGhJ0cGdneIZ4bwSF91g="),
+    (64, 64, None, "2DmGDQYYgHiQaIl2mI0O+cdWMGlTa6NWaA=="),
+    (100, 23, None, "lgqGCYoYgHaWeIiQT/d2h2B3c3mVZ2c="),
 ])
 def test_placeholder_hashes(server, width, height, blurhash, thumbhash):
     y, x = np.indices((height, width))
-    planes = [x * x + 3 * y, 2 * x + y * y // 40, x * y // 20] + [40 + x + 2 * y] * (not blurhash)
+    planes = [x * x + 3 * y, 2 * x + y * y // 40, x * y // 20]
+    if not blurhash:
+        planes.append(40 + x + x * y // 30 + y * y % 97)
     described = info(server, png(np.dstack(planes).astype(np.uint8)), include="blurhash,thumbhash")
     assert described["thumbhash"] == thumbhash
     assert blurhash in (None, described["blurhash"])

@@ -19,6 +19,12 @@ def oriented(upright, orientation, format, **options):
     return encode(np.ascontiguousarray(STORED[orientation](upright)), format, exif=exif, **options)
 
 
+def damaged(png):
+    """The file with a sound header and pixels that cannot be decoded."""
+    start = png.index(b"IDAT") + 4
+    return png[:start] + b"\xff" * 16 + png[start + 16:]
+
+
 def to_pixels(server, image, ops, **spec):
     answer = server.transform(image, {"ops": ops, "output": {"format": "png"}, **spec})
     assert answer.status_code == 200, answer.text
@@ -160,7 +166,7 @@ def assert_too_large(answer, **expected):
 
 def test_the_input_is_limited_before_it_is_decoded(limited):
     assert limited.transform(encode(noise(100, 100))).status_code == 200
-    assert_too_large(limited.transform(encode(noise(73, 137))[:400]))
+    assert_too_large(limited.transform(damaged(encode(noise(73, 137)))))
     small, overlay = encode(noise(5, 5)), {"op": "composite", "image": "@logo"}
     assert_too_large(limited.transform(small, [overlay], {"logo": encode(noise(73, 137))}))
 
@@ -179,7 +185,7 @@ def test_intermediates_and_outputs_are_limited(limited):
         return {"op": "resize", "width": width, "height": height, "fit": "fill"}
     file = encode(noise(20, 20))
     assert limited.transform(file, [fill(100, 100)]).status_code == 200
-    assert_too_large(limited.transform(file[:200], [fill(137, 73)]), pointer="/ops/0")
+    assert_too_large(limited.transform(damaged(file), [fill(137, 73)]), pointer="/ops/0")
     assert_too_large(limited.transform(file, [fill(137, 73), fill(5, 5)]), pointer="/ops/0")
 
 
