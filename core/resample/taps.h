@@ -7,11 +7,16 @@
 
 #include "core/resample/kernels.h"
 
-/* For a kernel's body and its parts, whose constant arguments must fold away. */
+/* KERNEL_INLINE is for a kernel's body and its parts, whose constant arguments must fold away, and
+ * UNROLLED for a loop over taps or channels, whose arrays must become registers. With a sanitizer's
+ * check on every access, so much code would take minutes to compile. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define KERNEL_INLINE static inline
+#define UNROLLED
+#else
 #define KERNEL_INLINE static inline __attribute__((always_inline))
-
-/* For a loop over taps or channels, whose arrays must become registers. */
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 enum {
     MAX_TAPS = 6,

@@ -50,6 +50,8 @@ KERNEL_INLINE void prefetch_next_block(pixel_group g, int row, int32_t onward, i
 
 KERNEL_INLINE void walk(sampling s, int taps, int depth, int channels)
 {
+    if (s.coords.width < 1 || s.coords.height < 1)
+        return;
     int pixel_size = channels * depth / 8;
     _Alignas(64) uint32_t offsets[2][BLOCK_WIDTH];
     find_offsets(offsets[0], s.coords.xs, s.coords.ys, s.coords.width, s.src_stride, pixel_size);

@@ -100,14 +100,14 @@ KERNEL_INLINE void store_items(void *dst, ints v, int count, int most, int size)
     if (__builtin_expect(count < most, 0)) {
         uint8_t bytes[32];
         store_ints(bytes, v);
-        memcpy(dst, bytes, (size_t)count * size);
+        memcpy(dst, bytes, (size_t)min_int(count, most) * size);
     } else if (most * size == 32) {
         store_ints(dst, v);
     } else if (most * size == 24) {
         _mm_storeu_si128(dst, low);
         _mm_storel_epi64((__m128i *)dst + 1, _mm256_extracti128_si256((__m256i)v, 1));
     } else {
-        memcpy(dst, &low, (size_t)most * size);
+        memcpy(dst, &low, min_int(most * size, sizeof low));
     }
 }
 

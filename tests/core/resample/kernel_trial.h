@@ -19,6 +19,7 @@ enum {
 };
 
 typedef struct trial {
+    _Alignas(64) int32_t xs[MOST_ROWS * BLOCK_WIDTH], ys[MOST_ROWS * BLOCK_WIDTH];
     const kernel_entry *entry;
     uint64_t seed;
     bool typical;      /* the sizes and coordinates of a real render, for timing */
@@ -27,7 +28,6 @@ typedef struct trial {
     uint8_t *src;
     size_t src_size;
     int src_width;
-    _Alignas(64) int32_t xs[MOST_ROWS * BLOCK_WIDTH], ys[MOST_ROWS * BLOCK_WIDTH];
     warp_interpolation interpolation;
     warp_taps *taps;
     warp_plane planes[3];

@@ -47,7 +47,7 @@ static double exact_sample(int i, int j, int c)
 {
     int32_t x = t.xs[j * BLOCK_WIDTH + i], y = t.ys[j * BLOCK_WIDTH + i];
     ptrdiff_t stride = t.src_stride / t.entry->in_size;
-    double sum = 0, across[6];
+    double sum = 0, across[6] = {0};
     for (int tap = 0; tap < t.entry->taps; tap++)
         across[tap] = exact_weight(x, tap);
     for (int row = 0; row < t.entry->taps; row++) {
