@@ -8,7 +8,7 @@
 #include "core/geometry/plane.h"
 
 #define SCAN_STEPS 4096
-#define MAX_ITERATIONS 60
+#define MAX_ITERATIONS 100
 
 typedef struct lens_map {
     warp_map base;

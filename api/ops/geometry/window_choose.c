@@ -2,12 +2,28 @@
 #include "api/codec/vips_bridge.h"
 #include "api/ops/geometry/window.h"
 
+/* In 8 bits, since entropy takes many histograms; and without what transparency hides. */
+static VipsImage *view_to_judge(const warp_image *frame)
+{
+    VipsImage *wrapped = bridge_wrap(frame), *narrow = NULL, *view = NULL;
+    if (wrapped &&
+        vips_colourspace(wrapped, &narrow, bridge_interpretation(frame->channels, 8), NULL) == 0) {
+        if (warp_has_alpha(frame->channels))
+            vips_flatten(narrow, &view, NULL);
+        else
+            view = g_object_ref(narrow);
+    }
+    VIPS_UNREF(narrow);
+    VIPS_UNREF(wrapped);
+    return view;
+}
+
 bool window_choose(warp_box *window, const picture *pic, const op_call *call, api_error *error)
 {
     const warp_image *frame = &pic->frames[0];
     window->width = MIN(window->width, frame->width);
     window->height = MIN(window->height, frame->height);
-    VipsImage *image = bridge_wrap(frame), *cropped = NULL;
+    VipsImage *image = view_to_judge(frame), *cropped = NULL;
     if (!image)
         return api_fail_memory(error);
     bridge_watch(image, call->exec);
