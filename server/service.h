@@ -19,6 +19,7 @@ typedef struct service {
     cache *results;
     mailbox *box;
     pool *workers;
+    pool *spec_readers; /* for long specs, so that a cache hit never waits behind image jobs */
     flights *flights;
 } service;
 

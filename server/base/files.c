@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glib.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -55,7 +56,9 @@ bool write_fully(int fd, const void *data, size_t size)
 {
     for (size_t done = 0; done < size;) {
         ssize_t count = write(fd, (const char *)data + done, size - done);
-        if (count < 0 && errno != EINTR)
+        if (count < 0 && errno == EAGAIN) /* a parent may have left a pipe non-blocking */
+            poll(&(struct pollfd){.fd = fd, .events = POLLOUT}, 1, -1);
+        else if (count < 0 && errno != EINTR)
             return false;
         done += MAX(count, 0);
     }

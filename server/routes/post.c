@@ -1,39 +1,14 @@
 /* The routes that take their input as a request body. */
 #include <string.h>
 
-#include "api/spec/spec.h"
+#include "server/http/errand.h"
 #include "server/routes/result.h"
 #include "server/routes/routes.h"
-
-/* A longer part is a file, even if it is named like a shorthand key. */
-#define MAX_FIELD_BYTES 1024
-
-/* What a request says about its spec. The texts are borrowed, or lie in `copies`. */
-typedef struct wording {
-    const api_part *spec;
-    GArray *fields;
-    GPtrArray *copies;
-} wording;
+#include "server/routes/wording.h"
 
 static bool is_named(const char *name, const char *word)
 {
     return g_ascii_strcasecmp(name, word) == 0;
-}
-
-static bool is_field(const api_part *part)
-{
-    return (spec_is_field(part->name) || is_named(part->name, "include")) &&
-           part->size <= MAX_FIELD_BYTES &&
-           g_utf8_validate_len((const char *)part->data, part->size, NULL);
-}
-
-static void add_field(wording *words, const api_part *part)
-{
-    char *value = g_strstrip(g_strndup((const char *)part->data, part->size));
-    g_ptr_array_add(words->copies, value);
-    spec_field field = {part->name, value};
-    if (*value) /* a form sends its blank inputs too */
-        g_array_append_val(words->fields, field);
 }
 
 static bool has_part(const order *wanted, const char *name)
@@ -54,10 +29,8 @@ static bool sort_part(order *wanted, wording *words, const upload_part *sent, ap
         wanted->image = part;
     } else if (is_named(name, "spec")) {
         repeated = words->spec;
-        words->spec = sent->part.size ? &sent->part : NULL;
-    } else if (is_field(&sent->part)) {
-        add_field(words, &sent->part);
-    } else {
+        words->spec = &sent->part;
+    } else if (!wording_take_field(words, &sent->part)) {
         if (wanted->kind == JOB_COMPARE && is_named(name, "reference"))
             part.part.name = "reference";
         repeated = has_part(wanted, part.part.name);
@@ -80,59 +53,41 @@ static bool check_image(const order *wanted, api_error *error)
                     "there is no image; send it as the body, or as a part named \"image\"");
 }
 
-/* `include` belongs to the route, not to the spec. Repeats add up. */
-static char *take_include(GArray *fields)
-{
-    char *include = NULL;
-    for (unsigned i = fields->len; i-- > 0;) {
-        const spec_field *field = &g_array_index(fields, spec_field, i);
-        if (!is_named(field->name, "include"))
-            continue;
-        if (field->value && *field->value) {
-            char *later = include;
-            include = g_strjoin(",", field->value, later, NULL);
-            g_free(later);
-        }
-        g_array_remove_index(fields, i);
-    }
-    return include;
-}
+/* A request on its way from an upload to a sealed order. */
+typedef struct intake {
+    order *wanted;
+    wording words;
+    bool ok;
+    api_error error;
+} intake;
 
-static bool read_spec(order *wanted, const wording *words, api_error *error)
+static bool sort_parts(intake *taken, const upload *body)
 {
-    if (wanted->kind == JOB_INFO)
-        wanted->include = take_include(words->fields);
-    bool worded = words->spec || words->fields->len;
-    if (wanted->kind == JOB_MAP || wanted->kind == JOB_FIT)
-        return !worded || api_fail(error, 400, "unexpected_query",
-                                   "this route takes no query; put everything in the JSON body");
-    if (!worded && wanted->kind != JOB_TRANSFORM)
-        return true;
-    spec_request text = {
-        .text = words->spec ? (const char *)words->spec->data : NULL,
-        .text_size = words->spec ? words->spec->size : 0,
-        .fields = (const spec_field *)words->fields->data,
-        .field_count = (int)words->fields->len,
-        .presets = wanted->service->settings->presets,
-    };
-    wanted->spec = spec_read(&text, error);
-    return wanted->spec != NULL;
-}
-
-static bool fill_order(order *wanted, const request *req, const upload *body, api_error *error)
-{
-    wording words = {.fields = g_array_new(FALSE, FALSE, sizeof(spec_field)),
-                     .copies = g_ptr_array_new_with_free_func(g_free)};
-    request_query(req, words.fields);
     int count;
     const upload_part *parts = upload_parts(body, &count);
-    bool ok = true;
-    for (int i = 0; ok && i < count; i++)
-        ok = sort_part(wanted, &words, &parts[i], error);
-    ok = ok && check_image(wanted, error) && read_spec(wanted, &words, error);
-    g_array_unref(words.fields);
-    g_ptr_array_unref(words.copies);
-    return ok;
+    for (int i = 0; i < count; i++)
+        if (!sort_part(taken->wanted, &taken->words, &parts[i], &taken->error))
+            return false;
+    return check_image(taken->wanted, &taken->error);
+}
+
+static void complete(void *opaque)
+{
+    intake *taken = opaque;
+    taken->ok = taken->ok && wording_complete_order(taken->wanted, &taken->words, &taken->error);
+}
+
+static void dispatch(request *req, void *opaque)
+{
+    intake *taken = opaque;
+    if (req && taken->ok)
+        result_serve(req, taken->wanted);
+    else
+        order_free(taken->wanted);
+    if (req && !taken->ok)
+        request_fail(req, &taken->error);
+    wording_clear(&taken->words);
+    g_free(taken);
 }
 
 static void release_upload(void *body)
@@ -143,16 +98,18 @@ static void release_upload(void *body)
 static void handle_post(request *req, job_kind kind)
 {
     upload *body = request_take_upload(req);
-    order *wanted = order_create(request_service(req), kind);
-    wanted->holder = body;
-    wanted->release = release_upload;
-    wanted->held_bytes = upload_size(body);
-    api_error error;
-    if (fill_order(wanted, req, body, &error)) {
-        result_serve(req, wanted);
+    intake *taken = g_new(intake, 1);
+    taken->wanted = order_create(request_service(req), kind);
+    taken->wanted->holder = body;
+    taken->wanted->release = release_upload;
+    taken->wanted->held_bytes = upload_size(body);
+    wording_init(&taken->words, req);
+    taken->ok = sort_parts(taken, body);
+    if (taken->ok && wording_is_long(&taken->words)) {
+        errand_start(req, request_service(req)->spec_readers, (errand){complete, dispatch, taken});
     } else {
-        order_free(wanted);
-        request_fail(req, &error);
+        complete(taken);
+        dispatch(req, taken);
     }
 }
 

@@ -1,7 +1,5 @@
 #include "server/routes/result.h"
 
-#include "server/http/header.h"
-
 #define ETAG_DIGITS 32
 
 typedef struct asker {
@@ -106,27 +104,10 @@ static void give_up(void *opaque)
     g_free(asking);
 }
 
-/* Only what can change the result enters the order, and so the key. Returns whether any can. */
-static bool negotiate(order *wanted, const char *accept)
-{
-    bool by_format = wanted->spec && job_negotiates(wanted->spec);
-    bool by_container = wanted->kind == JOB_TRANSFORM && json_object_get(wanted->spec, "variants");
-    wanted->accepted = by_format ? format_accepted(accept) : 0;
-    wanted->zip = by_container && header_accepts(accept, "application/zip");
-    return by_format || by_container;
-}
-
 void result_serve(request *req, order *wanted)
 {
-    bool varies = negotiate(wanted, request_header(req, "Accept"));
-    api_error error;
-    if (!order_seal(wanted, &error)) {
-        order_free(wanted);
-        request_fail(req, &error);
-        return;
-    }
     asker *asking = g_new(asker, 1);
-    *asking = (asker){req, varies, .waiter = {.done = deliver, .opaque = asking}};
+    *asking = (asker){req, wanted->negotiated, .waiter = {.done = deliver, .opaque = asking}};
     digest key = wanted->identity.request;
     request_wait(req, give_up, asking);
     flights_ask(request_service(req)->flights, &key, order_work(wanted), &asking->waiter);

@@ -5,7 +5,7 @@
 #include "server/http/request.h"
 #include "server/work/order.h"
 
-/* Takes over the order, adds what the Accept header asks for, and answers now or later. */
+/* Takes over a sealed order, and answers now or later. */
 void result_serve(request *req, order *wanted);
 
 #endif

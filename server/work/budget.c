@@ -48,7 +48,8 @@ static bool admit_upload(budget *memory, uint64_t held, uint64_t more, bool take
     uint64_t share = memory->limit / 2;
     if (more > share - held)
         return api_fail(error, 413, "upload_too_large",
-                        "the body is larger than %" PRIu64 " bytes, half of --memory-limit", share);
+                        "the request takes more than %" PRIu64 " bytes, half of --memory-limit",
+                        share);
     pthread_mutex_lock(&memory->lock);
     bool ok = memory->use.uploads + more <= share && fits(memory, more);
     if (ok && take)

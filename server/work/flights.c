@@ -22,7 +22,7 @@ typedef struct flight {
     _Atomic double deadline;
     atomic_bool started, abandoned;
 
-    /* The worker's, until it posts the mail. */
+    /* The worker's or the backing's, until it posts the mail. */
     cache_entry *entry;
     api_error error;
     double queue_ms;
@@ -82,6 +82,8 @@ static void fly(void *opaque)
         trip->entry = cache_entry_create(&trip->key, &result);
         if (params->results)
             cache_keep(params->results, trip->entry);
+        if (params->backing)
+            params->backing->store(params->backing->opaque, trip->entry);
     } else if (is_cancelled(trip)) {
         describe_lateness(&trip->error, trip);
     }
@@ -111,7 +113,7 @@ static void tell_waiters(flight *trip, flight_outcome outcome)
 {
     while (trip->waiters.length) {
         flight_waiter *waiter = g_queue_pop_head_link(&trip->waiters)->data;
-        outcome.origin = waiter->origin;
+        outcome.origin = trip->started ? waiter->origin : FLIGHT_HIT;
         waiter->done(waiter->opaque, &outcome);
     }
 }
@@ -127,7 +129,7 @@ static void land(void *opaque)
     destroy(trip);
 }
 
-/* A flight that a worker has taken is destroyed when it lands. */
+/* A flight that a worker or the backing has is destroyed when it lands. */
 static void abandon(flight *trip, const api_error *error)
 {
     unlist(trip);
@@ -137,7 +139,44 @@ static void abandon(flight *trip, const api_error *error)
         destroy(trip);
 }
 
-static flight *launch(flights *all, const digest *key, flight_work work)
+static void enqueue(flight *trip)
+{
+    trip->task = (pool_task){.run = fly, .finish = post_landing, .opaque = trip};
+    trip->landing = (mail){.deliver = land, .opaque = trip};
+    if (pool_submit(trip->owner->params.workers, &trip->task))
+        return;
+    pool_fail_full(&trip->error);
+    land(trip);
+}
+
+static void after_look_up(void *opaque)
+{
+    flight *trip = opaque;
+    if (trip->entry || trip->abandoned)
+        land(trip);
+    else
+        enqueue(trip);
+}
+
+static void found_in_backing(void *opaque, cache_entry *entry)
+{
+    flight *trip = opaque;
+    trip->entry = entry;
+    if (entry)
+        cache_keep(trip->owner->params.results, entry);
+    trip->landing = (mail){.deliver = after_look_up, .opaque = trip};
+    post_landing(trip);
+}
+
+static void join(flight *trip, flight_waiter *waiter, flight_origin origin)
+{
+    waiter->flight = trip;
+    waiter->origin = origin;
+    waiter->link = (GList){.data = waiter};
+    g_queue_push_tail_link(&trip->waiters, &waiter->link);
+}
+
+static void launch(flights *all, const digest *key, flight_work work, flight_waiter *waiter)
 {
     flight *trip = g_new0(flight, 1);
     trip->owner = all;
@@ -146,42 +185,31 @@ static flight *launch(flights *all, const digest *key, flight_work work)
     trip->submitted = clock_now();
     trip->deadline = trip->submitted + all->params.timeout;
     trip->link.data = trip;
-    trip->task = (pool_task){.run = fly, .finish = post_landing, .opaque = trip};
-    trip->landing = (mail){.deliver = land, .opaque = trip};
-    if (!pool_submit(all->params.workers, &trip->task)) {
-        destroy(trip);
-        return NULL;
-    }
     g_queue_push_tail_link(&all->awaited, &trip->link);
     if (all->params.results)
         g_hash_table_insert(all->by_key, &trip->key, trip);
-    return trip;
+    join(trip, waiter, FLIGHT_MISS);
+    const flights_backing *backing = all->params.backing;
+    if (backing)
+        backing->look_up(backing->opaque, &trip->key, found_in_backing, trip);
+    else
+        enqueue(trip);
 }
 
 void flights_ask(flights *all, const digest *key, flight_work work, flight_waiter *waiter)
 {
     cache_entry *entry = all->params.results ? cache_find(all->params.results, key) : NULL;
-    if (entry) {
-        work.release(work.opaque);
-        waiter->done(waiter->opaque, &(flight_outcome){.entry = entry, .origin = FLIGHT_HIT});
-        cache_entry_release(entry);
+    flight *trip = entry ? NULL : g_hash_table_lookup(all->by_key, key);
+    if (!entry && !trip) {
+        launch(all, key, work, waiter);
         return;
     }
-    flight *trip = g_hash_table_lookup(all->by_key, key);
-    waiter->origin = trip ? FLIGHT_COALESCED : FLIGHT_MISS;
+    work.release(work.opaque);
     if (trip)
-        work.release(work.opaque);
+        join(trip, waiter, FLIGHT_COALESCED);
     else
-        trip = launch(all, key, work);
-    if (!trip) {
-        api_error error;
-        api_fail(&error, 503, "queue_full", "the queue is full (--queue); try again later");
-        waiter->done(waiter->opaque, &(flight_outcome){.error = &error});
-        return;
-    }
-    waiter->flight = trip;
-    waiter->link = (GList){.data = waiter};
-    g_queue_push_tail_link(&trip->waiters, &waiter->link);
+        waiter->done(waiter->opaque, &(flight_outcome){.entry = entry, .origin = FLIGHT_HIT});
+    cache_entry_release(entry);
 }
 
 void flights_leave(flight_waiter *waiter)

@@ -1,4 +1,4 @@
-/* Gets the result for a key: from the cache, from an equal job in flight, or from a new job.
+/* Gets the result for a key: from the cache, an equal job in flight, the backing or a new job.
  *
  * Every function and callback here belongs to the network thread, except flight_work.run. A worker
  * sees only its flight's work, outcome and three atomics, and hands the flight back by mail. A
@@ -12,12 +12,23 @@
 
 typedef struct flights flights;
 
+/* Slower places that keep results. Neither function may wait. */
+typedef struct flights_backing {
+    /* Calls found(asker, entry) once, soon, from any thread, with a new reference or NULL. */
+    void (*look_up)(void *opaque, const digest *key, void (*found)(void *asker, cache_entry *entry),
+                    void *asker);
+    /* Called by a worker. It retains the entry if it wants it. */
+    void (*store)(void *opaque, cache_entry *entry);
+    void *opaque;
+} flights_backing;
+
 typedef struct flights_params {
     pool *workers;
     mailbox *box;
     cache *results; /* NULL turns off caching and coalescing */
     double timeout; /* for the wait in the queue, and again for the run */
     warp_simd simd;
+    const flights_backing *backing; /* or NULL; asked before a job is queued, and needs `results` */
 } flights_params;
 
 typedef struct flight_work {
@@ -50,7 +61,7 @@ typedef struct flight_waiter {
 } flight_waiter;
 
 flights *flights_create(const flights_params *params);
-/* After the pool and then the mailbox have been freed. */
+/* After the backing and the pool have finished, and then the mailbox has been freed. */
 void flights_free(flights *all);
 
 /* Calls waiter->done once, perhaps before it returns. */

@@ -5,6 +5,9 @@
 
 #include "api/spec/spec.h"
 
+#define SMALL_SPEC_BYTES 16384
+#define PARSED_BYTES_PER_BYTE 24
+
 order *order_create(const service *parts, job_kind kind)
 {
     order *wanted = g_new0(order, 1);
@@ -19,6 +22,8 @@ void order_free(order *wanted)
     if (wanted->release)
         wanted->release(wanted->holder);
     json_decref(wanted->spec);
+    if (wanted->spec_bytes)
+        budget_return_upload(wanted->service->memory, wanted->spec_bytes);
     g_free(wanted->include);
     g_array_unref(wanted->parts);
     g_free(wanted);
@@ -41,6 +46,18 @@ static digest hash_inputs(hasher *hash, const order *wanted)
     return hasher_finish(hash);
 }
 
+/* Thousands of points take far more room parsed than written, and stay while the job is queued. */
+static bool count_spec(order *wanted, size_t text_size, api_error *error)
+{
+    if (text_size < SMALL_SPEC_BYTES)
+        return true;
+    uint64_t bytes = text_size * PARSED_BYTES_PER_BYTE;
+    if (!budget_take_upload(wanted->service->memory, wanted->held_bytes, bytes, error))
+        return false;
+    wanted->spec_bytes = bytes;
+    return true;
+}
+
 bool order_seal(order *wanted, api_error *error)
 {
     char *canonical = wanted->spec ? spec_canonical(wanted->spec) : NULL;
@@ -58,8 +75,9 @@ bool order_seal(order *wanted, api_error *error)
     hasher_add_text(hash, wanted->include ? wanted->include : "");
     wanted->identity.request = hasher_finish(hash);
     hasher_free(hash);
+    bool ok = count_spec(wanted, canonical ? strlen(canonical) : 0, error);
     free(canonical);
-    return true;
+    return ok;
 }
 
 typedef struct reservation {
@@ -96,12 +114,14 @@ static bool plan_and_run(job_result *result, const order *wanted, const warp_exe
         .include = wanted->include,
         .max_pixels = parts->settings->max_pixels,
         .exec = exec,
+        .frame_store = wanted->frame_store,
         .reserve = reserve_more,
         .reserve_opaque = &held,
     };
     job *work = job_plan(&request, error);
     uint64_t peak = work ? job_peak_bytes(work) : 0;
-    bool ok = work && budget_take_job(parts->memory, peak, wanted->held_bytes, exec, error);
+    bool ok = work && budget_take_job(parts->memory, peak, wanted->held_bytes + wanted->spec_bytes,
+                                      exec, error);
     if (ok) {
         held.bytes += peak;
         ok = job_run(result, work, error);

@@ -9,13 +9,15 @@ typedef struct order_part {
     digest hash; /* of the bytes, or of anything else that changes whenever they do */
 } order_part;
 
-/* Its maker fills it in on the network thread; it is constant from order_seal on. */
+/* It has one owner at a time, and is constant from order_seal on. */
 typedef struct order {
     job_kind kind;
     json_t *spec;  /* in normal form, or NULL */
     char *include; /* from g_malloc, or NULL */
     format_set accepted;
     bool zip;
+    bool negotiated;                    /* the Accept header had a say in those two */
+    const job_frame_store *frame_store; /* or NULL; part of what `holder` keeps alive */
     order_part image;
     GArray *parts; /* the other order_parts */
 
@@ -26,12 +28,13 @@ typedef struct order {
 
     const service *service;
     job_identity identity; /* from order_seal */
+    uint64_t spec_bytes;   /* private */
 } order;
 
 order *order_create(const service *parts, job_kind kind);
 void order_free(order *wanted);
 
-/* Works out the cache key, which is then identity.request. */
+/* Works out the cache key, which is then identity.request, and counts a large spec's memory. */
 bool order_seal(order *wanted, api_error *error);
 
 /* Hands the order over to the work that plans it, waits for memory and runs it. */

@@ -129,6 +129,11 @@ bool pool_submit(pool *workers, pool_task *task)
     return has_room;
 }
 
+void pool_fail_full(api_error *error)
+{
+    api_fail(error, 503, "queue_full", "the queue is full (--queue); try again later");
+}
+
 bool pool_withdraw(pool *workers, pool_task *task)
 {
     pthread_mutex_lock(&workers->lock);

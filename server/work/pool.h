@@ -3,7 +3,8 @@
 #define SERVER_WORK_POOL_H
 
 #include <glib.h>
-#include <stdbool.h>
+
+#include "api/base/error.h"
 
 typedef struct pool pool;
 
@@ -28,6 +29,8 @@ void pool_free(pool *workers);
 
 /* False if every thread is taken and the queue is full. */
 bool pool_submit(pool *workers, pool_task *task);
+/* The 503 for that. */
+void pool_fail_full(api_error *error);
 /* True if the task had not started, and now never will. */
 bool pool_withdraw(pool *workers, pool_task *task);
 
