@@ -8,6 +8,9 @@
 struct op_assets {
     job_request request; /* its `spec` is never NULL */
     double decode_ms;
+    struct known_geometry *geometries;
+    double fitting_bytes; /* the most that working out one of those takes */
+    double map_bytes;     /* what they hold, if it could not be reserved */
 };
 
 /* NULL if the request has no part of that name. */

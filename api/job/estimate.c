@@ -56,24 +56,16 @@ static double frames_bytes(const step *part, int frames)
 bool estimate_pipeline(pipeline *line, api_error *error)
 {
     const pipeline_params *params = &line->params;
-    double peak = estimate_frames(line->steps[0].output, params->frames);
-    for (int i = 1; i < line->step_count; i++) {
-        const step *part = &line->steps[i];
-        peak = fmax(peak, frames_bytes(part, params->frames) + scratch_bytes(line, part));
+    line->peak_bytes = estimate_frames(line->steps[0].output, params->frames);
+    for (const step *part = line->steps + 1; part < line->steps + line->step_count; part++) {
+        double bytes = frames_bytes(part, params->frames) + scratch_bytes(line, part);
+        bool loads_parts = part->kind == STEP_APPLY || part->kind == STEP_CURVES;
+        for (int position = part->first_op; loads_parts && position < part->end_op; position++)
+            if (!parts_estimate(&bytes, params->assets, op_list_args(&params->ops, position),
+                                error))
+                return op_list_blame(&params->ops, position, error);
+        line->peak_bytes = fmax(line->peak_bytes, bytes);
     }
-    /* A map may hold its part for as long as the pipeline lives, and twice after a window; other
-     * operations let go of theirs. */
-    double held = 0, passing = 0;
-    for (int position = params->ops.first; position < params->ops.end; position++) {
-        double bytes = 0;
-        if (!parts_estimate(&bytes, params->assets, op_list_args(&params->ops, position), error))
-            return op_list_blame(&params->ops, position, error);
-        if (line->maps[position])
-            held += 2 * bytes;
-        else
-            passing = fmax(passing, bytes);
-    }
-    line->peak_bytes = peak + held + passing;
     return true;
 }
 

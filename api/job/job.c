@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/job/geometries.h"
 #include "api/job/kinds.h"
 #include "api/ops/geometry/queries.h"
 
@@ -110,7 +111,8 @@ job *job_plan(const job_request *request, api_error *error)
 
 size_t job_peak_bytes(const job *work)
 {
-    return estimate_to_size(work->peak_bytes + OVERHEAD_BYTES);
+    return estimate_to_size(work->peak_bytes + work->assets.fitting_bytes + work->assets.map_bytes +
+                            OVERHEAD_BYTES);
 }
 
 bool job_run(job_result *result, job *work, api_error *error)
@@ -131,6 +133,7 @@ void job_free(job *work)
     outputs_free(&work->outputs);
     pipeline_free(&work->compared[0]);
     pipeline_free(&work->compared[1]);
+    geometries_free(&work->assets);
     input_close(&work->image);
     input_close(&work->reference);
     json_decref(work->default_spec);

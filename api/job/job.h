@@ -47,8 +47,8 @@ typedef struct job_request {
     uint64_t max_pixels;
     const warp_exec *exec;
     const job_frame_store *frame_store; /* or NULL */
-    /* Optional. What follows a trim may turn out to need more than job_peak_bytes; the job then
-     * asks for the difference, and ends with a 503 if refused. */
+    /* Optional. Asks for memory beyond job_peak_bytes: for a displacement map, which planning
+     * decodes, or when what follows a trim turns out larger. A refusal ends the job with a 503. */
     bool (*reserve)(void *opaque, size_t more_bytes);
     void *reserve_opaque;
 } job_request;

@@ -42,8 +42,13 @@ static bool plan_output(output *out, input *in, const json_t *variant, bool for_
     params.frames = format->animates && !only_looks ? in->frame_count : 1;
     params.background = format->has_alpha ? transparent : white;
     params.keep_profile = !for_display && !arg_is(encoder->output, "metadata", "strip");
-    return assets_check_pixels(in->assets, "the image", params.input, params.frames, error) &&
-           pipeline_plan(&out->line, &params, error);
+    if (!assets_check_pixels(in->assets, "the image", params.input, params.frames, error) ||
+        !pipeline_plan(&out->line, &params, error))
+        return false;
+    /* A drawing may be drawn larger than its header says. */
+    warp_source source = decoder_describe(in->dec, pipeline_shrink(&out->line));
+    return assets_check_pixels(in->assets, "the image as drawn", warp_image_shape(&source.image), 1,
+                               error);
 }
 
 static bool replan(pipeline *line, pipeline_params params, api_error *error)

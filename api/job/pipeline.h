@@ -44,7 +44,6 @@ typedef struct pipeline {
     pipeline_params params;
     step *steps; /* the first is STEP_COPY or STEP_WARP */
     int step_count;
-    warp_map **maps; /* that the stages borrow, by position of operation */
     warp_shape output;
     bool provisional;  /* the output's size depends on the content */
     double peak_bytes; /* a bound, without what the first step takes to read its source */

@@ -5,6 +5,7 @@
 
 #include "api/job/estimate.h"
 #include "api/job/fusion.h"
+#include "api/job/geometries.h"
 #include "api/job/profile.h"
 
 /* At most: the run before it, its own step, the rest of its stages, and a window. */
@@ -133,15 +134,17 @@ static bool plan_geometric(planner *state, const op_def *def, int position, api_
 {
     pipeline *line = state->line;
     op_call call = pipeline_call(line, position, state->shape);
-    op_geometry geometry = {0};
-    bool ok = def->geometry(&geometry, &call, error);
-    line->maps[position] = geometry.map;
-    if (!ok || (geometry.stage_count &&
-                !check_size(state, &geometry.stages[geometry.stage_count - 1], error)))
+    op_geometry geometry;
+    if (!geometries_find(&geometry, def, &call, error))
         return false;
+    for (int i = 0; i < geometry.stage_count; i++) {
+        bool is_made = i + 1 == geometry.stage_count || geometry.method != OP_BACKWARD;
+        if (is_made && !check_size(state, &geometry.stages[i], error))
+            return false;
+    }
 
     if (geometry.method != OP_BACKWARD) {
-        if (!check_size(state, geometry.stages, error) || !close_run(state, position, error))
+        if (!close_run(state, position, error))
             return false;
         plan_alone(state, &geometry, position);
     } else if (!fusion_accepts(&state->run, &geometry) && !close_run(state, position, error)) {
@@ -202,10 +205,9 @@ bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *err
     *line = (pipeline){
         .params = *params,
         .steps = calloc(1 + MAX_STEPS_AN_OP * (ops->end - ops->first), sizeof *line->steps),
-        .maps = calloc(1 + ops->end, sizeof(warp_map *)),
         .output = params->input,
     };
-    if (!line->steps || !line->maps)
+    if (!line->steps)
         return api_fail_memory(error);
     planner state = {.line = line, .run_start = ops->first, .shape = params->input};
     if (!plan_steps(&state, error)) {
@@ -227,9 +229,6 @@ double pipeline_shrink(const pipeline *line)
 void pipeline_free(pipeline *line)
 {
     drop_steps(line, 0);
-    for (int i = 0; line->maps && i < line->params.ops.end; i++)
-        warp_map_free(line->maps[i]);
     free(line->steps);
-    free(line->maps);
     *line = (pipeline){0};
 }
