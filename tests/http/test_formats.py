@@ -159,6 +159,7 @@ def test_files_made_by_hand(server, data, expected):
 @pytest.mark.parametrize("pixels, photometric, word", [
     (np.ones((2, 2, 1), np.int16), 1, "signed"),
     (np.ones((2, 2, 3), np.uint32), 2, "32-bit"),
+    (np.ones((2, 2, 1), np.float64), 1, "64 bits"),
     (np.ones((2, 2, 7), np.uint8), 1, "7 bands"),
     (np.full((2, 2, 1), 200, np.float32), 1, "200"),
 ])

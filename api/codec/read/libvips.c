@@ -127,6 +127,12 @@ static bool loader_open(decoder *dec, api_error *error)
     dec->held_bytes = found.held_bytes;
     if (dec->truncated && !dec->allow_truncated)
         return decoder_fail_unreadable(dec, error);
+    if (found.unusual_bits)
+        return api_fail(
+            error, 422, "unsupported_image",
+            "the TIFF has samples of %d bits; save it with integers of 8 or 16 bits, or "
+            "floats of 32",
+            found.unusual_bits);
     if (dec->truncated && format == FORMAT_WEBP)
         state->mended = mend_webp(dec->file);
     if (!load_header(dec, error) ||

@@ -87,16 +87,15 @@ GByteArray *mend_webp(byte_span file)
         ;
     bool is_still = piece.type == CHUNK_TYPE("VP8 ") || piece.type == CHUNK_TYPE("VP8L");
     size_t size = is_still || piece.end <= file.size ? piece.end : piece.start;
-    if (size > MAX_WEBP_GROWTH * file.size || size > G_MAXINT)
+    if (size > MAX_WEBP_GROWTH * file.size || size > G_MAXINT || size < RIFF_FIRST_CHUNK)
         return NULL;
-    uint8_t *data = g_try_malloc0(size);
-    if (!data)
-        return NULL;
+    GByteArray *out = g_byte_array_set_size(g_byte_array_new(), size);
+    uint8_t *data = memset(out->data, 0, size);
     uint32_t length = GUINT32_TO_LE(size - 8);
     memcpy(data, file.data, MIN(size, file.size));
     memcpy(data + 4, &length, 4);
     /* EXIF and XMP come last, and libvips trusts the flags that announce them. */
     if (size > 20 && SPAN_HAS(file, RIFF_FIRST_CHUNK, "VP8X"))
         data[20] &= ~0x0c;
-    return g_byte_array_new_take(data, size);
+    return out;
 }

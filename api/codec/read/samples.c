@@ -1,5 +1,7 @@
 #include "api/codec/read/samples.h"
 
+#include <math.h>
+
 #include "api/codec/chunks.h"
 #include "api/codec/vips_bridge.h"
 
@@ -112,7 +114,7 @@ static int scale_floats(VipsRegion *out, void *sequence, void *image, void *opaq
                          from[i]);
                 return -1;
             }
-            to[i] = from[i] > 0 ? (uint16_t)(MIN(from[i], 1) * 65535 + 0.5F) : 0;
+            to[i] = from[i] > 0 ? (uint16_t)lrintf(MIN(from[i], 1) * 65535) : 0;
         }
     }
     return 0;

@@ -10,6 +10,7 @@ typedef struct survey {
     bool truncated;
     size_t held_bytes;  /* beyond what every file of the format and size takes */
     bool spare_samples; /* a TIFF's first sample after the colours is not declared as alpha */
+    int unusual_bits;   /* the size of a TIFF's samples if libvips cannot read such; else 0 */
 } survey;
 
 survey survey_file(image_format format, byte_span file, int page);

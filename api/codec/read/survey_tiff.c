@@ -82,6 +82,15 @@ static bool has_spare_samples(TIFF *tiff)
            kinds[0] == EXTRASAMPLE_UNSPECIFIED;
 }
 
+static int unusual_bits(TIFF *tiff)
+{
+    uint16_t bits = 1, kind = SAMPLEFORMAT_UINT;
+    TIFFGetField(tiff, TIFFTAG_BITSPERSAMPLE, &bits);
+    TIFFGetField(tiff, TIFFTAG_SAMPLEFORMAT, &kind);
+    bool usual = kind == SAMPLEFORMAT_IEEEFP ? bits == 32 : bits <= 32 && !(bits & (bits - 1));
+    return usual ? 0 : bits;
+}
+
 survey survey_tiff(byte_span file, int page)
 {
     cursor in = {.file = file};
@@ -97,6 +106,7 @@ survey survey_tiff(byte_span file, int page)
         if (index++ == page) {
             found.held_bytes = held_bytes(tiff, file.size);
             found.spare_samples = has_spare_samples(tiff);
+            found.unusual_bits = unusual_bits(tiff);
         }
         in.overran = false;
     } while (TIFFReadDirectory(tiff));

@@ -16,7 +16,7 @@ static void flatten_row(const warp_image *dst, const warp_image *src, int y, war
     uint8_t *out = warp_image_row(dst, y);
     for (int x = 0; x < src->width; x++, in += warp_image_pixel_bytes(src)) {
         uint32_t alpha = warp_sample_get(in, colors, depth);
-        for (int c = 0; c < dst->channels; c++) {
+        for (int c = 0; c < warp_color_channels(dst->channels); c++) {
             uint32_t sum =
                 warp_sample_get(in, c * (colors > 1), depth) * alpha + under[c] * (max - alpha);
             *out++ = depth == 8 ? (sum + 127) / 255 : (sum / 65535 + 128) / 257;

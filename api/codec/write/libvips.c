@@ -57,6 +57,7 @@ static void set_options(VipsOperation *op, const picture *pic, const write_setti
                      "bigtiff", warp_shape_bytes(settings->shape) > INT32_MAX, NULL);
         break;
     case FORMAT_AVIF:
+        /* Asked for 10 bits, libheif 1.15 makes libaom abort. */
         g_object_set(op, "compression", VIPS_FOREIGN_HEIF_COMPRESSION_AV1, "bitdepth", 8, "effort",
                      effort, "lossless", settings->lossless, "subsample_mode",
                      settings->lossless ? VIPS_FOREIGN_SUBSAMPLE_OFF : settings->subsample, NULL);
