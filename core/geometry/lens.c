@@ -15,6 +15,7 @@ typedef struct lens_map {
     warp_lens_params lens;
     double numerator[4], denominator[3]; /* from t² upward */
     double limit;                        /* the t at which the model turns back */
+    double reach;                        /* no t within the limit is distorted farther out */
 } lens_map;
 
 typedef struct bend {
@@ -104,7 +105,9 @@ static warp_point undistort(const lens_map *map, warp_point seen)
 {
     warp_point ideal = {0, 0}, shift = {0, 0};
     double t = sqrt(square(seen.x) + square(seen.y)), tolerance = 1e-24 * (1 + t * t);
-    for (int i = 0; i < MAX_ITERATIONS && isfinite(t); i++) {
+    if (!(t <= map->reach))
+        return (warp_point){NAN, NAN};
+    for (int i = 0; i < MAX_ITERATIONS; i++) {
         warp_point rest = {seen.x - shift.x, seen.y - shift.y}, before = shift;
         double radius = sqrt(square(rest.x) + square(rest.y));
         t = unbend(map, radius, t);
@@ -162,7 +165,8 @@ warp_status warp_map_lens(warp_map **map, const warp_lens_params *params)
     else
         for (int i = 0; i < 3; i++)
             made->denominator[i] = k[3 + i];
-    made->limit = find_limit(made);
+    double t = made->limit = find_limit(made);
+    made->reach = t * bend_at(made, t * t).gain + 3 * t * t * hypot(params->p[0], params->p[1]);
     *map = &made->base;
     return WARP_OK;
 }

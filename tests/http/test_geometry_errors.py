@@ -102,7 +102,8 @@ def test_a_side_past_the_limit_is_too_large(server, op):
 
 
 @pytest.mark.parametrize("op", [
-    {"op": "trim"}, {"op": "crop", "aspect": 1, "gravity": "entropy"}, {"op": "remap", "map": "@m"}])
+    {"op": "trim"}, {"op": "crop", "aspect": 1, "gravity": "entropy"},
+    {"op": "remap", "map": "@field"}])
 def test_points_cannot_be_mapped_through_what_needs_pixels(server, op):
     assert_problem(ask_map(server, [op]), 422, code="needs_pixels")
 

@@ -88,7 +88,8 @@ def test_the_returned_operation_gives_the_same_map(server, op):
 
 @pytest.mark.parametrize("origin", ["corner", "pixel"])
 def test_straightened_corners_keep_their_size(server, origin):
-    op = {"op": "perspective", "origin": origin, "from": [[61, 13], [587, 76], [583, 413], [9, 433]]}
+    op = {"op": "perspective", "origin": origin,
+          "from": [[61, 13], [587, 76], [583, 413], [91, 433]]}
     assert_same_map(server, op, fit(server, op)["op"])
 
 

@@ -38,6 +38,7 @@ static void map_batch(const expression_map *map, double *xs, double *ys, int cou
         variables[PUSH_R][i] = sqrt(squared_distance((warp_point){xs[i], ys[i]}, center));
     for (int i = 0; i < count && map->uses[PUSH_PHI]; i++)
         variables[PUSH_PHI][i] = atan2(ys[i] - center.y, xs[i] - center.x);
+    memset(stack, 0, 2 * sizeof *stack);
     run(stack, &map->x, variables, count);
     run(stack + 1, &map->y, variables, count);
     for (int i = 0; i < count; i++)

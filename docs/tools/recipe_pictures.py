@@ -1,0 +1,159 @@
+"""Makes docs/images/recipes/: draws the inputs of docs/recipes/geometry.md, then runs that page's
+commands for the results. The positions here are the ones that the page quotes.
+
+Usage: python3 docs/tools/recipe_pictures.py [PROGRAM]
+"""
+import json
+import pathlib
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw, ImageFont
+
+Point = tuple[float, float]
+Plane = NDArray[np.complex128]  # points as x + iy
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+PICTURES = ROOT / "docs/images/recipes"
+FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSerif.ttf"
+WIDTH, HEIGHT = 480, 320
+CENTER = complex(WIDTH, HEIGHT) / 2
+FINE = 3  # inputs are drawn this many times larger, and reduced
+BARREL = -0.13 / abs(CENTER) ** 2
+
+
+def save(picture: Image.Image, name: str) -> None:
+    picture.resize((WIDTH, HEIGHT), Image.LANCZOS).save(PICTURES / name, quality=82, optimize=True)
+
+
+def pixel_centres() -> Plane:
+    y, x = (np.mgrid[:HEIGHT * FINE, :WIDTH * FINE] + 0.5) / FINE
+    return np.asarray(x + 1j * y)
+
+
+def photograph(subject: Image.Image, sources: Plane) -> Image.Image:
+    """Each pixel shows the subject at its source point. Made without the product."""
+    at = sources * FINE - (0.5 + 0.5j)
+    return Image.fromarray(cv2.remap(np.array(subject), at.real.astype(np.float32),
+                                     at.imag.astype(np.float32), cv2.INTER_CUBIC,
+                                     borderMode=cv2.BORDER_REFLECT))
+
+
+def scene() -> Image.Image:
+    sample = Image.open(ROOT / "docs/images/sample.jpg")
+    return sample.resize((WIDTH * FINE, HEIGHT * FINE), Image.LANCZOS)
+
+
+def draw_page() -> None:
+    sheet = Image.new("RGB", (630, 891), "#f7f4ea")
+    pen = ImageDraw.Draw(sheet)
+    pen.text((60, 50), "Tide table", "#20242c", ImageFont.truetype(FONT, 68))
+    rows = ["Mon  06:12  4.1 m", "Tue  06:58  4.3 m", "Wed  07:41  4.4 m", "Thu  08:25  4.4 m"]
+    for number, row in enumerate(rows):
+        top = 170 + 80 * number
+        pen.line((60, top, 570, top), "#7d8797", 3)
+        pen.text((560, top + 14), row, "#20242c", ImageFont.truetype(FONT, 46), anchor="ra")
+    pen.rectangle((60, 530, 570, 830), outline="#7d8797", width=3)
+    pen.line([(x, 680 + 110 * np.sin(x / 42)) for x in range(64, 568, 3)], "#1f66b3", 7, "curve")
+
+    y, x = np.mgrid[:HEIGHT * FINE, :WIDTH * FINE]
+    grain = 1 + 0.06 * np.sin(y / 7 + 3 * np.sin(x / 260) + x / 50)
+    desk = (grain[..., None] * (122, 86, 58)).astype(np.uint8)
+    corners = np.array([[168, 22], [352, 40], [384, 300], [92, 276]], np.float32) * FINE
+    frame = np.array([[0, 0], [630, 0], [630, 891], [0, 891]], np.float32)
+    cv2.warpPerspective(np.array(sheet), cv2.getPerspectiveTransform(frame - 0.5, corners - 0.5),
+                        desk.shape[1::-1], desk, cv2.INTER_LINEAR, cv2.BORDER_TRANSPARENT)
+    save(Image.fromarray(desk), "page.jpg")
+
+
+def draw_horizon() -> None:
+    turn = 0.85 * np.exp(-1j * np.radians(6))
+    save(photograph(scene(), CENTER + (pixel_centres() - CENTER) * turn), "horizon.jpg")
+
+
+def through_lens(points: Plane) -> Plane:
+    return np.asarray(CENTER + (points - CENTER) * (1 + BARREL * abs(points - CENTER) ** 2))
+
+
+def draw_calibration() -> None:
+    seen = pixel_centres()
+    # Inverts the lens by iteration.
+    ideal = seen.copy()
+    for _ in range(60):
+        ideal += seen - through_lens(ideal)
+    squares = (ideal.real // 40 + ideal.imag // 40) % 2
+    save(Image.fromarray((40 + 195 * squares).astype(np.uint8)), "grid.jpg")
+    save(photograph(scene(), ideal), "camera.jpg")
+
+    crossings = np.add.outer(np.arange(0, HEIGHT + 1, 80) * 1j, np.arange(0, WIDTH + 1, 80)).ravel()
+    pairs = {name: np.c_[points.real, points.imag].round(1).tolist()
+             for name, points in (("from", through_lens(crossings)), ("to", crossings))}
+    op = {"op": "polynomial", "degree": 3, **pairs}
+    (PICTURES / "grid.json").write_text(json.dumps(op) + "\n")
+
+
+def draw_registration() -> None:
+    save(scene(), "reference.jpg")
+    later = photograph(scene(), (0.75 + 0.125j) * pixel_centres() + (90 + 10j))
+    save(Image.blend(later, Image.new("RGB", later.size, "#d06a2c"), 0.25), "later.jpg")
+
+
+def draw_face(name: str, eyes: tuple[Point, Point], skin: str, hair: str, wall: str) -> None:
+    # Drawn upright, with the eyes at (200, 140) and (280, 140).
+    face = Image.new("RGB", (WIDTH * FINE, HEIGHT * FINE), wall)
+    pen = ImageDraw.Draw(face)
+
+    def oval(x: float, y: float, across: float, down: float) -> list[float]:
+        return [FINE * value for value in (x - across, y - down, x + across, y + down)]
+
+    pen.ellipse(oval(240, 128, 108, 108), hair)
+    pen.ellipse(oval(240, 166, 90, 108), skin)
+    for x in 200, 280:
+        pen.ellipse(oval(x, 140, 18, 12), "white")
+        pen.ellipse(oval(x, 140, 8, 8), "#26303c")
+        pen.arc(oval(x, 130, 24, 16), 215, 325, hair, 4 * FINE)
+    pen.arc(oval(240, 176, 12, 12), 30, 150, hair, 2 * FINE)
+    pen.arc(oval(240, 198, 42, 34), 25, 155, "#9c3434", 5 * FINE)
+    left, right = (complex(*eye) for eye in eyes)
+    sources = (200 + 140j) + (pixel_centres() - left) * 80 / (right - left)
+    save(photograph(face, sources.real.clip(1, WIDTH - 1) + 1j * sources.imag.clip(1, HEIGHT - 1)),
+         name)
+
+
+def run_page(program: str) -> None:
+    page = (ROOT / "docs/recipes/geometry.md").read_text()
+    commands = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.MULTILINE | re.DOTALL))
+    with tempfile.TemporaryDirectory() as folder, subprocess.Popen(
+            [program, "serve", "--listen", "127.0.0.1:0"], text=True,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as server:
+        try:
+            address = next(found[1] for line in server.stdout or []
+                           if (found := re.search(r"listening on http://([\d.:]+)", line)))
+            pathlib.Path(folder, "docs").symlink_to(ROOT / "docs")
+            subprocess.run(["sh", "-ec", commands.replace("localhost:8080", address)],
+                           cwd=folder, check=True)
+        finally:
+            server.terminate()
+        for result in pathlib.Path(folder).glob("*.jpg"):
+            shutil.copy(result, PICTURES)
+
+
+def main() -> None:
+    PICTURES.mkdir(exist_ok=True)
+    draw_page()
+    draw_horizon()
+    draw_calibration()
+    draw_registration()
+    draw_face("face-1.jpg", ((130, 150), (186, 126)), "#f0c39c", "#6b3d1e", "#bcd8d2")
+    draw_face("face-2.jpg", ((262, 128), (344, 160)), "#a8714a", "#1f1a1c", "#ead9a6")
+    run_page(sys.argv[1] if len(sys.argv) > 1 else str(ROOT / "build/imgwarp"))
+
+
+if __name__ == "__main__":
+    main()
