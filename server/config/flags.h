@@ -13,12 +13,12 @@ typedef bool flag_parser(void *field, const char *text, const flag *self, api_er
 struct flag {
     const char *name, *placeholder;
     unsigned group;
+    bool repeatable; /* its variable then holds a list, separated by commas */
     flag_parser *parse;
     size_t offset;
     const char *help;
     const char *fallback; /* the default, as a user would write it; or NULL */
     double min, max;      /* for numbers */
-    bool repeatable;      /* its variable then holds a list, separated by commas */
 };
 
 /* Ends with a NULL name. */

@@ -55,8 +55,8 @@ def slow_path(rounds=32, angle=1):
     turn = {"op": "rotate", "edge": "wrap", "interpolation": "lanczos", "canvas": "same"}
     variants = [{"name": f"v{i}", "ops": [{**turn, "angle": angle + i}]} for i in range(rounds)]
     side = 4000 if rounds == 32 else 1000
-    spec = {"ops": [{"op": "resize", "width": side, "height": side, "fit": "fill", "enlarge": True}],
-            "output": {"format": "jpeg"}, "variants": variants}
+    grow = {"op": "resize", "width": side, "height": side, "fit": "fill", "enlarge": True}
+    spec = {"ops": [grow], "output": {"format": "jpeg"}, "variants": variants}
     return "/v1/transform?spec=" + urllib.parse.quote(json.dumps(spec))
 
 
