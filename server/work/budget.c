@@ -46,7 +46,7 @@ static bool fits(const budget *memory, uint64_t bytes)
 static bool admit_upload(budget *memory, uint64_t held, uint64_t more, bool take, api_error *error)
 {
     uint64_t share = memory->limit / 2;
-    if (more > share - held)
+    if (more > share || held > share - more)
         return api_fail(error, 413, "upload_too_large",
                         "the request takes more than %" PRIu64 " bytes, half of --memory-limit",
                         share);
@@ -81,14 +81,25 @@ void budget_return_upload(budget *memory, uint64_t bytes)
     give_back(memory, &memory->use.uploads, bytes);
 }
 
-bool budget_grow_job(budget *memory, uint64_t bytes)
+static bool could_ever_fit(const budget *memory, uint64_t held, uint64_t more, api_error *error)
 {
+    return (more <= memory->limit && held <= memory->limit - more) ||
+           api_fail(error, 413, "job_too_large",
+                    "this job needs about %.0f bytes of memory, and the limit is %" PRIu64
+                    " (--memory-limit)",
+                    (double)held + (double)more, memory->limit);
+}
+
+bool budget_grow_job(budget *memory, uint64_t held, uint64_t more, api_error *error)
+{
+    if (!could_ever_fit(memory, held, more, error))
+        return false;
     pthread_mutex_lock(&memory->lock);
-    bool ok = bytes <= memory->limit && fits(memory, bytes);
+    bool ok = fits(memory, more);
     if (ok)
-        memory->use.jobs += bytes;
+        memory->use.jobs += more;
     pthread_mutex_unlock(&memory->lock);
-    return ok;
+    return ok || fail_full(error);
 }
 
 void budget_charge_job(budget *memory, uint64_t bytes)
@@ -122,11 +133,8 @@ static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, co
 bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
                      api_error *error)
 {
-    if (bytes > memory->limit || own_upload > memory->limit - bytes)
-        return api_fail(error, 413, "job_too_large",
-                        "this job needs about %.0f bytes of memory, and the limit is %" PRIu64
-                        " (--memory-limit)",
-                        (double)bytes + (double)own_upload, memory->limit);
+    if (!could_ever_fit(memory, own_upload, bytes, error))
+        return false;
     GList place = {0};
     pthread_mutex_lock(&memory->lock);
     g_queue_push_tail_link(&memory->line, &place);

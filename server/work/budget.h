@@ -29,7 +29,7 @@ void budget_return_upload(budget *memory, uint64_t bytes);
 bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
                      api_error *error);
 /* More for a job that is running. It cannot wait, for others may be waiting on it. */
-bool budget_grow_job(budget *memory, uint64_t bytes);
+bool budget_grow_job(budget *memory, uint64_t held, uint64_t more, api_error *error);
 /* Counts memory that a job has left in use, whether or not it fits. */
 void budget_charge_job(budget *memory, uint64_t bytes);
 void budget_return_job(budget *memory, uint64_t bytes);

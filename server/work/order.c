@@ -80,17 +80,23 @@ bool order_seal(order *wanted, api_error *error)
     return ok;
 }
 
+/* What planning holds while the job waits for room counts as an upload. Counted as a running job's,
+ * it would be waited for, by this job too. */
 typedef struct reservation {
     budget *memory;
-    uint64_t bytes;
+    uint64_t inputs, planning, running;
+    bool admitted;
+    api_error refusal; /* says more than the job can, which learns only of a no */
 } reservation;
 
 static bool reserve_more(void *opaque, size_t bytes)
 {
     reservation *held = opaque;
-    bool ok = budget_grow_job(held->memory, bytes);
+    uint64_t total = held->inputs + held->planning + held->running;
+    bool ok = held->admitted ? budget_grow_job(held->memory, total, bytes, &held->refusal)
+                             : budget_take_upload(held->memory, total, bytes, &held->refusal);
     if (ok)
-        held->bytes += bytes;
+        *(held->admitted ? &held->running : &held->planning) += bytes;
     return ok;
 }
 
@@ -101,7 +107,7 @@ static bool plan_and_run(job_result *result, const order *wanted, const warp_exe
     api_part *others = g_new(api_part, wanted->parts->len);
     for (unsigned i = 0; i < wanted->parts->len; i++)
         others[i] = g_array_index(wanted->parts, order_part, i).part;
-    reservation held = {.memory = parts->memory};
+    reservation held = {.memory = parts->memory, .inputs = wanted->held_bytes + wanted->spec_bytes};
     job_request request = {
         .kind = wanted->kind,
         .spec = wanted->spec,
@@ -120,14 +126,15 @@ static bool plan_and_run(job_result *result, const order *wanted, const warp_exe
     };
     job *work = job_plan(&request, error);
     uint64_t peak = work ? job_peak_bytes(work) : 0;
-    bool ok = work && budget_take_job(parts->memory, peak, wanted->held_bytes + wanted->spec_bytes,
-                                      exec, error);
-    if (ok) {
-        held.bytes += peak;
-        ok = job_run(result, work, error);
-    }
+    uint64_t own = held.inputs + held.planning;
+    held.admitted = work && budget_take_job(parts->memory, peak, own, exec, error);
+    held.running = held.admitted ? peak : 0;
+    bool ok = held.admitted && job_run(result, work, error);
+    if (!ok && held.refusal.status)
+        *error = held.refusal;
     job_free(work);
-    budget_return_job(parts->memory, held.bytes);
+    budget_return_upload(parts->memory, held.planning);
+    budget_return_job(parts->memory, held.running);
     g_free(others);
     return ok;
 }

@@ -3,6 +3,7 @@ import re
 import select
 import time
 
+import numpy as np
 import pytest
 
 from harness import Server, assert_problem, encode, noise
@@ -83,6 +84,16 @@ def test_a_parsed_spec_counts_as_memory():
                                   path="/v1/info")
         assert answer.status_code == 200
         assert metric(server, "imgwarp_memory_uploads_bytes") == 0
+
+
+def test_what_planning_holds_is_counted_and_returned():
+    spec = [{"op": "remap", "map": "@map", "strength": 2}]
+    with Server("--memory-limit", "48M") as server:
+        for side, status in (100, 200), (3000, 413):
+            flat = encode(np.zeros((side, side, 3), np.uint8), compress_level=1)
+            assert server.transform(PICTURE, spec, {"map": flat}).status_code == status
+            await_metric(server, "memory_uploads_bytes", 0)
+            await_metric(server, "memory_jobs_bytes", 0)
 
 
 def test_an_unread_answer_stays_in_the_budget(server):

@@ -35,8 +35,11 @@ TEST(a_job_that_waiting_cannot_help_is_refused)
     assert_false(budget_take_job(memory, 701, 100, NULL, &error));
     assert_int_equal(error.status, 503);
     assert_true(budget_take_job(memory, 690, 100, NULL, &error));
-    assert_false(budget_grow_job(memory, 11));
-    assert_true(budget_grow_job(memory, 10));
+    assert_false(budget_grow_job(memory, 790, 211, &error));
+    assert_int_equal(error.status, 413);
+    assert_false(budget_grow_job(memory, 790, 11, &error));
+    assert_int_equal(error.status, 503);
+    assert_true(budget_grow_job(memory, 790, 10, &error));
     assert_false(budget_take_upload(memory, 0, 1, &error));
     budget_free(memory);
 }
