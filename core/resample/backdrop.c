@@ -173,11 +173,13 @@ void warp_backdrop_straight(const warp_plan *plan, int link, const warp_image *d
     }
 }
 
-/* The smaller step to a neighbour, so that a jump or a hole on one side does not count. */
+/* The smaller step to a neighbour, so that a jump or a hole on one side does not count. Nor does
+ * standing still, as a folded coordinate does at its frame. */
 static double gentler_step(const double *value, int apart)
 {
     double before = fabs(value[0] - value[-apart]), after = fabs(value[apart] - value[0]);
-    return max_double(before < after || isnan(after) ? before : after, 1e-9);
+    bool takes_before = !(after > 0) || (before > 0 && before < after);
+    return max_double(takes_before ? before : after, 1e-9);
 }
 
 static double axis_coverage(const double *value, int stride, double low, double high)

@@ -53,10 +53,10 @@ def test_the_measure_sees_point_sampling(server):
 def test_a_checkerboard_fades_to_grey_at_the_horizon(server):
     y, x = np.mgrid[:SOURCE, :SOURCE] // 8
     board = ((x + y) % 2 * 200 + 28).astype(np.uint8)
-    # The horizon is at y = 32, and a square there is 8·(y - 32)²/40000 pixels high.
+    # The horizon is at y = 32. Up to 32 rows from it, the pattern is above 0.8 cycles a pixel.
     op = {"op": "perspective", "matrix": [[200, 0, -25600], [0, 0, 40000], [0, 1, -32]],
           "inverse": True, "edge": "wrap", "canvas": CANVAS, "background": 0}
     result = server.render(board, [op])[..., 0].astype(float)
     assert (result[:32] == 0).all()
-    assert abs(result[36:75] - 128).max() <= 4
+    assert abs(result[32:64] - 128).max() <= 4
     assert ndimage.generic_filter(result[-20:], np.ptp, 15).min() > 150

@@ -101,10 +101,10 @@ def test_a_run_matches_its_steps(server, seed):
         stepwise = server.render(stepwise, [op])
     fused = server.render(pixels, ops)
     assert fused.shape == stepwise.shape
-    # Steps soften each edge again, so the two may differ there by more than elsewhere.
+    # Steps soften each edge again. Under this blur, half a pixel of a full-scale edge is 25 levels.
     difference = fused.astype(float) - stepwise
     assert abs(difference).mean() < 1.5
-    assert abs(ndimage.gaussian_filter(difference, (2, 2, 0))).max() < 16
+    assert abs(ndimage.gaussian_filter(difference, (2, 2, 0))).max() < 25
 
 
 @pytest.mark.parametrize("later", [

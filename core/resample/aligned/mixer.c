@@ -30,6 +30,11 @@ static void mix_float_rows(const warp_mixer *mixer, float *dst, const uint8_t *c
                            const float *weights, float *chunk)
 {
     const warp_working *working = mixer->working;
+    if (!mixer->rows_are_working && !working->transfer) {
+        working->kernels.mix_rows_stored[working->depth / 16][working->channels](
+            dst, rows, weights, mixer->y->weights.taps, mixer->width);
+        return;
+    }
     for (int x = 0; x < mixer->width; x += CHUNK) {
         int count = min_int(CHUNK, mixer->width - x), samples = count * working->channels;
         float *sum = dst + x * working->channels;

@@ -33,6 +33,9 @@ warp_status warp_sampling_init(warp_sampling *sampling, const warp_plan *plan,
     sampling->prefilters = kind == WARP_SPLINE;
     sampling->sampler = working->is_float ? working->kernels.sample_f32[size][working->channels]
                                           : working->kernels.sample_u8[size][working->channels];
+    if (working->is_float && !plan->linear && !sampling->prefilters)
+        sampling->stored_sampler =
+            working->kernels.sample_stored[size][working->depth / 16][working->channels];
     if (sampling->tap_count == 2)
         return WARP_OK;
     sampling->taps = warp_taps_create(kind);
@@ -305,6 +308,13 @@ warp_rect warp_sample_lattice(const warp_sampling *sampling, warp_samples dst,
                               const warp_level *level, const warp_lattice *lattice,
                               const warp_patch *patch, warp_sampling_scratch *scratch)
 {
+    warp_sampling direct;
+    if (sampling->loads && sampling->stored_sampler && !dst.stay_working) {
+        direct = *sampling;
+        direct.sampler = sampling->stored_sampler;
+        direct.loads = false;
+        sampling = &direct;
+    }
     block b = {sampling, level, scratch, dst, *lattice, NULL, 0, {0, 0}};
     if (lattice->columns > BLOCK_WIDTH || lattice->rows > BLOCK_ROWS)
         return sample_halves(&b, lattice->rows <= BLOCK_ROWS);

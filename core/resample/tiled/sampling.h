@@ -17,6 +17,7 @@ typedef struct warp_sampling {
     const warp_chain *chain;
     const warp_working *working;
     warp_sampler *sampler;
+    warp_sampler *stored_sampler; /* needs no loading or storing; may be NULL */
     warp_taps *taps;
     int tap_count;
     bool loads;      /* the sampler reads floats */
