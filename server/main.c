@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "server/cli/command.h"
+#include "server/process/allocator.h"
 
 static const command *const commands[] = {
     &serve_command,
@@ -79,6 +80,7 @@ static int help_or_execute(const command *chosen, char *const *arguments)
 
 int main(int argc, char **argv)
 {
+    allocator_init();
     const char *name = argc > 1 ? argv[1] : "";
     if (is_help(name) || strcmp(name, "help") == 0) {
         print_overview(stdout);

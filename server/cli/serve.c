@@ -1,9 +1,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "api/codec/codec.h"
 #include "server/cli/command.h"
 #include "server/http/daemon.h"
 #include "server/http/listener.h"
+#include "server/process/allocator.h"
 #include "server/process/sandbox.h"
 #include "server/process/supervisor.h"
 
@@ -39,8 +41,10 @@ static int serve_in_child(void *opaque)
 {
     const inheritance *given = opaque;
     api_error error;
+    allocator_start_purging();
     if (!job_engine_init(PROGRAM_NAME, &error))
         return command_fail(&error);
+    codec_load_all(given->settings->allowed_formats);
     service parts;
     http_daemon *server = service_start(&parts, given->settings, given->board, &error)
                               ? daemon_create(&parts, given->listener, &error)
