@@ -12,6 +12,9 @@
 /* Once, before any thread starts. */
 bool codec_init(const char *program, api_error *error);
 
+/* Loads the optional codecs now rather than on first use; PDF's only if it is allowed. */
+void codec_load_all(format_set allowed);
+
 typedef struct decoder decoder;
 
 typedef struct decoder_params {

@@ -1,6 +1,7 @@
 #include "api/codec/library.h"
 
 #include "api/codec/codec.h"
+#include "api/codec/modules.h"
 #include "api/codec/vips_bridge.h"
 
 /* Loaders are called by name: letting libvips choose would show the data to all of them. */
@@ -19,10 +20,6 @@ static const struct {
     [FORMAT_PDF] = {"pdfload_source", NULL},
 };
 
-static format_set readable =
-    FORMAT_BIT(FORMAT_BMP) | FORMAT_BIT(FORMAT_PNM) | FORMAT_BIT(FORMAT_RAW);
-static format_set writable = FORMAT_BIT(FORMAT_RAW);
-
 const char *library_loader(image_format format)
 {
     return operations[format].loader;
@@ -33,8 +30,9 @@ const char *library_saver(image_format format)
     return operations[format].saver;
 }
 
-static bool is_installed(const char *operation)
+static bool is_installed(image_format format, const char *operation)
 {
+    modules_load_for(format);
     return operation && vips_type_find("VipsOperation", operation);
 }
 
@@ -64,24 +62,19 @@ bool codec_init(const char *program, api_error *error)
 {
     /* They are about clients' files, and quote them. */
     g_log_set_handler("VIPS", G_LOG_LEVEL_WARNING, ignore_warning, NULL);
-    if (VIPS_INIT(program))
+    if (!modules_start_vips(program))
         return api_fail(error, 500, "internal", "libvips did not start: %s", vips_error_buffer());
     vips_cache_set_max(0);
     /* Jobs already run side by side. */
     vips_concurrency_set(1);
     lower_tile_height();
-    for (image_format format = FORMAT_JPEG; format < FORMAT_COUNT; format++) {
-        if (is_installed(library_loader(format)))
-            readable |= FORMAT_BIT(format);
-        if (is_installed(library_saver(format)))
-            writable |= FORMAT_BIT(format);
-    }
     return true;
 }
 
 bool format_can_read(image_format format)
 {
-    return readable & FORMAT_BIT(format);
+    return format == FORMAT_BMP || format == FORMAT_PNM || format == FORMAT_RAW ||
+           is_installed(format, library_loader(format));
 }
 
 /* libheif's encoders are plug-ins, and only using one shows that it is there. */
@@ -103,7 +96,15 @@ bool format_can_write(image_format format)
 {
     static GOnce once = G_ONCE_INIT;
     static bool has_av1;
-    if (!(writable & FORMAT_BIT(format)))
+    if (format != FORMAT_RAW && !is_installed(format, library_saver(format)))
         return false;
     return format != FORMAT_AVIF || *(bool *)g_once(&once, try_av1, &has_av1);
+}
+
+void codec_load_all(format_set allowed)
+{
+    format_can_write(FORMAT_AVIF);
+    modules_load_for(FORMAT_JXL);
+    if (allowed & FORMAT_BIT(FORMAT_PDF))
+        modules_load_for(FORMAT_PDF);
 }

@@ -83,6 +83,8 @@ static bool write_once(api_bytes *bytes, const picture *pic, const write_setting
     warp_status status = WARP_TOO_LARGE;
     if (settings->format == FORMAT_RAW)
         status = write_raw(bytes, pic->frames);
+    else if (settings->format == FORMAT_JPEG && settings->metadata != METADATA_KEEP)
+        status = write_plain_jpeg(bytes, pic->frames, settings);
     else if (settings->format == FORMAT_GIF)
         status = write_exact_gif(bytes, pic, settings);
     if (status == WARP_TOO_LARGE)

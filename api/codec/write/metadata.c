@@ -180,21 +180,15 @@ static void drop_webp_exif(api_bytes *bytes)
 
 void metadata_drop_exif(api_bytes *bytes, image_format format)
 {
-    enum {
-        JPEG_EXIF = 0xe1,
-        JPEG_SCAN = 0xda
-    };
     byte_span file = {bytes->data, bytes->size};
-    chunk piece = {.end = format == FORMAT_PNG ? PNG_FIRST_CHUNK : JPEG_FIRST_SEGMENT};
-    if (format == FORMAT_WEBP) {
+    if (format == FORMAT_WEBP)
         drop_webp_exif(bytes);
-    } else if (format == FORMAT_JPEG || format == FORMAT_PNG) {
-        while (piece.type != JPEG_SCAN &&
-               (format == FORMAT_PNG ? chunk_next_png : chunk_next_jpeg)(&piece, file)) {
-            if (piece.type == JPEG_EXIF || piece.type == CHUNK_TYPE("eXIf")) {
-                cut_out(bytes, piece);
-                return;
-            }
+    if (format != FORMAT_PNG)
+        return;
+    for (chunk piece = {.end = PNG_FIRST_CHUNK}; chunk_next_png(&piece, file);) {
+        if (piece.type == CHUNK_TYPE("eXIf")) {
+            cut_out(bytes, piece);
+            return;
         }
     }
 }

@@ -45,6 +45,10 @@ void metadata_drop_exif(api_bytes *bytes, image_format format);
 warp_status write_with_libvips(api_bytes *bytes, const picture *pic,
                                const write_settings *settings);
 
+/* For any metadata level but KEEP. */
+warp_status write_plain_jpeg(api_bytes *bytes, const warp_image *image,
+                             const write_settings *settings);
+
 /* Keeps every colour. WARP_TOO_LARGE if there are more than a GIF holds. */
 warp_status write_exact_gif(api_bytes *bytes, const picture *pic, const write_settings *settings);
 
