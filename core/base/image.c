@@ -45,16 +45,36 @@ warp_image warp_image_view(const warp_image *image, warp_box box)
     return view;
 }
 
-static void add_alpha_to_rgb8(uint8_t *dst, const uint8_t *src, int width)
+/* Inlined with a constant size, each pixel is one load and one store. The load takes in a little
+ * of the next pixel, so the last one is moved by itself. */
+static inline __attribute__((always_inline)) void
+add_alpha_sized(uint8_t *dst, const uint8_t *src, int width, size_t color_bytes, size_t alpha_bytes)
 {
-    for (int x = 0; x < width; x++) {
-        /* Four bytes in one move, except where the fourth lies beyond the row. */
-        if (x + 1 < width)
-            memcpy(dst + 4 * x, src + 3 * x, 4);
-        else
-            memcpy(dst + 4 * x, src + 3 * x, 3);
-        dst[4 * x + 3] = 255;
+    size_t size = color_bytes + alpha_bytes;
+    uint8_t opaque_bytes[8] = {0};
+    memset(opaque_bytes + color_bytes, 255, alpha_bytes);
+    uint64_t opaque;
+    memcpy(&opaque, opaque_bytes, sizeof opaque);
+    for (int x = 0; x + 1 < width; x++, src += color_bytes, dst += size) {
+        uint64_t pixel = 0;
+        memcpy(&pixel, src, size);
+        pixel |= opaque;
+        memcpy(dst, &pixel, size);
     }
+    memcpy(dst, src, color_bytes);
+    memset(dst + color_bytes, 255, alpha_bytes);
+}
+
+static void add_alpha(uint8_t *dst, const uint8_t *src, int width, int color_bytes)
+{
+    if (color_bytes == 1)
+        add_alpha_sized(dst, src, width, 1, 1);
+    else if (color_bytes == 2)
+        add_alpha_sized(dst, src, width, 2, 2);
+    else if (color_bytes == 3)
+        add_alpha_sized(dst, src, width, 3, 1);
+    else
+        add_alpha_sized(dst, src, width, 6, 2);
 }
 
 static int rescale(int value, int from_depth, int to_depth)
@@ -90,8 +110,9 @@ void warp_image_copy(const warp_image *dst, const warp_image *src)
     for (int y = 0; y < dst->height; y++) {
         if (same_depth && dst->channels == src->channels)
             memcpy(warp_image_row(dst, y), warp_image_row(src, y), warp_image_row_bytes(dst));
-        else if (same_depth && dst->depth == 8 && dst->channels == 4 && src->channels == 3)
-            add_alpha_to_rgb8(warp_image_row(dst, y), warp_image_row(src, y), dst->width);
+        else if (same_depth && warp_has_alpha(dst->channels) && dst->channels == src->channels + 1)
+            add_alpha(warp_image_row(dst, y), warp_image_row(src, y), dst->width,
+                      warp_image_pixel_bytes(src));
         else
             convert_row(dst, src, y);
     }

@@ -135,6 +135,9 @@ void warp_matrix_apply_all(const warp_matrix *matrix, double *xs, double *ys, in
 {
     const warp_matrix a = *matrix;
     if (warp_matrix_is_affine(&a) && a.m[2][2] == 1) {
+        if (a.m[0][0] == 1 && a.m[0][1] == 0 && a.m[0][2] == 0 && a.m[1][0] == 0 &&
+            a.m[1][1] == 1 && a.m[1][2] == 0)
+            return;
         for (int i = 0; i < count; i++) {
             double x = xs[i], y = ys[i];
             xs[i] = a.m[0][0] * x + a.m[0][1] * y + a.m[0][2];

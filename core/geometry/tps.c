@@ -6,7 +6,7 @@
 #include "core/geometry/linear_system.h"
 #include "core/geometry/map.h"
 #include "core/geometry/plane.h"
-#include "core/geometry/radial_sum.h"
+#include "core/geometry/radial_grid.h"
 
 #define AFFINE_TERMS 3
 
@@ -16,8 +16,7 @@ typedef struct tps_map {
     warp_point center;
     double scale;
     warp_point affine[AFFINE_TERMS]; /* for 1, x and y */
-    warp_radial_sum sum;
-    int block_count;
+    warp_radial_grid radial;
     warp_radial_block blocks[];
 } tps_map;
 
@@ -27,17 +26,34 @@ static warp_point normalised(const tps_map *tps, warp_point point)
                         (point.y - tps->center.y) * tps->scale};
 }
 
-static void backward(const warp_map *map, double *xs, double *ys, int count)
+static void evaluate(const warp_map *map, double *xs, double *ys, int count,
+                     warp_point (*sum)(const warp_radial_grid *, warp_point))
 {
     const tps_map *tps = (const tps_map *)map;
     const warp_point *a = tps->affine;
     for (int i = 0; i < count; i++) {
         warp_point p = normalised(tps, (warp_point){xs[i], ys[i]});
-        warp_point bend = tps->sum(tps->blocks, tps->block_count, p);
+        warp_point bend = sum(&tps->radial, p);
         store_point(&xs[i], &ys[i],
                     (warp_point){a[0].x + a[1].x * p.x + a[2].x * p.y + bend.x,
                                  a[0].y + a[1].y * p.x + a[2].y * p.y + bend.y});
     }
+}
+
+static void backward(const warp_map *map, double *xs, double *ys, int count)
+{
+    evaluate(map, xs, ys, count, warp_radial_grid_exact);
+}
+
+static void backward_nearly(const warp_map *map, double *xs, double *ys, int count)
+{
+    evaluate(map, xs, ys, count, warp_radial_grid_nearly);
+}
+
+static void destroy(warp_map *map)
+{
+    warp_radial_grid_free(&((tps_map *)map)->radial);
+    free(map);
 }
 
 static size_t map_bytes(int count)
@@ -48,7 +64,7 @@ static size_t map_bytes(int count)
 size_t warp_tps_scratch_bytes(int count)
 {
     size_t size = (size_t)count + AFFINE_TERMS;
-    return map_bytes(count) + size * (size + 2) * sizeof(double);
+    return map_bytes(count) + warp_radial_grid_bytes(count) + size * (size + 2) * sizeof(double);
 }
 
 static bool has_repeat(const warp_point *points, int count)
@@ -114,7 +130,8 @@ static warp_status fit(tps_map *tps, const warp_tps_params *params, const warp_e
 
 warp_status warp_map_tps(warp_map **map, const warp_tps_params *params, const warp_exec *exec)
 {
-    static const warp_map_methods methods = {.backward = backward, .destroy = warp_map_free_block};
+    static const warp_map_methods methods = {
+        .backward = backward, .backward_nearly = backward_nearly, .destroy = destroy};
     const warp_pairs *pairs = &params->pairs;
     if (!(params->smoothing >= 0))
         return WARP_INVALID;
@@ -130,12 +147,18 @@ warp_status warp_map_tps(warp_map **map, const warp_tps_params *params, const wa
     tps->center = rect_center(tps->base.domain);
     /* Only the affine part makes the spline independent of the units. */
     tps->scale = params->no_affine ? 1 : 2 / rect_longer_side(tps->base.domain);
-    tps->sum = warp_radial_sum_for(exec ? exec->simd : WARP_SIMD_AUTO);
-    tps->block_count = divide_up(pairs->count, RADIAL_LANES);
+    warp_rect domain = tps->base.domain;
+    warp_point corner = normalised(tps, (warp_point){domain.right, domain.bottom});
+    tps->radial = (warp_radial_grid){.sum = warp_radial_sum_for(exec ? exec->simd : WARP_SIMD_AUTO),
+                                     .blocks = tps->blocks,
+                                     .centre_count = pairs->count,
+                                     .area = rect_about((warp_point){0, 0}, corner.x, corner.y)};
     status = fit(tps, params, exec);
+    if (status == WARP_OK)
+        status = warp_radial_grid_build(&tps->radial, exec);
     if (status == WARP_OK)
         *map = &tps->base;
     else
-        free(tps);
+        destroy(&tps->base);
     return status;
 }

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "core/base/srgb.h"
 #include "core/geometry/rects.h"
-#include "core/resample/working.h"
 
 /* Coverage this close to none or all is rounding. */
 #define ROUNDING 1e-6
@@ -59,11 +59,10 @@ static void blend_pixel(const paint *with, int x, int y, double coverage)
     for (int c = 0; c < colors; c++) {
         double own = warp_sample_get(pixel, c, depth),
                other = warp_sample_get(background, c, depth);
-        double mixed =
-            with->linear
-                ? max * warp_linear_to_srgb(coverage * warp_srgb_to_linear(own / max) +
-                                            (1 - coverage) * warp_srgb_to_linear(other / max))
-                : other + coverage * (own - other);
+        double mixed = with->linear
+                           ? max * srgb_from_linear(coverage * srgb_to_linear(own / max) +
+                                                    (1 - coverage) * srgb_to_linear(other / max))
+                           : other + coverage * (own - other);
         warp_sample_set(pixel, c, depth, round_level(mixed, max));
     }
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/base/numbers.h"
+#include "core/base/srgb.h"
 #include "core/resample/plan/plan.h"
 
 /* A multiple of 255, so that 8-bit levels fall on entries. */
@@ -17,16 +18,6 @@ struct warp_transfer {
 };
 
 _Static_assert(sizeof(struct warp_transfer) <= WORKING_TABLE_BYTES, "the estimate covers it");
-
-double warp_srgb_to_linear(double value)
-{
-    return value <= 0.04045 ? value / 12.92 : pow((value + 0.055) / 1.055, 2.4);
-}
-
-double warp_linear_to_srgb(double value)
-{
-    return value <= 0.0031308 ? value * 12.92 : 1.055 * pow(value, 1 / 2.4) - 0.055;
-}
 
 warp_status warp_working_init(warp_working *working, const warp_plan *plan, const warp_exec *exec)
 {
@@ -49,8 +40,8 @@ warp_status warp_working_init(warp_working *working, const warp_plan *plan, cons
         return WARP_NO_MEMORY;
     for (int i = 0; i < TRANSFER_STEPS + 2; i++) {
         double at = (double)i / TRANSFER_STEPS;
-        working->transfer->to_linear[i] = (float)warp_srgb_to_linear(at);
-        working->transfer->to_srgb[i] = (float)warp_linear_to_srgb(at * at);
+        working->transfer->to_linear[i] = (float)srgb_to_linear(at);
+        working->transfer->to_srgb[i] = (float)srgb_from_linear(at * at);
     }
     return WARP_OK;
 }

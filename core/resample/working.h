@@ -21,8 +21,4 @@ void warp_working_free(warp_working *working);
 void warp_working_load(const warp_working *working, float *dst, const uint8_t *src, int count);
 void warp_working_store(const warp_working *working, uint8_t *dst, const float *src, int count);
 
-/* The sRGB curve, from 0 to 1 both ways. */
-double warp_srgb_to_linear(double value);
-double warp_linear_to_srgb(double value);
-
 #endif

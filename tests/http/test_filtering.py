@@ -2,7 +2,7 @@
 import cv2
 import numpy as np
 import pytest
-from scipy import ndimage
+from scipy import interpolate, ndimage
 
 from gratings import CANVAS, CORNERS, OUTPUT, SOURCE, measure
 
@@ -60,3 +60,19 @@ def test_a_checkerboard_fades_to_grey_at_the_horizon(server):
     assert (result[:32] == 0).all()
     assert abs(result[32:64] - 128).max() <= 4
     assert ndimage.generic_filter(result[-20:], np.ptp, 15).min() > 150
+
+
+@pytest.mark.parametrize("count", [12, 200])
+def test_a_spline_is_rendered_to_a_fiftieth_of_a_pixel(server, count):
+    """Bilinear sampling of a ramp gives back the coordinate, here in 1/64 of a pixel."""
+    rng = np.random.default_rng(count)
+    end = rng.uniform(0, 900, (count, 2))
+    start = end + rng.uniform(-4, 4, end.shape)
+    y, x = np.mgrid[:900, :900] + 0.5
+    ramps = (np.dstack([x, y, y]) * 64).astype(np.uint16)
+    op = {"op": "tps", "from": start.tolist(), "to": end.tolist(), "interpolation": "bilinear",
+          "antialias": False, "edge": "clamp"}
+    got = server.render(ramps, [op])[1::3, 1::3, :2].reshape(-1, 2) / 64
+    expected = interpolate.RBFInterpolator(end, start)(np.dstack([x, y])[1::3, 1::3].reshape(-1, 2))
+    inside = (abs(expected - 450) < 449).all(1)
+    assert abs(got - expected)[inside].max() < 0.02 + 0.5 / 64

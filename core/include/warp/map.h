@@ -14,6 +14,8 @@ typedef struct warp_map_methods {
     void (*backward)(const warp_map *map, double *xs, double *ys, int count);
     /* From the input to the output; NULL if there is no formula. */
     void (*forward)(const warp_map *map, double *xs, double *ys, int count);
+    /* Optional: a quicker `backward` for rendering, which may be off by 0.002 pixel. */
+    void (*backward_nearly)(const warp_map *map, double *xs, double *ys, int count);
     /* Optional: `backward` of start + i·step, for a model that can do that incrementally. */
     void (*backward_row)(const warp_map *map, double *xs, double *ys, warp_point start,
                          warp_point step, int count);

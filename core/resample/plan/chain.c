@@ -85,8 +85,7 @@ static warp_rect reach_of(const warp_stage *stage)
 
 static bool stays_inside(warp_rect reach, warp_rect frame)
 {
-    /* Less than a quarter of an 8-bit level of background. */
-    return rect_contains(rect_grown(frame, 1e-3), reach);
+    return rect_contains(rect_grown(frame, FRAME_SLACK), reach);
 }
 
 /* Decides what the link's frame does. A map keeps its frame even where the grid saw no need. */

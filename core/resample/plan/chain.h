@@ -5,6 +5,9 @@
 
 #include <warp/render.h>
 
+/* A point this far outside a frame, in pixels, would let in less than a level of background. */
+#define FRAME_SLACK 0.003
+
 typedef struct warp_link {
     warp_stage stage;
     warp_rect frame; /* of its input; for the first link, in pixels of the full-size source */
@@ -41,6 +44,9 @@ typedef struct warp_jacobian {
 
 warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params);
 void warp_chain_free(warp_chain *chain);
+
+/* As warp_stage_backward, by the quickest way that is good enough to render. */
+void warp_link_backward(const warp_link *link, double *xs, double *ys, int count);
 
 /* Takes output points to the input of link `target`, in place, without folding them there. */
 void warp_chain_trace(const warp_chain *chain, int target, double *xs, double *ys, int count);

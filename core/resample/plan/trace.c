@@ -4,6 +4,18 @@
 #include "core/base/numbers.h"
 #include "core/resample/edge.h"
 
+void warp_link_backward(const warp_link *link, double *xs, double *ys, int count)
+{
+    const warp_stage *stage = &link->stage;
+    if (!stage->map || !stage->map->methods->backward_nearly) {
+        warp_stage_backward(stage, xs, ys, count);
+        return;
+    }
+    warp_matrix_apply_all(&stage->backward, xs, ys, count);
+    stage->map->methods->backward_nearly(stage->map, xs, ys, count);
+    warp_matrix_apply_all(&stage->after_map, xs, ys, count);
+}
+
 /* The points are in the input of link `reached`. */
 static void trace_on(const warp_chain *chain, int reached, int target, double *xs, double *ys,
                      int count)
@@ -14,13 +26,13 @@ static void trace_on(const warp_chain *chain, int reached, int target, double *x
             xs[i] = fold_coordinate(xs[i], link->frame.right, link->stage.edge);
             ys[i] = fold_coordinate(ys[i], link->frame.bottom, link->stage.edge);
         }
-        warp_stage_backward(&chain->links[k - 1].stage, xs, ys, count);
+        warp_link_backward(&chain->links[k - 1], xs, ys, count);
     }
 }
 
 void warp_chain_trace(const warp_chain *chain, int target, double *xs, double *ys, int count)
 {
-    warp_stage_backward(&chain->links[chain->count - 1].stage, xs, ys, count);
+    warp_link_backward(&chain->links[chain->count - 1], xs, ys, count);
     trace_on(chain, chain->count - 1, target, xs, ys, count);
 }
 

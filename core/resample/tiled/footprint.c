@@ -111,14 +111,15 @@ warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyra
     warp_point scale = pyramid->levels[0].scale;
     stretch x = {0}, y = {0};
     double even_shrink = INFINITY, shrinks[9];
+    warp_jacobian slopes[9];
+    warp_lattice grid = {
+        {box.x + 0.5, box.y + 0.5}, {(box.width - 1) / 2.0, (box.height - 1) / 2.0}, 3, 3};
+    warp_patch_jacobians(patch, &plan->chain, slopes, &grid);
     for (int i = 0; i < 9; i++) {
-        int column = i % 3, row = i / 3;
-        warp_point at = {box.x + 0.5 + (box.width - 1) * 0.5 * column,
-                         box.y + 0.5 + (box.height - 1) * 0.5 * row};
-        warp_jacobian slope;
+        warp_jacobian slope = slopes[i];
         /* An undefined point may be beside a horizon, and so counts as a steep change. */
         shrinks[i] = 1e30;
-        if (!warp_patch_jacobian(patch, &plan->chain, at, &slope))
+        if (isnan(slope.along_x.x))
             continue;
         shrinks[i] = max_double(max_double(include_direction(&x, slope.along_x, scale),
                                            include_direction(&y, slope.along_y, scale)),
@@ -129,9 +130,8 @@ warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyra
     warp_footprint footprint = {
         .change_x = change_along(shrinks, 1, 3),
         .change_y = change_along(shrinks, 3, 1),
-        .most_shrink = (x.length + y.length) / min_double(scale.x, scale.y),
     };
-    if (!plan->antialias || isinf(even_shrink))
+    if (isinf(even_shrink))
         return footprint;
     footprint.level = min_int(level_keeping_detail(even_shrink), pyramid->count - 1);
     choose_rates(&footprint, plan, pyramid->count - 1, x, y);

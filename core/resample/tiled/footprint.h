@@ -25,7 +25,6 @@ typedef struct warp_footprint {
     int rate_x, rate_y; /* 0 is one sample a pixel, and no filter */
     /* By what factor the shrinking changes across and down the tile. */
     double change_x, change_y;
-    double most_shrink; /* in pixels of the full-size source */
 } warp_footprint;
 
 warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyramid,

@@ -1,5 +1,7 @@
 #include "core/resample/tiled/patch.h"
 
+#include <string.h>
+
 #include "core/geometry/rects.h"
 
 /* The surface passes through a 4×4 grid, and is checked at the 3×3 points between. */
@@ -7,7 +9,7 @@
 #define CHECKS 9
 
 /* At the checks, which leaves room for a larger error elsewhere. */
-#define TOLERANCE 0.01
+#define TOLERANCE 0.008
 
 /* Kernels divide in single precision, which loses digits where w falls steeply. */
 #define STEEPEST_PERSPECTIVE 4
@@ -38,7 +40,7 @@ static bool trace_smoothly(const warp_chain *chain, int target, double *xs, doub
             if (isinf(bounds.left) || !map->methods->is_smooth(map, bounds))
                 return false;
         }
-        warp_stage_backward(&link->stage, xs, ys, count);
+        warp_link_backward(link, xs, ys, count);
         if (!rect_around(&bounds, xs, ys, count))
             return false;
         if (k > target && link->folds && !rect_contains(rect_grown(link->frame, -0.5), bounds))
@@ -125,34 +127,32 @@ void warp_patch_fit(warp_patch *patch, const warp_chain *chain, int target, warp
         fit_cubic(patch, chain, target);
 }
 
-/* The cubic with Bézier points p[], as a polynomial in i where its parameter is u + i·du. */
-static void to_powers(const double p[4], double u, double du, double terms[4])
+/* From the Bézier points of a cubic to its polynomial in i, where its parameter is u + i·du. */
+static void to_powers(double *value, int apart, double u, double du)
 {
-    double c1 = 3 * (p[1] - p[0]), c2 = 3 * (p[0] - 2 * p[1] + p[2]);
-    double c3 = p[3] - p[0] + 3 * (p[1] - p[2]);
-    terms[0] = ((c3 * u + c2) * u + c1) * u + p[0];
-    terms[1] = ((3 * c3 * u + 2 * c2) * u + c1) * du;
-    terms[2] = (3 * c3 * u + c2) * du * du;
-    terms[3] = c3 * du * du * du;
+    double a = value[0], b = value[apart], c = value[2 * apart], d = value[3 * apart];
+    double c1 = 3 * (b - a), c2 = 3 * (a - 2 * b + c), c3 = d - a + 3 * (b - c);
+    value[0] = ((c3 * u + c2) * u + c1) * u + a;
+    value[apart] = ((3 * c3 * u + 2 * c2) * u + c1) * du;
+    value[2 * apart] = (3 * c3 * u + c2) * du * du;
+    value[3 * apart] = c3 * du * du * du;
 }
 
-void warp_patch_row(const warp_patch *patch, double x, double step, double y, warp_point terms[4])
+warp_surface warp_patch_surface(const warp_patch *patch, const warp_lattice *lattice)
 {
     const warp_rect *area = &patch->area;
-    double per_column = 1 / (area->right - area->left);
-    double v = (y - area->top) / (area->bottom - area->top), r = 1 - v;
-    double basis[4] = {r * r * r, 3 * r * r * v, 3 * r * v * v, v * v * v};
-    double xs[4] = {0}, ys[4] = {0}, x_terms[4], y_terms[4];
-    for (int column = 0; column < 4; column++) {
-        for (int row = 0; row < 4; row++) {
-            xs[column] += basis[row] * patch->control[row][column].x;
-            ys[column] += basis[row] * patch->control[row][column].y;
-        }
-    }
-    to_powers(xs, (x - area->left) * per_column, step * per_column, x_terms);
-    to_powers(ys, (x - area->left) * per_column, step * per_column, y_terms);
-    for (int i = 0; i < 4; i++)
-        terms[i] = (warp_point){x_terms[i], y_terms[i]};
+    double across = 1 / (area->right - area->left), down = 1 / (area->bottom - area->top);
+    double values[2 * NODES];
+    _Static_assert(sizeof values == sizeof(warp_surface), "x and y alternate, without padding");
+    memcpy(values, patch->control, sizeof values);
+    for (int i = 0; i < 8; i++)
+        to_powers(values + i, 8, (lattice->origin.y - area->top) * down, lattice->step.y * down);
+    for (int i = 0; i < 8; i++)
+        to_powers(values + i / 2 * 8 + i % 2, 2, (lattice->origin.x - area->left) * across,
+                  lattice->step.x * across);
+    warp_surface surface;
+    memcpy(&surface, values, sizeof surface);
+    return surface;
 }
 
 void warp_patch_trace(const warp_patch *patch, const warp_chain *chain, int target, double *xs,
@@ -162,11 +162,12 @@ void warp_patch_trace(const warp_patch *patch, const warp_chain *chain, int targ
         warp_chain_trace_lattice(chain, target, xs, ys, lattice);
         return;
     }
+    warp_surface surface = warp_patch_surface(patch, lattice);
     int columns = lattice->columns;
     for (int j = 0; j < lattice->rows; j++) {
         warp_point t[4];
-        warp_patch_row(patch, lattice->origin.x, lattice->step.x,
-                       lattice->origin.y + j * lattice->step.y, t);
+        for (int n = 0; n < 4; n++)
+            t[n] = surface_term(&surface, n, j);
         for (int i = 0; i < columns; i++) {
             xs[j * columns + i] = ((t[3].x * i + t[2].x) * i + t[1].x) * i + t[0].x;
             ys[j * columns + i] = ((t[3].y * i + t[2].y) * i + t[1].y) * i + t[0].y;
@@ -174,15 +175,38 @@ void warp_patch_trace(const warp_patch *patch, const warp_chain *chain, int targ
     }
 }
 
-bool warp_patch_jacobian(const warp_patch *patch, const warp_chain *chain, warp_point at,
-                         warp_jacobian *jacobian)
+static warp_jacobian surface_jacobian(const warp_surface *surface, double i, double j)
 {
-    warp_point here[4], below[4];
-    if (patch->kind != PATCH_CUBIC)
-        return warp_chain_jacobian(chain, at, here, jacobian);
-    warp_patch_row(patch, at.x, 1, at.y, here);
-    warp_patch_row(patch, at.x, 1, at.y + 0.125, below);
-    jacobian->along_x = here[1];
-    jacobian->along_y = (warp_point){8 * (below[0].x - here[0].x), 8 * (below[0].y - here[0].y)};
-    return true;
+    const double powers_i[] = {0, 1, i, i * i, i * i * i}, powers_j[] = {0, 1, j, j * j, j * j * j};
+    warp_jacobian slope = {{0, 0}, {0, 0}};
+    for (int m = 0; m < 4; m++) {
+        for (int n = 0; n < 4; n++) {
+            warp_point term = surface->terms[m][n];
+            double by_i = n * powers_i[n] * powers_j[m + 1],
+                   by_j = m * powers_j[m] * powers_i[n + 1];
+            slope.along_x =
+                (warp_point){slope.along_x.x + term.x * by_i, slope.along_x.y + term.y * by_i};
+            slope.along_y =
+                (warp_point){slope.along_y.x + term.x * by_j, slope.along_y.y + term.y * by_j};
+        }
+    }
+    return slope;
+}
+
+void warp_patch_jacobians(const warp_patch *patch, const warp_chain *chain,
+                          warp_jacobian *jacobians, const warp_lattice *lattice)
+{
+    warp_surface pixels = {0};
+    if (patch->kind == PATCH_CUBIC)
+        pixels = warp_patch_surface(patch, &(warp_lattice){lattice->origin, {1, 1}, 0, 0});
+    for (int j = 0; j < lattice->rows; j++) {
+        for (int i = 0; i < lattice->columns; i++, jacobians++) {
+            warp_point source, offset = {i * lattice->step.x, j * lattice->step.y};
+            warp_point at = {lattice->origin.x + offset.x, lattice->origin.y + offset.y};
+            if (patch->kind == PATCH_CUBIC)
+                *jacobians = surface_jacobian(&pixels, offset.x, offset.y);
+            else if (!warp_chain_jacobian(chain, at, &source, jacobians))
+                *jacobians = (warp_jacobian){{NAN, NAN}, {NAN, NAN}};
+        }
+    }
 }

@@ -22,15 +22,28 @@ typedef struct warp_patch {
 /* Toward the input of link `target`. */
 void warp_patch_fit(warp_patch *patch, const warp_chain *chain, int target, warp_rect area);
 
-/* Of a cubic patch: the polynomials in i, constant term first, for the points (x + i·step, y). */
-void warp_patch_row(const warp_patch *patch, double x, double step, double y, warp_point terms[4]);
+/* A cubic patch at column i and row j of a lattice: the sum of terms[m][n] · j^m · i^n. */
+typedef struct warp_surface {
+    warp_point terms[4][4];
+} warp_surface;
+
+warp_surface warp_patch_surface(const warp_patch *patch, const warp_lattice *lattice);
+
+/* The factor of i^n in row j. */
+static inline warp_point surface_term(const warp_surface *surface, int n, double j)
+{
+    const warp_point(*t)[4] = surface->terms;
+    return (warp_point){((t[3][n].x * j + t[2][n].x) * j + t[1][n].x) * j + t[0][n].x,
+                        ((t[3][n].y * j + t[2][n].y) * j + t[1][n].y) * j + t[0][n].y};
+}
 
 /* As warp_chain_trace_lattice, through the patch if it is of use. */
 void warp_patch_trace(const warp_patch *patch, const warp_chain *chain, int target, double *xs,
                       double *ys, const warp_lattice *lattice);
 
-/* As warp_chain_jacobian, likewise, for a patch toward the source. */
-bool warp_patch_jacobian(const warp_patch *patch, const warp_chain *chain, warp_point at,
-                         warp_jacobian *jacobian);
+/* The Jacobians at the points of a lattice, likewise, for a patch toward the source. Where the map
+ * is undefined they are NaN. */
+void warp_patch_jacobians(const warp_patch *patch, const warp_chain *chain,
+                          warp_jacobian *jacobians, const warp_lattice *lattice);
 
 #endif

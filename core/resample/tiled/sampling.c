@@ -98,7 +98,8 @@ static bool can_read_in_place(const block *b, warp_extract part)
 }
 
 /* Points the block at the pixels around those source bounds. False if they are too many for that to
- * pay, or to fit. */
+ * pay, or to fit. The answer changes how coordinates round, so it must not depend on the
+ * instruction set, or on whether the pixels could be read in place. */
 static bool reach_pixels(block *b, warp_rect bounds)
 {
     const warp_level *level = b->level;
@@ -109,7 +110,10 @@ static bool reach_pixels(block *b, warp_rect bounds)
     double width = floor(bounds.right * level->scale.x + offset.x + COORDINATE_ERROR) - left + cell;
     double height =
         floor(bounds.bottom * level->scale.y + offset.y + COORDINATE_ERROR) - top + cell;
-    if (!(width <= WIDEST_EXTRACT && height <= WIDEST_EXTRACT && fabs(left) + fabs(top) < FURTHEST))
+    double gathered = (double)b->lattice.columns * b->lattice.rows * cell * (cell + 32);
+    double room = (double)EXTRACT_BYTES / b->sampling->working->working_bytes;
+    if (!(width <= WIDEST_EXTRACT && height <= WIDEST_EXTRACT &&
+          width * height <= min_double(gathered, room) && fabs(left) + fabs(top) < FURTHEST))
         return false;
     warp_extract part = {(int64_t)left - margin, (int64_t)top - margin, (int)width, (int)height};
     b->shift = (warp_point){offset.x - (double)part.x, offset.y - (double)part.y};
@@ -120,9 +124,6 @@ static bool reach_pixels(block *b, warp_rect bounds)
     }
     b->src = b->scratch->extract;
     b->src_stride = (ptrdiff_t)part.width * read_bytes(b->sampling);
-    double gathered = (double)b->lattice.columns * b->lattice.rows * cell * (cell + 32);
-    if (b->src_stride * part.height > EXTRACT_BYTES || width * height > gathered)
-        return false;
     extract_into(b, b->scratch->extract, b->src_stride, part);
     return true;
 }
@@ -149,8 +150,9 @@ static void run_sampler(const block *b, const warp_coords *coords, int first_row
 }
 
 static void matrix_coords(const block *b, const warp_matrix *matrix, const warp_coords *coords,
-                          warp_point origin)
+                          int first_row)
 {
+    warp_point origin = {b->lattice.origin.x, b->lattice.origin.y + first_row * b->lattice.step.y};
     const double(*m)[3] = matrix->m;
     double rows[3][3];
     for (int r = 0; r < 3; r++) {
@@ -176,18 +178,27 @@ static void matrix_coords(const block *b, const warp_matrix *matrix, const warp_
         kernels->coords_projective(coords, &plane_x, &plane_y, &(warp_plane){w[0], w[1], w[2]});
 }
 
-static void cubic_coords(const block *b, const warp_patch *patch, const warp_coords *coords,
-                         warp_point origin)
+/* From the block's columns and rows to the kernels' coordinates. */
+static warp_surface fixed_surface(const block *b, const warp_patch *patch)
+{
+    warp_surface surface = warp_patch_surface(patch, &b->lattice);
+    for (int i = 0; i < 16; i++) {
+        warp_point *term = &surface.terms[i / 4][i % 4];
+        term->x = (term->x * b->level->scale.x + (i ? 0 : b->shift.x)) * FIXED_ONE;
+        term->y = (term->y * b->level->scale.y + (i ? 0 : b->shift.y)) * FIXED_ONE;
+    }
+    return surface;
+}
+
+static void cubic_coords(const block *b, const warp_surface *surface, const warp_coords *coords,
+                         int first_row)
 {
     warp_cubic_row rows[BAND_ROWS];
-    for (int j = 0; j < coords->height; j++) {
-        warp_point terms[4];
-        warp_patch_row(patch, origin.x, b->lattice.step.x, origin.y + j * b->lattice.step.y, terms);
-        for (int t = 0; t < 4; t++) {
-            rows[j].x[t] =
-                (float)((terms[t].x * b->level->scale.x + (t ? 0 : b->shift.x)) * FIXED_ONE);
-            rows[j].y[t] =
-                (float)((terms[t].y * b->level->scale.y + (t ? 0 : b->shift.y)) * FIXED_ONE);
+    for (int n = 0; n < 4; n++) {
+        for (int j = 0; j < coords->height; j++) {
+            warp_point term = surface_term(surface, n, first_row + j);
+            rows[j].x[n] = (float)term.x;
+            rows[j].y[n] = (float)term.y;
         }
     }
     b->sampling->working->kernels.coords_cubic(coords, rows);
@@ -195,13 +206,13 @@ static void cubic_coords(const block *b, const warp_patch *patch, const warp_coo
 
 static void sample_patch(const block *b, const warp_patch *patch)
 {
+    warp_surface surface = patch->kind == PATCH_CUBIC ? fixed_surface(b, patch) : (warp_surface){0};
     for (int row = 0; row < b->lattice.rows; row += BAND_ROWS) {
         warp_coords coords = coords_of(b, min_int(BAND_ROWS, b->lattice.rows - row));
-        warp_point origin = {b->lattice.origin.x, b->lattice.origin.y + row * b->lattice.step.y};
-        if (patch->kind == PATCH_MATRIX)
-            matrix_coords(b, patch->matrix, &coords, origin);
+        if (patch->kind == PATCH_CUBIC)
+            cubic_coords(b, &surface, &coords, row);
         else
-            cubic_coords(b, patch, &coords, origin);
+            matrix_coords(b, patch->matrix, &coords, row);
         run_sampler(b, &coords, row);
     }
 }

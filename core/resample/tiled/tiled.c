@@ -1,7 +1,7 @@
 #include "core/resample/tiled/tiled.h"
 
 #include "core/base/tasks.h"
-#include "core/geometry/rects.h"
+#include "core/geometry/plane.h"
 #include "core/resample/backdrop.h"
 #include "core/resample/tiled/supersample.h"
 
@@ -12,14 +12,15 @@
 #define STEEPEST_CHANGE 1.6
 #define SMALLEST_SIDE 8
 
-#define BORDERED_TILE ((TILE_SIDE + 2) * (TILE_SIDE + 2))
+/* A curved edge is looked for in cells of this side. */
+#define EDGE_CELL 16
 
 typedef struct tiled_job {
     const warp_plan *plan;
     const warp_image *dst;
     warp_pyramid pyramid;
     warp_sampling sampling;
-    warp_footprint affine_footprint; /* the same for every tile */
+    warp_footprint affine_footprint; /* the same for every tile; zero without antialiasing */
     int tasks_a_row;
 } tiled_job;
 
@@ -27,7 +28,6 @@ typedef struct tile_scratch {
     warp_sampling_scratch sampling;
     warp_reducers reducers;
     uint16_t narrow[TILE_SIDE * TILE_SIDE * 3]; /* a tile that lacks the output's channels */
-    double xs[BORDERED_TILE], ys[BORDERED_TILE];
     _Alignas(64) uint8_t supersampling[];
 } tile_scratch;
 
@@ -68,11 +68,24 @@ static warp_overlap overlap_with(const tile *t, int k)
     const warp_patch *patch = patch_toward(t, k, &spare);
     if (patch->kind == PATCH_NONE)
         return OVERLAP_PARTLY;
-    if (!link->cuts || rect_contains(rect_grown(link->frame, 1e-3), patch->bounds))
+    if (!link->cuts || rect_contains(rect_grown(link->frame, FRAME_SLACK), patch->bounds))
         return OVERLAP_INSIDE;
-    return rect_has_area(rect_intersection(link->frame, rect_grown(patch->bounds, 1e-3)))
+    return rect_has_area(rect_intersection(link->frame, rect_grown(patch->bounds, FRAME_SLACK)))
                ? OVERLAP_PARTLY
                : OVERLAP_OUTSIDE;
+}
+
+/* Whether that part of a tile is clear of the frame's edges, judged by its corners. */
+static bool is_well_inside(const warp_patch *patch, const warp_link *link, warp_box part)
+{
+    double xs[4], ys[4];
+    warp_rect bounds;
+    if (patch->kind != PATCH_CUBIC)
+        return false;
+    warp_patch_trace(patch, NULL, 0, xs, ys,
+                     &(warp_lattice){{part.x, part.y}, {part.width, part.height}, 2, 2});
+    rect_around(&bounds, xs, ys, 4);
+    return rect_contains(link->frame, rect_grown(bounds, rect_longer_side(bounds) / 8));
 }
 
 static void lay_background(const tile *t, int k)
@@ -85,11 +98,20 @@ static void lay_background(const tile *t, int k)
         return;
     }
     warp_patch spare;
-    warp_lattice bordered = lattice_of_pixels(
-        (warp_box){t->box.x - 1, t->box.y - 1, t->box.width + 2, t->box.height + 2});
-    warp_patch_trace(patch_toward(t, k, &spare), &plan->chain, k, t->scratch->xs, t->scratch->ys,
-                     &bordered);
-    warp_backdrop_curved(plan, k, t->job->dst, t->box, t->scratch->xs, t->scratch->ys);
+    const warp_patch *patch = patch_toward(t, k, &spare);
+    int right = t->box.x + t->box.width, bottom = t->box.y + t->box.height;
+    for (int y = t->box.y; y < bottom; y += EDGE_CELL) {
+        for (int x = t->box.x; x < right; x += EDGE_CELL) {
+            warp_box cell = {x, y, min_int(EDGE_CELL, right - x), min_int(EDGE_CELL, bottom - y)};
+            if (is_well_inside(patch, &plan->chain.links[k], cell))
+                continue;
+            double xs[(EDGE_CELL + 2) * (EDGE_CELL + 2)], ys[(EDGE_CELL + 2) * (EDGE_CELL + 2)];
+            warp_lattice bordered =
+                lattice_of_pixels((warp_box){x - 1, y - 1, cell.width + 2, cell.height + 2});
+            warp_patch_trace(patch, &plan->chain, k, xs, ys, &bordered);
+            warp_backdrop_curved(plan, k, t->job->dst, cell, xs, ys);
+        }
+    }
 }
 
 static warp_status render_tile(const tiled_job *job, tile_scratch *scratch, warp_box box);
@@ -176,7 +198,7 @@ static warp_status render_tile(const tiled_job *job, tile_scratch *scratch, warp
         if (t.patch.kind == PATCH_NONE && large && !chain->links[0].is_matrix)
             return render_halves(&t, box.width > box.height);
         warp_footprint footprint = job->affine_footprint;
-        if (!plan->is_affine && (plan->antialias || t.patch.kind == PATCH_NONE))
+        if (!plan->is_affine && plan->antialias)
             footprint = warp_footprint_of(plan, &job->pyramid, &t.patch, box);
         split halves = split_for(box, &footprint);
         if (halves != SPLIT_NOT)
@@ -187,7 +209,7 @@ static warp_status render_tile(const tiled_job *job, tile_scratch *scratch, warp
             return status;
         /* This saves tracing every point a second time, to find no edge. */
         if (t.patch.kind == PATCH_NONE &&
-            rect_contains(chain->links[0].frame, rect_grown(reach, footprint.most_shrink)))
+            rect_contains(chain->links[0].frame, rect_grown(reach, rect_longer_side(reach) / 4)))
             link = 0;
     }
     while (++link < chain->count)
@@ -231,7 +253,7 @@ warp_status warp_tiled_render(const warp_plan *plan, const warp_image *dst,
     if (status == WARP_OK)
         status = warp_sampling_init(&job.sampling, plan, working);
     if (status == WARP_OK) {
-        if (plan->is_affine)
+        if (plan->is_affine && plan->antialias)
             job.affine_footprint = warp_footprint_of(
                 plan, &job.pyramid, &(warp_patch){.kind = PATCH_NONE}, (warp_box){0, 0, 1, 1});
         status = warp_tasks_run(&(warp_tasks){job.tasks_a_row * divide_up(dst->height, TILE_SIDE),

@@ -175,6 +175,31 @@ TEST(the_spline_hits_its_points_with_the_same_bits_on_every_instruction_set)
     }
 }
 
+TEST(the_quick_spline_stays_near_the_exact_one)
+{
+    enum {
+        MANY = 300
+    };
+    uint64_t seed = 4;
+    warp_point from[MANY], to[MANY];
+    for (int i = 0; i < MANY; i++) {
+        from[i] = random_point(&seed, FRAME);
+        /* Some nearly coincide, which makes their weights huge. */
+        if (i % 50 == 1)
+            from[i] = (warp_point){from[i - 1].x + 0.05, from[i - 1].y};
+        to[i] = (warp_point){from[i].x + random_between(&seed, -3, 3), from[i].y};
+    }
+    warp_map *map;
+    assert_int_equal(warp_map_tps(&map, &(warp_tps_params){.pairs = {from, to, MANY}}, NULL),
+                     WARP_OK);
+    for (int i = 0; i < 20000; i++) {
+        warp_point point = random_point(&seed, FRAME), quick = point;
+        map->methods->backward_nearly(map, &quick.x, &quick.y, 1);
+        assert_point(quick, map_backward(map, point), 0.002);
+    }
+    warp_map_free(map);
+}
+
 TEST(the_kernel_agrees_with_the_c_library)
 {
     uint64_t seed = 4;
@@ -208,6 +233,7 @@ int main(void)
         cmocka_unit_test(every_model_survives_failed_allocations),
         cmocka_unit_test(long_work_can_be_cancelled),
         cmocka_unit_test(the_spline_hits_its_points_with_the_same_bits_on_every_instruction_set),
+        cmocka_unit_test(the_quick_spline_stays_near_the_exact_one),
         cmocka_unit_test(the_kernel_agrees_with_the_c_library),
         cmocka_unit_test(a_bounded_implode_with_a_small_scale_leaves_a_ring),
     };
