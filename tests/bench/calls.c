@@ -14,7 +14,7 @@ int bench_matrix(const bench_job *job, const warp_matrix *backward);
 int bench_lens(const bench_job *job, double focal, double k1, double k2);
 int bench_mesh(const bench_job *job, const warp_cell *cells, int count, int columns);
 int bench_tps(const bench_job *job, const warp_point *from, const warp_point *to, int count);
-int bench_vips_decode(void *jpeg, size_t size, int shrink);
+int bench_vips_decode(void *file, size_t size, const char *options);
 
 /* Frees the map. The background is black, and clear where the image has alpha, as OpenCV's is. */
 static int render(const bench_job *job, warp_matrix backward, warp_map *map)
@@ -74,21 +74,19 @@ static int start_vips(void)
     return 0;
 }
 
-/* Gives up the image. */
-static int pull_pixels(VipsImage *image)
+static int ignore_pixels(VipsRegion *region, void *sequence, void *a, void *b, gboolean *stop)
 {
-    size_t size;
-    void *pixels = vips_image_write_to_memory(image, &size);
-    g_object_unref(image);
-    g_free(pixels);
-    return pixels == NULL;
+    (void)region, (void)sequence, (void)a, (void)b, (void)stop;
+    return 0;
 }
 
-int bench_vips_decode(void *jpeg, size_t size, int shrink)
+/* Keeps no pixel, so that fresh memory costs it nothing. */
+int bench_vips_decode(void *file, size_t size, const char *options)
 {
-    VipsImage *image;
-    return start_vips() ||
-           vips_jpegload_buffer(jpeg, size, &image, "shrink", shrink, "access",
-                                VIPS_ACCESS_SEQUENTIAL, NULL) ||
-           pull_pixels(image);
+    VipsImage *image = start_vips() ? NULL
+                                    : vips_image_new_from_buffer(file, size, options, "access",
+                                                                 VIPS_ACCESS_SEQUENTIAL, NULL);
+    int failed = !image || vips_sink(image, NULL, ignore_pixels, NULL, NULL, NULL);
+    g_clear_object(&image);
+    return failed;
 }

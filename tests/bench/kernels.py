@@ -111,12 +111,16 @@ def mesh(photo, columns=12, rows=9):
                columns * rows, columns)
 
 
-def spline(photo):
-    height, width = photo.shape[:2]
-    rng, out = np.random.default_rng(2), np.empty_like(photo)
+def spline_pairs(width, height):
+    """200 scattered points, each moved by up to 8 pixels."""
+    rng = np.random.default_rng(2)
     grid = np.dstack(np.meshgrid(np.linspace(0, width, 20), np.linspace(0, height, 10)))
-    start = grid + rng.uniform(-30, 30, grid.shape)
-    end = start + rng.uniform(-8, 8, grid.shape)
+    start = grid.reshape(-1, 2) + rng.uniform(-30, 30, (200, 2))
+    return start, start + rng.uniform(-8, 8, start.shape)
+
+
+def spline(photo):
+    (start, end), out = spline_pairs(*photo.shape[1::-1]), np.empty_like(photo)
     ours, rotation = race(
         our_call("bench_tps", out, photo, "bicubic", start, end, 200, antialias=True),
         our_call("bench_matrix", out, photo, "bicubic", backward_matrix(photo, 17, False),

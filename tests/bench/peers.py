@@ -69,3 +69,11 @@ class Request:
         """Sends it, and gives the server's own time for the transform stage."""
         self()
         return float(re.search(r"transform;dur=([\d.]+)", self.answer.headers["Server-Timing"])[1])
+
+
+def wrk(url, *flags):
+    """Requests a second, over two seconds, all of them answered well."""
+    output = subprocess.run(["wrk", "--threads", "1", "--duration", "2s", *flags, url], check=True,
+                            capture_output=True, text=True).stdout
+    assert "Non-2xx" not in output and "Socket errors" not in output, output
+    return float(re.search(r"Requests/sec:\s+([\d.]+)", output)[1])

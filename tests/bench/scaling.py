@@ -1,31 +1,28 @@
 """How time and memory follow the number of workers and of pixels."""
-import concurrent.futures
 import pathlib
 import re
 import statistics
+import tempfile
 
 import cv2
 
 from measuring import CORES, PHOTO_5MP, PHOTO_20MP, heading, race, report, timed
-from peers import Request, uncached_server
+from peers import Request, uncached_server, wrk
 
 TURN_AND_SHRINK = [{"op": "rotate", "angle": 7}, {"op": "resize", "width": 800}]
 
 
+def requests_a_second(server, script):
+    url = server.url + Request(server, b"", TURN_AND_SHRINK).path
+    return wrk(url, "--connections", "4", "--script", script)
+
+
 def workers():
-    photo, clients, each = PHOTO_5MP.read_bytes(), 4, 12
-
-    def load(server):
-        def client(_):
-            request = Request(server, photo, TURN_AND_SHRINK)
-            for _ in range(each):
-                request()
-        with concurrent.futures.ThreadPoolExecutor(clients) as pool:
-            list(pool.map(client, range(clients)))
-
-    with uncached_server(CORES[:2]) as two, uncached_server(CORES[:1]) as one:
-        rates = [clients * each * 1000 / ms
-                 for ms in race(timed(lambda: load(two)), timed(lambda: load(one)), rounds=5)]
+    with uncached_server(CORES[:2]) as two, uncached_server(CORES[:1]) as one, \
+            tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
+        print(f'wrk.method = "POST"; wrk.body = io.open("{PHOTO_5MP}"):read("*a")', file=script,
+              flush=True)
+        rates = race(*[lambda s=s: requests_a_second(s, script.name) for s in (two, one)], rounds=3)
         report("throughput of two workers", rates[0], "one worker", rates[1], 1.8, "/s", True)
         lone = [Request(server, PHOTO_20MP.read_bytes(), [{"op": "rotate", "angle": 17}])
                 for server in (two, one)]

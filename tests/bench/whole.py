@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image, JpegImagePlugin
 
 from harness import PROGRAM, decode, encode
+from kernels import spline_pairs
 from measuring import (CALLS, CLIENT_CORE, PHOTO_5MP, PHOTO_20MP, WORK_CORE, assert_same_picture,
                        heading, pinned, race, report, timed)
 from peers import Request, Sharp, uncached_server
@@ -46,17 +47,26 @@ def against_sharp(server, sharp, work, path, spec, calls, target):
                "kB")
 
 
-def against_decoding(server):
-    photo = PHOTO_20MP.read_bytes()
+def against_decoding(server, work, path, width, options, target):
+    file = path.read_bytes()
 
     def decode_alone():
         with pinned(WORK_CORE):
-            assert CALLS.bench_vips_decode(photo, ctypes.c_size_t(len(photo)), 8) == 0
-    ours, theirs = race(timed(Request(server, photo, [resize(512)])), timed(decode_alone))
-    report("20 MP JPEG to 512 wide", ours, "libvips' decode at 1/8, alone", theirs, 1 / 1.15)
+            assert CALLS.bench_vips_decode(file, ctypes.c_size_t(len(file)), options) == 0
+    ours, theirs = race(timed(Request(server, file, [resize(width)])), timed(decode_alone))
+    report(work, ours, "libvips' decode alone", theirs, target)
+
+
+def against_ourselves(server):
+    photo = PHOTO_20MP.read_bytes()
     turned, plain = race(timed(Request(server, photo, [{"op": "rotate", "angle": 7}, resize(800)])),
                          timed(Request(server, photo, [resize(800)])))
     report("20 MP JPEG, rotate 7°, to 800 wide", turned, "our plain thumbnail", plain, 0.5)
+    start, end = spline_pairs(2560, 1920)
+    bent, turned = race(*[timed(Request(server, PHOTO_5MP.read_bytes(), [op])) for op in (
+        {"op": "tps", "from": start.round(2).tolist(), "to": end.round(2).tolist()},
+        {"op": "rotate", "angle": 17, "canvas": "same"})])
+    report("5 MP JPEG, 200-point `tps`", bent, "our rotation", turned, 0.5)
 
 
 def variants(server, sharp):
@@ -112,6 +122,8 @@ def run():
              {"ops": [resize(800)], "output": {"format": "webp"}}, [["resize", 800], ["webp"]], 1),
         ]:
             against_sharp(server, sharp, *case)
-        against_decoding(server)
+        against_decoding(server, "20 MP JPEG to 512 wide", PHOTO_20MP, 512, b"shrink=8", 1 / 1.15)
+        against_decoding(server, "5 MP RGBA PNG to a 400-wide PNG", cutout, 400, b"", None)
+        against_ourselves(server)
         variants(server, sharp)
         against_imagemagick(pathlib.Path(name))
