@@ -65,28 +65,55 @@ bool write_fully(int fd, const void *data, size_t size)
     return true;
 }
 
-static bool write_and_close(int fd, const void *data, size_t size)
+static bool write_and_close(int fd, const void *data, size_t size, bool durable)
 {
     if (fd < 0)
         return false;
-    bool ok = write_fully(fd, data, size);
+    bool ok = write_fully(fd, data, size) && (!durable || fsync(fd) == 0);
     return close(fd) == 0 && ok;
 }
 
+bool folder_sync(const char *path)
+{
+    int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd < 0)
+        return false;
+    bool ok = fsync(fd) == 0;
+    return close(fd) == 0 && ok;
+}
+
+bool folder_make(const char *path)
+{
+    if (g_file_test(path, G_FILE_TEST_IS_DIR))
+        return true;
+    char *whole = g_canonicalize_filename(path, NULL);
+    char *parent = g_path_get_dirname(whole);
+    bool ok = folder_make(parent) && (mkdir(whole, 0777) == 0 || errno == EEXIST) &&
+              folder_sync(whole) && folder_sync(parent);
+    g_free(parent);
+    g_free(whole);
+    return ok;
+}
+
 /* `old` describes the file that is there, if any; the new one keeps its permissions. */
-static bool replace(const char *path, const struct stat *old, const void *data, size_t size)
+static bool replace(const char *path, const struct stat *old, const void *data, size_t size,
+                    bool durable)
 {
     char *resolved = realpath(path, NULL); /* a link stays a link */
     const char *target = resolved ? resolved : path;
     char *folder = g_path_get_dirname(target);
-    char *temporary = g_build_filename(folder, ".imgwarp-XXXXXX", NULL);
+    char *temporary = g_build_filename(folder, FILE_TEMPORARY_PREFIX "XXXXXX", NULL);
     int fd = g_mkstemp_full(temporary, O_WRONLY | O_CLOEXEC, 0666);
     if (fd >= 0 && old)
         fchmod(fd, old->st_mode & 0777);
-    bool ok = write_and_close(fd, data, size) && rename(temporary, target) == 0;
+    bool ok = write_and_close(fd, data, size, durable) && rename(temporary, target) == 0;
     int cause = errno;
     if (!ok && fd >= 0)
         unlink(temporary);
+    if (ok && durable && !folder_sync(folder)) {
+        ok = false;
+        cause = errno;
+    }
     g_free(temporary);
     g_free(folder);
     free(resolved);
@@ -101,11 +128,16 @@ bool file_write(const char *path, const void *data, size_t size, api_error *erro
     if (is_standard_stream(path))
         ok = write_fully(STDOUT_FILENO, data, size);
     else if (exists && !S_ISREG(old.st_mode))
-        ok = write_and_close(open(path, O_WRONLY | O_CLOEXEC), data, size);
+        ok = write_and_close(open(path, O_WRONLY | O_CLOEXEC), data, size, false);
     else
-        ok = replace(path, exists ? &old : NULL, data, size);
+        ok = replace(path, exists ? &old : NULL, data, size, false);
     return ok ||
            api_fail(error, 500, "unwritable_file", "cannot write %s: %s", path, g_strerror(errno));
+}
+
+bool file_write_durably(const char *path, const void *data, size_t size)
+{
+    return replace(path, NULL, data, size, true);
 }
 
 static bool describe(struct stat *status, const char *path, int standard_fd)

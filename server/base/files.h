@@ -11,6 +11,19 @@ bool file_read(api_bytes *bytes, const char *path, api_error *error);
 /* A regular file is replaced in one step, so it is never seen half written. */
 bool file_write(const char *path, const void *data, size_t size, api_error *error);
 
+/* The same, and the file and its name are on the disk when it returns. False leaves the cause in
+ * errno. */
+bool file_write_durably(const char *path, const void *data, size_t size);
+
+/* A process killed while writing leaves a file beside the target whose name starts with this. */
+#define FILE_TEMPORARY_PREFIX ".imgwarp-"
+
+/* Makes a folder and its missing parents, durably. False leaves the cause in errno. */
+bool folder_make(const char *path);
+
+/* Puts a folder's list of names on the disk. False leaves the cause in errno. */
+bool folder_sync(const char *path);
+
 /* Whether writing `output` would replace `input`, under whatever names. */
 bool file_is_same(const char *input, const char *output);
 

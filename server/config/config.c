@@ -111,6 +111,7 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
 void config_free(config *settings)
 {
     json_decref(settings->presets);
+    g_free(settings->data_dir);
     g_ptr_array_unref(settings->api_keys);
     g_ptr_array_unref(settings->cors_origins);
     g_ptr_array_unref(settings->parts);

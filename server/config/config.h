@@ -40,6 +40,7 @@ typedef struct config {
     format_set allowed_formats;
     json_t *presets; /* or NULL */
     GPtrArray *api_keys, *cors_origins;
+    char *data_dir; /* holds uploads/ and cache/; or NULL */
     log_level log;
     GPtrArray *parts;    /* NAME=FILE */
     GPtrArray *operands; /* the arguments that are not flags */

@@ -40,6 +40,8 @@ const flag flag_table[] = {
      "also read this format", .fallback = NULL},
     {"presets", "FILE", FLAGS_ENGINE, ONCE, parse_presets, FIELD(presets),
      "named specs, as {\"name\": spec}", .fallback = NULL},
+    {"data-dir", "DIR", FLAGS_SERVE, ONCE, parse_text, FIELD(data_dir),
+     "keep uploads and cached results in this directory", .fallback = NULL},
     {"api-key", "KEY", FLAGS_SERVE, MANY, parse_key, FIELD(api_keys),
      "require \"Authorization: Bearer KEY\"", .fallback = NULL},
     {"api-key-file", "FILE", FLAGS_SERVE, MANY, parse_key_file, FIELD(api_keys),

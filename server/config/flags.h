@@ -27,6 +27,7 @@ extern const flag flag_table[];
 flag_parser parse_count;   /* int */
 flag_parser parse_size;    /* uint64_t */
 flag_parser parse_seconds; /* double */
+flag_parser parse_text;    /* char *, for g_free */
 flag_parser parse_address, parse_simd, parse_log_level, parse_allowed_format, parse_presets;
 flag_parser parse_key, parse_key_file, parse_origin, parse_assignment; /* lists */
 

@@ -61,6 +61,15 @@ bool parse_seconds(void *field, const char *text, const flag *self, api_error *e
     return true;
 }
 
+bool parse_text(void *field, const char *text, const flag *self, api_error *error)
+{
+    if (!*text)
+        return refuse(error, "needs a value, %s", self->placeholder);
+    g_free(*(char **)field);
+    *(char **)field = g_strdup(text);
+    return true;
+}
+
 bool parse_address(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
 {
     const char *colon = strrchr(text, ':');
