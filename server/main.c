@@ -7,6 +7,7 @@
 static const command *const commands[] = {
     &serve_command,
     &run_command,
+    &ops_command,
 };
 
 static void print_overview(FILE *stream)

@@ -2,6 +2,9 @@
 
 #include <glib.h>
 #include <math.h>
+#include <stdlib.h>
+
+#include "api/describe/describe.h"
 
 json_t *with_member(json_t *object, const char *key, json_t *value)
 {
@@ -32,4 +35,14 @@ json_t *choice_list(const arg_def *def)
             with_item(list, def->type == ARG_CHOICE ? json_string(*choice)
                                                     : plain_number(g_ascii_strtod(*choice, NULL)));
     return list;
+}
+
+char *describe_print(json_t *document, size_t layout)
+{
+    /* 17 digits would print 0.1 as 0.10000000000000001. */
+    char *text = json_dumps(document, layout | JSON_REAL_PRECISION(15));
+    char *line = text ? g_strconcat(text, "\n", NULL) : NULL;
+    free(text);
+    json_decref(document);
+    return line;
 }

@@ -5,6 +5,7 @@
 #include "api/describe/describe.h"
 #include "api/describe/example.h"
 #include "api/spec/phrase.h"
+#include "api/spec/tables.h"
 
 static const char *const type_names[] = {
     [ARG_BOOL] = "bool",         [ARG_INTEGER] = "integer",   [ARG_NUMBER] = "number",
@@ -82,4 +83,14 @@ json_t *describe_operations(void)
         for (const op_def *const *op = (*group)->ops; *op; op++)
             list = with_item(list, describe_operation(*op, *group));
     return list;
+}
+
+json_t *describe_catalog(void)
+{
+    const arg_def linear[] = {*spec_field_named(spec_fields, "linear"), {0}};
+    return json_pack("{so so so so so}", "operations", describe_operations(), "spec",
+                     argument_list(linear, spec_wide_fields), "input",
+                     describe_arguments(spec_input_fields), "output",
+                     describe_arguments(spec_output_fields), "query",
+                     describe_arguments(spec_query_fields));
 }

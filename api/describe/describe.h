@@ -24,6 +24,16 @@ json_t *describe_operations(void);
 /* Such arguments for any table, such as spec_output_fields. */
 json_t *describe_arguments(const arg_def *fields);
 
+/* {"operations"}, with such arguments for "spec" (its other simple keys), "input", "output" and
+ * "query". */
+json_t *describe_catalog(void);
+
+/* Takes over a document, and gives its text, which ends a line. `layout` is json_dumps' flags. */
+char *describe_print(json_t *document, size_t layout);
+
+/* The schema's named types, and Query, as a TypeScript module. */
+char *describe_typescript(void);
+
 /* The reference page of the operations. */
 char *describe_markdown(void);
 

@@ -1,5 +1,6 @@
 #include "server/config/config.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -41,6 +42,9 @@ static int read_flag(config *settings, GPtrArray *given, unsigned groups, char *
     const flag *option = find_flag(spelling, groups);
     if (!option) {
         g_string_append_printf(mistakes, "%s: no such flag; see --help\n", spelling);
+    } else if (!*option->placeholder) {
+        takes_next = false;
+        apply(settings, option, equals ? equals + 1 : NULL, spelling, mistakes);
     } else if (!equals && !takes_next) {
         g_string_append_printf(mistakes, "%s: needs a value, %s\n", spelling, option->placeholder);
     } else {
@@ -59,7 +63,7 @@ static bool read_variable(config *settings, const flag *option, GString *mistake
     for (char *letter = name; *letter; letter++)
         *letter = *letter == '-' ? '_' : g_ascii_toupper(*letter);
     const char *text = getenv(name);
-    if (!text || !*text)
+    if (!text || !*text || !*option->placeholder)
         return false;
     char **items = g_strsplit(text, ",", option->repeatable ? 0 : 1);
     for (char **item = items; *item; item++)
@@ -82,6 +86,7 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
 {
     *settings = (config){
         .queue = -1,
+        .cli = {.min_psnr = NAN, .min_ssim = NAN, .max_error = NAN},
         .api_keys = g_ptr_array_new_with_free_func(g_free),
         .cors_origins = g_ptr_array_new_with_free_func(g_free),
         .parts = g_ptr_array_new_with_free_func(g_free),
@@ -111,6 +116,9 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
 void config_free(config *settings)
 {
     json_decref(settings->presets);
+    g_free(settings->cli.spec);
+    g_free(settings->cli.format);
+    g_free(settings->cli.include);
     g_free(settings->data_dir);
     g_ptr_array_unref(settings->api_keys);
     g_ptr_array_unref(settings->cors_origins);
@@ -129,6 +137,8 @@ void config_print_flags(FILE *stream, unsigned groups)
             fprintf(stream, " (default: %s)", option->fallback);
         fputs(option->repeatable ? " (repeatable)\n" : "\n", stream);
     }
+    if (groups == FLAGS_OPS) /* it has only switches */
+        return;
     fputs("\nEach flag is also a variable: --max-pixels is IMGWARP_MAX_PIXELS. A flag wins over\n"
           "its variable. Sizes take K, M and G.\n",
           stream);

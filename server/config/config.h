@@ -17,6 +17,10 @@ enum {
     FLAGS_ENGINE = 1 << 0,
     FLAGS_SERVE = 1 << 1,
     FLAGS_RUN = 1 << 2,
+    FLAGS_BATCH = 1 << 4,
+    FLAGS_INFO = 1 << 5,
+    FLAGS_COMPARE = 1 << 6,
+    FLAGS_OPS = 1 << 7,
 };
 
 typedef struct socket_address {
@@ -30,6 +34,13 @@ typedef enum log_level {
     LOG_NONE,
 } log_level;
 
+/* For the commands that work without a server. Texts are NULL unless given. */
+typedef struct cli_options {
+    char *spec, *format, *include;
+    double min_psnr, min_ssim, max_error; /* NAN unless given */
+    bool markdown, typescript, schema, openapi;
+} cli_options;
+
 /* Times are in seconds and sizes in bytes. Lists hold strings, and are never NULL. */
 typedef struct config {
     socket_address listen;
@@ -42,6 +53,7 @@ typedef struct config {
     GPtrArray *api_keys, *cors_origins;
     char *data_dir; /* holds uploads/ and cache/; or NULL */
     log_level log;
+    cli_options cli;
     GPtrArray *parts;    /* NAME=FILE */
     GPtrArray *operands; /* the arguments that are not flags */
 } config;

@@ -11,7 +11,7 @@ typedef struct flag flag;
 typedef bool flag_parser(void *field, const char *text, const flag *self, api_error *error);
 
 struct flag {
-    const char *name, *placeholder;
+    const char *name, *placeholder; /* an empty one marks a switch: no value, and no variable */
     unsigned group;
     bool repeatable; /* its variable then holds a list, separated by commas */
     flag_parser *parse;
@@ -28,6 +28,8 @@ flag_parser parse_count;   /* int */
 flag_parser parse_size;    /* uint64_t */
 flag_parser parse_seconds; /* double */
 flag_parser parse_text;    /* char *, for g_free */
+flag_parser parse_number;  /* double */
+flag_parser parse_switch;  /* bool */
 flag_parser parse_address, parse_simd, parse_log_level, parse_allowed_format, parse_presets;
 flag_parser parse_key, parse_key_file, parse_origin, parse_assignment; /* lists */
 

@@ -70,6 +70,19 @@ bool parse_text(void *field, const char *text, const flag *self, api_error *erro
     return true;
 }
 
+bool parse_number(void *field, const char *text, const flag *self, api_error *error)
+{
+    const char *rest = read_number(field, text);
+    return (rest && !*rest && in_range(*(double *)field, self)) ||
+           refuse(error, "\"%s\" is not a number from %g to %g", text, self->min, self->max);
+}
+
+bool parse_switch(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
+{
+    *(bool *)field = true;
+    return !text || refuse(error, "takes no value");
+}
+
 bool parse_address(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
 {
     const char *colon = strrchr(text, ':');

@@ -1,0 +1,33 @@
+/* The documents in which the server describes itself. */
+#include <string.h>
+
+#include "api/describe/describe.h"
+#include "server/routes/routes.h"
+
+/* `text` is made at the first request, and kept. Only the network thread comes here. */
+static void serve_document(request *req, char **text, json_t *(*describe)(void))
+{
+    if (!*text)
+        *text = describe_print(describe(), JSON_COMPACT);
+    if (!*text) {
+        api_error error;
+        api_fail_memory(&error);
+        request_fail(req, &error);
+        return;
+    }
+    answer reply = answer_bytes(200, "application/json", *text, strlen(*text), NULL, NULL);
+    answer_add(&reply, "Cache-Control", "no-cache");
+    request_answer(req, reply);
+}
+
+void handle_operations(request *req)
+{
+    static char *text;
+    serve_document(req, &text, describe_catalog);
+}
+
+void handle_schema(request *req)
+{
+    static char *text;
+    serve_document(req, &text, describe_schema);
+}
