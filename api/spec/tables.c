@@ -55,6 +55,11 @@ const arg_def spec_input_fields[] = {
      .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES("all")},
                           {.type = ARG_INTEGER, .max = 1000000})},
     {"allow_truncated", ARG_BOOL, "Accept a file that ends too soon.", .preset = "false"},
+    {"shrink_on_load", ARG_BOOL,
+     "Let the JPEG and WebP decoders do the first part of a large reduction. `false` is slower, "
+     "and "
+     "aliases less on fine patterns.",
+     .preset = "true"},
     {"raw", ARG_OBJECT, "The image is bare pixels of this shape, row by row.",
      .fields = raw_fields},
     {0},

@@ -5,6 +5,7 @@ import pytest
 from scipy import interpolate, ndimage
 
 from gratings import CANVAS, CORNERS, OUTPUT, SOURCE, measure
+from harness import decode, encode
 
 
 def projecting(matrix):
@@ -76,3 +77,11 @@ def test_a_spline_is_rendered_to_a_fiftieth_of_a_pixel(server, count):
     expected = interpolate.RBFInterpolator(end, start)(np.dstack([x, y])[1::3, 1::3].reshape(-1, 2))
     inside = (abs(expected - 450) < 449).all(1)
     assert abs(got - expected)[inside].max() < 0.02 + 0.5 / 64
+
+
+def test_a_fine_jpeg_grating_vanishes_without_shrink_on_load(server):
+    stripes = np.rint(128 + 100 * np.sin(2 * np.pi * 0.35 * np.arange(500))).astype(np.uint8)
+    photo = encode(np.tile(stripes, (100, 1)), "JPEG", quality=100)
+    spec = {"ops": [{"op": "resize", "width": 200}], "input": {"shrink_on_load": False},
+            "output": {"format": "png"}}
+    assert abs(decode(server.transform(photo, spec).content)[:, 4:-4] - 128.0).max() <= 2

@@ -146,7 +146,7 @@ const image_header *decoder_header(const decoder *dec)
 
 warp_source decoder_describe(const decoder *dec, double shrink)
 {
-    reduction size = reduction_choose(&dec->header, shrink);
+    reduction size = reduction_choose(dec, shrink);
     return (warp_source){
         .image = {.width = size.width,
                   .height = size.height,
@@ -168,7 +168,7 @@ bool decoder_start(warp_source *source, decoder *dec, int frame, double shrink, 
     *source = decoder_describe(dec, shrink);
     source->read = read_rows;
     source->opaque = dec;
-    dec->size = reduction_choose(&dec->header, shrink);
+    dec->size = reduction_choose(dec, shrink);
     return !dec->reader->start || dec->reader->start(dec, frame, error);
 }
 

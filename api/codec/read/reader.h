@@ -51,7 +51,7 @@ struct decoder {
     api_error failure; /* status 0 unless a reader has more to say than "damaged" */
 };
 
-reduction reduction_choose(const image_header *header, double shrink);
+reduction reduction_choose(const decoder *dec, double shrink);
 
 /* Both return false. The first says "truncated" if the file is known to be. */
 bool decoder_fail_unreadable(const decoder *dec, api_error *error);

@@ -30,8 +30,10 @@ static reduction reduce_to_fit(warp_shape full, double shrink)
                        scale};
 }
 
-reduction reduction_choose(const image_header *header, double shrink)
+reduction reduction_choose(const decoder *dec, double shrink)
 {
+    const image_header *header = &dec->header;
+    bool may_reduce = !json_is_false(json_object_get(dec->input, "shrink_on_load"));
     warp_shape full = header->shape;
     double most = MAX(1.0, (double)MIN(full.width, full.height) / MIN_REDUCED_SIDE);
     double least = MIN(1.0, (double)MAX(full.width, full.height) / MAX_DRAWN_SIDE);
@@ -40,13 +42,14 @@ reduction reduction_choose(const image_header *header, double shrink)
     switch (header->format) {
     case FORMAT_JPEG:
         for (int factor = 8; factor > 1; factor /= 2) {
-            if (factor <= most && factor * JPEG_MARGIN <= shrink)
+            if (may_reduce && factor <= most && factor * JPEG_MARGIN <= shrink)
                 return reduce_exactly(full, factor);
         }
         break;
     case FORMAT_WEBP:
         /* libwebp scales colour without regard to alpha, and libvips only some animations. */
-        if (!header->animated && !warp_has_alpha(full.channels) && shrink > 1.5 * WEBP_MARGIN)
+        if (may_reduce && !header->animated && !warp_has_alpha(full.channels) &&
+            shrink > 1.5 * WEBP_MARGIN)
             return reduce_to_fit(full, MIN(shrink / WEBP_MARGIN, most));
         break;
     case FORMAT_SVG:
@@ -95,7 +98,7 @@ size_t decoder_scratch_bytes(const decoder *dec, double shrink)
 {
     if (dec->reader != &libvips_reader)
         return dec->held_bytes;
-    reduction size = reduction_choose(&dec->header, shrink);
+    reduction size = reduction_choose(dec, shrink);
     double rows = (double)CACHED_ROWS * size.width * dec->loader_pixel_bytes;
     return FIXED_BYTES + dec->held_bytes + (size_t)(rows + frame_bytes(dec, size));
 }

@@ -16,8 +16,8 @@ static json_t *read_request(const char *text, const char *query, api_error *erro
         fields[count] = (spec_field){pairs[count], value};
     }
     json_t *presets = spec_presets_read(presets_text, strlen(presets_text), error);
-    json_t *spec =
-        spec_read(&(spec_request){*quoted ? quoted : NULL, strlen(quoted), fields, count, presets}, error);
+    json_t *spec = spec_read(
+        &(spec_request){*quoted ? quoted : NULL, strlen(quoted), fields, count, presets}, error);
     json_decref(presets);
     g_free(quoted);
     g_strfreev(pairs);
@@ -55,7 +55,7 @@ TEST(no_spec_is_the_defaults)
     api_error error;
     json_t *spec = spec_read(&(spec_request){0}, &error);
     expect_json(spec, "{'ops': [], 'linear': false, 'input': {'auto_orient': true, 'frames': "
-                      "'all', 'allow_truncated': false}, "
+                      "'all', 'allow_truncated': false, 'shrink_on_load': true}, "
                       "'output': {'lossless': false, 'progressive': false, 'metadata': 'strip'}}");
     json_decref(spec);
 }
