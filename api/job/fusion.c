@@ -1,32 +1,11 @@
 #include "api/job/fusion.h"
 
-#include <math.h>
-
 #include "api/job/profile.h"
-
-static bool is_whole(double value)
-{
-    return fabs(value - round(value)) < 1e-9;
-}
-
-static bool is_permutation(const warp_stage *stage)
-{
-    if (stage->map || !warp_matrix_is_affine(&stage->backward))
-        return false;
-    for (int row = 0; row < 2; row++) {
-        const double *m = stage->backward.m[row];
-        double w = stage->backward.m[2][2];
-        if (!is_whole(m[0] / w) || !is_whole(m[1] / w) || !is_whole(m[2] / w) ||
-            round(fabs(m[0] / w) + fabs(m[1] / w)) != 1)
-            return false;
-    }
-    return true;
-}
 
 static bool resamples(const op_geometry *geometry)
 {
     for (int i = 0; i < geometry->stage_count; i++)
-        if (!is_permutation(&geometry->stages[i]))
+        if (!warp_stage_is_permutation(&geometry->stages[i]))
             return true;
     return false;
 }

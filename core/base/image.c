@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/numbers.h"
+#include "core/base/repeat.h"
 
 size_t warp_shape_bytes(warp_shape shape)
 {
@@ -129,8 +130,7 @@ void warp_image_fill(const warp_image *image, warp_color color)
     for (int c = 0; c < min_int(image->channels, 4); c++)
         warp_sample_set(image->data, c, image->depth, round_level(values[c] * max / 255, max));
     size_t row_bytes = warp_image_row_bytes(image);
-    for (size_t done = warp_image_pixel_bytes(image); done < row_bytes; done *= 2)
-        memcpy(image->data + done, image->data, done < row_bytes - done ? done : row_bytes - done);
+    repeat_first_pixel(image->data, warp_image_pixel_bytes(image), image->width);
     for (int y = 1; y < image->height; y++)
         memcpy(warp_image_row(image, y), image->data, row_bytes);
 }

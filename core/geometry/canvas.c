@@ -1,5 +1,6 @@
 #include <warp/canvas.h>
 
+#include "core/geometry/alignment.h"
 #include "core/geometry/plane.h"
 
 /* In pixels: what a size may be off by and still count as whole. */
@@ -122,11 +123,6 @@ static warp_status find_bounds(warp_rect *bounds, const probe *p)
     return p->stage->map ? grow_bounds(bounds, p) : WARP_OK;
 }
 
-static bool is_axis_aligned(const warp_stage *stage)
-{
-    return !stage->map && warp_matrix_is_axis_aligned(&stage->backward);
-}
-
 warp_status warp_canvas_expand(warp_stage *stage, int input_width, int input_height,
                                const warp_exec *exec)
 {
@@ -138,7 +134,7 @@ warp_status warp_canvas_expand(warp_stage *stage, int input_width, int input_hei
     double width = warp_canvas_side(bounds.right - bounds.left);
     double height = warp_canvas_side(bounds.bottom - bounds.top);
     warp_point center = rect_center(bounds);
-    stage->fills_output = is_axis_aligned(stage);
+    stage->fills_output = warp_stage_is_aligned(stage);
     return warp_canvas_window(stage, center.x - width / 2, center.y - height / 2, width, height);
 }
 
@@ -189,7 +185,7 @@ warp_status warp_canvas_inscribe(warp_stage *stage, int input_width, int input_h
     double x = center.x - width / 2, y = center.y - height / 2;
     warp_rect bounds;
     /* Whole pixels from the picture's corner, so that a quarter turn stays exact. */
-    if (is_axis_aligned(stage) && find_bounds(&bounds, &p) == WARP_OK) {
+    if (warp_stage_is_aligned(stage) && find_bounds(&bounds, &p) == WARP_OK) {
         x = bounds.left + trunc(x - bounds.left + SIZE_TOLERANCE);
         y = bounds.top + trunc(y - bounds.top + SIZE_TOLERANCE);
     }

@@ -79,13 +79,6 @@ bool warp_matrix_is_affine(const warp_matrix *matrix)
     return matrix->m[2][0] == 0 && matrix->m[2][1] == 0 && matrix->m[2][2] > 0;
 }
 
-bool warp_matrix_is_axis_aligned(const warp_matrix *matrix)
-{
-    const double(*m)[3] = matrix->m;
-    return warp_matrix_is_affine(matrix) &&
-           ((m[0][1] == 0 && m[1][0] == 0) || (m[0][0] == 0 && m[1][1] == 0));
-}
-
 static warp_matrix with_sign_of(warp_matrix matrix, double value)
 {
     for (int row = 0; row < 3 && value < 0; row++)

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/base/repeat.h"
 #include "core/base/srgb.h"
 #include "core/geometry/rects.h"
 
@@ -29,11 +30,10 @@ static void fill_span(const paint *with, int x, int y, int count)
 {
     if (count <= 0)
         return;
-    size_t size = warp_image_pixel_bytes(&with->dst), bytes = count * size;
+    size_t size = warp_image_pixel_bytes(&with->dst);
     uint8_t *start = warp_image_pixel(&with->dst, x, y);
     memcpy(start, with->pixel, size);
-    for (size_t done = size; done < bytes; done *= 2)
-        memcpy(start + done, start, done < bytes - done ? done : bytes - done);
+    repeat_first_pixel(start, size, count);
 }
 
 static void blend_pixel(const paint *with, int x, int y, double coverage)

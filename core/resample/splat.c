@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/base/srgb.h"
+#include "core/geometry/alignment.h"
 #include "core/geometry/plane.h"
 
 #define BATCH 1024
@@ -26,7 +27,7 @@ static bool leaves_no_holes(warp_shape input, const warp_stage *stage)
 {
     const double(*m)[3] = stage->backward.m;
     warp_rect read = rect_mapped(&stage->backward, (warp_rect){0, 0, stage->width, stage->height});
-    return !stage->map && warp_matrix_is_axis_aligned(&stage->backward) &&
+    return warp_stage_is_aligned(stage) &&
            min_double(fabs(m[0][0] + m[0][1]), fabs(m[1][0] + m[1][1])) >= m[2][2] &&
            rect_contains(rect_grown((warp_rect){0, 0, input.width, input.height}, 1e-6), read);
 }

@@ -64,6 +64,9 @@ typedef struct warp_stage {
     bool fills_output;
 } warp_stage;
 
+/* Whether it only moves whole pixels, to within rounding. */
+bool warp_stage_is_permutation(const warp_stage *stage);
+
 /* Takes points of the stage's output to its input, in place, whatever the frames. */
 void warp_stage_backward(const warp_stage *stage, double *xs, double *ys, int count);
 /* The other way. WARP_SINGULAR if one of its matrices is. */

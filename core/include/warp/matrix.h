@@ -34,8 +34,6 @@ warp_matrix warp_matrix_then(warp_matrix first, warp_matrix second);
 /* WARP_SINGULAR if the matrix flattens the plane, to within rounding. Keeps the sign of w. */
 warp_status warp_matrix_invert(warp_matrix *inverse, const warp_matrix *matrix);
 bool warp_matrix_is_affine(const warp_matrix *matrix);
-/* Whether it is affine and keeps the sides of rectangles along the axes. */
-bool warp_matrix_is_axis_aligned(const warp_matrix *matrix);
 /* The matrix or its negative: the one that has `point` in front of its horizon. */
 warp_matrix warp_matrix_facing(warp_matrix matrix, warp_point point);
 /* The same for a whole picture. If the horizon crosses it, the side that is not mirrored wins. */

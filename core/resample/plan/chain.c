@@ -3,58 +3,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/geometry/alignment.h"
 #include "core/geometry/rects.h"
 #include "core/resample/edge.h"
 #include "core/resample/filter.h"
-
-#define ROUNDING 1e-6
 
 /* A map's frame is tested on a grid of this many cells a side; a finer one if it may hide detail.
  */
 #define SMOOTH_GRID 48
 #define ROUGH_GRID 320
 
-bool warp_matrix_is_aligned(const warp_matrix *matrix, int extent)
-{
-    const double(*m)[3] = matrix->m;
-    double slant = min_double(fabs(m[0][1]) + fabs(m[1][0]), fabs(m[0][0]) + fabs(m[1][1]));
-    return warp_matrix_is_affine(matrix) && slant * extent < ROUNDING;
-}
-
-bool warp_matrix_is_permutation(const warp_matrix *matrix, int extent)
-{
-    for (int row = 0; row < 2; row++) {
-        const double *m = matrix->m[row];
-        if (fabs(fabs(m[0]) + fabs(m[1]) - 1) * extent > ROUNDING ||
-            fabs(m[2] - round(m[2])) > ROUNDING)
-            return false;
-    }
-    return warp_matrix_is_aligned(matrix, extent);
-}
-
-static int extent_of(const warp_stage *stage)
-{
-    return max_int(stage->width, stage->height);
-}
-
 static warp_rect output_of(const warp_stage *stage)
 {
     return (warp_rect){0, 0, stage->width, stage->height};
-}
-
-/* Scales w to 1 at the origin of an affine matrix, and drops a perspective that is only rounding,
- * as fitting leaves it. */
-static warp_matrix tidied(warp_matrix matrix, int extent)
-{
-    double w = matrix.m[2][2];
-    if (!((fabs(matrix.m[2][0]) + fabs(matrix.m[2][1])) * extent * extent < ROUNDING * w))
-        return matrix;
-    for (int column = 0; column < 3; column++) {
-        matrix.m[0][column] /= w;
-        matrix.m[1][column] /= w;
-        matrix.m[2][column] = column == 2;
-    }
-    return matrix;
 }
 
 /* The bounds, in its input, of a stage's whole output; everywhere if some of it is undefined. */
@@ -108,11 +69,10 @@ static int absorb_permutations(warp_link *prefix, const warp_plan_params *params
     int taken = 0;
     for (; taken < params->stage_count; taken++) {
         const warp_stage *stage = &params->stages[taken];
-        warp_matrix step = tidied(stage->backward, extent_of(stage));
+        warp_matrix step = warp_matrix_tidied(stage->backward, extent_of(stage));
         warp_matrix whole = warp_matrix_then(step, prefix->stage.backward);
         warp_rect reach = rect_mapped(&whole, output_of(stage));
-        if (stage->map || !warp_matrix_is_permutation(&step, extent_of(stage)) ||
-            !stays_inside(reach, prefix->frame))
+        if (!warp_stage_is_permutation(stage) || !stays_inside(reach, prefix->frame))
             break;
         prefix->stage.backward = whole;
         prefix->stage.width = stage->width;
@@ -165,8 +125,8 @@ static void merge_links(warp_chain *chain)
         before->stage.width = link->stage.width;
         before->stage.height = link->stage.height;
         before->stage.backward =
-            tidied(warp_matrix_then(link->stage.backward, before->stage.backward),
-                   extent_of(&link->stage));
+            warp_matrix_tidied(warp_matrix_then(link->stage.backward, before->stage.backward),
+                               extent_of(&link->stage));
         memmove(link, link + 1, (size_t)(--chain->count - k) * sizeof *link);
     }
 }
@@ -178,7 +138,7 @@ static void compose_matrices(warp_chain *chain)
     for (int k = chain->count - 1; k >= 0; k--) {
         warp_link *link = &chain->links[k];
         so_far = warp_matrix_then(so_far, link->stage.backward);
-        link->from_output = tidied(so_far, max_int(chain->width, chain->height));
+        link->from_output = warp_matrix_tidied(so_far, max_int(chain->width, chain->height));
         link->is_matrix = is_matrix && !link->stage.map;
         is_matrix = link->is_matrix && !link->folds;
     }
@@ -199,7 +159,7 @@ warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params)
     for (int k = 0; taken + k < params->stage_count; k++) {
         warp_stage *stage = &chain->links[k].stage;
         *stage = params->stages[taken + k];
-        stage->backward = tidied(stage->backward, extent_of(stage));
+        stage->backward = warp_matrix_tidied(stage->backward, extent_of(stage));
         warp_matrix *last = stage->map ? &stage->after_map : &stage->backward;
         if (k == 0)
             *last = warp_matrix_then(*last, prefix.stage.backward);

@@ -61,9 +61,4 @@ bool warp_chain_jacobian(const warp_chain *chain, warp_point at, warp_point *sou
 /* The least that any direction is shrunk: the smaller singular value. */
 double warp_jacobian_least(const warp_jacobian *jacobian);
 
-/* Whether the matrix keeps or swaps the axes, and whether it moves whole pixels, to within a
- * millionth of a pixel over an output whose longer side is `extent`. */
-bool warp_matrix_is_aligned(const warp_matrix *matrix, int extent);
-bool warp_matrix_is_permutation(const warp_matrix *matrix, int extent);
-
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "core/geometry/alignment.h"
 #include "core/geometry/rects.h"
 #include "core/resample/edge.h"
 
@@ -64,11 +65,9 @@ static bool only_moves_pixels(const warp_chain *chain)
     int extent = max_int(chain->width, chain->height);
     if (chain->links[0].is_matrix)
         return warp_matrix_is_permutation(&chain->links[0].from_output, extent);
-    for (int k = 0; k < chain->count; k++) {
-        const warp_stage *stage = &chain->links[k].stage;
-        if (stage->map || !warp_matrix_is_permutation(&stage->backward, extent))
+    for (int k = 0; k < chain->count; k++)
+        if (!warp_stage_is_permutation(&chain->links[k].stage))
             return false;
-    }
     return true;
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/base/numbers.h"
+#include "core/base/repeat.h"
 #include "core/resample/edge.h"
 
 static void copy_run(uint8_t *dst, const uint8_t *src, int count, int size,
@@ -12,13 +13,6 @@ static void copy_run(uint8_t *dst, const uint8_t *src, int count, int size,
         warp_working_load(working, (float *)dst, src, count);
     else
         memcpy(dst, src, (size_t)count * size);
-}
-
-static void repeat_first(uint8_t *pixels, size_t size, int count)
-{
-    size_t bytes = count * size;
-    for (size_t done = size; done < bytes; done *= 2)
-        memcpy(pixels + done, pixels, done < bytes - done ? done : bytes - done);
 }
 
 static void fetch_row(uint8_t *dst, const uint8_t *row, const warp_level *level, warp_extract part,
@@ -39,7 +33,7 @@ static void fetch_row(uint8_t *dst, const uint8_t *row, const warp_level *level,
         copy_run(dst + done * size, row + (ptrdiff_t)column * stored, clamped ? 1 : run, stored,
                  working);
         if (clamped)
-            repeat_first(dst + done * size, size, run);
+            repeat_first_pixel(dst + done * size, size, run);
     }
 }
 
