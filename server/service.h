@@ -3,6 +3,7 @@
 #ifndef SERVER_SERVICE_H
 #define SERVER_SERVICE_H
 
+#include "server/cache/tiers.h"
 #include "server/config/config.h"
 #include "server/observe/logger.h"
 #include "server/observe/metrics.h"
@@ -17,6 +18,7 @@ typedef struct service {
     metrics *metrics;
     budget *memory;
     cache *results;
+    tiers *tiers;
     mailbox *box;
     pool *workers;
     pool *spec_readers; /* for long specs, so that a cache hit never waits behind image jobs */

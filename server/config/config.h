@@ -9,6 +9,7 @@
 #include <warp/base.h>
 
 #include "api/codec/format.h"
+#include "server/cache/redis_address.h"
 
 #define CONFIG_MAX_WORKERS 1024
 
@@ -52,6 +53,9 @@ typedef struct config {
     json_t *presets; /* or NULL */
     GPtrArray *api_keys, *cors_origins;
     char *data_dir; /* holds uploads/ and cache/; or NULL */
+    uint64_t disk_cache_size;
+    redis_address redis;
+    double redis_ttl, cache_timeout;
     log_level log;
     cli_options cli;
     GPtrArray *parts;    /* NAME=FILE */

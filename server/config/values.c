@@ -102,6 +102,11 @@ bool parse_address(void *field, const char *text, const flag *self G_GNUC_UNUSED
     return true;
 }
 
+bool parse_redis(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
+{
+    return redis_address_read(field, text, error);
+}
+
 bool parse_simd(void *field, const char *text, const flag *self, api_error *error)
 {
     for (warp_simd simd = WARP_SIMD_AUTO; simd <= WARP_SIMD_NEON; simd++) {

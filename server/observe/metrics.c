@@ -105,8 +105,13 @@ void metrics_print(GString *text, const metrics *counts)
         print_histogram(text, name, stage_names[stage], &counts->stages[stage]);
 }
 
-void metrics_print_value(GString *text, const char *name, const char *help, double value)
+void metrics_print_heading(GString *text, const char *name, const char *help)
 {
     print_heading(text, name, g_str_has_suffix(name, "_total") ? "counter" : "gauge", help);
+}
+
+void metrics_print_value(GString *text, const char *name, const char *help, double value)
+{
+    metrics_print_heading(text, name, help);
     g_string_append_printf(text, "%s %.17g\n", name, value);
 }

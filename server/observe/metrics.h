@@ -23,7 +23,9 @@ void metrics_count_request(metrics *counts, const char *route, int status, const
 void metrics_time(metrics *counts, timed_stage stage, double seconds);
 
 void metrics_print(GString *text, const metrics *counts);
-/* A metric without labels: a counter if its name ends in "_total", otherwise a gauge. */
+/* A metric is a counter if its name ends in "_total", otherwise a gauge. */
+void metrics_print_heading(GString *text, const char *name, const char *help);
+/* The heading and the value of one without labels. */
 void metrics_print_value(GString *text, const char *name, const char *help, double value);
 
 #endif

@@ -30,7 +30,7 @@ static answer lend(const flight_outcome *outcome, budget *memory)
     const job_result *result = &outcome->entry->result;
     loan *lent = g_new(loan, 1);
     *lent = (loan){cache_entry_retain(outcome->entry), memory,
-                   .charged = outcome->origin == FLIGHT_MISS ? result->body.size : 0};
+                   .charged = outcome->fresh ? result->body.size : 0};
     if (lent->charged)
         budget_charge_job(memory, lent->charged);
     return answer_bytes(200, result->content_type, result->body.data, result->body.size, end_loan,

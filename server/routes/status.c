@@ -2,6 +2,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "server/cache/tier_metrics.h"
 #include "server/routes/routes.h"
 
 void handle_health(request *req)
@@ -61,6 +62,7 @@ void handle_metrics(request *req)
     GString *text = g_string_new(NULL);
     metrics_print(text, request_service(req)->metrics);
     print_state(text, request_service(req));
+    tier_metrics_print(text, request_service(req)->tiers);
     size_t size = text->len;
     char *body = g_string_free(text, FALSE);
     request_answer(req, answer_bytes(200, "text/plain; version=0.0.4; charset=utf-8", body, size,

@@ -154,3 +154,9 @@ budget_use budget_measure(budget *memory)
     pthread_mutex_unlock(&memory->lock);
     return use;
 }
+
+bool budget_is_full(budget *memory)
+{
+    budget_use use = budget_measure(memory);
+    return use.uploads + use.jobs >= memory->limit;
+}

@@ -35,5 +35,6 @@ void budget_charge_job(budget *memory, uint64_t bytes);
 void budget_return_job(budget *memory, uint64_t bytes);
 
 budget_use budget_measure(budget *memory);
+bool budget_is_full(budget *memory);
 
 #endif

@@ -114,6 +114,7 @@ static void tell_waiters(flight *trip, flight_outcome outcome)
     while (trip->waiters.length) {
         flight_waiter *waiter = g_queue_pop_head_link(&trip->waiters)->data;
         outcome.origin = trip->started ? waiter->origin : FLIGHT_HIT;
+        outcome.fresh = waiter->origin == FLIGHT_MISS;
         waiter->done(waiter->opaque, &outcome);
     }
 }
@@ -224,6 +225,9 @@ void flights_leave(flight_waiter *waiter)
 
 void flights_expire(flights *all, double now)
 {
+    const flights_backing *backing = all->params.backing;
+    if (backing && backing->expire)
+        backing->expire(backing->opaque, now);
     for (GList *link = all->awaited.head, *next; link; link = next) {
         flight *trip = link->data;
         next = link->next;

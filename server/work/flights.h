@@ -12,7 +12,7 @@
 
 typedef struct flights flights;
 
-/* Slower places that keep results. Neither function may wait. */
+/* Slower places that keep results. No function may wait. */
 typedef struct flights_backing {
     /* Calls found(asker, entry) once, soon, from any thread, with a new reference or NULL. */
     void (*look_up)(void *opaque, const digest *key, void (*found)(void *asker, cache_entry *entry),
@@ -20,6 +20,8 @@ typedef struct flights_backing {
     /* Called by a worker. It retains the entry if it wants it. */
     void (*store)(void *opaque, cache_entry *entry);
     void *opaque;
+    /* Optional. Called often, so that it can answer look-ups that take too long. */
+    void (*expire)(void *opaque, double now);
 } flights_backing;
 
 typedef struct flights_params {
@@ -48,6 +50,7 @@ typedef struct flight_outcome {
     cache_entry *entry; /* or NULL, with an error */
     const api_error *error;
     flight_origin origin;
+    bool fresh; /* the entry was just made or fetched, for this waiter first */
     double queue_ms;
 } flight_outcome;
 
