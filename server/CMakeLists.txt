@@ -16,3 +16,12 @@ add_executable(imgwarp main.c)
 target_link_libraries(imgwarp PRIVATE imgwarp_server)
 set_target_properties(imgwarp PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS imgwarp)
+
+# The manual page comes from running the program.
+if(NOT CMAKE_CROSSCOMPILING AND NOT IMGWARP_SANITIZE)
+  set(man_tool ${PROJECT_SOURCE_DIR}/docs/tools/man-page)
+  add_custom_command(OUTPUT imgwarp.1 DEPENDS imgwarp ${man_tool}
+    COMMAND ${man_tool} $<TARGET_FILE:imgwarp> imgwarp.1 COMMENT "" VERBATIM)
+  add_custom_target(man_page ALL DEPENDS imgwarp.1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/imgwarp.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()

@@ -1,0 +1,26 @@
+# From the repository's root: docker build -f docker/Dockerfile -t imgwarp .
+FROM debian:12-slim AS build
+ARG DEBIAN_FRONTEND=noninteractive
+WORKDIR /src
+COPY docker/build-packages.txt docker/
+RUN apt-get update \
+    && xargs -a docker/build-packages.txt apt-get install -y --no-install-recommends
+COPY . .
+RUN ./dev package
+
+# The package knows which libraries the program needs. curl is for the health check.
+FROM debian:12-slim
+ARG DEBIAN_FRONTEND=noninteractive
+COPY --from=build /src/build-package/imgwarp_*.deb /tmp/
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends /tmp/imgwarp_*.deb curl \
+    && rm -rf /tmp/imgwarp_*.deb /var/lib/apt/lists/* \
+    && useradd --uid 10001 --home-dir /var/lib/imgwarp --shell /usr/sbin/nologin imgwarp \
+    && install -d -o imgwarp -g imgwarp /var/lib/imgwarp
+USER 10001:10001
+ENV IMGWARP_LISTEN=0.0.0.0:8080
+EXPOSE 8080
+HEALTHCHECK --interval=10s --timeout=3s --start-period=5s \
+    CMD curl -fsS --noproxy '*' "http://127.0.0.1:${IMGWARP_LISTEN##*:}/healthz" || exit 1
+ENTRYPOINT ["imgwarp"]
+CMD ["serve"]
