@@ -2,12 +2,11 @@
 #include <string.h>
 
 #include "server/cli/command.h"
+#include "server/cli/terminal.h"
 #include "server/process/allocator.h"
 
 static const command *const commands[] = {
-    &serve_command,
-    &run_command,
-    &ops_command,
+    &serve_command, &run_command, &info_command, &compare_command, &ops_command,
 };
 
 static void print_overview(FILE *stream)
@@ -61,7 +60,7 @@ static int execute(const command *chosen, char *const *arguments)
     config_read(&settings, chosen->flag_groups, arguments, mistakes);
     check_operands(chosen, settings.operands, mistakes);
     for (const char *line = mistakes->str, *end; (end = strchr(line, '\n')); line = end + 1)
-        fprintf(stderr, PROGRAM_NAME ": %.*s\n", (int)(end - line), line);
+        terminal_say("%.*s", (int)(end - line), line);
     int status = mistakes->len ? EXIT_USAGE : chosen->run(&settings);
     g_string_free(mistakes, TRUE);
     config_free(&settings);
@@ -93,7 +92,7 @@ int main(int argc, char **argv)
         if (strcmp(name, commands[i]->name) == 0)
             return help_or_execute(commands[i], argv + 2);
     if (*name)
-        fprintf(stderr, PROGRAM_NAME ": there is no command \"%s\"\n", name);
+        terminal_say("there is no command \"%s\"", name);
     print_overview(stderr);
     return EXIT_USAGE;
 }

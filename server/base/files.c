@@ -140,14 +140,11 @@ bool file_write_durably(const char *path, const void *data, size_t size)
     return replace(path, NULL, data, size, true);
 }
 
-static bool describe(struct stat *status, const char *path, int standard_fd)
+char *file_identity(const char *path, int standard_fd)
 {
-    return (is_standard_stream(path) ? fstat(standard_fd, status) : stat(path, status)) == 0;
-}
-
-bool file_is_same(const char *input, const char *output)
-{
-    struct stat a, b;
-    return describe(&a, input, STDIN_FILENO) && describe(&b, output, STDOUT_FILENO) &&
-           S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    struct stat status;
+    if ((is_standard_stream(path) ? fstat(standard_fd, &status) : stat(path, &status)) != 0 ||
+        !S_ISREG(status.st_mode))
+        return NULL;
+    return g_strdup_printf("%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
 }

@@ -24,8 +24,9 @@ bool folder_make(const char *path);
 /* Puts a folder's list of names on the disk. False leaves the cause in errno. */
 bool folder_sync(const char *path);
 
-/* Whether writing `output` would replace `input`, under whatever names. */
-bool file_is_same(const char *input, const char *output);
+/* Text that is the same under all of a regular file's names, for g_free; NULL for anything else.
+ * "-" stands for `standard_fd`. */
+char *file_identity(const char *path, int standard_fd);
 
 /* Goes on after short writes and signals. False leaves the cause in errno. */
 bool write_fully(int fd, const void *data, size_t size);

@@ -1,12 +1,35 @@
 #include "server/cli/command.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+#include "api/describe/describe.h"
+#include "server/base/files.h"
+#include "server/cli/terminal.h"
+
+int command_fail_on(const char *path, const api_error *error)
+{
+    bool points = *error->pointer;
+    terminal_say("%s%s%s%s%s%s", path ? path : "", path ? ": " : "", error->detail,
+                 points ? " (at " : "", error->pointer, points ? ")" : "");
+    return EXIT_FAILURE;
+}
 
 int command_fail(const api_error *error)
 {
-    fprintf(stderr, PROGRAM_NAME ": %s", error->detail);
-    if (*error->pointer)
-        fprintf(stderr, " (at %s)", error->pointer);
-    fputc('\n', stderr);
-    return EXIT_FAILURE;
+    return command_fail_on(NULL, error);
+}
+
+bool command_print(json_t *document, api_error *error)
+{
+    char *text = describe_print(document, 0);
+    if (!text)
+        return api_fail_memory(error);
+    char *shown = terminal_escape(g_strchomp(text));
+    char *line = g_strconcat(shown, "\n", NULL);
+    bool ok = file_write("-", line, strlen(line), error);
+    g_free(line);
+    g_free(shown);
+    free(text);
+    return ok;
 }

@@ -17,9 +17,14 @@ typedef struct command {
     int (*run)(const config *settings); /* gives the exit status */
 } command;
 
-extern const command serve_command, run_command, ops_command;
+extern const command serve_command, run_command, info_command, compare_command, ops_command;
 
 /* Prints the error, and gives the exit status for it. */
 int command_fail(const api_error *error);
+/* The same, after the name of the file that it concerns. */
+int command_fail_on(const char *path, const api_error *error);
+
+/* Takes over a document, and prints it as one line of standard output. */
+bool command_print(json_t *document, api_error *error);
 
 #endif

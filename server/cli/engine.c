@@ -1,28 +1,66 @@
 #include "server/cli/engine.h"
 
+#include <inttypes.h>
+#include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-#include "api/spec/spec.h"
 #include "server/base/files.h"
 #include "server/cli/command.h"
+#include "server/cli/spec_argument.h"
 
-static bool load_part(GArray *parts, const char *assignment, api_error *error)
+static atomic_int caught_signal;
+
+static void note_signal(int number)
 {
-    const char *name = assignment + (*assignment == '@'), *equals = strchr(assignment, '=');
+    caught_signal = number;
+}
+
+void engine_catch_signals(void)
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    struct sigaction once = {.sa_handler = note_signal, .sa_flags = SA_RESETHAND | SA_RESTART}, old;
+    for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
+        if (sigaction(numbers[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN) /* as by nohup */
+            sigaction(numbers[i], &once, NULL);
+}
+
+int engine_signal(void)
+{
+    return caught_signal;
+}
+
+bool engine_add_part(engine *local, const char *name, const char *path, api_error *error)
+{
     api_bytes file;
-    if (!file_read(&file, equals + 1, error))
+    if (!file_read(&file, path, error))
         return false;
-    api_part part = {g_strndup(name, equals - name), file.data, file.size};
-    g_array_append_val(parts, part);
+    api_part part = {g_strdup(name), file.data, file.size};
+    g_array_append_val(local->parts, part);
     return true;
 }
 
-bool engine_start(engine *local, const config *settings, api_error *error)
+static bool add_assigned_part(engine *local, const char *assignment, api_error *error)
 {
-    *local = (engine){.settings = settings, .parts = g_array_new(FALSE, FALSE, sizeof(api_part))};
+    char **sides = g_strsplit(assignment + (*assignment == '@'), "=", 2);
+    bool ok = engine_add_part(local, sides[0], sides[1], error);
+    g_strfreev(sides);
+    return ok;
+}
+
+bool engine_start(engine *local, const config *settings, const char *spec, image_format implied,
+                  api_error *error)
+{
+    *local = (engine){.settings = settings,
+                      .memory = budget_create(settings->memory_limit),
+                      .parts = g_array_new(FALSE, FALSE, sizeof(api_part))};
+    local->spec = spec ? spec_argument_read(settings, spec, implied, error) : NULL;
+    if (spec && !local->spec)
+        return false;
     for (unsigned i = 0; i < settings->parts->len; i++)
-        if (!load_part(local->parts, settings->parts->pdata[i], error))
+        if (!add_assigned_part(local, settings->parts->pdata[i], error))
             return false;
     if (!job_engine_init(PROGRAM_NAME, error))
         return false;
@@ -33,6 +71,8 @@ bool engine_start(engine *local, const config *settings, api_error *error)
 void engine_stop(engine *local)
 {
     pool_free(local->helpers);
+    budget_free(local->memory);
+    json_decref(local->spec);
     for (unsigned i = 0; i < local->parts->len; i++) {
         const api_part *part = &g_array_index(local->parts, api_part, i);
         g_free((char *)part->name);
@@ -41,65 +81,70 @@ void engine_stop(engine *local)
     g_array_unref(local->parts);
 }
 
+static bool is_cancelled(void *helpers G_GNUC_UNUSED)
+{
+    return caught_signal;
+}
+
 static void share(void *helpers, void (*work)(void *argument), void *argument, int most)
 {
     pool_share(helpers, work, argument, most);
 }
 
-bool engine_run(job_result *result, const engine *local, job_request request, api_error *error)
+static bool run_when_it_fits(job_result *result, budget *memory, const job_request *request,
+                             api_error *error)
 {
-    warp_exec exec = {.simd = local->settings->simd, .share = share, .opaque = local->helpers};
-    request.exec = &exec;
-    request.parts = (const api_part *)local->parts->data;
-    request.part_count = (int)local->parts->len;
-    request.allowed = local->settings->allowed_formats;
-    request.max_pixels = local->settings->max_pixels;
-    job *work = job_plan(&request, error);
+    job *work = job_plan(request, error);
     if (!work)
         return false;
-    bool ok = job_run(result, work, error);
+    uint64_t bytes = (uint64_t)job_peak_bytes(work) + request->image.size;
+    bool ok = budget_take_job(memory, bytes, 0, request->exec, error);
+    if (ok) {
+        ok = job_run(result, work, error);
+        budget_return_job(memory, bytes);
+    }
     job_free(work);
     return ok;
 }
 
-static bool is_json_text(const char *argument)
+/* So that a film among the photos is not read whole only to be refused. */
+static bool check_file_size(const char *path, uint64_t limit, api_error *error)
 {
-    char first = argument[strspn(argument, " \t\r\n'")];
-    return (first == '{' || first == '[') && !g_file_test(argument, G_FILE_TEST_EXISTS);
+    struct stat status;
+    return stat(path, &status) != 0 || (uint64_t)status.st_size <= limit ||
+           api_fail(error, 413, "job_too_large",
+                    "the file has %" PRIu64 " bytes, and the limit is %" PRIu64 " (--memory-limit)",
+                    (uint64_t)status.st_size, limit);
 }
 
-static bool names_format(const json_t *spec)
+bool engine_run(job_result *result, const engine *local, job_request request, const char *path,
+                api_error *error)
 {
-    const char *name =
-        json_string_value(json_object_get(json_object_get(spec, "output"), "format"));
-    return name && format_named(name) != FORMAT_UNKNOWN;
-}
-
-json_t *engine_read_spec(const config *settings, const char *argument, image_format fallback,
-                         api_error *error)
-{
-    spec_field fields[2];
-    spec_request request = {.fields = fields, .presets = settings->presets};
-    api_bytes file = {0};
-    if (is_json_text(argument)) {
-        request.text = argument;
-        request.text_size = strlen(argument);
-    } else if (json_object_get(settings->presets, argument)) {
-        fields[request.field_count++] = (spec_field){"preset", argument};
-    } else if (file_read(&file, argument, error)) {
-        request.text = (const char *)file.data;
-        request.text_size = file.size;
-    } else {
-        return NULL;
-    }
-    json_t *spec = spec_read(&request, error);
-    if (spec && fallback != FORMAT_UNKNOWN && !names_format(spec) &&
-        !json_object_get(spec, "variants")) {
-        /* Read again, because other defaults follow from the format. */
-        json_decref(spec);
-        fields[request.field_count++] = (spec_field){"format", format_describe(fallback)->name};
-        spec = spec_read(&request, error);
-    }
+    const config *settings = local->settings;
+    api_bytes file;
+    if (!check_file_size(path, settings->memory_limit, error) || !file_read(&file, path, error))
+        return false;
+    warp_exec exec = {settings->simd, is_cancelled, share, local->helpers};
+    request.exec = &exec;
+    request.spec = local->spec;
+    request.image = (api_part){"image", file.data, file.size};
+    request.parts = (const api_part *)local->parts->data;
+    request.part_count = (int)local->parts->len;
+    request.allowed = settings->allowed_formats;
+    request.max_pixels = settings->max_pixels;
+    bool ok = run_when_it_fits(result, local->memory, &request, error);
     free(file.data);
-    return spec;
+    return ok;
+}
+
+json_t *engine_ask(const engine *local, job_request request, const char *path, api_error *error)
+{
+    job_result result = {0};
+    if (!engine_run(&result, local, request, path, error))
+        return NULL;
+    json_t *answer = json_loadb((const char *)result.body.data, result.body.size, 0, NULL);
+    free(result.body.data);
+    if (!answer)
+        api_fail_memory(error);
+    return answer;
 }

@@ -2,19 +2,70 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "server/base/files.h"
 #include "server/http/header.h"
 #include "server/http/multipart.h"
 
-bool output_check(const char *path, const GPtrArray *inputs, api_error *error)
+/* Takes over `role`. */
+static void record(roster *files, char *identity, char *role)
 {
-    for (unsigned i = 0; i < inputs->len; i++)
-        if (file_is_same(inputs->pdata[i], path))
-            return api_fail(error, 400, "overwrites_input",
-                            "%s is also an input, and would be overwritten; choose another output",
-                            path);
+    if (identity)
+        g_hash_table_insert(files->roles, identity, role);
+    else
+        g_free(role);
+}
+
+void roster_add_input(roster *files, const char *path)
+{
+    record(files, file_identity(path, STDIN_FILENO), g_strdup("an input"));
+}
+
+roster roster_start(const config *settings)
+{
+    roster files = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
+    roster_add_input(&files, settings->operands->pdata[0]);
+    for (unsigned i = 0; i < settings->parts->len; i++)
+        roster_add_input(&files, strchr(settings->parts->pdata[i], '=') + 1);
+    return files;
+}
+
+void roster_free(roster *files)
+{
+    g_hash_table_unref(files->roles);
+}
+
+bool output_check(const roster *files, const char *path, api_error *error)
+{
+    char *identity = file_identity(path, STDOUT_FILENO);
+    const char *role = identity ? g_hash_table_lookup(files->roles, identity) : NULL;
+    g_free(identity);
+    return !role ||
+           api_fail(error, 400, "output_taken",
+                    "%s is also %s, and would be overwritten; choose another output", path, role);
+}
+
+static bool write_and_record(roster *files, const char *path, const void *data, size_t size,
+                             const char *input, api_error *error)
+{
+    if (!output_check(files, path, error) || !file_write(path, data, size, error))
+        return false;
+    record(files, file_identity(path, STDOUT_FILENO), g_strconcat("the output of ", input, NULL));
     return true;
+}
+
+bool output_file(roster *files, const char *path, const job_result *result, const char *input,
+                 api_error *error)
+{
+    return write_and_record(files, path, result->body.data, result->body.size, input, error);
+}
+
+bool output_make_folder(const char *path, api_error *error)
+{
+    return g_mkdir_with_parents(path, 0777) == 0 ||
+           api_fail(error, 500, "unwritable_file", "cannot make the directory %s: %s", path,
+                    g_strerror(errno));
 }
 
 /* The spec allows only names that are safe in a path. Raw pixels are the one format without magic
@@ -32,25 +83,23 @@ static char *variant_path(const char *folder, const job_result *result, const mu
     return path;
 }
 
-bool output_variants(const char *folder, const job_result *result, const GPtrArray *inputs,
+bool output_variants(roster *files, const char *folder, const job_result *result, const char *input,
                      api_error *error)
 {
     multipart form;
     if (!multipart_start(&form, result->content_type, error) ||
-        !multipart_scan(&form, result->body.data, result->body.size, error))
+        !multipart_scan(&form, result->body.data, result->body.size, error) ||
+        !output_make_folder(folder, error))
         return false;
-    if (g_mkdir_with_parents(folder, 0777) != 0)
-        return api_fail(error, 500, "unwritable_file", "cannot make the directory %s: %s", folder,
-                        g_strerror(errno));
     char *paths[MULTIPART_MAX_PARTS + 1] = {0};
     bool ok = true;
     for (int i = 0; ok && i < form.count; i++) {
         paths[i] = variant_path(folder, result, &form, i);
-        ok = output_check(paths[i], inputs, error);
+        ok = output_check(files, paths[i], error);
     }
     for (int i = 0; ok && i < form.count; i++)
-        ok = file_write(paths[i], result->body.data + form.parts[i].offset, form.parts[i].size,
-                        error);
+        ok = write_and_record(files, paths[i], result->body.data + form.parts[i].offset,
+                              form.parts[i].size, input, error);
     for (char **path = paths; *path; path++)
         g_free(*path);
     return ok;

@@ -1,103 +1,109 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "server/base/files.h"
+#include "server/cli/batch.h"
 #include "server/cli/command.h"
-#include "server/cli/engine.h"
+#include "server/cli/listing.h"
 #include "server/cli/output.h"
 
-enum {
-    SPEC,
-    INPUT,
-    OUTPUT,
-    OPERAND_COUNT
-};
-
-static const char *extension_of(const char *path)
+static bool is_stream(const char *path)
 {
-    const char *dot = strrchr(path, '.');
-    return dot && !strchr(dot, '/') ? dot + 1 : "";
+    return strcmp(path, "-") == 0;
 }
 
-static GPtrArray *list_inputs(const config *settings)
+static bool is_folder(const char *path)
 {
-    GPtrArray *inputs = g_ptr_array_new();
-    g_ptr_array_add(inputs, settings->operands->pdata[SPEC]);
-    g_ptr_array_add(inputs, settings->operands->pdata[INPUT]);
-    for (unsigned i = 0; i < settings->parts->len; i++)
-        g_ptr_array_add(inputs, strchr(settings->parts->pdata[i], '=') + 1);
-    return inputs;
+    return !is_stream(path) &&
+           (g_str_has_suffix(path, "/") || g_file_test(path, G_FILE_TEST_IS_DIR));
 }
 
-static bool check_streams(const GPtrArray *inputs, api_error *error)
+static int convert_one(const engine *local, const char *input, const char *output)
 {
-    int readers = 0;
-    for (unsigned i = 0; i < inputs->len; i++)
-        readers += strcmp(inputs->pdata[i], "-") == 0;
-    return readers < 2 || api_fail(error, 400, "invalid_flag", "only one input can be - (stdin)");
-}
-
-static bool convert(const engine *local, const json_t *spec, const GPtrArray *inputs,
-                    api_error *error)
-{
-    const char *output = local->settings->operands->pdata[OUTPUT];
-    api_bytes file;
-    if (!file_read(&file, local->settings->operands->pdata[INPUT], error))
-        return false;
-    bool variants = json_object_get(spec, "variants");
+    bool variants = json_object_get(local->spec, "variants");
     job_request request = {
         .kind = JOB_TRANSFORM,
-        .spec = spec,
-        .image = {"image", file.data, file.size},
-        .zip = variants &&
-               (strcmp(output, "-") == 0 || g_ascii_strcasecmp(extension_of(output), "zip") == 0),
+        .zip =
+            variants && (is_stream(output) || !g_ascii_strcasecmp(path_extension(output), "zip")),
     };
+    roster files = roster_start(local->settings);
+    roster_add_input(&files, input);
+    api_error error;
     job_result result = {0};
-    bool ok = engine_run(&result, local, request, error);
-    if (ok) {
-        ok = variants && !request.zip
-                 ? output_variants(output, &result, inputs, error)
-                 : file_write(output, result.body.data, result.body.size, error);
-        free(result.body.data);
-    }
-    free(file.data);
-    return ok;
+    bool ok = output_check(&files, output, &error) &&
+              engine_run(&result, local, request, input, &error) &&
+              (variants && !request.zip ? output_variants : output_file)(&files, output, &result,
+                                                                         input, &error);
+    free(result.body.data);
+    roster_free(&files);
+    return ok ? EXIT_SUCCESS : command_fail(&error);
 }
 
-static bool run_with(const GPtrArray *inputs, const config *settings, api_error *error)
+/* A forgotten OUTPUT must not turn the last of *.jpg into one. */
+static bool check_many(char *const *inputs, unsigned count, const char *output, api_error *error)
 {
-    const char *output = settings->operands->pdata[OUTPUT];
-    if (!check_streams(inputs, error) || !output_check(output, inputs, error))
-        return false;
-    json_t *spec = engine_read_spec(settings, settings->operands->pdata[SPEC],
-                                    format_named(extension_of(output)), error);
-    if (!spec)
-        return false;
-    engine local;
-    bool ok = engine_start(&local, settings, error) && convert(&local, spec, inputs, error);
-    engine_stop(&local);
-    json_decref(spec);
-    return ok;
+    for (unsigned i = 0; i < count; i++)
+        if (is_stream(inputs[i]))
+            return api_fail(error, 400, "invalid_flag",
+                            "- (stdin) has no name for its output; give it alone, with a file as "
+                            "OUTPUT");
+    const char *extension = path_extension(output);
+    return is_folder(output) ||
+           (!is_stream(output) && !g_file_test(output, G_FILE_TEST_EXISTS) &&
+            format_named(extension) == FORMAT_UNKNOWN &&
+            g_ascii_strcasecmp(extension, "zip") != 0) ||
+           api_fail(error, 400, "invalid_flag",
+                    "with several inputs or a directory, OUTPUT must be a directory, not %s",
+                    output);
+}
+
+static int convert(const engine *local, char *const *inputs, unsigned count, const char *output)
+{
+    bool names_result = !is_folder(output) || json_object_get(local->spec, "variants");
+    if (count == 1 && !is_folder(inputs[0]) && names_result)
+        return convert_one(local, inputs[0], output);
+    api_error error;
+    return check_many(inputs, count, output, &error) ? batch_run(local, inputs, count, output)
+                                                     : command_fail(&error);
+}
+
+static bool check_stdin(const config *settings, api_error *error)
+{
+    int readers = 0;
+    for (unsigned i = 0; i + 1 < settings->operands->len; i++)
+        readers += is_stream(settings->operands->pdata[i]);
+    for (unsigned i = 0; i < settings->parts->len; i++)
+        readers += is_stream(strchr(settings->parts->pdata[i], '=') + 1);
+    return readers < 2 || api_fail(error, 400, "invalid_flag", "only one input can be - (stdin)");
 }
 
 static int run(const config *settings)
 {
+    char *const *operands = (char *const *)settings->operands->pdata;
+    unsigned count = settings->operands->len;
+    const char *output = operands[count - 1];
+    image_format implied =
+        is_folder(output) ? FORMAT_UNKNOWN : format_named(path_extension(output));
     api_error error;
-    GPtrArray *inputs = list_inputs(settings);
-    bool ok = run_with(inputs, settings, &error);
-    g_ptr_array_unref(inputs);
-    return ok ? EXIT_SUCCESS : command_fail(&error);
+    if (!check_stdin(settings, &error))
+        return command_fail(&error);
+    engine local;
+    int status = engine_start(&local, settings, operands[0], implied, &error)
+                     ? convert(&local, operands + 1, count - 2, output)
+                     : command_fail(&error);
+    engine_stop(&local);
+    return status;
 }
 
 const command run_command = {
     .name = "run",
-    .operands = "SPEC INPUT OUTPUT",
-    .summary = "Transform an image without a server.",
+    .operands = "SPEC INPUT... OUTPUT",
+    .summary = "Transform images without a server.",
     .details = "SPEC is JSON text, a file or a preset's name; - is stdin or stdout. OUTPUT's\n"
                "extension gives the format unless the spec names one. With variants, OUTPUT is a\n"
-               "directory or a .zip.\n",
+               "directory or a .zip. With several inputs, or a directory of them, it is a\n"
+               "directory; a file that fails is listed, and the rest go on.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_RUN,
-    .min_operands = OPERAND_COUNT,
-    .max_operands = OPERAND_COUNT,
+    .min_operands = 3,
+    .max_operands = UINT_MAX,
     .run = run,
 };

@@ -18,7 +18,6 @@ enum {
     FLAGS_ENGINE = 1 << 0,
     FLAGS_SERVE = 1 << 1,
     FLAGS_RUN = 1 << 2,
-    FLAGS_BATCH = 1 << 4,
     FLAGS_INFO = 1 << 5,
     FLAGS_COMPARE = 1 << 6,
     FLAGS_OPS = 1 << 7,

@@ -30,6 +30,8 @@ export type Input = {
   frames?: "all" | number;
   /** Accept a file that ends too soon. @default false */
   allow_truncated?: boolean;
+  /** Let the JPEG and WebP decoders do the first part of a large reduction. `false` is slower, and aliases less on fine patterns. @default true */
+  shrink_on_load?: boolean;
   /** The image is bare pixels of this shape, row by row. */
   raw?: {
     /** Pixels in a row. */

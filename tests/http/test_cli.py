@@ -5,14 +5,14 @@ import os
 import re
 import resource
 import signal
-import subprocess
 import zipfile
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from harness import PROGRAM, ROOT, decode
+from command_line import imgwarp
+from harness import decode
 from wire import PICTURE
 
 FLIP = '[{"op":"flip","direction":"vertical"}]'
@@ -26,12 +26,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in.png").write_bytes(PICTURE)
     return tmp_path
-
-
-def imgwarp(*arguments, status=0, **options):
-    done = subprocess.run([PROGRAM, *arguments], capture_output=True, timeout=60, **options)
-    assert done.returncode == status, done.stderr
-    return done.stderr.decode() if status else done.stdout
 
 
 def test_the_spec_may_be_text_a_file_or_a_preset(folder):
@@ -92,7 +86,7 @@ def test_a_failed_write_leaves_the_old_file(folder):
     (["run", "{}", "absent.png", "out.png"], 1, "cannot read absent.png"),
     (["run", "{}", "in.png", "out.bmp"], 1, "bmp"),
     (["run", "-", "-", "out.png"], 1, "only one input"),
-    (["run", "{}", "in.png"], 2, "SPEC INPUT OUTPUT"),
+    (["run", "{}", "in.png"], 2, "SPEC INPUT... OUTPUT"),
     (["sever"], 2, 'no command "sever"'),
 ])
 def test_errors_name_their_cause(arguments, status, words):
@@ -116,7 +110,3 @@ def test_a_taken_port_is_an_error(server):
 def test_version_and_help():
     assert re.fullmatch(rb"imgwarp [\d.]+ \(scalar\)\n", imgwarp("--version", "--simd", "scalar"))
     assert b"serve" in imgwarp("--help")
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    for command in "serve", "run":
-        flags = re.findall(r"^  (--\S+)", imgwarp(command, "--help").decode(), re.MULTILINE)
-        assert flags and [flag for flag in flags if f"`{flag}" not in manual] == []

@@ -1,0 +1,10 @@
+/* One spec applied to many files, in parallel. */
+#ifndef SERVER_CLI_BATCH_H
+#define SERVER_CLI_BATCH_H
+
+#include "server/cli/engine.h"
+
+/* Reports each failure and a summary on standard error, and gives the exit status. */
+int batch_run(const engine *local, char *const *inputs, unsigned count, const char *folder);
+
+#endif
