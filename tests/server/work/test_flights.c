@@ -205,7 +205,7 @@ TEST(the_backing_is_asked_first_and_takes_no_worker)
 {
     airport port;
     archive slow = {0};
-    flights_backing backing = {look_up, store, &slow};
+    flights_backing backing = {look_up, store, .opaque = &slow};
     passenger first, second, impatient;
     open_airport(&port, 1, 0, 1); /* too small a cache to hold anything */
     flights_free(port.all);
