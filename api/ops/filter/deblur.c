@@ -1,0 +1,45 @@
+#include <warp/spectral.h>
+
+#include "api/ops/filter/common.h"
+
+static const arg_def args[] = {
+    {"sigma", ARG_NUMBER, "For defocus: the standard deviation of the blur, in pixels.", .max = 100,
+     .above_min = true},
+    {"length", ARG_NUMBER, "For motion: the length of the streaks, in pixels.", .min = 1,
+     .max = 1000},
+    {"angle", ARG_NUMBER, "The streaks' direction, in degrees clockwise; 0, level, by default.",
+     .min = -360, .max = 360},
+    {"noise", ARG_NUMBER,
+     "The power of the noise over that of the picture. Less restores more detail, with more grain "
+     "and ringing.",
+     .preset = "0.01", .min = 1e-8, .max = 10},
+    {0},
+};
+
+static bool check(json_t *given, api_error *error)
+{
+    return rule_any(given, NAMES("sigma", "length"),
+                    "deblur needs \"sigma\" for defocus, or \"length\" and \"angle\" for motion",
+                    error) &&
+           rule_apart(given, NAMES("sigma"), NAMES("length", "angle"), error) &&
+           (arg_has(given, "sigma") || rule_default(given, "angle", "0", error));
+}
+
+static warp_deblur_params params_of(const op_call *call)
+{
+    const json_t *given = call->args;
+    return (warp_deblur_params){arg_number(given, "sigma"), arg_number(given, "length"),
+                                arg_number(given, "angle"), arg_number(given, "noise")};
+}
+
+FILTER_APPLY(warp_deblur_params, warp_deblur, call->input)
+
+const op_def deblur_op = {
+    .name = "deblur",
+    .summary = "Undoes a known defocus or straight motion blur, with Wiener's filter.",
+    .args = args,
+    .example = "{\"sigma\": 1}",
+    .check = check,
+    .apply = apply,
+    .scratch_bytes = scratch_bytes,
+};

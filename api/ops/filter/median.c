@@ -1,0 +1,36 @@
+#include <warp/filter.h>
+
+#include "api/ops/filter/common.h"
+
+/* In the order of warp_rank_shape. */
+static const char *const shapes[] = {"square", "cross", "disc", NULL};
+
+static const arg_def args[] = {
+    {"size", ARG_INTEGER, "The window's width, an odd number of pixels.", .preset = "3", .min = 1,
+     .max = WARP_MAX_RANK_SIZE},
+    {"shape", ARG_CHOICE, "The window's shape. A cross keeps corners and thin upright lines.",
+     .preset = "\"square\"", .choices = shapes},
+    {"percentile", ARG_NUMBER,
+     "Which of the sorted values to take: 0 is the minimum (erosion), 100 the maximum (dilation).",
+     .preset = "50", .max = 100},
+    {0},
+};
+
+static warp_rank_params params_of(const op_call *call)
+{
+    return (warp_rank_params){arg_choice(call->args, "shape", shapes), arg_int(call->args, "size"),
+                              arg_number(call->args, "percentile")};
+}
+
+FILTER_APPLY(warp_rank_params, warp_rank, call->input)
+
+const op_def median_op = {
+    .name = "median",
+    .summary = "Takes the middle value around each pixel, in each channel, which removes specks "
+               "and keeps edges. A pixel's colour counts as much as its alpha.",
+    .args = args,
+    .example = "{\"size\": 7}",
+    .check = filter_check_odd_size,
+    .apply = apply,
+    .scratch_bytes = scratch_bytes,
+};
