@@ -15,6 +15,9 @@ foreach(source IN LISTS sources)
   elseif(source MATCHES "_avx512\\.c$")
     set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS
       "-mavx512f;-mavx512bw;-mavx512dq;-mavx512vl;-mavx512vbmi;-mavx512vnni;-mprefer-vector-width=512")
+  elseif(source MATCHES "/core/tone/")
+    # Lets GCC vectorise loops that clamp floats; no result changes.
+    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "-fno-trapping-math")
   endif()
 endforeach()
 

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <warp/fourier.h>
 
-#include "api/job/curves.h"
 #include "api/job/parts.h"
+#include "api/ops/tone/curve.h"
 
 /* A window is chosen from a reduced copy, or row by row. */
 #define WINDOW_SCRATCH_BYTES (8 << 20)
@@ -36,7 +36,7 @@ static double scratch_bytes(const pipeline *line, const step *part)
         return (double)warp_fourier_scratch_bytes(part->input, part->output.width,
                                                   part->output.height);
     case STEP_CURVES:
-        return CURVES_SCRATCH_BYTES;
+        return CURVE_SCRATCH_BYTES;
     default: {
         const op_def *def = op_list_def(&line->params.ops, part->first_op);
         op_call call = pipeline_call(line, part->first_op, part->input);

@@ -59,7 +59,7 @@ typedef struct op_geometry {
 typedef struct op_curve {
     float *values[3];
     int channels; /* 1 or 3 */
-    int levels;   /* 256 or 65536 */
+    int levels;   /* 256 or 65536; for a curve of intensity, one for each sum of three levels */
 } op_curve;
 
 typedef struct op_def {

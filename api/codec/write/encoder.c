@@ -139,6 +139,9 @@ bool encoder_write(api_bytes *bytes, const picture *pic, const encoder_params *p
     if (!encoder_check(params, picture_shape(pic), shown.frame_count, error))
         return false;
     write_settings settings = settings_resolve(params, picture_shape(pic));
+    /* A palette's colours have 8 bits, whatever the depth that holds them. */
+    if (pic->palette_size && params->format == FORMAT_PNG && !arg_has(params->output, "depth"))
+        settings.shape.depth = 8;
     double limit = arg_number(params->output, "max_bytes");
     bool ok = !needs_staging(&settings, picture_shape(pic)) ||
               stage(&staged, &shown, &settings, params->background, error);

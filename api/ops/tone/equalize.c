@@ -1,0 +1,38 @@
+#include "api/ops/tone/curve.h"
+#include "api/ops/tone/histogram.h"
+
+static const arg_def args[] = {
+    CURVE_CHANNELS_ARG,
+    {0},
+};
+
+static void equalize(float *values, const histogram *seen, const json_t *given)
+{
+    (void)given;
+    if (seen->lowest == seen->highest)
+        return;
+    uint64_t darkest = seen->cumulative[seen->lowest];
+    for (int i = 0; i < seen->levels; i++) {
+        int level = histogram_level(seen, values[i]);
+        uint64_t lighter = level > seen->lowest ? seen->cumulative[level] - darkest : 0;
+        values[i] = (float)((double)lighter / (double)(seen->total - darkest));
+    }
+}
+
+static bool curve(const op_curve *tones, const picture *pic, const op_call *call, api_error *error)
+{
+    return histogram_curve(tones, pic, call, equalize, arg_is(call->args, "channels", "each"),
+                           error);
+}
+
+const op_def equalize_op = {
+    .name = "equalize",
+    .summary = "Evens out the histogram: each level becomes its place in the cumulative one, from "
+               "black for the darkest to white for the lightest. A flat picture stays as it is.",
+    .args = args,
+    .example = "{\"channels\": \"rgb\"}",
+    .curve = curve,
+    .is_curve = curve_is_per_channel,
+    .apply = curve_apply_alone,
+    .scratch_bytes = curve_scratch_bytes,
+};

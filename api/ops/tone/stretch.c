@@ -1,0 +1,55 @@
+#include "api/ops/tone/curve.h"
+#include "api/ops/tone/histogram.h"
+#include "core/base/numbers.h"
+
+static const arg_def args[] = {
+    {"low", ARG_NUMBER, "The percentile that becomes black.", .preset = "0", .max = 100},
+    {"high", ARG_NUMBER, "The percentile that becomes white.", .preset = "100", .max = 100},
+    {"gamma", ARG_NUMBER, "The power that the result is raised to. Below 1 lightens.",
+     .preset = "1", .max = 100, .above_min = true},
+    CURVE_CHANNELS_ARG,
+    {0},
+};
+
+static bool check(json_t *given, api_error *error)
+{
+    double low = arg_number(given, "low"), high = arg_number(given, "high");
+    if (low < high)
+        return true;
+    api_fail(error, 422, "invalid_argument",
+             "low (%g) must be below high (%g); both are percentiles", low, high);
+    return api_error_under(error, "low");
+}
+
+static void stretch(float *values, const histogram *seen, const json_t *given)
+{
+    double low = histogram_percentile(seen, arg_number(given, "low"));
+    double high = histogram_percentile(seen, arg_number(given, "high"));
+    if (low >= high)
+        return;
+    for (int i = 0; i < seen->levels; i++) {
+        /* From the exact level: a narrow range would magnify a float's rounding. */
+        double value = (double)histogram_level(seen, values[i]) / (seen->levels - 1);
+        values[i] = (float)clamp_double((value - low) / (high - low), 0, 1);
+    }
+    curve_raise(values, seen->levels, arg_number(given, "gamma"));
+}
+
+static bool curve(const op_curve *tones, const picture *pic, const op_call *call, api_error *error)
+{
+    return histogram_curve(tones, pic, call, stretch, arg_is(call->args, "channels", "each"),
+                           error);
+}
+
+const op_def stretch_op = {
+    .name = "stretch",
+    .summary = "Spreads the levels between two percentiles over the whole range. If those are the "
+               "same level, as in a flat picture, nothing changes.",
+    .args = args,
+    .example = "{\"low\": 10, \"high\": 90}",
+    .check = check,
+    .curve = curve,
+    .is_curve = curve_is_per_channel,
+    .apply = curve_apply_alone,
+    .scratch_bytes = curve_scratch_bytes,
+};

@@ -1,0 +1,26 @@
+/* The colours of a picture, gathered into small cells of the cube. */
+#ifndef CORE_TONE_CENSUS_H
+#define CORE_TONE_CENSUS_H
+
+#include <warp/dither.h>
+
+/* 5, 6 and 5 bits of red, green and blue, and then a cell for each grey. */
+#define CENSUS_COLOR_CELLS (1 << 16)
+#define CENSUS_CELLS (CENSUS_COLOR_CELLS + 256)
+#define CENSUS_SLOTS 1024
+
+typedef struct color_sum {
+    int64_t count, sum[3]; /* of 8-bit levels */
+} color_sum;
+
+/* Starts zeroed. */
+typedef struct color_census {
+    color_sum cells[CENSUS_CELLS];
+    warp_palette distinct; /* the colours themselves, unless there are too many */
+    bool has_too_many;
+    uint32_t slots[CENSUS_SLOTS]; /* the set of those, each packed and plus one */
+} color_census;
+
+warp_status warp_census_add(color_census *census, const warp_image *image, const warp_exec *exec);
+
+#endif
