@@ -123,6 +123,13 @@ static warp_status find_bounds(warp_rect *bounds, const probe *p)
     return p->stage->map ? grow_bounds(bounds, p) : WARP_OK;
 }
 
+/* Judged over the canvas that is being chosen: the stage may have no size yet. */
+static bool is_aligned_over(warp_stage stage, double width, double height)
+{
+    stage.width = stage.height = (int)min_double(max_double(width, height), WARP_MAX_SIDE);
+    return warp_stage_is_aligned(&stage);
+}
+
 warp_status warp_canvas_expand(warp_stage *stage, int input_width, int input_height,
                                const warp_exec *exec)
 {
@@ -134,7 +141,7 @@ warp_status warp_canvas_expand(warp_stage *stage, int input_width, int input_hei
     double width = warp_canvas_side(bounds.right - bounds.left);
     double height = warp_canvas_side(bounds.bottom - bounds.top);
     warp_point center = rect_center(bounds);
-    stage->fills_output = warp_stage_is_aligned(stage);
+    stage->fills_output = is_aligned_over(*stage, width, height);
     return warp_canvas_window(stage, center.x - width / 2, center.y - height / 2, width, height);
 }
 
@@ -185,7 +192,7 @@ warp_status warp_canvas_inscribe(warp_stage *stage, int input_width, int input_h
     double x = center.x - width / 2, y = center.y - height / 2;
     warp_rect bounds;
     /* Whole pixels from the picture's corner, so that a quarter turn stays exact. */
-    if (warp_stage_is_aligned(stage) && find_bounds(&bounds, &p) == WARP_OK) {
+    if (is_aligned_over(*stage, width, height) && find_bounds(&bounds, &p) == WARP_OK) {
         x = bounds.left + trunc(x - bounds.left + SIZE_TOLERANCE);
         y = bounds.top + trunc(y - bounds.top + SIZE_TOLERANCE);
     }
