@@ -31,7 +31,11 @@ json_t *describe_catalog(void);
 /* Takes over a document, and gives its text, which ends a line. `layout` is json_dumps' flags. */
 char *describe_print(json_t *document, size_t layout);
 
-/* The schema's named types, and Query, as a TypeScript module. */
+/* OpenAPI 3.1 for every route; and its named schemas alone, which add the answers to the spec's. */
+json_t *describe_openapi(void);
+json_t *describe_api_schemas(void);
+
+/* Those schemas, and Query, as a TypeScript module. */
 char *describe_typescript(void);
 
 /* The reference page of the operations. */

@@ -190,6 +190,11 @@ json_t *describe_schema_definitions(const char *home)
     for (size_t i = 0; i < G_N_ELEMENTS(named_objects); i++)
         named = with_member(named, named_objects[i].name,
                             object_schema(NULL, named_objects[i].fields, NULL, home));
+    named = with_member(named, "WholeSpec",
+                        json_pack("{ss s[ooo]}", "description",
+                                  "A list of operations, or one, stands for `ops`.", "anyOf",
+                                  reference(home, "Spec"), reference(home, "Operations"),
+                                  reference(home, "Operation")));
     named = with_member(named, "Percentage", matching("^-?[0-9]*\\.?[0-9]+%$"));
     named = with_member(named, "Color", color_schema());
     named = with_member(named, "Point", tuple_schema(spec_point_fields, 2, home));
@@ -199,8 +204,7 @@ json_t *describe_schema_definitions(const char *home)
 
 json_t *describe_schema(void)
 {
-    return json_pack("{ss ss s[ooo] so}", "$schema", "https://json-schema.org/draft/2020-12/schema",
-                     "title", "imgwarp spec", "anyOf", reference(OWN_HOME, "Spec"),
-                     reference(OWN_HOME, "Operations"), reference(OWN_HOME, "Operation"), "$defs",
+    return json_pack("{ss ss ss so}", "$schema", "https://json-schema.org/draft/2020-12/schema",
+                     "title", "imgwarp spec", "$ref", OWN_HOME "WholeSpec", "$defs",
                      describe_schema_definitions(OWN_HOME));
 }

@@ -1,6 +1,7 @@
-/* The JSON Schema's named types, as TypeScript declarations. */
+/* The API's named types, as TypeScript declarations. */
 #include <glib.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/describe/describe.h"
 #include "api/spec/tables.h"
@@ -102,7 +103,7 @@ static void add_type(GString *text, const json_t *schema, int depth)
         }
     }
     if (arg_has(schema, "$ref"))
-        g_string_append(text, arg_text(schema, "$ref"));
+        g_string_append(text, strrchr(arg_text(schema, "$ref"), '/') + 1);
     else if (arg_has(schema, "const"))
         add_literal(text, json_object_get(schema, "const"));
     else if (arg_is(schema, "type", "object"))
@@ -112,14 +113,15 @@ static void add_type(GString *text, const json_t *schema, int depth)
     else if (arg_is(schema, "type", "string"))
         g_string_append(text, string_type(arg_text(schema, "pattern")));
     else
-        g_string_append(text, arg_is(schema, "type", "boolean") ? "boolean" : "number");
+        g_string_append(text,
+                        arg_is(schema, "type", "integer") ? "number" : arg_text(schema, "type"));
 }
 
 char *describe_typescript(void)
 {
-    json_t *named = describe_schema_definitions("");
+    json_t *named = describe_api_schemas();
     const arg_def query = {.type = ARG_OBJECT, .fields = spec_query_fields};
-    if (json_object_set_new(named, "Query", describe_argument_schema(&query, "")) != 0) {
+    if (json_object_set_new(named, "Query", describe_argument_schema(&query, "/")) != 0) {
         json_decref(named);
         return NULL;
     }

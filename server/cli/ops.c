@@ -14,6 +14,8 @@ static char *describe_as(const cli_options *asked, const char *name, api_error *
         return describe_typescript();
     if (asked->schema)
         return describe_print(describe_schema(), JSON_INDENT(2));
+    if (asked->openapi)
+        return describe_print(describe_openapi(), JSON_INDENT(2));
     return describe_text(name, error);
 }
 
@@ -22,7 +24,7 @@ static int ops(const config *settings)
     const cli_options *asked = &settings->cli;
     const char *name = settings->operands->len ? settings->operands->pdata[0] : NULL;
     api_error error;
-    if (!!name + asked->markdown + asked->typescript + asked->schema > 1) {
+    if (!!name + asked->markdown + asked->typescript + asked->schema + asked->openapi > 1) {
         api_fail(&error, 400, "invalid_flag", "ops takes a name or one flag, not several");
         command_fail(&error);
         return EXIT_USAGE;

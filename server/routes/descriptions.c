@@ -31,3 +31,9 @@ void handle_schema(request *req)
     static char *text;
     serve_document(req, &text, describe_schema);
 }
+
+void handle_openapi(request *req)
+{
+    static char *text;
+    serve_document(req, &text, describe_openapi);
+}

@@ -12,6 +12,7 @@ static const route routes[] = {
     {"POST", "/v1/fit", handle_fit, 0},
     {"GET", "/v1/operations", handle_operations, ROUTE_OPEN},
     {"GET", "/v1/schema.json", handle_schema, ROUTE_OPEN},
+    {"GET", "/openapi.json", handle_openapi, ROUTE_OPEN},
     {"GET", "/healthz", handle_health, ROUTE_OPEN | ROUTE_WHILE_STOPPING},
     {"GET", "/readyz", handle_health, ROUTE_OPEN},
     {"GET", "/metrics", handle_metrics, ROUTE_WHILE_STOPPING},

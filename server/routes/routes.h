@@ -26,7 +26,7 @@ bool route_fail(api_error *error, const char *method, const char *path);
 void route_add_methods(answer *reply, const char *header, const char *path);
 
 route_handler handle_transform, handle_info, handle_compare, handle_map, handle_fit;
-route_handler handle_operations, handle_schema;
+route_handler handle_operations, handle_schema, handle_openapi;
 route_handler handle_health, handle_metrics, handle_options;
 
 #endif

@@ -75,6 +75,9 @@ export type Variant = {
   output?: Output;
 };
 
+/** A list of operations, or one, stands for `ops`. */
+export type WholeSpec = Spec | Operations | Operation;
+
 export type Percentage = `${number}%`;
 
 /** A CSS name, hex or rgb(); [r, g, b] or [r, g, b, a]; or a grey level. */
@@ -754,6 +757,268 @@ export type RemapOp = {
   mapping?: "backward" | "forward";
 };
 
+/** Spreads the levels between two percentiles over the whole range. If those are the same level, as in a flat picture, nothing changes. */
+export type StretchOp = {
+  op: "stretch";
+  /** The percentile that becomes black. @default 0 */
+  low?: number;
+  /** The percentile that becomes white. @default 100 */
+  high?: number;
+  /** The power that the result is raised to. Below 1 lightens. @default 1 */
+  gamma?: number;
+  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  channels?: "rgb" | "each" | "intensity";
+};
+
+/** Evens out the histogram: each level becomes its place in the cumulative one, from black for the darkest to white for the lightest. A flat picture stays as it is. */
+export type EqualizeOp = {
+  op: "equalize";
+  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  channels?: "rgb" | "each" | "intensity";
+};
+
+/** Raises each level, taken from 0 to 1, to a power. */
+export type GammaOp = {
+  op: "gamma";
+  /** The power. Below 1 lightens, and above 1 darkens. */
+  value: number;
+  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  channels?: "rgb" | "each" | "intensity";
+};
+
+/** Makes the negative. */
+export type NegateOp = {
+  op: "negate";
+  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  channels?: "rgb" | "each" | "intensity";
+};
+
+/** Leaves one grey channel, the Rec. 709 luma: 0.2126 R + 0.7152 G + 0.0722 B. */
+export type GrayscaleOp = {
+  op: "grayscale";
+};
+
+/** Makes each pixel black or white. */
+export type ThresholdOp = {
+  op: "threshold";
+  /** The lowest level, out of 255, that becomes white. `otsu` picks the one that parts the histogram best. @default 128 */
+  level?: number | "otsu";
+  /** `gray` goes by luma, and leaves one channel. `rgb` cuts all channels at one level, `each` lets `otsu` pick a level for each, and `intensity` keeps the hue and saturation of what is not black. @default "gray" */
+  channels?: "gray" | "rgb" | "each" | "intensity";
+};
+
+/** Applies the CSS filters `brightness`, `contrast`, `saturate` and `hue-rotate`, in that order. */
+export type AdjustOp = {
+  op: "adjust";
+  /** A factor for every level. 0 is black. @default 1 */
+  brightness?: number;
+  /** A factor for the distance from middle grey. @default 1 */
+  contrast?: number;
+  /** A factor for the distance from the pixel's own grey. @default 1 */
+  saturation?: number;
+  /** Degrees around the colour circle; 120 turns red toward green. @default 0 */
+  hue?: number;
+};
+
+/** Passes channels through smooth curves. A curve meets its points, never overshoots between them (PCHIP), and is flat beyond the first and the last. */
+export type CurvesOp = {
+  op: "curves";
+  /** Whose channels the curves change. By default the one whose channels are named, else `rgb`. */
+  space?: "rgb" | "cmyk" | "hsi";
+  /** `[in, out]` levels, by rising `in`, of a curve that follows the channels' own: for all of red, green and blue, for all four inks, or for intensity. */
+  points?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for red, in `rgb`. */
+  red?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for green, in `rgb`. */
+  green?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for blue, in `rgb`. */
+  blue?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for cyan, in `cmyk`, where R = (1 - C)(1 - K). */
+  cyan?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for magenta, in `cmyk`. */
+  magenta?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for yellow, in `cmyk`. */
+  yellow?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for black, in `cmyk`: K = 1 - max(R, G, B). */
+  black?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for hue, in `hsi`, as degrees from red. */
+  hue?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for saturation, in `hsi`: 1 - min(R, G, B) / I. */
+  saturation?: ReadonlyArray<number | readonly [number, number]>;
+  /** Points for intensity, in `hsi`: I = (R + G + B) / 3. */
+  intensity?: ReadonlyArray<number | readonly [number, number]>;
+};
+
+/** Removes a colour cast, or adds one: by naming white, or by shifting the inks. */
+export type BalanceOp = {
+  op: "balance";
+  /** The colour that should be white; each channel is scaled to make it so. `auto` takes each channel's 99th percentile. */
+  white?: "auto" | Color;
+  /** Percent of the whole range to take from red. Negative adds red. */
+  cyan?: number;
+  /** The same, from green. */
+  magenta?: number;
+  /** The same, from blue. */
+  yellow?: number;
+  /** The same, from all three. */
+  black?: number;
+};
+
+/** Grades colours by a look-up table, interpolated trilinearly. */
+export type LutOp = {
+  op: "lut";
+  /** A `.cube` file: a 3-D table of up to 256 entries a side, a 1-D one of up to 65536, or both. */
+  cube: `@${string}`;
+};
+
+/** Shows each pixel's luma as a colour of a map: continuously, or in slices. */
+export type PseudocolorOp = {
+  op: "pseudocolor";
+  /** A named map, or evenly spaced colours from dark to light. Slices take evenly spaced colours of it, so a list with one for each slice is used as it is. @default "viridis" */
+  colors?: "viridis" | "magma" | "inferno" | "plasma" | "hot" | "rainbow" | "gray" | ReadonlyArray<Color>;
+  /** Cuts the range into this many equal slices, each of one colour. */
+  levels?: number;
+  /** Or the rising levels, out of 255, at which a new slice begins. */
+  breaks?: ReadonlyArray<number>;
+};
+
+/** Reduces the picture to a palette, mixing its colours to keep the tones. PNG and GIF are written with that palette, unless a later operation makes other colours. */
+export type DitherOp = {
+  op: "dither";
+  /** `optimal` is chosen from the picture, for all its frames; `web216` has six levels a channel; `bw` is black and white. With a palette of greys the picture becomes grey first. @default "optimal" */
+  palette?: "optimal" | "web216" | "bw" | ReadonlyArray<Color>;
+  /** The most that an `optimal` palette has; 256 by default. */
+  colors?: number;
+  /** `floyd_steinberg` passes each pixel's error on. `ordered` lays a fixed pattern, which holds still in an animation. `none` takes the nearest colour. @default "floyd_steinberg" */
+  method?: "floyd_steinberg" | "ordered" | "none";
+};
+
+/** Prints the picture as screens of round dots. PNG and GIF are written with a palette of its two or eight colours. */
+export type HalftoneOp = {
+  op: "halftone";
+  /** Black ink alone, or four inks. @default "gray" */
+  mode?: "gray" | "cmyk";
+  /** Pixels from one dot to the next. @default 8 */
+  size?: number;
+  /** Of the black screen, in degrees. Cyan lies at -30 from it, magenta at +30 and yellow at -45. @default 45 */
+  angle?: number;
+};
+
+/** Smooths the picture. A Gaussian or a box takes about the same time at any width. */
+export type BlurOp = {
+  op: "blur";
+  /** The shape of the weights, which sum to one. @default "gaussian" */
+  kernel?: "gaussian" | "box" | "disc" | "pyramid" | "cone";
+  /** The Gaussian's standard deviation, in pixels; 1 by default. */
+  sigma?: number;
+  /** The width of any other kernel, an odd number of pixels; 5 by default. A disc or a cone is at most 101 wide. */
+  size?: number;
+};
+
+/** Replaces each pixel with a weighted sum of its neighbours. A kernel with negative weights leaves alpha as it is. */
+export type ConvolveOp = {
+  op: "convolve";
+  /** Rows of weights, laid on the picture as written (not mirrored). Both sides are odd. */
+  kernel: ReadonlyArray<ReadonlyArray<number>>;
+  /** Divides the weights. By default their sum, or 1 if that is zero. */
+  divisor?: number;
+  /** Added to the result, in levels out of 255. @default 0 */
+  offset?: number;
+};
+
+/** Takes the middle value around each pixel, in each channel, which removes specks and keeps edges. A pixel's colour counts as much as its alpha. */
+export type MedianOp = {
+  op: "median";
+  /** The window's width, an odd number of pixels. @default 3 */
+  size?: number;
+  /** The window's shape. A cross keeps corners and thin upright lines. @default "square" */
+  shape?: "square" | "cross" | "disc";
+  /** Which of the sorted values to take: 0 is the minimum (erosion), 100 the maximum (dilation). @default 50 */
+  percentile?: number;
+};
+
+/** Smooths without blurring edges: each pixel becomes the mean of whichever of the four overlapping quadrants around it varies least. Large sizes look painted. */
+export type KuwaharaOp = {
+  op: "kuwahara";
+  /** The window's width in pixels, of the form 4L+1: 5, 9, 13 and so on. @default 5 */
+  size?: number;
+};
+
+/** The unsharp mask: adds the picture's difference from a blurred copy of itself. */
+export type SharpenOp = {
+  op: "sharpen";
+  /** The size of the detail to strengthen: a Gaussian's, in pixels. @default 1 */
+  sigma?: number;
+  /** How much of the difference from the blurred picture is added. @default 1 */
+  amount?: number;
+  /** Differences smaller than this many levels, out of 255, are left alone, which spares noise. @default 0 */
+  threshold?: number;
+};
+
+/** Shows where brightness changes, as grey on black. Alpha stays. */
+export type EdgesOp = {
+  op: "edges";
+  /** `sobel` gives the gradient's length, scaled so that a step shows its height; `laplacian` the size of the four-neighbour second difference; `canny` thin white lines. @default "sobel" */
+  method?: "sobel" | "laplacian" | "canny";
+  /** For `canny`: the blur that comes first; 1.4 by default, 0 for none. */
+  sigma?: number;
+  /** For `canny`: a line goes on while the gradient, as `sobel` gives it out of 255, is above this. By default 0.4 times `high`. */
+  low?: number;
+  /** For `canny`: a line starts where the gradient is above this; 20 by default. */
+  high?: number;
+};
+
+/** Keeps the low, the high or a band of spatial frequencies, through the Fourier transform. The picture is padded, so nothing wraps around. */
+export type FrequencyOp = {
+  op: "frequency";
+  /** Which frequencies stay. @default "low" */
+  pass?: "low" | "high" | "band";
+  /** In cycles a pixel, where 0.5 is the finest stripe. One number, or `[low, high]` for a band. */
+  cutoff: number | readonly [number, number];
+  /** How the low pass falls off at frequency f: 1/(1 + (f/cutoff)^(2·order)), exp(−f²/(2·cutoff²)), or at once, which rings. A high pass is what the low pass removes, and a band the difference of two. @default "butterworth" */
+  shape?: "butterworth" | "gaussian" | "ideal";
+  /** The steepness of `butterworth`; 2 by default. */
+  order?: number;
+  /** The level, out of 255, that stands for zero after a high or band pass; 128 by default. */
+  offset?: number;
+};
+
+/** Shows the Fourier transform of the brightness in grey, as ln(1 + magnitude), with frequency zero in the centre and white. Regular patterns show as bright points. */
+export type SpectrumOp = {
+  op: "spectrum";
+};
+
+/** Undoes a known defocus or straight motion blur, with Wiener's filter. */
+export type DeblurOp = {
+  op: "deblur";
+  /** For defocus: the standard deviation of the blur, in pixels. */
+  sigma?: number;
+  /** For motion: the length of the streaks, in pixels. */
+  length?: number;
+  /** The streaks' direction, in degrees clockwise; 0, level, by default. */
+  angle?: number;
+  /** The power of the noise over that of the picture. Less restores more detail, with more grain and ringing. @default 0.01 */
+  noise?: number;
+};
+
+/** Evens out shading and vignetting, by dividing the picture by its background. */
+export type FlatfieldOp = {
+  op: "flatfield";
+  /** An exposure of a blank field in the same light, of the picture's size. Without it the background is estimated, and taken to be lighter than the marks on it. */
+  flat?: `@${string}`;
+  /** For the estimate: anything dark and wider than this is shading. 10% of the width by default. */
+  size?: number | Percentage;
+  /** What the background becomes, out of 255: 255 makes paper white. By default its mean colour. */
+  level?: number;
+};
+
+/** The mean of the picture and other exposures of the same scene. P exposures in all divide the noise by √P. */
+export type AverageOp = {
+  op: "average";
+  /** The other exposures, each of the picture's size. */
+  images: ReadonlyArray<`@${string}`>;
+};
+
 /** Lays another picture over this one: a logo, a watermark or a texture. */
 export type CompositeOp = {
   op: "composite";
@@ -843,9 +1108,113 @@ export type TrimOp = {
   color?: Color;
 };
 
-export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | CompositeOp | TextOp | MarkOp | FlattenOp | TrimOp;
+export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | StretchOp | EqualizeOp | GammaOp | NegateOp | GrayscaleOp | ThresholdOp | AdjustOp | CurvesOp | BalanceOp | LutOp | PseudocolorOp | DitherOp | HalftoneOp | BlurOp | ConvolveOp | MedianOp | KuwaharaOp | SharpenOp | EdgesOp | FrequencyOp | SpectrumOp | DeblurOp | FlatfieldOp | AverageOp | CompositeOp | TextOp | MarkOp | FlattenOp | TrimOp;
 
 export type Operations = ReadonlyArray<Operation>;
+
+export type MapRequest = {
+  /** Of the upright input. */
+  width: number;
+  /** Of the upright input. */
+  height: number;
+  /** As in a spec. Those that move no pixel are passed over. @default [] */
+  ops?: Operations;
+  /** The points to carry through. @default [] */
+  points?: ReadonlyArray<Point>;
+  /** `forward` takes points of the input to the output. @default "forward" */
+  direction?: "forward" | "backward";
+};
+
+export type Extra = "histogram" | "stats" | "blurhash" | "thumbhash" | "color";
+
+export type Info = {
+  /** Of a variant. */
+  name?: string;
+  format: string;
+  /** When upright. */
+  width: number;
+  /** When upright. */
+  height: number;
+  channels: number;
+  depth: 8 | 16;
+  has_alpha: boolean;
+  frames: number;
+  /** As EXIF numbers it. */
+  orientation: number;
+  histogram?: ReadonlyArray<Histogram>;
+  stats?: ReadonlyArray<Stats>;
+  blurhash?: string;
+  /** In base64. */
+  thumbhash?: string;
+  /** The dominant colour, as #rrggbb. */
+  color?: string;
+};
+
+export type VariantsInfo = {
+  variants: ReadonlyArray<Info>;
+};
+
+/** Of one channel, in 256 bins at either depth. */
+export type Histogram = {
+  channel: string;
+  counts: ReadonlyArray<number>;
+  cumulative: ReadonlyArray<number>;
+};
+
+export type Stats = {
+  channel: string;
+  min: number;
+  max: number;
+  mean: number;
+  stddev: number;
+  /** In bits. */
+  entropy: number;
+};
+
+export type Comparison = {
+  mse: number;
+  /** In dB; null for equal images. */
+  psnr: number | null;
+  ssim: number;
+  /** The largest difference of two samples. */
+  max_error: number;
+};
+
+export type MappedPoints = {
+  width: number;
+  height: number;
+  /** null where a point lands nowhere. */
+  points: ReadonlyArray<readonly [number, number] | null>;
+};
+
+export type Fit = {
+  op: Operation;
+  /** Each pair's miss in pixels; null for one behind the horizon. */
+  residuals: ReadonlyArray<number | null>;
+  /** Of the inliers' residuals. */
+  rms: number;
+  inliers: ReadonlyArray<boolean>;
+};
+
+export type Upload = {
+  id: string;
+  /** The path that serves it, unsigned. */
+  url: string;
+  width: number;
+  height: number;
+};
+
+/** An error, as in RFC 9457. */
+export type Problem = {
+  status: number;
+  title: string;
+  /** Stable, such as `unknown_argument`. */
+  code: string;
+  /** The cause and the mend. */
+  detail: string;
+  /** A JSON pointer into the spec. */
+  pointer?: string;
+};
 
 export type Query = {
   /** A whole spec, as JSON. The shorthand is applied after its operations. */

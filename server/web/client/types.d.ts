@@ -1,4 +1,4 @@
-import type { Operation, Point, Query, Spec, Variant } from "./spec.js";
+import type { Comparison, Extra, Fit, Info, MappedPoints, MapRequest, Operation, Operations, Problem, Query, Spec, Upload, Variant, VariantsInfo } from "./spec.js";
 
 export type * from "./spec.js";
 
@@ -19,7 +19,7 @@ export interface Client {
   transform(image: Bytes | Stored, spec?: OneOutput, options?: ImageOptions): Promise<Result>;
   /** Several results from one decoding, by name. */
   variants(image: Bytes | Stored, spec: ManyOutputs, options?: ImageOptions): Promise<Variants>;
-  info(image: Bytes, options: InfoOptions & { spec: ManyOutputs }): Promise<{ variants: Info[] }>;
+  info(image: Bytes, options: InfoOptions & { spec: ManyOutputs }): Promise<VariantsInfo>;
   /** Describes an image or, with a spec, its result. */
   info(image: Bytes, options?: InfoOptions & { spec?: OneOutput }): Promise<Info>;
   /** A spec acts on `image` first. */
@@ -42,7 +42,7 @@ export type Bytes = Blob | ArrayBuffer | ArrayBufferView;
 /** An image that the server can reach: an upload, or a key in one of its sources. */
 export type Stored = { id: string } | { source: string; key: string };
 
-export type OneOutput = (Spec & { variants?: never }) | readonly Operation[] | Operation;
+export type OneOutput = (Spec & { variants?: never }) | Operations | Operation;
 export type ManyOutputs = Spec & { variants: readonly Variant[] };
 export type UrlQuery = Omit<Query, "spec"> & { spec?: OneOutput | ManyOutputs };
 
@@ -61,7 +61,7 @@ export interface ImageOptions extends CallOptions {
 }
 
 export interface InfoOptions extends ImageOptions {
-  include?: readonly ("histogram" | "stats" | "blurhash" | "thumbhash" | "color")[];
+  include?: readonly Extra[];
 }
 
 export interface CompareOptions extends ImageOptions {
@@ -94,69 +94,6 @@ export interface Result extends Picture, Delivery {}
 export interface Variants extends Delivery {
   /** Each blob is a File, named with its format's extension. */
   images: Record<string, Picture & { blob: File }>;
-}
-
-export interface Info {
-  /** Of a variant. */
-  name?: string;
-  format: string;
-  width: number;
-  height: number;
-  channels: 1 | 2 | 3 | 4;
-  depth: 8 | 16;
-  has_alpha: boolean;
-  frames: number;
-  orientation: number;
-  histogram?: { channel: string; counts: number[]; cumulative: number[] }[];
-  stats?: { channel: string; min: number; max: number; mean: number; stddev: number; entropy: number }[];
-  blurhash?: string;
-  thumbhash?: string;
-  color?: string;
-}
-
-export interface Comparison {
-  mse: number;
-  /** null for equal images. */
-  psnr: number | null;
-  ssim: number;
-  max_error: number;
-}
-
-export interface MapRequest {
-  width: number;
-  height: number;
-  ops?: readonly Operation[];
-  points?: readonly Point[];
-  direction?: "forward" | "backward";
-}
-
-export interface MappedPoints {
-  width: number;
-  height: number;
-  /** null where a point lands nowhere. */
-  points: ([number, number] | null)[];
-}
-
-export interface Fit {
-  op: Operation;
-  residuals: (number | null)[];
-  rms: number;
-  inliers: boolean[];
-}
-
-export interface Upload {
-  id: string;
-  url: string;
-  width: number;
-  height: number;
-}
-
-export interface Problem {
-  status: number;
-  title: string;
-  code: string;
-  detail: string;
-  pointer?: string;
 }
 
 /** A refusal, or a failure to get any answer. Its `message` names the cause. */

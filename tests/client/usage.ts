@@ -1,0 +1,48 @@
+// Compiled against the installed client, and never run. tsc fails on an expected error that is absent.
+import { createClient, ImgwarpError, type Operation, type Spec } from "imgwarp-client";
+
+const client = createClient({ baseUrl: "http://localhost:8080" });
+const image = new Uint8Array();
+
+const spec = {
+  ops: [
+    { op: "crop", width: "50%", aspect: "16:9", gravity: "north" },
+    { op: "composite", image: "@logo", ops: [{ op: "rotate", angle: 7, center: { x: 1, y: 2 } }] },
+  ],
+  output: { format: "webp", depth: 8 },
+} as const satisfies Spec;
+
+export const width: number = (await client.transform(image, spec)).width;
+export const name: string = (await client.variants(image, { variants: [{}] })).images[0].blob.name;
+export const count: number = (await client.info(image, { spec: { variants: [{}] } })).variants.length;
+export const mean = (await client.info(image, { include: ["stats"] })).stats?.[0].mean;
+export const url: string = client.url(await client.upload(image), { w: 400, crop: [0, 0, 8, 6] });
+export const code = (error: unknown) => error instanceof ImgwarpError && error.code.length;
+await client.transform(image, [(await client.fit({ op: "affine", from: [], to: [] })).op]);
+
+export const wrong: Operation[] = [
+  // @ts-expect-error no such operation
+  { op: "spin" },
+  // @ts-expect-error angle is required
+  { op: "rotate" },
+  // @ts-expect-error another operation's argument
+  { op: "rotate", angle: 7, fit: "cover" },
+  // @ts-expect-error not one of the choices
+  { op: "resize", width: 8, fit: "stretch" },
+  // @ts-expect-error not a length
+  { op: "resize", width: "8px" },
+  // @ts-expect-error not a point
+  { op: "rotate", angle: 7, center: [1, 2, 3] },
+  // @ts-expect-error a part's name starts with @
+  { op: "composite", image: "logo" },
+];
+// @ts-expect-error a misspelt argument
+await client.transform(image, [{ op: "rotate", angle: 7, backgroud: "red" }]);
+// @ts-expect-error no such format
+await client.transform(image, { output: { format: "bmp" } });
+// @ts-expect-error variants have their own method
+await client.transform(image, { variants: [{}] });
+// @ts-expect-error a path is not an image
+await client.transform("photo.jpg");
+// @ts-expect-error psnr may be null
+(await client.compare(image, image)).psnr.toFixed();

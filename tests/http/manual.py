@@ -1,0 +1,34 @@
+"""Reads the README and the pages in docs/."""
+import collections
+import re
+
+from harness import ROOT
+
+PAGES = [*ROOT.glob("README.md"), *sorted((ROOT / "docs").rglob("*.md"))]
+FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+
+# `file` is the name in a lead that ends "as `NAME`:", or None.
+Block = collections.namedtuple("Block", "language text file")
+
+
+def code_blocks(page, *languages):
+    text = page.read_text()
+    for found in FENCE.finditer(text):
+        named = re.search(r"\bas\s`([\w.-]+)`:\s*$", text[max(found.start() - 100, 0):found.start()])
+        if found[2] in languages:
+            yield Block(found[2], re.sub(f"(?m)^{found[1]}", "", found[3]), named and named[1])
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text())
+
+
+def links(page):
+    text = re.sub(r"`[^`\n]*`|(?m:^    .*)", "", prose(page))
+    return re.findall(r"\]\(([^)\s]+)", text) + re.findall(r'(?:src|href|srcset)="([^"]+)"', text)
+
+
+def anchors(page):
+    """As GitHub derives them from headings."""
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+            for heading in re.findall(r"(?m)^#+ (.*)", prose(page))}
