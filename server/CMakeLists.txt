@@ -5,6 +5,18 @@ list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 add_library(imgwarp_server STATIC ${sources})
 target_link_libraries(imgwarp_server PUBLIC imgwarp_api PkgConfig::SERVER_DEPS Threads::Threads)
 
+set(web ${CMAKE_CURRENT_SOURCE_DIR}/web)
+set(sample ${PROJECT_SOURCE_DIR}/docs/images/sample.jpg)
+file(GLOB_RECURSE web_names CONFIGURE_DEPENDS RELATIVE ${web} web/*.js web/*.css web/*.svg)
+list(TRANSFORM web_names PREPEND ${web}/ OUTPUT_VARIABLE web_paths)
+add_custom_command(
+  OUTPUT web_files.c
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=web_files.c -DFOLDER=${web} -DSAMPLE=${sample}
+          "-DFILES=${web_names}" -P ${web}/embed.cmake
+  DEPENDS ${web}/embed.cmake ${web}/playground/index.html ${web_paths} ${sample}
+  VERBATIM)
+target_sources(imgwarp_server PRIVATE web_files.c)
+
 option(IMGWARP_JEMALLOC "Allocate with jemalloc" ON)
 if(IMGWARP_JEMALLOC AND NOT IMGWARP_SANITIZE)
   pkg_check_modules(JEMALLOC REQUIRED IMPORTED_TARGET jemalloc)

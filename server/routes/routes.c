@@ -16,6 +16,8 @@ static const route routes[] = {
     {"GET", "/healthz", handle_health, ROUTE_OPEN | ROUTE_WHILE_STOPPING},
     {"GET", "/readyz", handle_health, ROUTE_OPEN},
     {"GET", "/metrics", handle_metrics, ROUTE_WHILE_STOPPING},
+    {"GET", "/", handle_playground, ROUTE_OPEN},
+    {"GET", "/web/*", handle_playground, ROUTE_OPEN},
 };
 
 /* Every path that has a route answers OPTIONS. */

@@ -28,5 +28,6 @@ void route_add_methods(answer *reply, const char *header, const char *path);
 route_handler handle_transform, handle_info, handle_compare, handle_map, handle_fit;
 route_handler handle_operations, handle_schema, handle_openapi;
 route_handler handle_health, handle_metrics, handle_options;
+route_handler handle_playground;
 
 #endif

@@ -1,0 +1,32 @@
+/* The playground's page and the files it loads. */
+#include <string.h>
+
+#include "server/routes/routes.h"
+#include "server/web/files.h"
+
+/* Nothing inline, nothing from elsewhere, and no string may become markup. */
+#define POLICY                                                                                     \
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "              \
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "            \
+    "require-trusted-types-for 'script'"
+
+void handle_playground(request *req)
+{
+    const web_file *file = web_files;
+    while (file->path && strcmp(file->path, request_path(req)) != 0)
+        file++;
+    if (!file->path) {
+        api_error error;
+        api_fail(&error, 404, "not_found", "the playground has no file %.200s", request_path(req));
+        request_fail(req, &error);
+        return;
+    }
+    const char *known = request_header(req, "If-None-Match");
+    int status = known && strstr(known, file->etag) ? 304 : 200;
+    answer reply = answer_bytes(status, file->content_type, file->data, file->size, NULL, NULL);
+    answer_add(&reply, "ETag", file->etag);
+    /* The paths carry no version, so a browser must ask whether its copy still holds. */
+    answer_add(&reply, "Cache-Control", "no-cache");
+    answer_add(&reply, "Content-Security-Policy", POLICY);
+    request_answer(req, reply);
+}
