@@ -1,0 +1,63 @@
+// Line icons on a grid of 24. Operations and their groups find theirs by name.
+import { svg } from "./dom.js";
+
+const RING = "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18z";
+const BOX = "M6 4h12a2 2 0 0 1 2 2v12a2 2 0 0 1-2 2H6a2 2 0 0 1-2-2V6a2 2 0 0 1 2-2z";
+
+/** @type {Record<string, string>} */
+const PATHS = {
+  alert: `${RING}M12 7.5V13m0 3.4v.1`,
+  check: "m5 12.5 4.5 4.5L19 7.5",
+  chevron: "m9 6 6 6-6 6",
+  close: "m6 6 12 12M18 6 6 18",
+  copy: "M10 9h9a1 1 0 0 1 1 1v9a1 1 0 0 1-1 1h-9a1 1 0 0 1-1-1v-9a1 1 0 0 1 1-1zM5 15a1 1 0 0 1-1-1V5a1 1 0 0 1 1-1h9a1 1 0 0 1 1 1",
+  down: "M12 5v14m-6-6 6 6 6-6",
+  download: "M12 4v11m-5-4 5 5 5-5M5 20h14",
+  image: `${BOX}M4 17l5-5 4 4 2-2 5 4M15 9h.1`,
+  key: "M8 12a4 4 0 1 0 0 8 4 4 0 0 0 0-8zm3 1 9-9m-4 4 3 3",
+  minus: "M5 12h14",
+  plus: "M12 5v14M5 12h14",
+  redo: "m15 5 5 5-5 5m5-5H9a5 5 0 0 0 0 10h3",
+  search: "M11 4a7 7 0 1 0 0 14 7 7 0 0 0 0-14zm5 12 4 4",
+  settings: "M4 8h8m4 0h4M4 16h4m4 0h8M14 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4zm-4 8a2 2 0 1 0 0 4 2 2 0 0 0 0-4z",
+  sideways: "m9 7-5 5 5 5m6-10 5 5-5 5",
+  theme: "M20 14.5A8.5 8.5 0 0 1 9.5 4 8.5 8.5 0 1 0 20 14.5z",
+  trash: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13",
+  undo: "m9 5-5 5 5 5m-5-5h11a5 5 0 0 1 0 10h-3",
+  up: "M12 19V5m-6 6 6-6 6 6",
+
+  geometry: "M5 6c5 2 9-4 15-2-2 5 1 9-1 14-5-2-9 4-15 2 2-5-1-9 1-14z",
+  tone: `${RING}M12 3v18m0-13h8m-8 4h9m-9 4h8`,
+  filter: "M12 3s6.5 6.5 6.5 11.5a6.5 6.5 0 0 1-13 0C5.5 9.5 12 3 12 3z",
+  composition: "m12 4 9 5-9 5-9-5zM3 14.5l9 5 9-5",
+
+  affine: "M9 7l12-3-5 13-13 3z",
+  crop: "M7 3v13a1 1 0 0 0 1 1h13M3 7h13a1 1 0 0 1 1 1v13",
+  curves: `${BOX}M7 17c7 0 3-10 10-10`,
+  flip: "M12 3v18M8.5 7v10H3zm7 0v10H21z",
+  implode: "m4 4 5 5m0-4v4H5m15-5-5 5m0-4v4h4M4 20l5-5m0 4v-4H5m15 5-5-5m0 4v-4h4",
+  lens: `${RING}M12 3c-5 5-5 13 0 18 5-5 5-13 0-18zM3 12h18`,
+  mark: "M12 5a7 7 0 1 0 0 14 7 7 0 0 0 0-14zm0-3v6m0 8v6M2 12h6m8 0h6",
+  mesh: `${BOX}M12 4l-2 10 2 6M4 12l6 2 10-2`,
+  pad: `${BOX}M9 9h6v6H9z`,
+  perspective: "M8 5h8l5 14H3zm4 0v14M6 11h12",
+  remap: "M3 7c6-6 12 6 18 0M3 12c6-6 12 6 18 0M3 17c6-6 12 6 18 0",
+  resize: "M14 4h6v6m0-6-6 6m-4 10H4v-6m0 6 6-6",
+  rotate: "M20 4v5h-5m5 0a8.5 8.5 0 1 0 .3 5",
+  scale: "M4 12h8v8H4zm0-4V4h16v16h-4",
+  sharpen: "m12 4 9 16H3z",
+  shear: "M9 6h12l-6 12H3z",
+  text: "M5 7V5h14v2m-7-2v14m-3 0h6",
+  tps: "M5 17a2 2 0 1 0 0 4 2 2 0 0 0 0-4zM19 3a2 2 0 1 0 0 4 2 2 0 0 0 0-4zM5 17c0-7 5-12 12-12",
+  translate: "M12 3v18M3 12h18M9 6l3-3 3 3M9 18l3 3 3-3M6 9l-3 3 3 3m12-6 3 3-3 3",
+};
+
+/**
+ * The first that exists.
+ * @param {string[]} names
+ */
+export function icon(...names) {
+  const name = names.find((candidate) => Object.hasOwn(PATHS, candidate)) ?? "settings";
+  const attributes = { class: "icon", viewBox: "0 0 24 24", "aria-hidden": "true" };
+  return svg("svg", attributes, svg("path", { d: PATHS[name] }));
+}

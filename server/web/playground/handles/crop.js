@@ -1,0 +1,121 @@
+// A crop's box, with a handle on each corner and side and one that moves it.
+import { clamp } from "./space.js";
+
+/** @import { Figure, Handle, Op, XY } from "../types.js" */
+/** @import { Space } from "./space.js" */
+/** @typedef {{start: number[], size: number[]}} Box */
+
+const COMPASS = [
+  ["west", "east"],
+  ["north", "south"],
+];
+
+/** @param {Op} op */
+function aspectOf(op) {
+  const [width, height = 1] = String(op.aspect).split(/[:/]/).map(Number);
+  return width / height;
+}
+
+/**
+ * @param {Op} op
+ * @param {Space} space
+ * @returns {Box}
+ */
+function boxOf(op, space) {
+  const axes = [space.x, space.y];
+  const placed = "x" in op || "y" in op;
+  const corner = placed ? space.read([op.x ?? 0, op.y ?? 0]) : [0, 0];
+  const size = [op.width, op.height].map((side, i) =>
+    side === undefined ? axes[i].whole - corner[i] : axes[i].length(side),
+  );
+  const aspect = aspectOf(op);
+  if (aspect && (op.width || (!op.height && size[0] < size[1] * aspect))) size[1] = size[0] / aspect;
+  else if (aspect) size[0] = size[1] * aspect;
+  if (placed) return { start: corner, size };
+
+  const start = axes.map(({ whole }, i) => {
+    const room = whole - size[i];
+    if (op.gravity instanceof Object) return clamp(space.read(op.gravity)[i] - size[i] / 2, 0, room);
+    const [near, far] = COMPASS[i].map((word) => String(op.gravity).includes(word));
+    return near ? 0 : far ? room : room / 2;
+  });
+  return { start, size };
+}
+
+/**
+ * @param {Op} op
+ * @param {Space} space
+ * @param {Box} box
+ */
+function withBox({ gravity, height, ...op }, space, { start, size }) {
+  const [x, y] = space.write([start[0], start[1]], [op.x, op.y]);
+  const sized = { ...op, x, y, width: space.x.writeLength(size[0], op.width) };
+  return op.aspect ? sized : { ...sized, height: space.y.writeLength(size[1], height) };
+}
+
+/**
+ * @param {Box} box
+ * @param {XY} grip where it is held, along each axis: 0 at the start, 0.5 midway, 1 at the end
+ * @param {XY} to
+ * @param {number} aspect to keep, or NaN
+ * @returns {Box}
+ */
+function resized(box, grip, to, aspect) {
+  const fixed = grip.map((share, i) => box.start[i] + (1 - share) * box.size[i]);
+  const size = grip.map((share, i) =>
+    share === 0.5 ? box.size[i] : Math.max(1, share ? to[i] - fixed[i] : fixed[i] - to[i]),
+  );
+  if (aspect && grip[0] === 0.5) size[0] = size[1] * aspect;
+  else if (aspect) size[1] = size[0] / aspect;
+  return { size, start: grip.map((share, i) => fixed[i] - (1 - share) * size[i]) };
+}
+
+/** @type {[string, Handle["kind"], XY][]} */
+const GRIPS = [
+  ["Top left corner", "corner", [0, 0]],
+  ["Top side", "side", [0.5, 0]],
+  ["Top right corner", "corner", [1, 0]],
+  ["Right side", "side", [1, 0.5]],
+  ["Bottom right corner", "corner", [1, 1]],
+  ["Bottom side", "side", [0.5, 1]],
+  ["Bottom left corner", "corner", [0, 1]],
+  ["Left side", "side", [0, 0.5]],
+];
+
+/**
+ * @param {Op} op
+ * @param {Space} space
+ * @returns {Figure | undefined}
+ */
+export function cropFigure(op, space) {
+  // Only the server knows where these put the box.
+  if (op.gravity === "attention" || op.gravity === "entropy") return undefined;
+  const box = boxOf(op, space);
+  /** @type {(across: number, down: number) => XY} */
+  const at = (across, down) => [box.start[0] + across * box.size[0], box.start[1] + down * box.size[1]];
+
+  /** @param {XY} middle */
+  function moved(middle) {
+    const start = [space.x, space.y].map(({ whole }, i) =>
+      Math.round(clamp(middle[i] - box.size[i] / 2, 0, whole - box.size[i])),
+    );
+    return withBox(op, space, { ...box, start });
+  }
+
+  /** @type {Handle[]} */
+  const grips = GRIPS.map(([label, kind, grip]) => ({
+    label,
+    kind,
+    at: at(...grip),
+    moved: (to) => withBox(op, space, resized(box, grip, to, aspectOf(op))),
+  }));
+  return {
+    hint: "Drag the box, or its corners and sides",
+    handles: [{ label: "Crop box", kind: "move", at: at(0.5, 0.5), moved }, ...grips],
+    kept: [at(0, 0), at(1, 0), at(1, 1), at(0, 1)],
+    lines: [1 / 3, 2 / 3].flatMap((third) => [
+      [at(third, 0), at(third, 1)],
+      [at(0, third), at(1, third)],
+    ]),
+  };
+}

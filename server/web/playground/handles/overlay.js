@@ -1,0 +1,117 @@
+// Draws a figure over its picture, and moves its handles by pointer and by keyboard.
+import { html, setChildren, svg } from "../base/dom.js";
+import { clamp } from "./space.js";
+
+/** @import { Figure, Op, Size, XY } from "../types.js" */
+
+/** @type {Record<string, XY | undefined>} */
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const SHIFT_STEP = 10;
+
+/** @param {XY[]} points */
+const polyline = (points) => (points.length ? `M${points.join("L")}` : "");
+
+/**
+ * @param {Figure} figure
+ * @param {Size} size
+ */
+function drawing({ lines, kept = [] }, { width, height }) {
+  const rim = kept.length ? `${polyline(kept)}z` : "";
+  return [
+    svg("path", { class: "shade", d: rim && `M0 0H${width}V${height}H0z${rim}` }),
+    svg("path", { class: rim ? "guide" : "line", d: lines.map(polyline).join("") }),
+    svg("path", { class: "line", d: rim }),
+  ];
+}
+
+/** @param {(op: Op) => void} change */
+export function createOverlay(change) {
+  const canvas = svg("svg", { preserveAspectRatio: "none", "aria-hidden": "true" });
+  const element = html("div", { class: "overlay" }, canvas);
+  /** @type {HTMLButtonElement[]} Kept between drawings, so that a drag and the focus last. */
+  const buttons = [];
+  /** @type {Figure} */
+  let figure = { handles: [], lines: [], hint: "" };
+  let size = { width: 1, height: 1 };
+
+  /** @type {(event: MouseEvent) => XY} */
+  function pixelUnder({ clientX, clientY }) {
+    const { left, top, width, height } = element.getBoundingClientRect();
+    return [((clientX - left) / width) * size.width, ((clientY - top) / height) * size.height];
+  }
+
+  /** @type {(point: XY) => XY} */
+  const onPicture = ([x, y]) => [
+    Math.round(clamp(x, 0, size.width)),
+    Math.round(clamp(y, 0, size.height)),
+  ];
+
+  /**
+   * @param {PointerEvent} down
+   * @param {number} index
+   */
+  function drag(down, index) {
+    if (down.button) return;
+    const button = buttons[index];
+    const [start, grabbed] = [onPicture(figure.handles[index].at), pixelUnder(down)];
+    button.setPointerCapture(down.pointerId);
+    button.onpointermove = (move) => {
+      if (!button.hasPointerCapture(move.pointerId)) return;
+      const [x, y] = pixelUnder(move);
+      const to = onPicture([start[0] + x - grabbed[0], start[1] + y - grabbed[1]]);
+      change(figure.handles[index].moved(to));
+    };
+  }
+
+  /**
+   * @param {KeyboardEvent} event
+   * @param {number} index
+   */
+  function press(event, index) {
+    const { at, moved, removed } = figure.handles[index];
+    const arrow = ARROWS[event.key];
+    const step = event.shiftKey ? SHIFT_STEP : 1;
+    if (arrow) change(moved(onPicture([at[0] + step * arrow[0], at[1] + step * arrow[1]])));
+    else if (removed && (event.key === "Delete" || event.key === "Backspace")) change(removed());
+    else return;
+    event.preventDefault();
+  }
+
+  /** @param {number} index */
+  function addButton(index) {
+    const button = html("button", { type: "button" });
+    button.addEventListener("pointerdown", (event) => drag(event, index));
+    button.addEventListener("keydown", (event) => press(event, index));
+    return (buttons[index] = element.appendChild(button));
+  }
+
+  /** @type {(point: XY) => string[]} */
+  const percentages = ([x, y]) => [x / size.width, y / size.height].map((n) => `${100 * clamp(n, 0, 1)}%`);
+
+  element.addEventListener("dblclick", (event) => {
+    if (event.target === element && figure.added) change(figure.added(onPicture(pixelUnder(event))));
+  });
+
+  return {
+    element,
+    /**
+     * @param {Figure} next
+     * @param {Size} pictureSize
+     */
+    show(next, pictureSize) {
+      [figure, size] = [next, pictureSize];
+      canvas.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);
+      setChildren(canvas, ...drawing(figure, size));
+      for (const spare of buttons.splice(figure.handles.length)) spare.remove();
+      figure.handles.forEach(({ at, kind, label }, i) => {
+        const button = buttons[i] ?? addButton(i);
+        const [left, top] = percentages(at);
+        const [first, , last] = (kind === "move" && figure.kept) || [];
+        const [width, height] = last ? percentages([last[0] - first[0], last[1] - first[1]]) : ["", ""];
+        Object.assign(button.style, { left, top, width, height });
+        button.className = `handle ${kind}`;
+        button.title = button.ariaLabel = `${label}: ${at.map(Math.round).join(", ")}`;
+      });
+    },
+  };
+}

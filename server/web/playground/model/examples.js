@@ -1,0 +1,51 @@
+// Starting points. Positions are percentages, so that they suit any picture.
+
+/** @param {string} list such as "0,0 50,100" */
+const percent = (list) => list.split(" ").map((point) => point.split(",").map((n) => `${n}%`));
+
+const FRAME = "0,0 100,0 100,100 0,100";
+
+/** @type {Record<string, import("../types.js").Spec>} */
+export const EXAMPLES = {
+  Perspective: {
+    ops: [
+      { op: "perspective", from: percent("10,5 87,15 93,82 5,93") },
+      { op: "resize", width: 900 },
+    ],
+  },
+  Crop: { ops: [{ op: "crop", x: "44%", y: "14%", width: "46%", height: "68%" }] },
+  Spline: {
+    ops: [
+      {
+        op: "tps",
+        from: percent(`${FRAME} 76,26 76,72 22,22`),
+        to: percent(`${FRAME} 62,20 78,72 28,36`),
+        edge: "mirror",
+      },
+    ],
+  },
+  Mesh: {
+    ops: [
+      {
+        op: "mesh",
+        cols: 3,
+        rows: 2,
+        from: percent("0,0 33,0 67,0 100,0 0,50 24,38 76,62 100,50 0,100 33,100 67,100 100,100"),
+      },
+    ],
+  },
+  Tilt: { ops: [{ op: "rotate", angle: -12, canvas: "inscribe" }] },
+  Bulge: { ops: [{ op: "implode", amount: 0.6, center: ["70%", "50%"] }] },
+  Ripple: { ops: [{ op: "remap", x: "x + w/90 * sin(40*y/h)", edge: "mirror" }] },
+  Avatar: {
+    ops: [{ op: "resize", width: 320, height: 320, fit: "cover", gravity: ["22%", "25%"] }],
+    output: { format: "webp" },
+  },
+  Poster: {
+    ops: [
+      { op: "halftone", mode: "cmyk" },
+      { op: "text", text: "Ahoy!", size: "22%", bold: true, color: "white" },
+    ],
+  },
+  Thermal: { ops: [{ op: "equalize" }, { op: "pseudocolor", colors: "viridis" }] },
+};

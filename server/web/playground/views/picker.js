@@ -1,0 +1,65 @@
+// The dialog that offers every operation in the table.
+import { html, setChildren } from "../base/dom.js";
+import { icon } from "../base/icons.js";
+import { dialog } from "../base/widgets.js";
+import { titled } from "../base/words.js";
+import { addOp } from "../model/edits.js";
+import { state } from "../model/store.js";
+
+/** @import { OpDefinition } from "../types.js" */
+
+/**
+ * Those that the words name, or else those whose summary has them.
+ * @param {string} words
+ */
+function matching(words) {
+  const all = state.catalog?.operations ?? [];
+  const wanted = words.trim().toLowerCase();
+  const named = all.filter(({ name }) => name.startsWith(wanted));
+  if (named.length) return named;
+  return all.filter(({ name, summary }) => `${name} ${summary}`.toLowerCase().includes(wanted));
+}
+
+/** Gives the function that opens it. */
+export function createPicker() {
+  const search = html("input", { type: "search", placeholder: "Search", "aria-label": "Search operations", autofocus: true });
+  const found = html("div", { class: "scroll" });
+  const element = dialog("Add an operation", "picker", html("label", { class: "search" }, icon("search"), search), found);
+
+  /** @param {OpDefinition} definition */
+  function tile(definition) {
+    const { name, group, summary } = definition;
+    function onclick() {
+      element.close();
+      addOp(definition);
+    }
+    const text = summary.replaceAll("`", "");
+    return html(
+      "button",
+      { type: "button", class: "tile", "aria-label": name, title: text, onclick },
+      html("span", { class: "badge" }, icon(name, group)),
+      html("span", { class: "title" }, html("strong", {}, name), html("span", {}, text)),
+    );
+  }
+
+  function list() {
+    const operations = matching(search.value);
+    const sections = [...new Set(operations.map(({ group }) => group))].flatMap((group) => [
+      html("h3", {}, titled(group)),
+      html("div", { class: "tiles" }, ...operations.filter((op) => op.group === group).map(tile)),
+    ]);
+    setChildren(found, ...sections, !sections.length && html("p", { class: "empty" }, "No operation matches that."));
+  }
+
+  search.addEventListener("input", list);
+  search.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    found.querySelector("button")?.click();
+  });
+  return () => {
+    search.value = "";
+    list();
+    element.showModal();
+  };
+}
