@@ -1,7 +1,7 @@
 // Runs sharp for the benchmark. Each line of input is a job; each line of output, its milliseconds.
-import { readFileSync, writeFileSync } from 'node:fs';
-import { createInterface } from 'node:readline';
-import sharp from 'sharp';
+import { readFileSync, writeFileSync } from "node:fs";
+import { createInterface } from "node:readline";
+import sharp from "sharp";
 
 sharp.concurrency(1);
 sharp.cache(false);

@@ -29,10 +29,18 @@ export async function startServer(...flags) {
 }
 
 export function startBrowser() {
-  const onPath = () => execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+  const onPath = () =>
+    execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
   return chromium.launch({
     executablePath: process.env.TEST_CHROMIUM ?? onPath(),
-    args: ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--no-first-run",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-sync",
+    ],
   });
 }
 
@@ -42,8 +50,13 @@ export function startBrowser() {
  */
 export function settled(page) {
   return page.waitForFunction(() => {
-    const shown = [...document.querySelectorAll("img")].filter((image) => image.closest(".pane")?.checkVisibility() && image.parentElement?.matches(".frame"));
+    const shown = [...document.querySelectorAll("img")].filter(
+      (image) =>
+        image.closest(".pane")?.checkVisibility() && image.parentElement?.matches(".frame"),
+    );
     const drawn = shown.every((image) => image.complete && image.naturalWidth);
-    return document.querySelector(drawn ? "#stage[aria-busy=false]" : "#stage[aria-busy=false].failed");
+    return document.querySelector(
+      drawn ? "#stage[aria-busy=false]" : "#stage[aria-busy=false].failed",
+    );
   });
 }

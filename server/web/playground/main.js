@@ -25,7 +25,9 @@ mountStage(place("stage"));
 mountStack(place("stack"));
 mountResult(place("result"));
 mountRequest(place("request"));
-place("panels").append(tabs("Panel", PANELS, (panel) => (document.body.dataset.panel = panel)).element);
+place("panels").append(
+  tabs("Panel", PANELS, (panel) => (document.body.dataset.panel = panel)).element,
+);
 
 document.addEventListener("keydown", (event) => {
   const typing = document.activeElement?.matches("textarea, [type=text], dialog *");

@@ -90,12 +90,16 @@ export interface Control {
 /** `undefined` removes the argument. */
 export type Setter = (value: any) => void;
 
+export type Maker = (argument: Argument, set: Setter) => Control;
+
 export type XY = [number, number];
 
 /** Something to drag, in pixels of the operation's input. */
 export interface Handle {
   at: XY;
   label: string;
+  /** The numbers to announce, if they are not `at`. */
+  reading?: XY;
   kind: "point" | "anchor" | "corner" | "side" | "move";
   moved(to: XY): Op;
   removed?: () => Op;

@@ -54,7 +54,9 @@ export function svg(tag, attributes = {}, ...children) {
 export function showBlob(image, blob) {
   const old = image.src;
   // Releasing an address that is still loading would be an error.
-  const loaded = image.complete ? Promise.resolve() : Object.assign(new Image(), { src: old }).decode();
+  const loaded = image.complete
+    ? Promise.resolve()
+    : Object.assign(new Image(), { src: old }).decode();
   Promise.allSettled([loaded]).then(() => URL.revokeObjectURL(old));
   if (blob) image.src = URL.createObjectURL(blob);
   else image.removeAttribute("src");

@@ -19,7 +19,8 @@ const PATHS = {
   plus: "M12 5v14M5 12h14",
   redo: "m15 5 5 5-5 5m5-5H9a5 5 0 0 0 0 10h3",
   search: "M11 4a7 7 0 1 0 0 14 7 7 0 0 0 0-14zm5 12 4 4",
-  settings: "M4 8h8m4 0h4M4 16h4m4 0h8M14 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4zm-4 8a2 2 0 1 0 0 4 2 2 0 0 0 0-4z",
+  settings:
+    "M4 8h8m4 0h4M4 16h4m4 0h8M14 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4zm-4 8a2 2 0 1 0 0 4 2 2 0 0 0 0-4z",
   sideways: "m9 7-5 5 5 5m6-10 5 5-5 5",
   theme: "M20 14.5A8.5 8.5 0 0 1 9.5 4 8.5 8.5 0 1 0 20 14.5z",
   trash: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13",
@@ -28,7 +29,7 @@ const PATHS = {
 
   geometry: "M5 6c5 2 9-4 15-2-2 5 1 9-1 14-5-2-9 4-15 2 2-5-1-9 1-14z",
   tone: `${RING}M12 3v18m0-13h8m-8 4h9m-9 4h8`,
-  filter: "M12 3s6.5 6.5 6.5 11.5a6.5 6.5 0 0 1-13 0C5.5 9.5 12 3 12 3z",
+  filters: "M12 3s6.5 6.5 6.5 11.5a6.5 6.5 0 0 1-13 0C5.5 9.5 12 3 12 3z",
   composition: "m12 4 9 5-9 5-9-5zM3 14.5l9 5 9-5",
 
   affine: "M9 7l12-3-5 13-13 3z",
@@ -53,11 +54,12 @@ const PATHS = {
 };
 
 /**
- * The first that exists.
+ * The icon of the first name that has one, going by its first word.
  * @param {string[]} names
  */
 export function icon(...names) {
-  const name = names.find((candidate) => Object.hasOwn(PATHS, candidate)) ?? "settings";
+  const words = names.map((title) => title.toLowerCase().split(" ")[0]);
+  const name = words.find((word) => Object.hasOwn(PATHS, word)) ?? "settings";
   const attributes = { class: "icon", viewBox: "0 0 24 24", "aria-hidden": "true" };
   return svg("svg", attributes, svg("path", { d: PATHS[name] }));
 }

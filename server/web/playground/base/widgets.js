@@ -30,7 +30,12 @@ export function tabs(name, labels, choose) {
   const inputs = /** @type {Record<Choice, HTMLInputElement>} */ ({});
   for (const choice in labels) {
     const checked = !element.firstChild;
-    inputs[choice] = html("input", { type: "radio", name, checked, onchange: () => choose(choice) });
+    inputs[choice] = html("input", {
+      type: "radio",
+      name,
+      checked,
+      onchange: () => choose(choice),
+    });
     element.append(html("label", {}, inputs[choice], labels[choice]));
   }
   return { element, inputs };

@@ -6,8 +6,10 @@ import { prose, titled } from "../base/words.js";
 import { setValue } from "../model/edits.js";
 import { pointerTo, valueAt } from "../model/spec.js";
 import { state } from "../model/store.js";
-import { eitherControl, listControl, objectControl, tupleControl } from "./compound.js";
+import { eitherControl, objectControl, tupleControl } from "./compound.js";
+import { curveControl, isCurve } from "./curve.js";
 import * as inputs from "./inputs.js";
+import { listControl } from "./list.js";
 import { numberControl } from "./number.js";
 
 /** @import { Argument, Control, Op, Path, Setter } from "../types.js" */
@@ -38,13 +40,16 @@ function controlFor(argument, set, example) {
     case "rect":
       return tupleControl(argument, set);
     case "list":
-      return listControl(argument, set, controlFor);
+      return isCurve(argument)
+        ? curveControl(argument, set)
+        : listControl(argument, set, controlFor);
     case "object":
       return objectControl(argument, set, controlFor);
     case "either":
       return eitherControl(argument, set, controlFor);
     default:
-      return argument.type === "ops" || (argument.type === "text" && Number(argument.max) > LONG_TEXT)
+      return argument.type === "ops" ||
+        (argument.type === "text" && Number(argument.max) > LONG_TEXT)
         ? inputs.areaControl(argument, set)
         : inputs.lineControl(argument, set);
   }
@@ -60,10 +65,35 @@ function field(argument, holder, example) {
   const path = [...holder, name];
   const control = controlFor(argument, (value) => setValue(path, value), example[name]);
   const reset = button(`Reset ${name}`, "close", () => setValue(path, undefined), "bare");
-  const help = html("p", { class: "help", hidden: true }, ...prose(argument.help ?? ""), ` Takes ${argument.accepts}.`);
-  const label = html("button", { type: "button", class: "name", title: argument.help, "aria-label": `About ${name}`, "aria-expanded": "false" }, titled(name));
-  label.addEventListener("click", () => (label.ariaExpanded = String(!help.toggleAttribute("hidden"))));
-  const element = html("div", { class: "field", "data-pointer": pointerTo(path) }, label, control.element, reset, help);
+  const help = html(
+    "p",
+    { class: "help", hidden: true },
+    ...prose(argument.help ?? ""),
+    ` Takes ${argument.accepts}.`,
+  );
+  const label = html(
+    "button",
+    {
+      type: "button",
+      class: "name",
+      title: argument.help,
+      "aria-label": `About ${name}`,
+      "aria-expanded": "false",
+    },
+    titled(name),
+  );
+  label.addEventListener(
+    "click",
+    () => (label.ariaExpanded = String(!help.toggleAttribute("hidden"))),
+  );
+  const element = html(
+    "div",
+    { class: "field", "data-pointer": pointerTo(path) },
+    label,
+    control.element,
+    reset,
+    help,
+  );
   return {
     argument,
     element,
@@ -87,9 +117,11 @@ export function createForm(table, holder, example = {}) {
   const given = Object(valueAt(state.spec, holder));
   // Beside control points, most other arguments are other ways to say the same.
   /** @param {Argument} argument */
-  const isMinor = ({ common, type }) => common || type === "object" || "from" in given;
+  const isMinor = (argument) =>
+    argument.common || argument.type === "object" || isCurve(argument) || "from" in given;
   /** @param {Argument} argument */
-  const isFolded = (argument) => isMinor(argument) && !argument.required && !(String(argument.name) in given);
+  const isFolded = (argument) =>
+    isMinor(argument) && !argument.required && !(String(argument.name) in given);
   const folded = fields.filter(({ argument }) => isFolded(argument)).map(({ element }) => element);
   const summary = html("summary", {}, icon("chevron"), "More options");
   return {

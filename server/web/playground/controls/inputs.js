@@ -27,7 +27,8 @@ function asValue(text) {
  * @returns {Control}
  */
 function typedInto(box, argument, set) {
-  const read = () => (box.value === "" ? undefined : argument.type === "text" ? box.value : asValue(box.value));
+  const read = () =>
+    box.value === "" ? undefined : argument.type === "text" ? box.value : asValue(box.value);
   box.placeholder = asText(argument.default ?? (argument.required ? "" : "auto"));
   box.spellcheck = false;
   box.autocapitalize = "off";
@@ -36,7 +37,8 @@ function typedInto(box, argument, set) {
     element: box,
     show(value) {
       // "1." is on its way to "1.5", and must not be tidied under the user's fingers.
-      const typing = box === document.activeElement && (!box.value || asText(read()) === asText(value));
+      const typing =
+        box === document.activeElement && (!box.value || asText(read()) === asText(value));
       if (!typing) box.value = asText(value);
     },
   };
@@ -135,7 +137,10 @@ export function partControl(_argument, set) {
     show(value) {
       const label = state.parts[String(value).slice(1)]?.name ?? "Choose a file";
       if (element.textContent !== label)
-        setChildren(element, button(label, "image", () => pickFile(take)));
+        setChildren(
+          element,
+          button(label, "image", () => pickFile(take)),
+        );
     },
   };
 }

@@ -28,7 +28,16 @@ function sliderRange(argument, example) {
   if (whole) return { min, max, step: /4L ?\+ ?1/.test(help) ? 4 : /\bodd\b/i.test(help) ? 2 : 1 };
   const step = 10 ** Math.floor(Math.log10((max - min) / 50));
   const first = Math.floor(min / step + 1e-9) * step;
-  return { min: Number((first < min || argument.above_min && first === argument.min ? first + step : first).toPrecision(12)), max, step };
+  return {
+    min: Number(
+      (first < min || (argument.above_min && first === argument.min)
+        ? first + step
+        : first
+      ).toPrecision(12),
+    ),
+    max,
+    step,
+  };
 }
 
 /**
@@ -41,7 +50,11 @@ export function numberControl(argument, set, example) {
   const range = sliderRange(argument, example);
   const line = lineControl(argument, set, range?.step);
   if (!range) return line;
-  const slider = html("input", { type: "range", "aria-label": `${argument.name} slider`, ...range });
+  const slider = html("input", {
+    type: "range",
+    "aria-label": `${argument.name} slider`,
+    ...range,
+  });
   slider.addEventListener("input", () => set(slider.valueAsNumber));
   return {
     element: html("div", { class: "row number" }, slider, line.element),

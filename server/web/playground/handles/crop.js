@@ -29,13 +29,15 @@ function boxOf(op, space) {
     side === undefined ? axes[i].whole - corner[i] : axes[i].length(side),
   );
   const aspect = aspectOf(op);
-  if (aspect && (op.width || (!op.height && size[0] < size[1] * aspect))) size[1] = size[0] / aspect;
+  if (aspect && (op.width || (!op.height && size[0] < size[1] * aspect)))
+    size[1] = size[0] / aspect;
   else if (aspect) size[0] = size[1] * aspect;
   if (placed) return { start: corner, size };
 
   const start = axes.map(({ whole }, i) => {
     const room = whole - size[i];
-    if (op.gravity instanceof Object) return clamp(space.read(op.gravity)[i] - size[i] / 2, 0, room);
+    if (op.gravity instanceof Object)
+      return clamp(space.read(op.gravity)[i] - size[i] / 2, 0, room);
     const [near, far] = COMPASS[i].map((word) => String(op.gravity).includes(word));
     return near ? 0 : far ? room : room / 2;
   });
@@ -92,7 +94,10 @@ export function cropFigure(op, space) {
   if (op.gravity === "attention" || op.gravity === "entropy") return undefined;
   const box = boxOf(op, space);
   /** @type {(across: number, down: number) => XY} */
-  const at = (across, down) => [box.start[0] + across * box.size[0], box.start[1] + down * box.size[1]];
+  const at = (across, down) => [
+    box.start[0] + across * box.size[0],
+    box.start[1] + down * box.size[1],
+  ];
 
   /** @param {XY} middle */
   function moved(middle) {

@@ -116,7 +116,9 @@ function pointFigure(op, space, handles) {
  */
 export function figureOf(op, definition, size) {
   const space = spaceOf(op, size);
-  const handles = fieldPoints(definition.arguments, op, []).map((path) => handleAt(op, space, path));
+  const handles = fieldPoints(definition.arguments, op, []).map((path) =>
+    handleAt(op, space, path),
+  );
   const figure = op.op === "crop" ? cropFigure(op, space) : pointFigure(op, space, handles);
   if (!figure?.handles.length || figure.handles.length > MOST_HANDLES) return undefined;
   const drawn = [...figure.handles.map(({ at }) => at), ...figure.lines.flat()];

@@ -86,10 +86,12 @@ export function createOverlay(change) {
   }
 
   /** @type {(point: XY) => string[]} */
-  const percentages = ([x, y]) => [x / size.width, y / size.height].map((n) => `${100 * clamp(n, 0, 1)}%`);
+  const percentages = ([x, y]) =>
+    [x / size.width, y / size.height].map((n) => `${100 * clamp(n, 0, 1)}%`);
 
   element.addEventListener("dblclick", (event) => {
-    if (event.target === element && figure.added) change(figure.added(onPicture(pixelUnder(event))));
+    if (event.target === element && figure.added)
+      change(figure.added(onPicture(pixelUnder(event))));
   });
 
   return {
@@ -103,14 +105,16 @@ export function createOverlay(change) {
       canvas.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);
       setChildren(canvas, ...drawing(figure, size));
       for (const spare of buttons.splice(figure.handles.length)) spare.remove();
-      figure.handles.forEach(({ at, kind, label }, i) => {
+      figure.handles.forEach(({ at, reading = at, kind, label }, i) => {
         const button = buttons[i] ?? addButton(i);
         const [left, top] = percentages(at);
         const [first, , last] = (kind === "move" && figure.kept) || [];
-        const [width, height] = last ? percentages([last[0] - first[0], last[1] - first[1]]) : ["", ""];
+        const [width, height] = last
+          ? percentages([last[0] - first[0], last[1] - first[1]])
+          : ["", ""];
         Object.assign(button.style, { left, top, width, height });
         button.className = `handle ${kind}`;
-        button.title = button.ariaLabel = `${label}: ${at.map(Math.round).join(", ")}`;
+        button.title = button.ariaLabel = `${label}: ${reading.map(Math.round).join(", ")}`;
       });
     },
   };

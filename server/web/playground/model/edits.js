@@ -64,7 +64,10 @@ const setOps = (ops, selected) => edit({ spec: { ...state.spec, ops }, selected 
 /** @param {OpDefinition} definition */
 export function addOp({ example }) {
   // The table's examples call a second picture "@overlay". Until one is chosen, this one serves.
-  update({ view: "adjust", parts: { ...(state.image && { overlay: state.image }), ...state.parts } });
+  update({
+    view: "adjust",
+    parts: { ...(state.image && { overlay: state.image }), ...state.parts },
+  });
   setOps([...state.spec.ops, example], state.spec.ops.length);
 }
 

@@ -16,18 +16,34 @@ function oneLine(value) {
 }
 
 /**
+ * Joins neighbouring lines, such as those of points, where they fit on one.
+ * @param {string[]} lines
+ */
+function packed([first, ...rest]) {
+  const joined = [first];
+  for (const line of rest) {
+    const both = `${joined.at(-1)}, ${line.trimStart()}`;
+    if (both.length <= COLUMNS) joined[joined.length - 1] = both;
+    else joined.push(line);
+  }
+  return joined;
+}
+
+/**
  * Whatever fits on its line stays on it.
  * @param {any} value
  * @returns {string}
  */
 export function formatJson(value, indent = "", label = "") {
   const line = indent + label + oneLine(value);
-  if (line.length <= COLUMNS || !(value instanceof Object)) return line;
+  if (line.length <= COLUMNS || !(value instanceof Object) || !Object.keys(value).length)
+    return line;
   const list = Array.isArray(value);
   const members = Object.keys(value).map((key) =>
     formatJson(value[key], `${indent}  `, list ? "" : `${JSON.stringify(key)}: `),
   );
-  return `${indent}${label}${list ? "[" : "{"}\n${members.join(",\n")}\n${indent}${list ? "]" : "}"}`;
+  const body = (list ? packed(members) : members).join(",\n");
+  return `${indent}${label}${list ? "[" : "{"}\n${body}\n${indent}${list ? "]" : "}"}`;
 }
 
 /**

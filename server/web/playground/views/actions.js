@@ -12,7 +12,9 @@ function themeButton() {
   const { style } = document.documentElement;
   style.colorScheme = localStorage.getItem(THEME_ITEM) ?? "";
   function toggle() {
-    const [system, other] = matchMedia("(prefers-color-scheme: dark)").matches ? ["dark", "light"] : ["light", "dark"];
+    const [system, other] = matchMedia("(prefers-color-scheme: dark)").matches
+      ? ["dark", "light"]
+      : ["light", "dark"];
     // Switching back follows the system again.
     style.colorScheme = (style.colorScheme || system) === system ? other : "";
     localStorage.setItem(THEME_ITEM, style.colorScheme);
@@ -21,9 +23,20 @@ function themeButton() {
 }
 
 function keyButton() {
-  const input = html("input", { type: "password", "aria-label": "Key", pattern: "[ -~]*", autocomplete: "off", autofocus: true });
+  const input = html("input", {
+    type: "password",
+    "aria-label": "Key",
+    pattern: "[ -~]*",
+    autocomplete: "off",
+    autofocus: true,
+  });
   const reason = html("p");
-  const form = html("form", {}, reason, html("div", { class: "row" }, input, html("button", { class: "button primary" }, "Use key")));
+  const form = html(
+    "form",
+    {},
+    reason,
+    html("div", { class: "row" }, input, html("button", { class: "button primary" }, "Use key")),
+  );
   const element = dialog("API key", "key", form);
   form.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -39,7 +52,10 @@ function keyButton() {
     element.showModal();
     input.select();
   }
-  watch(() => [state.locked], () => state.locked && open());
+  watch(
+    () => [state.locked],
+    () => state.locked && open(),
+  );
   return button("API key", "key", open, "bare");
 }
 
@@ -53,7 +69,10 @@ function downloadButton() {
   }
   const element = button("Download", "download", save, "primary");
   const ready = () => Boolean(state.result) && !state.problem;
-  watch(() => [ready()], () => (element.disabled = !ready()));
+  watch(
+    () => [ready()],
+    () => (element.disabled = !ready()),
+  );
   return element;
 }
 

@@ -16,12 +16,21 @@ function colored(text, root, pointer) {
   const [wrong] = holders.map((piece) => piece.pointer).sort((a, b) => b.length - a.length);
   return pieces.map((piece) => {
     if (!piece.kind) return piece.text;
-    return html(wrong && isWithin(piece.pointer, wrong) ? "mark" : "span", { class: piece.kind }, piece.text);
+    return html(
+      wrong && isWithin(piece.pointer, wrong) ? "mark" : "span",
+      { class: piece.kind },
+      piece.text,
+    );
   });
 }
 
 export function createEditor() {
-  const area = html("textarea", { "aria-label": "Spec as JSON", "aria-describedby": "json-problem", spellcheck: "false", autocapitalize: "off" });
+  const area = html("textarea", {
+    "aria-label": "Spec as JSON",
+    "aria-describedby": "json-problem",
+    spellcheck: "false",
+    autocapitalize: "off",
+  });
   const copy = html("pre", { "aria-hidden": "true" });
   const note = html("p", { id: "json-problem", class: "problem" });
   const scroller = html("div", { class: "scroll" }, html("div", { class: "code" }, copy, area));
@@ -33,7 +42,8 @@ export function createEditor() {
     note.textContent = syntaxError || (state.problem?.pointer ? state.problem.message : "");
     area.ariaInvalid = String(Boolean(note.textContent));
     const mark = copy.querySelector("mark");
-    if (mark && area !== document.activeElement) scroller.scrollTop = mark.offsetTop - scroller.clientHeight / 2;
+    if (mark && area !== document.activeElement)
+      scroller.scrollTop = mark.offsetTop - scroller.clientHeight / 2;
   }
 
   area.addEventListener("input", () => {
@@ -47,12 +57,15 @@ export function createEditor() {
       paint();
     }
   });
-  watch(() => [state.spec, state.problem, state.busy], () => {
-    if (state.spec !== written) {
-      [written, root, syntaxError] = [state.spec, "", ""];
-      area.value = formatJson(state.spec);
-    }
-    paint();
-  });
+  watch(
+    () => [state.spec, state.problem, state.busy],
+    () => {
+      if (state.spec !== written) {
+        [written, root, syntaxError] = [state.spec, "", ""];
+        area.value = formatJson(state.spec);
+      }
+      paint();
+    },
+  );
   return { element: html("div", { class: "editor" }, scroller, note), text: () => area.value };
 }

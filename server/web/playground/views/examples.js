@@ -10,11 +10,21 @@ import { client } from "../server/connection.js";
  * @param {File} sample
  */
 export function mountExamples(root, sample) {
-  const offered = Object.entries(EXAMPLES).filter(([, { ops }]) => ops.every(({ op }) => definitionOf(op)));
+  const offered = Object.entries(EXAMPLES).filter(([, { ops }]) =>
+    ops.every(({ op }) => definitionOf(op)),
+  );
   const thumbnails = offered.map(([title, spec]) => {
     const image = html("img", { alt: "" });
-    const tile = html("button", { type: "button", class: "example", onclick: () => openSpec(spec) }, html("span", {}, image), title);
-    watch(() => [state.spec === spec], () => (tile.ariaPressed = String(state.spec === spec)));
+    const tile = html(
+      "button",
+      { type: "button", class: "example", onclick: () => openSpec(spec) },
+      html("span", {}, image),
+      title,
+    );
+    watch(
+      () => [state.spec === spec],
+      () => (tile.ariaPressed = String(state.spec === spec)),
+    );
     root.append(tile);
     return { image, ops: spec.ops };
   });
@@ -33,7 +43,10 @@ export function mountExamples(root, sample) {
   // pictures the examples still work, and the next result is another try.
   /** @type {Promise<unknown> | undefined} */
   let drawing;
-  watch(() => [state.result], () => {
-    if (state.result) drawing ??= draw().catch(() => (drawing = undefined));
-  });
+  watch(
+    () => [state.result],
+    () => {
+      if (state.result) drawing ??= draw().catch(() => (drawing = undefined));
+    },
+  );
 }

@@ -22,9 +22,19 @@ function matching(words) {
 
 /** Gives the function that opens it. */
 export function createPicker() {
-  const search = html("input", { type: "search", placeholder: "Search", "aria-label": "Search operations", autofocus: true });
+  const search = html("input", {
+    type: "search",
+    placeholder: "Search",
+    "aria-label": "Search operations",
+    autofocus: true,
+  });
   const found = html("div", { class: "scroll" });
-  const element = dialog("Add an operation", "picker", html("label", { class: "search" }, icon("search"), search), found);
+  const element = dialog(
+    "Add an operation",
+    "picker",
+    html("label", { class: "search" }, icon("search"), search),
+    found,
+  );
 
   /** @param {OpDefinition} definition */
   function tile(definition) {
@@ -48,7 +58,11 @@ export function createPicker() {
       html("h3", {}, titled(group)),
       html("div", { class: "tiles" }, ...operations.filter((op) => op.group === group).map(tile)),
     ]);
-    setChildren(found, ...sections, !sections.length && html("p", { class: "empty" }, "No operation matches that."));
+    setChildren(
+      found,
+      ...sections,
+      !sections.length && html("p", { class: "empty" }, "No operation matches that."),
+    );
   }
 
   search.addEventListener("input", list);

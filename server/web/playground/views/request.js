@@ -25,7 +25,10 @@ function copyButton(text) {
   const element = button("Copy", "copy", copy, "quiet");
   const label = element.lastChild ?? element;
   async function copy() {
-    label.textContent = await copyText(text()).then(() => "Copied", () => "Not copied");
+    label.textContent = await copyText(text()).then(
+      () => "Copied",
+      () => "Not copied",
+    );
     setTimeout(() => (label.textContent = "Copy"), NOTICE_MS);
   }
   return element;
@@ -44,10 +47,23 @@ export function mountRequest(root) {
     snippet.textContent = snippet.hidden ? "" : write();
   }
 
-  const forms = tabs("Form of the request", { json: "JSON", curl: "curl", fetch: "fetch" }, (form) => {
-    write = writers[form];
-    show();
-  });
-  root.append(html("header", { class: "heading" }, forms.element, copyButton(() => write())), editor.element, snippet);
+  const forms = tabs(
+    "Form of the request",
+    { json: "JSON", curl: "curl", fetch: "fetch" },
+    (form) => {
+      write = writers[form];
+      show();
+    },
+  );
+  root.append(
+    html(
+      "header",
+      { class: "heading" },
+      forms.element,
+      copyButton(() => write()),
+    ),
+    editor.element,
+    snippet,
+  );
   watch(() => [state.spec, state.image, state.apiKey, shownOutput()], show);
 }

@@ -18,7 +18,11 @@ function takeFile(event, data) {
 }
 
 function acceptDrops() {
-  const sheet = html("div", { class: "drop", hidden: true }, html("p", {}, icon("image"), "Drop a picture to open it"));
+  const sheet = html(
+    "div",
+    { class: "drop", hidden: true },
+    html("p", {}, icon("image"), "Drop a picture to open it"),
+  );
   document.body.append(sheet);
   document.addEventListener("dragover", (event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;
@@ -35,12 +39,21 @@ function acceptDrops() {
 /** @param {HTMLElement} root */
 export function mountSource(root) {
   const [name, note] = [html("bdi", { class: "name" }), html("span", { class: "note" })];
-  root.append(button("Open image", "image", () => pickFile(openImage)), name, note);
+  root.append(
+    button("Open image", "image", () => pickFile(openImage)),
+    name,
+    note,
+  );
   acceptDrops();
   document.addEventListener("paste", (event) => takeFile(event, event.clipboardData));
-  watch(() => [state.image], () => {
-    if (!state.image) return;
-    name.textContent = state.image.name;
-    note.textContent = state.isSample ? "Drop or paste your own anywhere" : byteSize(state.image.size);
-  });
+  watch(
+    () => [state.image],
+    () => {
+      if (!state.image) return;
+      name.textContent = state.image.name;
+      note.textContent = state.isSample
+        ? "Drop or paste your own anywhere"
+        : byteSize(state.image.size);
+    },
+  );
 }

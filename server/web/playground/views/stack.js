@@ -32,7 +32,8 @@ function digest(table, values) {
   function phrase({ name = "", item }) {
     const value = values?.[name];
     if (value === undefined) return [];
-    if (Array.isArray(value) && item?.type === "point") return name === "to" ? [] : `${value.length} points`;
+    if (Array.isArray(value) && item?.type === "point")
+      return name === "to" ? [] : `${value.length} points`;
     return value instanceof Object ? name : `${name} ${value}`;
   }
   return table.flatMap(phrase).join(" · ");
@@ -49,7 +50,9 @@ function createCard({ id, title, icons, path, table, about, example, tools = [] 
     html("span", { class: "badge" }, icon(...icons)),
     html("span", { class: "title" }, html("strong", {}, title), values),
   );
-  toggle.addEventListener("click", () => update({ selected: open ? undefined : id, view: "adjust" }));
+  toggle.addEventListener("click", () =>
+    update({ selected: open ? undefined : id, view: "adjust" }),
+  );
   return {
     element: html(
       "li",
@@ -59,7 +62,8 @@ function createCard({ id, title, icons, path, table, about, example, tools = [] 
       form?.element,
     ),
     refresh() {
-      values.textContent = digest(table, valueAt(state.spec, path)) || (table.length ? "Defaults" : "");
+      values.textContent =
+        digest(table, valueAt(state.spec, path)) || (table.length ? "Defaults" : "");
       form?.refresh();
     },
   };
@@ -80,7 +84,16 @@ function operationCard(op, index) {
   const remove = button(`Remove ${title}`, "trash", () => removeOp(index), "bare");
   const tools = state.selected === index ? [...moves, remove] : [remove];
   const icons = [title, group];
-  return createCard({ id: index, title, icons, path: ["ops", index], table, about: summary, example, tools });
+  return createCard({
+    id: index,
+    title,
+    icons,
+    path: ["ops", index],
+    table,
+    about: summary,
+    example,
+    tools,
+  });
 }
 
 function settingsCards() {
@@ -101,19 +114,39 @@ function markProblem(root) {
   root.querySelector(".problem")?.remove();
   const { pointer, message } = state.problem ?? {};
   const places = [...root.querySelectorAll("[data-pointer]")];
-  const place = places.findLast((at) => pointer && isWithin(pointer, at.getAttribute("data-pointer") ?? ""));
+  const place = places.findLast(
+    (at) => pointer && isWithin(pointer, at.getAttribute("data-pointer") ?? ""),
+  );
   place?.append(html("p", { class: "problem" }, message));
   place?.closest("details")?.setAttribute("open", "");
 }
 
 /** @param {HTMLElement} root */
 export function mountStack(root) {
-  const [back, forward] = [button("Undo", "undo", undo, "bare"), button("Redo", "redo", redo, "bare")];
-  const add = button("Add operation", "plus", createPicker());
-  const [operations, settings] = [html("ol", { class: "cards" }), html("ul", { class: "cards settings" })];
-  const empty = html("p", { class: "empty" }, "No operations yet, so the picture is only converted. Add one, or start from an example.");
+  const [back, forward] = [
+    button("Undo", "undo", undo, "bare"),
+    button("Redo", "redo", redo, "bare"),
+  ];
+  const pick = createPicker();
+  const add = button("Add operation", "plus", pick);
+  const [operations, settings] = [
+    html("ol", { class: "cards" }),
+    html("ul", { class: "cards settings" }),
+  ];
+  const empty = html(
+    "p",
+    { class: "empty" },
+    "No operations yet, so the picture is only converted. Add one, or start from an example.",
+  );
   root.append(
-    html("header", { class: "heading" }, html("h2", {}, "Operations"), back, forward),
+    html(
+      "header",
+      { class: "heading" },
+      html("h2", {}, "Operations"),
+      back,
+      forward,
+      button("Add", "plus", pick, "quiet"),
+    ),
     html("div", { class: "scroll" }, operations, empty, add, settings),
   );
 
@@ -141,5 +174,8 @@ export function mountStack(root) {
       forward.disabled = !timeline.future.length;
     },
   );
-  watch(() => [...shape(), state.problem], () => markProblem(root));
+  watch(
+    () => [...shape(), state.problem],
+    () => markProblem(root),
+  );
 }

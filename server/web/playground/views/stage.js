@@ -39,7 +39,10 @@ function createPane(className, picture, title, layer) {
   const frame = html("div", { class: "frame" }, image, layer);
   const caption = html("figcaption");
   const element = html("figure", { class: `pane ${className}` }, html("div", {}, caption, frame));
-  watch(() => [picture()?.blob], () => showBlob(image, picture()?.blob));
+  watch(
+    () => [picture()?.blob],
+    () => showBlob(image, picture()?.blob),
+  );
   watch(
     () => [picture(), title()],
     () => {
@@ -57,14 +60,27 @@ function createPane(className, picture, title, layer) {
 
 function createWipe() {
   const image = html("img", { alt: "Original" });
-  const slider = html("input", { type: "range", step: "0.5", "aria-label": "Divide before and after" });
-  const element = html("div", { class: "wipe" }, image, slider, html("span", { class: "divider" }, icon("sideways")));
+  const slider = html("input", {
+    type: "range",
+    step: "0.5",
+    "aria-label": "Divide before and after",
+  });
+  const element = html(
+    "div",
+    { class: "wipe" },
+    image,
+    slider,
+    html("span", { class: "divider" }, icon("sideways")),
+  );
   slider.addEventListener("input", () => element.style.setProperty("--at", `${slider.value}%`));
   const blob = () => (isWipe() ? before()?.blob : undefined);
-  watch(() => [blob()], () => {
-    element.hidden = !blob();
-    showBlob(image, blob());
-  });
+  watch(
+    () => [blob()],
+    () => {
+      element.hidden = !blob();
+      showBlob(image, blob());
+    },
+  );
   return element;
 }
 
@@ -82,7 +98,9 @@ function createHandles() {
 }
 
 function createToolbar() {
-  const views = tabs("View", { adjust: "Adjust", result: "Result", compare: "Compare" }, (view) => update({ view }));
+  const views = tabs("View", { adjust: "Adjust", result: "Result", compare: "Compare" }, (view) =>
+    update({ view }),
+  );
   const hint = html("p", { class: "hint" });
   function addPoint() {
     const [added, input] = [figure()?.added, before()];
@@ -107,16 +125,24 @@ function createToolbar() {
 
 function createAlert() {
   const element = html("div", { class: "alert", role: "alert" });
-  watch(() => [state.problem], () => {
-    const { problem } = state;
-    setChildren(element, problem && icon("alert"), problem && html("p", {}, html("strong", {}, problem.title), problem.message));
-  });
+  watch(
+    () => [state.problem],
+    () => {
+      const { problem } = state;
+      setChildren(
+        element,
+        problem && icon("alert"),
+        problem && html("p", {}, html("strong", {}, problem.title), problem.message),
+      );
+    },
+  );
   return element;
 }
 
 /** @param {HTMLElement} root */
 export function mountStage(root) {
-  const inputTitle = () => shownView() === "adjust" ? `Input of ${state.spec.ops[Number(state.selected)].op}` : "Original";
+  const inputTitle = () =>
+    shownView() === "adjust" ? `Input of ${state.spec.ops[Number(state.selected)].op}` : "Original";
   function resultTitle() {
     if (isWipe()) return "Original and result";
     return after()?.blob === shownOutput()?.blob ? "Result" : "Preview of the result";

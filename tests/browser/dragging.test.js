@@ -1,0 +1,156 @@
+// Handles, by mouse, keyboard and touch. The picture's colours are its coordinates, so a result's
+// pixels say where they came from.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { settled } from "./harness.js";
+import {
+  assertNear,
+  buttonOn,
+  chooseTab,
+  readSpec,
+  setUp,
+  shown,
+  upload,
+  writeSpec,
+} from "./pages.js";
+
+/** @import { Page } from "playwright-core" */
+
+const { withPage } = setUp();
+
+/**
+ * Where a handle is on the screen, and where a pixel of the picture under it is.
+ * @param {Page} page
+ * @param {string} handle
+ * @param {number[]} pixel
+ * @param {number[]} size of that picture
+ */
+async function route(page, handle, [x, y], [width, height] = [240, 160]) {
+  await settled(page);
+  const from = await buttonOn(page, new RegExp(`^${handle}:`)).boundingBox();
+  const frame = await page.locator(".before .frame").boundingBox();
+  assert.ok(from && frame);
+  return [
+    { x: from.x + from.width / 2, y: from.y + from.height / 2 },
+    { x: frame.x + (x / width) * frame.width, y: frame.y + (y / height) * frame.height },
+  ];
+}
+
+/** @param {Parameters<typeof route>} where */
+async function drag(...where) {
+  const [{ mouse }, [from, to]] = [where[0], await route(...where)];
+  await mouse.move(from.x, from.y);
+  await mouse.down();
+  await mouse.move(to.x, to.y, { steps: 3 });
+  await mouse.up();
+}
+
+test(
+  "handles",
+  withPage(async (page, t) => {
+    await upload(page);
+
+    await t.test("a dragged corner becomes the result's corner", async () => {
+      await drag(page, "Top left corner", [60, 50]);
+      assertNear((await shown(page)).at(0, 0), [60, 50], 1);
+      assert.deepEqual((await readSpec(page)).ops[0].from[0], ["25%", "31.3%"]);
+    });
+
+    await t.test("a crop is dragged on the picture that it receives", async () => {
+      await writeSpec(page, [
+        { op: "rotate", angle: 90 },
+        { op: "crop", x: 10, y: 20, width: 50, height: 60 },
+      ]);
+      await page.getByRole("button", { name: /^crop/ }).click();
+      await drag(page, "Bottom right corner", [110, 200], [160, 240]);
+      assert.equal(
+        await page.locator(".before figcaption").textContent(),
+        "Input of crop160 × 240",
+      );
+      await drag(page, "Crop box", [80, 120], [160, 240]);
+      assert.deepEqual((await readSpec(page)).ops[1], {
+        op: "crop",
+        x: 30,
+        y: 30,
+        width: 100,
+        height: 180,
+      });
+      // A quarter turn takes the pixel (x, y) to (159 - y, x).
+      assert.deepEqual((await shown(page)).at(0, 0), [30, 129]);
+    });
+
+    await t.test("the keyboard moves a handle, and undo takes that back", async () => {
+      await buttonOn(page, /^Left side:/).press("Shift+ArrowLeft");
+      assert.equal((await shown(page)).width, 110);
+      await page.keyboard.press("ArrowRight");
+      assert.equal((await shown(page)).width, 109);
+      await buttonOn(page, "Remove rotate").click();
+      await page.keyboard.press("Control+z");
+      assert.deepEqual((await shown(page)).at(0, 0), [30, 138]);
+    });
+
+    await t.test("a mesh node is dragged, and a finer grid keeps the shape", async () => {
+      await buttonOn(page, "Mesh").click();
+      await drag(page, "From 6", [100, 40]);
+      assertNear((await shown(page)).at(80, 80), [100, 40], 1);
+      await page.getByLabel("rows", { exact: true }).fill("4");
+      assert.equal((await readSpec(page)).ops[0].from.length, 20);
+      assertNear((await shown(page)).at(80, 80), [100, 40], 1);
+    });
+
+    await t.test(
+      "a spline's points are added, dragged and removed, in its own origin",
+      async () => {
+        const from = [
+          [-120, -80],
+          [120, -80],
+          [120, 80],
+          [-120, 80],
+        ];
+        await writeSpec(page, { op: "tps", from, to: from, origin: "center" });
+        const frame = page.locator(".before .overlay");
+        await frame.dblclick();
+        await drag(page, "To 5", [150, 100]);
+        assert.deepEqual((await readSpec(page)).ops[0].to[4], [30, 20]);
+        assertNear((await shown(page)).at(150, 100), [120, 80], 1);
+        await page.keyboard.press("Delete");
+        assert.deepEqual((await readSpec(page)).ops[0], {
+          op: "tps",
+          from,
+          to: from,
+          origin: "center",
+        });
+      },
+    );
+  }),
+);
+
+test(
+  "on a phone, a finger drags and every panel fits",
+  withPage(
+    async (page) => {
+      await upload(page);
+      const [from, to] = await route(page, "Top left corner", [60, 50]);
+      const screen = await page.context().newCDPSession(page);
+      await screen.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [from] });
+      await screen.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: [to] });
+      await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+      await buttonOn(page, "Top left corner: 60, 50").waitFor();
+      assertNear((await shown(page)).at(0, 0), [60, 50], 1);
+
+      for (const [tab, id] of Object.entries({
+        Examples: "examples",
+        Details: "result",
+        Request: "request",
+        Edit: "stack",
+      })) {
+        await chooseTab(page, tab);
+        const widths = await page
+          .locator(`#${id}`)
+          .evaluate((panel) => [panel.scrollWidth, document.body.scrollWidth]);
+        assert.deepEqual(widths, [360, 360], tab);
+      }
+    },
+    { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true },
+  ),
+);

@@ -1,0 +1,2 @@
+// The benchmark installs this only when it runs.
+declare module "sharp";
