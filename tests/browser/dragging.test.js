@@ -8,6 +8,7 @@ import {
   buttonOn,
   chooseTab,
   readSpec,
+  openPlayground,
   setUp,
   shown,
   upload,
@@ -48,6 +49,7 @@ async function drag(...where) {
 test(
   "handles",
   withPage(async (page, t) => {
+    await openPlayground(page);
     await upload(page);
 
     await t.test("a dragged corner becomes the result's corner", async () => {
@@ -129,6 +131,7 @@ test(
   "on a phone, a finger drags and every panel fits",
   withPage(
     async (page) => {
+      await openPlayground(page);
       await upload(page);
       const [from, to] = await route(page, "Top left corner", [60, 50]);
       const screen = await page.context().newCDPSession(page);

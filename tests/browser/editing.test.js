@@ -7,6 +7,7 @@ import {
   chooseTab,
   coordinatePicture,
   readSpec,
+  openPlayground,
   setUp,
   shown,
   upload,
@@ -18,6 +19,7 @@ const { withPage } = setUp();
 test(
   "editing",
   withPage(async (page, t) => {
+    await openPlayground(page);
     const alert = page.getByRole("alert");
     const angle = page.getByLabel("angle", { exact: true });
 
@@ -39,7 +41,7 @@ test(
     });
 
     await t.test("every operation in the table gets a control for each argument", async () => {
-      const { operations } = await (await page.request.get(`${page.url()}v1/operations`)).json();
+      const { operations } = await (await page.request.get("/v1/operations")).json();
       const found = await page.evaluate((/** @type {{name: string}[]} */ table) => {
         /** @param {string} label */
         const click = (label) =>

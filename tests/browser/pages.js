@@ -32,6 +32,7 @@ export function setUp(...flags) {
   const withPage = (use, options) => async (/** @type {TestContext} */ t) => {
     const [browser, server] = await starting;
     const page = await browser.newPage({
+      baseURL: server.url,
       permissions: ["clipboard-read", "clipboard-write"],
       ...options,
     });
@@ -45,8 +46,6 @@ export function setUp(...flags) {
       if (message.type() === "error" && !refusal) faults.push(message.text());
     });
     try {
-      await page.goto(server.url);
-      await settled(page);
       await use(page, t);
     } finally {
       await page.close();
@@ -54,6 +53,12 @@ export function setUp(...flags) {
     }
   };
   return { folder, withPage };
+}
+
+/** @param {Page} page */
+export async function openPlayground(page) {
+  await page.goto("/");
+  await settled(page);
 }
 
 /** @type {(page: Page, name: string | RegExp) => import("playwright-core").Locator} */

@@ -25,11 +25,11 @@ const CASES = [
 const { withPage } = setUp();
 
 /**
- * Leaves the playground for a page of the same origin that has Cropper.js and the recipe.
+ * Opens a page of the server's origin that has Cropper.js and the recipe.
  * @param {Page} page
  */
 async function openOwnPage(page) {
-  const address = `${page.url()}own-page`;
+  const address = "/own-page";
   const body = '<div style="width: 600px; height: 500px"></div>';
   await page.route(address, (route) => route.fulfill({ contentType: "text/html", body }));
   await page.goto(address);
@@ -66,7 +66,7 @@ async function cropBothWays({ bytes, type, data }) {
   document.querySelector("div")?.replaceChildren(image);
   const cropper = new Cropper(image);
   await new Promise((resolve) => image.addEventListener("ready", resolve));
-  cropper.setData(data);
+  cropper.zoomTo(1).setData(data);
   const crop = cropper.getData(true);
   const theirs = cropper.getCroppedCanvas({ rounded: true });
   const { blob } = await client.transform(file, {

@@ -10,6 +10,7 @@ import {
   copied,
   download,
   runInShell,
+  openPlayground,
   setUp,
   shown,
   upload,
@@ -22,6 +23,7 @@ const { folder, withPage } = setUp("--api-key", KEY);
 test(
   "requests",
   withPage(async (page, t) => {
+    await openPlayground(page);
     /** Runs the copied command, which must make the file that the page saves. */
     async function checkCurl() {
       const saved = await download(page);
