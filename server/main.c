@@ -6,7 +6,7 @@
 #include "server/process/allocator.h"
 
 static const command *const commands[] = {
-    &serve_command, &run_command, &info_command, &compare_command, &ops_command,
+    &serve_command, &run_command, &info_command, &compare_command, &ops_command, &sign_command,
 };
 
 static void print_overview(FILE *stream)

@@ -86,10 +86,11 @@ static bool render_decoding(const warp_image *dst, input *in, int frame, const i
 }
 
 /* The frames of an animation would only push each other out of the store. */
-static bool is_storable(const input *in, warp_shape decoded)
+bool input_is_storable(const input *in, double shrink)
 {
+    warp_source source = decoder_describe(in->dec, shrink);
     return in->store && !in->header->animated &&
-           warp_shape_bytes(decoded) <= in->store->largest_bytes;
+           warp_shape_bytes(warp_image_shape(&source.image)) <= in->store->largest_bytes;
 }
 
 static bool decode_whole(warp_image *image, input *in, warp_shape shape, double shrink,
@@ -105,35 +106,44 @@ static bool decode_whole(warp_image *image, input *in, warp_shape shape, double 
     return ok;
 }
 
-static bool render_stored(const warp_image *dst, input *in, warp_source source,
-                          const input_pass *pass, api_error *error)
+/* From the store, or into it. NULL on failure; otherwise release it. */
+static const warp_image *stored_frame(input *in, double shrink, api_error *error)
 {
     const job_frame_store *store = in->store;
+    warp_source source = decoder_describe(in->dec, shrink);
     warp_shape shape = warp_image_shape(&source.image);
     char key[128];
     snprintf(key, sizeof key, "%d %d %dx%dx%dx%d %a %d", in->header->format, in->first_frame,
              shape.width, shape.height, shape.channels, shape.depth, source.shrink_x,
              arg_bool(in->options, "allow_truncated"));
     const warp_image *stored = store->find(store->opaque, key);
-    if (!stored) {
-        warp_image decoded;
-        if (!decode_whole(&decoded, in, shape, pass->shrink, error))
-            return false;
+    warp_image decoded;
+    if (!stored && decode_whole(&decoded, in, shape, shrink, error))
         stored = store->keep(store->opaque, key, &decoded);
-    }
-    source.image = *stored;
-    bool ok = input_render_from(dst, in, &source, pass, error);
-    store->release(store->opaque, stored);
-    return ok;
+    return stored;
+}
+
+bool input_preload(input *in, double shrink, api_error *error)
+{
+    const warp_image *stored = stored_frame(in, shrink, error);
+    if (stored)
+        in->store->release(in->store->opaque, stored);
+    return stored != NULL;
 }
 
 bool input_render(const warp_image *dst, input *in, int frame, const input_pass *pass,
                   api_error *error)
 {
+    if (!input_is_storable(in, pass->shrink))
+        return render_decoding(dst, in, frame, pass, error);
+    const warp_image *stored = stored_frame(in, pass->shrink, error);
+    if (!stored)
+        return false;
     warp_source source = decoder_describe(in->dec, pass->shrink);
-    return is_storable(in, warp_image_shape(&source.image))
-               ? render_stored(dst, in, source, pass, error)
-               : render_decoding(dst, in, frame, pass, error);
+    source.image = *stored;
+    bool ok = input_render_from(dst, in, &source, pass, error);
+    in->store->release(in->store->opaque, stored);
+    return ok;
 }
 
 double render_scratch_bytes(const warp_plan *plan, warp_source source)
@@ -152,5 +162,5 @@ double input_decode_bytes(const input *in, double shrink)
     warp_source source = decoder_describe(in->dec, shrink);
     warp_shape shape = warp_image_shape(&source.image);
     return (double)decoder_scratch_bytes(in->dec, shrink) +
-           (is_storable(in, shape) ? (double)warp_shape_bytes(shape) : 0);
+           (input_is_storable(in, shrink) ? (double)warp_shape_bytes(shape) : 0);
 }

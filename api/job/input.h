@@ -26,6 +26,10 @@ void input_close(input *in);
 double input_decode_bytes(const input *in, double shrink);
 double render_scratch_bytes(const warp_plan *plan, warp_source source);
 
+/* Whether the store would take the frame as decoded for that shrink; and putting it there. */
+bool input_is_storable(const input *in, double shrink);
+bool input_preload(input *in, double shrink, api_error *error);
+
 /* One resampling of one frame. */
 typedef struct input_pass {
     const warp_plan *plan;

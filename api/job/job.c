@@ -80,6 +80,7 @@ static const struct {
     [JOB_COMPARE] = {true, compare_plan, compare_run},
     [JOB_MAP] = {false, query_plan, query_run},
     [JOB_FIT] = {false, query_plan, query_run},
+    [JOB_PRELOAD] = {true, preload_plan, preload_run},
 };
 
 static bool open_image(job *work, api_error *error)

@@ -19,6 +19,7 @@ typedef enum job_kind {
     JOB_COMPARE, /* `image` against the part named "reference" */
     JOB_MAP,     /* `image` holds the JSON body */
     JOB_FIT,     /* `image` holds the JSON body */
+    JOB_PRELOAD, /* only fills the frame store; the result is empty */
 } job_kind;
 
 /* A store of decoded frames of the request's image, so that another edit of it skips the decoder.

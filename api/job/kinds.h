@@ -24,6 +24,9 @@ bool info_run(job_result *result, job *work, api_error *error);
 bool compare_plan(job *work, api_error *error);
 bool compare_run(job_result *result, job *work, api_error *error);
 
+bool preload_plan(job *work, api_error *error);
+bool preload_run(job_result *result, job *work, api_error *error);
+
 /* Makes `value` the body, and releases it. NULL stands for a lack of memory. */
 bool answer_json(job_result *result, json_t *value, api_error *error);
 

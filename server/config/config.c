@@ -88,6 +88,8 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
         .queue = -1,
         .cli = {.min_psnr = NAN, .min_ssim = NAN, .max_error = NAN},
         .api_keys = g_ptr_array_new_with_free_func(g_free),
+        .signing_keys = g_ptr_array_new_with_free_func(g_free),
+        .sources = g_ptr_array_new_with_free_func(g_free),
         .cors_origins = g_ptr_array_new_with_free_func(g_free),
         .parts = g_ptr_array_new_with_free_func(g_free),
         .operands = g_ptr_array_new(),
@@ -121,6 +123,8 @@ void config_free(config *settings)
     g_free(settings->cli.include);
     g_free(settings->data_dir);
     g_ptr_array_unref(settings->api_keys);
+    g_ptr_array_unref(settings->signing_keys);
+    g_ptr_array_unref(settings->sources);
     g_ptr_array_unref(settings->cors_origins);
     g_ptr_array_unref(settings->parts);
     g_ptr_array_unref(settings->operands);

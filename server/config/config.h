@@ -18,6 +18,7 @@ enum {
     FLAGS_ENGINE = 1 << 0,
     FLAGS_SERVE = 1 << 1,
     FLAGS_RUN = 1 << 2,
+    FLAGS_SIGN = 1 << 3,
     FLAGS_INFO = 1 << 5,
     FLAGS_COMPARE = 1 << 6,
     FLAGS_OPS = 1 << 7,
@@ -51,6 +52,11 @@ typedef struct config {
     format_set allowed_formats;
     json_t *presets; /* or NULL */
     GPtrArray *api_keys, *cors_origins;
+    GPtrArray *signing_keys;
+    GPtrArray *sources; /* NAME=LOCATION */
+    double source_timeout, revalidate_after, expires_in;
+    int max_age;
+    uint64_t uploads_size;
     char *data_dir; /* holds uploads/ and cache/; or NULL */
     uint64_t disk_cache_size;
     redis_address redis;

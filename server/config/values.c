@@ -206,3 +206,20 @@ bool parse_assignment(void *field, const char *text, const flag *self, api_error
         return refuse(error, "\"%s\" is not %s", text, self->placeholder);
     return add_to_list(field, text);
 }
+
+/* The message never shows a URL, which may hold a password. */
+bool parse_source(void *field, const char *text, const flag *self, api_error *error)
+{
+    int length = (int)strspn(text, G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS "-_");
+    const char *location = text + length + 1;
+    if (!length || text[length] != '=' || !*location)
+        return refuse(error, "needs %s, with a name of letters, digits, - and _",
+                      self->placeholder);
+    const GPtrArray *earlier = *(GPtrArray **)field;
+    for (unsigned i = 0; i < earlier->len; i++)
+        if (strncmp(earlier->pdata[i], text, length + 1) == 0)
+            return refuse(error, "two sources are named \"%.*s\"", length, text);
+    if (!strstr(location, "://") && !g_file_test(location, G_FILE_TEST_IS_DIR))
+        return refuse(error, "%s is not a directory", location);
+    return add_to_list(field, text);
+}

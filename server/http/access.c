@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "server/base/digest.h"
+#include "server/http/listener.h"
 
 #define SCHEME "Bearer "
 
@@ -40,9 +41,34 @@ static const char *find_origin(const config *settings, const char *origin)
     return NULL;
 }
 
-bool access_allows_origin(const config *settings, const char *origin)
+bool access_check_origin(const config *settings, const char *origin, api_error *error)
 {
-    return find_origin(settings, origin) != NULL;
+    return find_origin(settings, origin) ||
+           api_fail(error, 403, "origin_not_allowed", "this origin is not listed with --cors");
+}
+
+/* Without a key, only a name that cannot be pointed at this machine by a stranger's DNS counts. */
+static bool is_own_page(const config *settings, const char *origin, const char *host)
+{
+    const char *authority = strstr(origin, "://");
+    if (!host || !authority || g_ascii_strcasecmp(authority + strlen("://"), host) != 0)
+        return false;
+    char *name = g_strndup(host, strcspn(host, ":"));
+    bool fixed = *name == '[' || g_hostname_is_ip_address(name) ||
+                 g_ascii_strcasecmp(name, "localhost") == 0;
+    g_free(name);
+    return fixed || settings->api_keys->len;
+}
+
+bool access_check_write(const config *settings, const char *origin, const char *host,
+                        api_error *error)
+{
+    if (!settings->api_keys->len && !address_is_loopback(&settings->listen))
+        return api_fail(error, 403, "key_required",
+                        "this server listens beyond loopback, so it stores and deletes only once "
+                        "--api-key is set");
+    return !origin || access_check_origin(settings, origin, error) ||
+           is_own_page(settings, origin, host);
 }
 
 void access_add_cors(answer *reply, const config *settings, const char *origin)
@@ -55,7 +81,8 @@ void access_add_cors(answer *reply, const config *settings, const char *origin)
         return;
     answer_add(reply, "Access-Control-Allow-Origin", any ? rule : origin);
     answer_add(reply, "Timing-Allow-Origin", any ? rule : origin);
-    answer_add(reply, "Access-Control-Expose-Headers",
-               "ETag, Retry-After, Server-Timing, X-Cache, X-Image-Width, X-Image-Height, "
-               "X-Request-Id");
+    answer_add(
+        reply, "Access-Control-Expose-Headers",
+        "ETag, Location, Retry-After, Server-Timing, X-Cache, X-Image-Width, X-Image-Height, "
+        "X-Request-Id");
 }

@@ -8,8 +8,12 @@
 /* True if the server has no keys, or the header holds one. The header may be NULL. */
 bool access_check_key(const config *settings, const char *authorization, api_error *error);
 
+/* Whether a request that has passed that check may store or delete. The headers may be NULL. */
+bool access_check_write(const config *settings, const char *origin, const char *host,
+                        api_error *error);
+
 /* `origin` may be NULL. */
-bool access_allows_origin(const config *settings, const char *origin);
+bool access_check_origin(const config *settings, const char *origin, api_error *error);
 void access_add_cors(answer *reply, const config *settings, const char *origin);
 
 #endif

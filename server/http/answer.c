@@ -1,5 +1,6 @@
 #include "server/http/answer.h"
 
+#include <glib.h>
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +15,23 @@ answer answer_bytes(int status, const char *content_type, const void *data, size
         release(owner);
     if (content_type)
         answer_add(&reply, "Content-Type", content_type);
+    return reply;
+}
+
+static ssize_t read_nothing(void *opaque G_GNUC_UNUSED, uint64_t position G_GNUC_UNUSED,
+                            char *buffer G_GNUC_UNUSED, size_t room G_GNUC_UNUSED)
+{
+    return MHD_CONTENT_READER_END_OF_STREAM;
+}
+
+/* A 304 may state no length but the true one. libmicrohttpd states one unless it sends chunks or
+ * closes the connection, and 0.9.75 follows even a 304 with a last chunk. */
+answer answer_not_modified(uint64_t length)
+{
+    answer reply = {.status = 304};
+    reply.response = MHD_create_response_from_callback(length, 1, read_nothing, NULL, NULL);
+    if (reply.response && length == MHD_SIZE_UNKNOWN)
+        MHD_set_response_options(reply.response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
     return reply;
 }
 

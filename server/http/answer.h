@@ -18,6 +18,9 @@ typedef struct answer {
 answer answer_bytes(int status, const char *content_type, const void *data, size_t size,
                     void (*release)(void *owner), void *owner);
 
+/* `length` is that of the body which is not sent, or MHD_SIZE_UNKNOWN. */
+answer answer_not_modified(uint64_t length);
+
 /* RFC 9457. */
 answer answer_problem(const api_error *error);
 

@@ -11,6 +11,7 @@
 #include "server/base/clock.h"
 #include "server/http/linger.h"
 #include "server/http/request.h"
+#include "server/sources/sources.h"
 
 #define TICK_MILLISECONDS 50
 /* Bounds the URL and the headers together; half of it is the buffer for reading a body. */
@@ -160,6 +161,7 @@ static void sweep(http_daemon *server, double now)
 {
     board_beat(server->parts->board);
     flights_expire(server->parts->flights, now);
+    sources_expire(server->parts->sources, now);
     lingerer_expire(server->closing, now);
     for (GList *link = server->clients.head; link; link = link->next) {
         client *peer = link->data;
@@ -175,9 +177,10 @@ static void begin_to_stop(http_daemon *server)
     struct signalfd_siginfo received;
     if (read(server->signal_fd, &received, sizeof received) < 0 || server->stop_by > 0)
         return;
-    /* Time to finish an upload, to queue and to run. */
+    /* Time to finish an upload or a fetch, to queue and to run. */
     const config *settings = server->parts->settings;
-    server->stop_by = clock_now() + settings->client_timeout + 2 * settings->timeout;
+    server->stop_by = clock_now() + MAX(settings->client_timeout, settings->source_timeout) +
+                      2 * settings->timeout;
     logger_say(server->parts->logger, "info", "shutting down; requests in progress: %u",
                server->requests);
 }

@@ -76,3 +76,8 @@ bool header_accepts(const char *accept, const char *media_type)
     g_strfreev(ranges);
     return accepted;
 }
+
+bool header_matches_etag(const char *list, const char *etag)
+{
+    return list && (header_is(list, "*") || strstr(list, etag));
+}

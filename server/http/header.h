@@ -13,4 +13,7 @@ char *header_parameter(const char *value, const char *name);
 /* Whether an Accept header names exactly that type, with a quality above 0. */
 bool header_accepts(const char *accept, const char *media_type);
 
+/* Whether an If-None-Match header, or NULL, covers that ETag. Weak ones count. */
+bool header_matches_etag(const char *list, const char *etag);
+
 #endif

@@ -110,6 +110,10 @@ static bool admit(request *req, const request_head *head, api_error *error)
     if (!(req->route->traits & ROUTE_OPEN) &&
         !access_check_key(settings, request_header(req, "Authorization"), error))
         return false;
+    if (req->route->traits & ROUTE_WRITES &&
+        !access_check_write(settings, request_header(req, "Origin"), request_header(req, "Host"),
+                            error))
+        return false;
     if (strcmp(req->route->method, "POST") != 0)
         return true;
     upload_params params = {.content_type = request_header(req, "Content-Type"),

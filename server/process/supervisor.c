@@ -74,6 +74,7 @@ int supervise(board *shared, double stuck_after, int (*serve)(void *opaque), voi
     signal(SIGCHLD,
            SIG_DFL); /* were it inherited as ignored, there would be no status to wait for */
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file sizes is then an error, like a full disk */
 
     for (pid_t parent = getpid();;) {
         pid_t child = fork();

@@ -5,10 +5,9 @@
 void handle_options(request *req)
 {
     bool preflight = request_header(req, "Access-Control-Request-Method");
-    if (preflight &&
-        !access_allows_origin(request_service(req)->settings, request_header(req, "Origin"))) {
-        api_error error;
-        api_fail(&error, 403, "origin_not_allowed", "this origin is not listed with --cors");
+    api_error error;
+    if (preflight && !access_check_origin(request_service(req)->settings,
+                                          request_header(req, "Origin"), &error)) {
         request_fail(req, &error);
         return;
     }

@@ -1,7 +1,6 @@
 /* The routes that take their input as a request body. */
 #include <string.h>
 
-#include "server/http/errand.h"
 #include "server/routes/result.h"
 #include "server/routes/routes.h"
 #include "server/routes/wording.h"
@@ -24,7 +23,7 @@ static bool sort_part(order *wanted, wording *words, const upload_part *sent, ap
     const char *name = sent->part.name;
     order_part part = {sent->part, sent->hash};
     bool repeated = false;
-    if (is_named(name, "image") || is_named(name, "file")) {
+    if (wording_names_image(name)) {
         repeated = wanted->image.part.name;
         wanted->image = part;
     } else if (is_named(name, "spec")) {
@@ -49,8 +48,7 @@ static bool check_image(const order *wanted, api_error *error)
     if (!wanted->image.part.name && wanted->parts->len)
         return api_fail(error, 400, "no_image", "no part is named \"image\"; one is named \"%s\"",
                         g_array_index(wanted->parts, order_part, 0).part.name);
-    return api_fail(error, 400, "no_image",
-                    "there is no image; send it as the body, or as a part named \"image\"");
+    return wording_fail_no_image(error);
 }
 
 /* A request on its way from an upload to a sealed order. */
@@ -81,7 +79,8 @@ static void dispatch(request *req, void *opaque)
 {
     intake *taken = opaque;
     if (req && taken->ok)
-        result_serve(req, taken->wanted);
+        result_serve(req, taken->wanted,
+                     &(result_terms){.varies = taken->wanted->recipe.negotiated});
     else
         order_free(taken->wanted);
     if (req && !taken->ok)
@@ -105,12 +104,7 @@ static void handle_post(request *req, job_kind kind)
     taken->wanted->held_bytes = upload_size(body);
     wording_init(&taken->words, req);
     taken->ok = sort_parts(taken, body);
-    if (taken->ok && wording_is_long(&taken->words)) {
-        errand_start(req, request_service(req)->spec_readers, (errand){complete, dispatch, taken});
-    } else {
-        complete(taken);
-        dispatch(req, taken);
-    }
+    wording_read(req, &taken->words, (errand){complete, dispatch, taken});
 }
 
 void handle_transform(request *req)

@@ -1,10 +1,16 @@
 #include "server/routes/result.h"
 
+#include <string.h>
+#include <time.h>
+
+#include "server/http/header.h"
+
 #define ETAG_DIGITS 32
+#define ETAG_SIZE (ETAG_DIGITS + 3)
 
 typedef struct asker {
     request *req;
-    bool varies; /* with the Accept header */
+    result_terms terms;
     flight_waiter waiter;
 } asker;
 
@@ -55,15 +61,37 @@ static void add_timing(answer *reply, const flight_outcome *outcome)
     answer_add(reply, "Server-Timing", text);
 }
 
+static void make_etag(char etag[ETAG_SIZE], const digest *key)
+{
+    char hex[DIGEST_HEX_SIZE];
+    digest_hex(hex, key);
+    etag[0] = '"';
+    memcpy(etag + 1, hex, ETAG_DIGITS);
+    memcpy(etag + 1 + ETAG_DIGITS, "\"", 2);
+}
+
+/* The headers that a 304 repeats. */
+static void add_terms(answer *reply, const digest *key, const result_terms *terms, int max_age)
+{
+    char etag[ETAG_SIZE], control[48];
+    make_etag(etag, key);
+    answer_add(reply, "ETag", etag);
+    if (terms->varies)
+        answer_add(reply, "Vary", "Accept");
+    if (!terms->cacheable)
+        return;
+    /* The present second is partly gone. */
+    int64_t left = terms->expires - time(NULL) - 1;
+    g_snprintf(control, sizeof control, "%s, max-age=%d", terms->is_private ? "private" : "public",
+               (int)CLAMP(left, 0, max_age));
+    answer_add(reply, "Cache-Control", control);
+}
+
 static void add_headers(answer *reply, const flight_outcome *outcome)
 {
     static const char *const states[] = {
         [FLIGHT_MISS] = "miss", [FLIGHT_HIT] = "hit", [FLIGHT_COALESCED] = "coalesced"};
     const cache_entry *entry = outcome->entry;
-    char hex[DIGEST_HEX_SIZE], etag[ETAG_DIGITS + 3];
-    digest_hex(hex, &entry->key);
-    g_snprintf(etag, sizeof etag, "\"%.*s\"", ETAG_DIGITS, hex);
-    answer_add(reply, "ETag", etag);
     if (entry->result.width) {
         add_number(reply, "X-Image-Width", entry->result.width);
         add_number(reply, "X-Image-Height", entry->result.height);
@@ -82,18 +110,24 @@ static void time_stages(metrics *counts, const flight_outcome *outcome)
     metrics_time(counts, TIMED_ENCODE, result->encode_ms * 1e-3);
 }
 
+void result_send(request *req, const flight_outcome *outcome, const result_terms *terms)
+{
+    const service *parts = request_service(req);
+    answer reply = lend(outcome, parts->memory);
+    add_terms(&reply, &outcome->entry->key, terms, parts->settings->max_age);
+    add_headers(&reply, outcome);
+    if (outcome->origin == FLIGHT_MISS)
+        time_stages(parts->metrics, outcome);
+    request_answer(req, reply);
+}
+
 static void deliver(void *opaque, const flight_outcome *outcome)
 {
     asker *asking = opaque;
-    const service *parts = request_service(asking->req);
-    answer reply = outcome->entry ? lend(outcome, parts->memory) : answer_problem(outcome->error);
     if (outcome->entry)
-        add_headers(&reply, outcome);
-    if (outcome->entry && outcome->origin == FLIGHT_MISS)
-        time_stages(parts->metrics, outcome);
-    if (asking->varies)
-        answer_add(&reply, "Vary", "Accept");
-    request_answer(asking->req, reply);
+        result_send(asking->req, outcome, &asking->terms);
+    else
+        request_fail(asking->req, outcome->error);
     g_free(asking);
 }
 
@@ -104,11 +138,25 @@ static void give_up(void *opaque)
     g_free(asking);
 }
 
-void result_serve(request *req, order *wanted)
+void result_serve(request *req, order *wanted, const result_terms *terms)
 {
     asker *asking = g_new(asker, 1);
-    *asking = (asker){req, wanted->negotiated, .waiter = {.done = deliver, .opaque = asking}};
+    *asking = (asker){req, *terms, .waiter = {.done = deliver, .opaque = asking}};
     digest key = wanted->identity.request;
     request_wait(req, give_up, asking);
     flights_ask(request_service(req)->flights, &key, order_work(wanted), &asking->waiter);
+}
+
+bool result_serve_unchanged(request *req, const digest *key, const result_terms *terms)
+{
+    char etag[ETAG_SIZE];
+    make_etag(etag, key);
+    if (!header_matches_etag(request_header(req, "If-None-Match"), etag))
+        return false;
+    cache_entry *entry = cache_find(request_service(req)->results, key);
+    answer reply = answer_not_modified(entry ? entry->result.body.size : MHD_SIZE_UNKNOWN);
+    cache_entry_release(entry);
+    add_terms(&reply, key, terms, request_service(req)->settings->max_age);
+    request_answer(req, reply);
+    return true;
 }

@@ -10,6 +10,9 @@ static const route routes[] = {
     {"POST", "/v1/compare", handle_compare, 0},
     {"POST", "/v1/map", handle_map, 0},
     {"POST", "/v1/fit", handle_fit, 0},
+    {"POST", "/v1/images/uploads", handle_store, ROUTE_WRITES},
+    {"DELETE", "/v1/images/uploads/*", handle_delete, ROUTE_WRITES},
+    {"GET", "/v1/images/*", handle_view, ROUTE_OPEN}, /* it checks the key or a signature itself */
     {"GET", "/v1/operations", handle_operations, ROUTE_OPEN},
     {"GET", "/v1/schema.json", handle_schema, ROUTE_OPEN},
     {"GET", "/openapi.json", handle_openapi, ROUTE_OPEN},

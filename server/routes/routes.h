@@ -7,6 +7,7 @@
 enum {
     ROUTE_OPEN = 1 << 0, /* needs no API key */
     ROUTE_WHILE_STOPPING = 1 << 1,
+    ROUTE_WRITES = 1 << 2, /* changes what is stored */
 };
 
 typedef void route_handler(request *req);
@@ -27,6 +28,7 @@ void route_add_methods(answer *reply, const char *header, const char *path);
 
 route_handler handle_transform, handle_info, handle_compare, handle_map, handle_fit;
 route_handler handle_operations, handle_schema, handle_openapi;
+route_handler handle_view, handle_store, handle_delete;
 route_handler handle_health, handle_metrics, handle_options;
 route_handler handle_playground;
 

@@ -45,6 +45,8 @@ static void print_state(GString *text, const service *parts)
         {"imgwarp_cache_evictions_total", "Results pushed out of the cache.", cached.evictions},
         {"imgwarp_memory_uploads_bytes", "Memory that request bodies hold.", memory.uploads},
         {"imgwarp_memory_jobs_bytes", "Memory set aside for jobs and answers.", memory.jobs},
+        {"imgwarp_memory_originals_bytes", "Spare memory that keeps originals and decoded frames.",
+         shelf_bytes(parts->spare)},
         {"imgwarp_memory_limit_bytes", "Room for uploads and jobs.", settings->memory_limit},
         {"imgwarp_restarts_total", "Restarts of the serving process.",
          board_restarts(parts->board)},

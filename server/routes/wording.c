@@ -53,9 +53,41 @@ bool wording_take_field(wording *words, const api_part *part)
     return true;
 }
 
-bool wording_is_long(const wording *words)
+bool wording_names_image(const char *name)
 {
-    return words->field_bytes + (words->spec ? words->spec->size : 0) > LONG_WORDING_BYTES;
+    return g_ascii_strcasecmp(name, "image") == 0 || g_ascii_strcasecmp(name, "file") == 0;
+}
+
+bool wording_fail_no_image(api_error *error)
+{
+    return api_fail(error, 400, "no_image",
+                    "there is no image; send it as the body, or as a part named \"image\"");
+}
+
+digest wording_hash(const wording *words)
+{
+    hasher *hash = hasher_create();
+    hasher_add_text(hash, words->accept ? words->accept : "");
+    for (unsigned i = 0; i < words->fields->len; i++) {
+        const spec_field *field = &g_array_index(words->fields, spec_field, i);
+        hasher_add_text(hash, field->name);
+        if (field->value)
+            hasher_add(hash, "=", 1);
+        hasher_add_text(hash, field->value ? field->value : "");
+    }
+    digest value = hasher_finish(hash);
+    hasher_free(hash);
+    return value;
+}
+
+void wording_read(request *req, const wording *words, errand step)
+{
+    if (words->field_bytes + (words->spec ? words->spec->size : 0) > LONG_WORDING_BYTES) {
+        errand_start(req, request_service(req)->spec_readers, step);
+    } else {
+        step.run(step.opaque);
+        step.then(req, step.opaque);
+    }
 }
 
 /* `include` belongs to the route, not to the spec. Repeats add up. */
@@ -104,7 +136,7 @@ static void negotiate(order *wanted, const char *accept)
     bool by_container = wanted->kind == JOB_TRANSFORM && json_object_get(wanted->spec, "variants");
     wanted->accepted = by_format ? format_accepted(accept) : 0;
     wanted->zip = by_container && header_accepts(accept, "application/zip");
-    wanted->negotiated = by_format || by_container;
+    wanted->recipe.negotiated = by_format || by_container;
 }
 
 bool wording_complete_order(order *wanted, const wording *words, api_error *error)

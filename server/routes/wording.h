@@ -2,7 +2,7 @@
 #ifndef SERVER_ROUTES_WORDING_H
 #define SERVER_ROUTES_WORDING_H
 
-#include "server/http/request.h"
+#include "server/http/errand.h"
 #include "server/work/order.h"
 
 typedef struct wording {
@@ -20,8 +20,15 @@ void wording_clear(wording *words);
 /* Adds a part as a field, if it is short text under a query key's name. */
 bool wording_take_field(wording *words, const api_part *part);
 
-/* Whether reading it would hold up the network thread. */
-bool wording_is_long(const wording *words);
+/* Whether a part of that name is the image, and the 400 for having none. */
+bool wording_names_image(const char *name);
+bool wording_fail_no_image(api_error *error);
+
+/* Of the fields and the Accept header, as they are spelled. */
+digest wording_hash(const wording *words);
+
+/* Takes the step that reads it: at once, unless that would hold up the network thread. */
+void wording_read(request *req, const wording *words, errand step);
 
 /* Gives the order its spec, and seals it. */
 bool wording_complete_order(order *wanted, const wording *words, api_error *error);

@@ -14,6 +14,8 @@ struct budget {
     uint64_t limit;
     budget_use use;
     GQueue line; /* of waiting jobs, so that small ones cannot starve a large one */
+    void (*grew)(void *opaque);
+    void *watcher;
 };
 
 budget *budget_create(uint64_t limit)
@@ -30,6 +32,19 @@ void budget_free(budget *memory)
     pthread_cond_destroy(&memory->changed);
     pthread_mutex_destroy(&memory->lock);
     g_free(memory);
+}
+
+void budget_watch(budget *memory, void (*grew)(void *opaque), void *opaque)
+{
+    memory->grew = grew;
+    memory->watcher = opaque;
+}
+
+static void unlock_after_taking(budget *memory)
+{
+    pthread_mutex_unlock(&memory->lock);
+    if (memory->grew)
+        memory->grew(memory->watcher);
 }
 
 static bool fail_full(api_error *error)
@@ -54,7 +69,7 @@ static bool admit_upload(budget *memory, uint64_t held, uint64_t more, bool take
     bool ok = memory->use.uploads + more <= share && fits(memory, more);
     if (ok && take)
         memory->use.uploads += more;
-    pthread_mutex_unlock(&memory->lock);
+    unlock_after_taking(memory);
     return ok || fail_full(error);
 }
 
@@ -98,7 +113,7 @@ bool budget_grow_job(budget *memory, uint64_t held, uint64_t more, api_error *er
     bool ok = fits(memory, more);
     if (ok)
         memory->use.jobs += more;
-    pthread_mutex_unlock(&memory->lock);
+    unlock_after_taking(memory);
     return ok || fail_full(error);
 }
 
@@ -106,7 +121,7 @@ void budget_charge_job(budget *memory, uint64_t bytes)
 {
     pthread_mutex_lock(&memory->lock);
     memory->use.jobs += bytes;
-    pthread_mutex_unlock(&memory->lock);
+    unlock_after_taking(memory);
 }
 
 void budget_return_job(budget *memory, uint64_t bytes)
@@ -143,7 +158,7 @@ bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const 
         memory->use.jobs += bytes;
     g_queue_unlink(&memory->line, &place);
     pthread_cond_broadcast(&memory->changed);
-    pthread_mutex_unlock(&memory->lock);
+    unlock_after_taking(memory);
     return ok || fail_full(error);
 }
 
@@ -159,4 +174,10 @@ bool budget_is_full(budget *memory)
 {
     budget_use use = budget_measure(memory);
     return use.uploads + use.jobs >= memory->limit;
+}
+
+uint64_t budget_unused(budget *memory)
+{
+    budget_use use = budget_measure(memory);
+    return memory->limit - MIN(memory->limit, use.uploads + use.jobs);
 }

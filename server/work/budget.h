@@ -35,6 +35,11 @@ void budget_charge_job(budget *memory, uint64_t bytes);
 void budget_return_job(budget *memory, uint64_t bytes);
 
 budget_use budget_measure(budget *memory);
+
+/* For one borrower of what is unused: `grew` is called whenever that may have become less. Set it
+ * while no other thread uses the budget. */
+void budget_watch(budget *memory, void (*grew)(void *opaque), void *opaque);
+uint64_t budget_unused(budget *memory);
 bool budget_is_full(budget *memory);
 
 #endif

@@ -34,16 +34,29 @@ static int compare_names(const void *a, const void *b)
     return strcmp(((const order_part *)a)->part.name, ((const order_part *)b)->part.name);
 }
 
-static digest hash_inputs(hasher *hash, const order *wanted)
+static void hash_parts(hasher *hash, const order *wanted)
 {
-    g_array_sort(wanted->parts, compare_names);
-    hasher_add(hash, &wanted->image.hash, sizeof(digest));
     for (unsigned i = 0; i < wanted->parts->len; i++) {
         const order_part *other = &g_array_index(wanted->parts, order_part, i);
         hasher_add_text(hash, other->part.name);
         hasher_add(hash, &other->hash, sizeof(digest));
     }
-    return hasher_finish(hash);
+}
+
+digest order_key(const order_recipe *recipe, const digest *image_hash)
+{
+    const digest both[] = {recipe->hash, *image_hash};
+    return digest_of(both, sizeof both);
+}
+
+void order_set_image(order *wanted, order_part image)
+{
+    wanted->image = image;
+    hasher *hash = hasher_create();
+    hasher_add(hash, &image.hash, sizeof(digest));
+    hash_parts(hash, wanted);
+    wanted->identity = (job_identity){hasher_finish(hash), order_key(&wanted->recipe, &image.hash)};
+    hasher_free(hash);
 }
 
 /* Thousands of points take far more room parsed than written, and stay while the job is queued. */
@@ -67,14 +80,15 @@ bool order_seal(order *wanted, api_error *error)
     g_snprintf(choices, sizeof choices, "%s %d %d %x %x %d", IMGWARP_VERSION, JOB_ENGINE_VERSION,
                wanted->kind, wanted->accepted, wanted->service->settings->allowed_formats,
                wanted->zip);
+    g_array_sort(wanted->parts, compare_names);
     hasher *hash = hasher_create();
-    wanted->identity.input = hash_inputs(hash, wanted);
-    hasher_add(hash, &wanted->identity.input, sizeof(digest));
     hasher_add_text(hash, choices);
     hasher_add_text(hash, canonical ? canonical : "");
     hasher_add_text(hash, wanted->include ? wanted->include : "");
-    wanted->identity.request = hasher_finish(hash);
+    hash_parts(hash, wanted);
+    wanted->recipe.hash = hasher_finish(hash);
     hasher_free(hash);
+    order_set_image(wanted, wanted->image);
     bool ok = count_spec(wanted, canonical ? strlen(canonical) : 0, error);
     free(canonical);
     return ok;
@@ -100,8 +114,8 @@ static bool reserve_more(void *opaque, size_t bytes)
     return ok;
 }
 
-static bool plan_and_run(job_result *result, const order *wanted, const warp_exec *exec,
-                         api_error *error)
+static bool plan_and_run(job_result *result, const order *wanted, const job_frame_store *frames,
+                         const warp_exec *exec, api_error *error)
 {
     const service *parts = wanted->service;
     api_part *others = g_new(api_part, wanted->parts->len);
@@ -120,7 +134,7 @@ static bool plan_and_run(job_result *result, const order *wanted, const warp_exe
         .include = wanted->include,
         .max_pixels = parts->settings->max_pixels,
         .exec = exec,
-        .frame_store = wanted->frame_store,
+        .frame_store = frames,
         .reserve = reserve_more,
         .reserve_opaque = &held,
     };
@@ -148,7 +162,11 @@ static bool run_watched(job_result *result, void *opaque, const warp_exec *exec,
         board_enter(shared, &wanted->identity, settings->timeout + settings->stuck_after, error);
     if (slot < 0)
         return false;
-    bool ok = plan_and_run(result, wanted, exec, error);
+    bool ok = plan_and_run(result, wanted, wanted->frame_store, exec, error);
+    /* A frame for the store is decoded whole. That takes more memory, and meets damage that a crop
+     * would stop short of; neither may decide the answer. */
+    if (!ok && wanted->frame_store && !warp_exec_cancelled(exec))
+        ok = plan_and_run(result, wanted, NULL, exec, error);
     board_leave(shared, slot, ok || !warp_exec_cancelled(exec));
     return ok;
 }

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 HERE = pathlib.Path(__file__).resolve().parent
-GROUPS = ["kernels", "whole", "scaling"]
+GROUPS = ["kernels", "whole", "scaling", "serving"]
 
 
 def first_line(*command):

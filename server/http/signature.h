@@ -1,0 +1,26 @@
+/* Signed URLs, as docs/sources.md defines them. Paths and fields are percent-decoded. */
+#ifndef SERVER_HTTP_SIGNATURE_H
+#define SERVER_HTTP_SIGNATURE_H
+
+#include <glib.h>
+
+#include "api/spec/spec.h"
+#include "server/base/digest.h"
+
+#define SIGNED_PATHS "/v1/images/"
+#define SIGNATURE_FIELD "sig"
+#define EXPIRY_FIELD "expires"
+
+/* The text that is signed, which is also a URL. `fields` holds spec_fields. */
+GString *signature_text(const char *path, const GArray *fields);
+void signature_make(char hex[DIGEST_HEX_SIZE], const char *key, const GString *text);
+
+/* `expires` becomes the expiry in seconds since 1970, or INT64_MAX for none. Errors are 403s. */
+bool signature_check(int64_t *expires, const GPtrArray *keys, const char *path,
+                     const GArray *fields, api_error *error);
+
+/* The last value of a field, or NULL. A bare name has the empty one. */
+const char *signature_find_field(const GArray *fields, const char *name);
+void signature_remove_field(GArray *fields, const char *name);
+
+#endif

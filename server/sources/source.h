@@ -1,0 +1,48 @@
+/* One named source. It learns what a key holds, remembers that, and fetches each key once at a time
+ * on threads of its own, so that a slow source holds up nothing else. For the network thread. */
+#ifndef SERVER_SOURCES_SOURCE_H
+#define SERVER_SOURCES_SOURCE_H
+
+#include "server/service.h"
+#include "server/sources/shelf.h"
+#include "server/sources/uploads.h"
+
+typedef struct source source;
+
+/* Borrowed for the length of the callback. */
+typedef struct source_outcome {
+    const digest *hash; /* of what the key holds; or NULL, with an error */
+    shelf_item *file;   /* the bytes, if they were read; original_use keeps them */
+    const api_error *error;
+} source_outcome;
+
+/* The asker's memory, borrowed until `done` is called or it leaves. */
+typedef struct source_waiter {
+    void (*done)(void *opaque, const source_outcome *outcome);
+    void *opaque;
+    bool needs_file;     /* otherwise the hash is enough */
+    struct fetch *fetch; /* private, like the rest */
+    bool came_late;
+    GList link;
+} source_waiter;
+
+source *source_create(const service *parts, const char *name, const char *location,
+                      api_error *error);
+/* Waits for its threads. Free it after the mailbox. */
+void source_stop(source *origin);
+void source_free(source *origin);
+
+/* NULL unless this is the uploads source. */
+uploads *source_uploads(const source *origin);
+
+/* Calls waiter->done once, perhaps before it returns. */
+void source_ask(source *origin, const char *key, source_waiter *waiter);
+/* `done` will not be called. */
+void source_leave(source_waiter *waiter);
+
+/* For a key that has just been changed. */
+void source_forget(source *origin, const char *key);
+/* Fails the waiters of overdue fetches, even of one that is stuck in the kernel. */
+void source_expire(source *origin, double now);
+
+#endif

@@ -1,0 +1,96 @@
+#include "server/sources/sources.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "server/base/files.h"
+
+typedef struct named_source {
+    char *name;
+    source *origin;
+} named_source;
+
+struct sources {
+    unsigned count;
+    named_source items[];
+};
+
+static source *look_up(const sources *all, const char *name, size_t length)
+{
+    for (const named_source *item = all->items; item < all->items + all->count; item++)
+        if (strncmp(item->name, name, length) == 0 && !item->name[length])
+            return item->origin;
+    return NULL;
+}
+
+static bool add(sources *all, const service *parts, const char *name, const char *location,
+                api_error *error)
+{
+    source *origin = source_create(parts, name, location, error);
+    if (!origin)
+        return api_fail(error, error->status, error->code, "source %s: %s", name, error->detail);
+    all->items[all->count++] = (named_source){g_strdup(name), origin};
+    return true;
+}
+
+static bool add_own_uploads(sources *all, const service *parts, api_error *error)
+{
+    char *folder = g_build_filename(parts->settings->data_dir, UPLOADS_NAME, NULL);
+    bool ok = folder_make(folder)
+                  ? add(all, parts, UPLOADS_NAME, folder, error)
+                  : api_fail(error, 500, "unwritable_file", "--data-dir: cannot make %s: %s",
+                             folder, g_strerror(errno));
+    g_free(folder);
+    return ok;
+}
+
+sources *sources_create(const service *parts, api_error *error)
+{
+    const GPtrArray *named = parts->settings->sources;
+    sources *all = g_malloc0(sizeof *all + (named->len + 1) * sizeof(named_source));
+    bool ok = true;
+    for (unsigned i = 0; ok && i < named->len; i++) {
+        char **halves = g_strsplit(named->pdata[i], "=", 2);
+        ok = add(all, parts, halves[0], halves[1], error);
+        g_strfreev(halves);
+    }
+    if (ok && parts->settings->data_dir && !look_up(all, UPLOADS_NAME, strlen(UPLOADS_NAME)))
+        ok = add_own_uploads(all, parts, error);
+    if (ok)
+        return all;
+    sources_stop(all);
+    sources_free(all);
+    return NULL;
+}
+
+void sources_stop(sources *all)
+{
+    for (unsigned i = 0; all && i < all->count; i++)
+        source_stop(all->items[i].origin);
+}
+
+void sources_free(sources *all)
+{
+    for (unsigned i = 0; all && i < all->count; i++) {
+        source_free(all->items[i].origin);
+        g_free(all->items[i].name);
+    }
+    g_free(all);
+}
+
+source *sources_find(const sources *all, const char *name, size_t length, api_error *error)
+{
+    source *origin = look_up(all, name, length);
+    if (origin)
+        return origin;
+    bool is_uploads = length == strlen(UPLOADS_NAME) && g_str_has_prefix(name, UPLOADS_NAME);
+    api_fail(error, 404, "unknown_source", "there is no source \"%.*s\"; the server needs %s",
+             (int)MIN(length, 64), name, is_uploads ? "--data-dir" : "--source NAME=LOCATION");
+    return NULL;
+}
+
+void sources_expire(sources *all, double now)
+{
+    for (unsigned i = 0; i < all->count; i++)
+        source_expire(all->items[i].origin, now);
+}

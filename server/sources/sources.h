@@ -1,0 +1,19 @@
+/* The sources that the operator has named. For the network thread. */
+#ifndef SERVER_SOURCES_SOURCES_H
+#define SERVER_SOURCES_SOURCES_H
+
+#include "server/sources/source.h"
+
+typedef struct sources sources;
+
+sources *sources_create(const service *parts, api_error *error);
+/* Waits for their threads. Free them after the mailbox. Both accept NULL. */
+void sources_stop(sources *all);
+void sources_free(sources *all);
+
+/* NULL, with a 404, if there is none of that name. */
+source *sources_find(const sources *all, const char *name, size_t length, api_error *error);
+
+void sources_expire(sources *all, double now);
+
+#endif
