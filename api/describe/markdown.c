@@ -7,12 +7,14 @@
 
 static const char introduction[] =
     "# Operations\n\n"
-    "This page is generated from the operation table, which `imgwarp ops` prints too.\n\n"
+    "This page is generated from the operation table, which `imgwarp ops` prints too.\n"
+    "[Geometry](geometry.md) explains coordinates, and the [gallery](gallery.md) shows every "
+    "example.\n\n"
     "- A length is in pixels, or a percentage of the current image: `\"25%\"`.\n"
     "- A point is `[x, y]` or `{\"x\", \"y\"}`, of lengths. A rectangle may be an object too.\n"
     "- A colour is a CSS name, hex or `rgb()`; `[r, g, b]` or `[r, g, b, a]`; or one grey level. "
     "Levels run from 0 to 255 whatever the depth.\n"
-    "- `\"@name\"` is another part of the multipart request.\n\n";
+    "- `\"@name\"` is another part of the multipart request, or a file given with `--part`.\n\n";
 
 /* A bar would end the cell, and a pair of asterisks outside code would be emphasis. */
 static void add_cell(GString *page, const char *text)
@@ -79,8 +81,8 @@ static const op_def *first_to_share(const op_group *group, const arg_def *common
 static void add_operation(GString *page, const op_def *op, const op_group *group)
 {
     char *example = example_text(op);
-    g_string_append_printf(page, "\n### %s\n\n%s\n\n```json\n%s\n```\n", op->name, op->summary,
-                           example);
+    g_string_append_printf(page, "\n### %s\n\n%s [Picture](gallery.md#%s)\n\n```json\n%s\n```\n",
+                           op->name, op->summary, op->name, example);
     g_free(example);
     add_table(page, op->args);
 

@@ -26,7 +26,8 @@ const api_part *op_part(const op_call *call, const json_t *reference, api_error 
         api_fail(error, 422, "missing_part", "\"@%s\" needs a request that carries images", name);
     else if (!part)
         api_fail(error, 422, "missing_part",
-                 "the request has no part named \"%s\"; send it as a multipart field of that name",
+                 "the request has no part named \"%s\"; send it as a multipart field of that name, "
+                 "or with --part",
                  name);
     return part;
 }
@@ -112,8 +113,7 @@ bool parts_estimate(double *bytes, op_assets *assets, const json_t *args, api_er
 {
     const char *name;
     const json_t *value;
-    json_object_foreach((json_t *)args, name, value)
-    {
+    json_object_foreach ((json_t *)args, name, value) {
         /* Plain text may start with "@" too. */
         if (strcmp(name, "text") != 0 &&
             !estimate_value(bytes, assets, value, json_object_get(args, "ops"), error))

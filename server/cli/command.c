@@ -33,3 +33,13 @@ bool command_print(json_t *document, api_error *error)
     free(text);
     return ok;
 }
+
+bool command_check_stdin(const config *settings, unsigned inputs, api_error *error)
+{
+    int readers = g_strcmp0(settings->cli.spec, "-") == 0;
+    for (unsigned i = 0; i < inputs; i++)
+        readers += strcmp(settings->operands->pdata[i], "-") == 0;
+    for (unsigned i = 0; i < settings->parts->len; i++)
+        readers += strcmp(strchr(settings->parts->pdata[i], '='), "=-") == 0;
+    return readers < 2 || api_fail(error, 400, "invalid_flag", "only one input can be - (stdin)");
+}

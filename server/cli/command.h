@@ -25,6 +25,9 @@ int command_fail(const api_error *error);
 /* The same, after the name of the file that it concerns. */
 int command_fail_on(const char *path, const api_error *error);
 
+/* Standard input can be read only once. The first `inputs` operands are files to read. */
+bool command_check_stdin(const config *settings, unsigned inputs, api_error *error);
+
 /* Takes over a document, and prints it as one line of standard output. */
 bool command_print(json_t *document, api_error *error);
 

@@ -38,8 +38,12 @@ static bool meets_thresholds(const json_t *measures, const cli_options *asked, c
 static int compare(const config *settings)
 {
     const char *image = settings->operands->pdata[0], *reference = settings->operands->pdata[1];
-    engine local;
     api_error error;
+    if (!command_check_stdin(settings, settings->operands->len, &error)) {
+        command_fail(&error);
+        return EXIT_TROUBLE;
+    }
+    engine local;
     json_t *measures = NULL;
     if (engine_start(&local, settings, settings->cli.spec, FORMAT_UNKNOWN, &error) &&
         engine_add_part(&local, "reference", reference, &error))

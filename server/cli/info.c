@@ -21,8 +21,10 @@ static bool describe(const engine *local, const char *path, api_error *error)
 
 static int info(const config *settings)
 {
-    engine local;
     api_error error;
+    if (!command_check_stdin(settings, settings->operands->len, &error))
+        return command_fail(&error);
+    engine local;
     bool started = engine_start(&local, settings, settings->cli.spec, FORMAT_UNKNOWN, &error);
     int status = started ? EXIT_SUCCESS : command_fail(&error);
     for (unsigned i = 0; started && i < settings->operands->len; i++)

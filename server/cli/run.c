@@ -66,16 +66,6 @@ static int convert(const engine *local, char *const *inputs, unsigned count, con
                                                      : command_fail(&error);
 }
 
-static bool check_stdin(const config *settings, api_error *error)
-{
-    int readers = 0;
-    for (unsigned i = 0; i + 1 < settings->operands->len; i++)
-        readers += is_stream(settings->operands->pdata[i]);
-    for (unsigned i = 0; i < settings->parts->len; i++)
-        readers += is_stream(strchr(settings->parts->pdata[i], '=') + 1);
-    return readers < 2 || api_fail(error, 400, "invalid_flag", "only one input can be - (stdin)");
-}
-
 static int run(const config *settings)
 {
     char *const *operands = (char *const *)settings->operands->pdata;
@@ -84,7 +74,7 @@ static int run(const config *settings)
     image_format implied =
         is_folder(output) ? FORMAT_UNKNOWN : format_named(path_extension(output));
     api_error error;
-    if (!check_stdin(settings, &error))
+    if (!command_check_stdin(settings, count - 1, &error))
         return command_fail(&error);
     engine local;
     int status = engine_start(&local, settings, operands[0], implied, &error)

@@ -14,7 +14,7 @@ Block = collections.namedtuple("Block", "language text file")
 def code_blocks(page, *languages):
     text = page.read_text()
     for found in FENCE.finditer(text):
-        named = re.search(r"\bas\s`([\w.-]+)`:\s*$", text[max(found.start() - 100, 0):found.start()])
+        named = re.search(r"\bas\s`([\w.-]+)`:\s*$", text[:found.start()][-100:])
         if found[2] in languages:
             yield Block(found[2], re.sub(f"(?m)^{found[1]}", "", found[3]), named and named[1])
 
@@ -29,6 +29,8 @@ def links(page):
 
 
 def anchors(page):
-    """As GitHub derives them from headings."""
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
-            for heading in re.findall(r"(?m)^#+ (.*)", prose(page))}
+    """Those written out, and those that GitHub derives from headings."""
+    text = prose(page)
+    return {*re.findall(r'<a id="([^"]+)"', text),
+            *(re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+              for heading in re.findall(r"(?m)^#+ (.*)", text))}

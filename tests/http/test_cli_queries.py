@@ -58,7 +58,7 @@ def test_equal_images_meet_every_threshold():
 
 @pytest.mark.parametrize("arguments, words", [
     (["absent.png"], "cannot read absent.png"), (["turned\x9b\n.png"], "24"),
-    (["a.png", "--min-ssim", "95"], "from 0 to 1")])
+    (["a.png", "--min-ssim", "95"], "from 0 to 1"), (["-", "--spec", "-"], "only one input")])
 def test_trouble_is_status_2(arguments, words):
     assert words in imgwarp("compare", "a.png", *arguments, status=2)
 

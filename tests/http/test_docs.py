@@ -1,7 +1,7 @@
-"""The manual: its commands run, its specs are valid, its links lead somewhere, and it has every flag.
+"""The manual: its commands run, its specs are valid, its links resolve, and it has every flag.
 
-A page's ```sh blocks run in order, as one script, in a copy of the repository. A JSON block whose
-lead ends "as `NAME`:" is first saved under that name. What cannot run belongs in a ```console block.
+A page's ```sh blocks run in order, as one script, beside a copy of docs/ and docker/. A JSON block
+whose lead ends "as `NAME`:" is first saved under that name. What cannot run goes in ```console.
 """
 import json
 import os

@@ -46,7 +46,8 @@ def follow(document, node):
 
 
 def validate(document, value, schema):
-    jsonschema.Draft202012Validator({**schema, "components": document["components"]}).validate(value)
+    whole = {**schema, "components": document["components"]}
+    jsonschema.Draft202012Validator(whole).validate(value)
 
 
 def check_request(document, operation, call):
@@ -171,7 +172,8 @@ def test_no_route_is_missing(document):
 
 
 def test_no_error_status_is_missing(document):
-    sources = [path.read_text() for layer in ("api", "server") for path in (ROOT / layer).rglob("*.c")]
+    sources = [path.read_text() for layer in ("api", "server")
+               for path in (ROOT / layer).rglob("*.c")]
     statuses = set(re.findall(r"api_fail\([^,]+,\s+(\d+),", "".join(sources)))
     described = {status for item in document["paths"].values() for method in METHODS & set(item)
                  for status in item[method]["responses"]}
