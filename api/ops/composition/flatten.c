@@ -44,7 +44,7 @@ const op_def flatten_op = {
     .name = "flatten",
     .summary = "Lays the picture on a plain colour, and drops its alpha.",
     .args = args,
-    .example = "{\"background\": \"ivory\"}",
+    .example = "{\"background\": \"gold\"}",
     .apply = apply,
     .output_channels = output_channels,
 };

@@ -75,8 +75,8 @@ const op_def mark_op = {
     .name = "mark",
     .summary = "Draws a cross or a circle at each point, to check control points by eye.",
     .args = args,
-    .example =
-        "{\"points\": [[\"25%\", \"25%\"], [\"75%\", \"30%\"], [\"50%\", \"70%\"]], \"size\": 25}",
+    .example = "{\"points\": [[\"25%\", \"25%\"], [\"75%\", \"30%\"], [\"50%\", \"70%\"]], "
+               "\"size\": 25, \"color\": \"lime\"}",
     .apply = apply,
     .output_channels = channels_under_ink,
 };

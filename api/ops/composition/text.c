@@ -77,8 +77,8 @@ const op_def text_op = {
     .summary = "Writes a caption or a watermark.",
     .args = args,
     .common_args = layer_args,
-    .example = "{\"text\": \"imgwarp\", \"size\": 48, \"bold\": true, \"color\": \"white\", "
-               "\"gravity\": \"south\", \"y\": \"5%\"}",
+    .example = "{\"text\": \"imgwarp\", \"size\": 32, \"bold\": true, \"color\": \"white\", "
+               "\"gravity\": \"northeast\", \"x\": \"3%\", \"y\": \"3%\"}",
     .check = check,
     .apply = apply,
     .output_channels = channels_under_ink,

@@ -78,7 +78,7 @@ const op_def crop_op = {
          .above_min = true},
         GRAVITY_ARG(NULL)),
     .common_args = geometry_args,
-    .example = "{\"x\": \"20%\", \"y\": \"20%\", \"width\": \"60%\", \"height\": \"60%\"}",
+    .example = "{\"x\": \"35%\", \"y\": \"15%\", \"width\": \"60%\", \"height\": \"70%\"}",
     .check = check,
     .geometry = geometry,
     .choose_window = window_choose,

@@ -34,6 +34,6 @@ const op_def implode_op = {
                    {"scale", ARG_NUMBER, "Where r = 1 goes.", .preset = "1", .above_min = true},
                    {"bounded", ARG_BOOL, "Only points within `radius` move.", .preset = "true"}),
     .common_args = geometry_args,
-    .example = "{\"amount\": 0.5}",
+    .example = "{\"amount\": 0.8}",
     .geometry = geometry,
 };

@@ -37,6 +37,6 @@ const op_def pad_op = {
                         "sides, and of the height above and below.",
                         .preset = "0", MARGIN}),
     .common_args = geometry_args,
-    .example = "{\"all\": \"10%\", \"edge\": \"mirror\"}",
+    .example = "{\"all\": \"8%\", \"background\": \"gold\"}",
     .geometry = geometry,
 };

@@ -33,7 +33,7 @@ const op_def halftone_op = {
         "Prints the picture as screens of round dots. PNG and GIF are written with a palette "
         "of its two or eight colours.",
     .args = args,
-    .example = "{\"mode\": \"cmyk\", \"size\": 6}",
+    .example = "{\"mode\": \"cmyk\", \"size\": 4}",
     .apply = apply,
     .output_channels = output_channels,
     .scratch_bytes = palette_scratch_bytes,

@@ -46,7 +46,7 @@ const op_def stretch_op = {
     .summary = "Spreads the levels between two percentiles over the whole range. If those are the "
                "same level, as in a flat picture, nothing changes.",
     .args = args,
-    .example = "{\"low\": 10, \"high\": 90}",
+    .example = "{\"low\": 1, \"high\": 99}",
     .check = check,
     .curve = curve,
     .is_curve = curve_is_per_channel,
