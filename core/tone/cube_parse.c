@@ -1,7 +1,6 @@
 #include <warp/cube.h>
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,15 +19,8 @@ typedef struct parser {
     size_t count;
 } parser;
 
-__attribute__((format(printf, 2, 3))) static warp_status refuse(const parser *state,
-                                                                const char *format, ...)
-{
-    va_list values;
-    va_start(values, format);
-    vsnprintf(state->error->problem, sizeof state->error->problem, format, values);
-    va_end(values);
-    return WARP_SYNTAX;
-}
+#define REFUSE(state, ...)                                                                         \
+    (snprintf((state)->error->problem, sizeof((state)->error->problem), __VA_ARGS__), WARP_SYNTAX)
 
 static size_t declared_entries(const warp_cube *cube)
 {
@@ -48,7 +40,7 @@ static warp_status read_numbers(double *numbers, const parser *state, const word
     bool has_comma = false;
     for (int i = first; i < line->count && i < LINE_MAX_WORDS; i++)
         has_comma |= strchr(line->words[i], ',') != NULL;
-    return refuse(state, "expected %d number%s%s", count, count > 1 ? "s" : "",
+    return REFUSE(state, "expected %d number%s%s", count, count > 1 ? "s" : "",
                   has_comma ? ", with decimal points and spaces instead of commas" : "");
 }
 
@@ -58,9 +50,9 @@ static warp_status read_size(warp_cube_table *table, const parser *state, const 
     double size = 0;
     if (read_numbers(&size, state, line, 1, 1) != WARP_OK || size != floor(size) || size < 2 ||
         size > most)
-        return refuse(state, "the size must be a whole number from 2 to %d", most);
+        return REFUSE(state, "the size must be a whole number from 2 to %d", most);
     if (table->size || state->count)
-        return refuse(state, "a table's size must stand once, before the entries");
+        return REFUSE(state, "a table's size must stand once, before the entries");
     table->size = (int)size;
     return WARP_OK;
 }
@@ -88,10 +80,10 @@ static warp_status check_header(const parser *state)
 {
     const warp_cube *cube = state->cube;
     if (!declared_entries(cube))
-        return refuse(state, "expected LUT_3D_SIZE or LUT_1D_SIZE, and then the entries");
+        return REFUSE(state, "expected LUT_3D_SIZE or LUT_1D_SIZE, and then the entries");
     for (int c = 0; c < 3; c++)
         if (cube->grid.low[c] >= cube->grid.high[c] || cube->curves.low[c] >= cube->curves.high[c])
-            return refuse(state, "the domain's minimum must be below its maximum");
+            return REFUSE(state, "the domain's minimum must be below its maximum");
     return WARP_OK;
 }
 
@@ -105,7 +97,7 @@ static warp_status read_entry(parser *state, const word_line *line)
     if (status != WARP_OK)
         return status;
     if (state->count == declared)
-        return refuse(state, "there are more entries than the %zu that the size calls for",
+        return REFUSE(state, "there are more entries than the %zu that the size calls for",
                       declared);
     if (!state->entries) {
         /* A short file must not cost what its header claims. */
@@ -142,7 +134,7 @@ static warp_status read_line(parser *state, const word_line *line)
     if (strncmp(word, "TITLE", 5) == 0 || strcmp(word, "LUT_IN_VIDEO_RANGE") == 0 ||
         strcmp(word, "LUT_OUT_VIDEO_RANGE") == 0)
         return WARP_OK;
-    return refuse(state, "expected 3 numbers, or a keyword such as LUT_3D_SIZE, DOMAIN_MIN or "
+    return REFUSE(state, "expected 3 numbers, or a keyword such as LUT_3D_SIZE, DOMAIN_MIN or "
                          "TITLE; a comment starts with #");
 }
 
@@ -159,7 +151,7 @@ static warp_status read_lines(parser *state, word_reader reader, const warp_exec
     }
     size_t declared = declared_entries(state->cube);
     if (state->count < declared)
-        return refuse(state, "the file ends after %zu of the %zu entries that the size calls for",
+        return REFUSE(state, "the file ends after %zu of the %zu entries that the size calls for",
                       state->count, declared);
     return check_header(state);
 }

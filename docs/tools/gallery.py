@@ -144,11 +144,11 @@ def section(program: str, group: str, sample: Image.Image) -> str:
         picture = INPUTS[name](sample) if name in INPUTS else sample
         overlay = noisy(sample, seed=2) if name == "average" else framed(sample)
         shown = publish(run(program, example, picture, overlay), name)
-        link = f"[`{name}`](operations.md#{name})"
+        anchor, link = f'<a id="{name}"></a>', f"[`{name}`](operations.md#{name})"
         if name in INPUTS:
-            pairs.append([link, publish(picture, f"{name}-input"), shown])
+            pairs.append([anchor + link, publish(picture, f"{name}-input"), shown])
         else:
-            cells.append(f"{shown}<br>{link}")
+            cells.append(f"{anchor}{shown}<br>{link}")
     cells += [""] * (-len(cells) % COLUMNS)
     grid = [cells[start:start + COLUMNS] for start in range(0, len(cells), COLUMNS)]
     return (f"\n## {group.splitlines()[0]}\n" + table([""] * COLUMNS, grid)
