@@ -15,6 +15,8 @@ int bench_lens(const bench_job *job, double focal, double k1, double k2);
 int bench_mesh(const bench_job *job, const warp_cell *cells, int count, int columns);
 int bench_tps(const bench_job *job, const warp_point *from, const warp_point *to, int count);
 int bench_vips_decode(void *file, size_t size, const char *options);
+int bench_vips_gaussian(const bench_job *job, double sigma);
+int bench_vips_median(const bench_job *job, int size);
 
 /* Frees the map. The background is black, and clear where the image has alpha, as OpenCV's is. */
 static int render(const bench_job *job, warp_matrix backward, warp_map *map)
@@ -89,4 +91,37 @@ int bench_vips_decode(void *file, size_t size, const char *options)
     int failed = !image || vips_sink(image, NULL, ignore_pixels, NULL, NULL, NULL);
     g_clear_object(&image);
     return failed;
+}
+
+static VipsImage *vips_view(const warp_image *image)
+{
+    return vips_image_new_from_memory(image->data, image->stride * image->height, image->width,
+                                      image->height, image->channels, VIPS_FORMAT_UCHAR);
+}
+
+/* Computes `made` into the job's destination, and releases both images. */
+static int vips_deliver(const bench_job *job, VipsImage *in, VipsImage *made)
+{
+    VipsImage *out = vips_view(&job->dst);
+    int failed = !made || !out || vips_image_write(made, out);
+    g_clear_object(&out);
+    g_clear_object(&made);
+    g_clear_object(&in);
+    return failed;
+}
+
+int bench_vips_gaussian(const bench_job *job, double sigma)
+{
+    VipsImage *in = start_vips() ? NULL : vips_view(&job->src), *made = NULL;
+    if (in)
+        vips_gaussblur(in, &made, sigma, NULL);
+    return vips_deliver(job, in, made);
+}
+
+int bench_vips_median(const bench_job *job, int size)
+{
+    VipsImage *in = start_vips() ? NULL : vips_view(&job->src), *made = NULL;
+    if (in)
+        vips_median(in, &made, size, NULL);
+    return vips_deliver(job, in, made);
 }

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 HERE = pathlib.Path(__file__).resolve().parent
-GROUPS = ["kernels", "whole", "scaling", "serving"]
+GROUPS = ["kernels", "whole", "filters", "scaling", "serving"]
 
 
 def first_line(*command):

@@ -1,6 +1,7 @@
 #include "tests/support/scenes.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 
 warp_stage turning_stage(warp_shape input, double degrees, double scale, int width, int height)
@@ -69,4 +70,27 @@ int largest_difference(const warp_image *a, const warp_image *b)
         }
     }
     return largest;
+}
+
+typedef struct call {
+    void (*work)(void *);
+    void *argument;
+} call;
+
+static void *make_call(void *opaque)
+{
+    const call *what = opaque;
+    what->work(what->argument);
+    return NULL;
+}
+
+void share_with_one_thread(void *opaque, void (*work)(void *), void *argument, int most)
+{
+    (void)opaque;
+    assert_true(most > 1);
+    call what = {work, argument};
+    pthread_t thread;
+    assert_int_equal(pthread_create(&thread, NULL, make_call, &what), 0);
+    work(argument);
+    pthread_join(thread, NULL);
 }

@@ -24,4 +24,7 @@ warp_image rendered(const warp_image *src, warp_plan_params params);
 /* The largest difference between two images of one shape. */
 int largest_difference(const warp_image *a, const warp_image *b);
 
+/* For warp_exec's `share`: the work runs on the calling thread and on a new one. */
+void share_with_one_thread(void *opaque, void (*work)(void *), void *argument, int most);
+
 #endif

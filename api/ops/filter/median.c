@@ -29,7 +29,7 @@ const op_def median_op = {
     .summary = "Takes the middle value around each pixel, in each channel, which removes specks "
                "and keeps edges. A pixel's colour counts as much as its alpha.",
     .args = args,
-    .example = "{\"size\": 7}",
+    .example = "{\"size\": 3}",
     .check = filter_check_odd_size,
     .apply = apply,
     .scratch_bytes = scratch_bytes,

@@ -1,10 +1,9 @@
 /* Filters that multiply each frequency by a real gain. */
 #include <math.h>
+#include <warp/matrix.h>
 #include <warp/spectral.h>
 
 #include "core/filter/spectral/planes.h"
-
-#define PI 3.14159265358979323846
 
 typedef struct response {
     /* At (u, v) cycles a pixel; the same at (-u, -v). */
@@ -40,9 +39,10 @@ static double band_gain(const response *filter, double u, double v)
 static double wiener_gain(const response *filter, double u, double v)
 {
     const warp_deblur_params *params = filter->params;
-    double phase = PI * (u * filter->cosine + v * filter->sine), blur = 1;
+    double phase = WARP_PI * (u * filter->cosine + v * filter->sine), blur = 1;
     if (params->sigma > 0)
-        blur = exp(-min_double(2 * PI * PI * params->sigma * params->sigma * (u * u + v * v), 50));
+        blur = exp(-min_double(
+            2 * WARP_PI * WARP_PI * params->sigma * params->sigma * (u * u + v * v), 50));
     if (params->length > 1 && phase != 0)
         blur *= sin(params->length * phase) / (params->length * sin(phase));
     return (1 + params->noise) * blur / (blur * blur + params->noise);
@@ -146,7 +146,7 @@ warp_status warp_deblur(const warp_image *dst, const warp_image *src,
 {
     if (!(params->noise > 0 && params->sigma >= 0 && params->length >= 0))
         return WARP_INVALID;
-    double angle = params->angle * PI / 180;
+    double angle = params->angle * WARP_PI / 180;
     response filter = {wiener_gain, params, .cosine = cos(angle), .sine = sin(angle)};
     warp_dft dft = deblur_dft(warp_image_shape(src), params, &filter);
     return warp_dft_run(dst, src, &dft, exec);

@@ -1,6 +1,5 @@
 /* How a render is run must not change its pixels, and no failure may leak. */
 #include <math.h>
-#include <pthread.h>
 #include <string.h>
 
 #include "tests/support/scenes.h"
@@ -108,29 +107,6 @@ static warp_image streamed(reader *from, const warp_plan_params *params, const w
     assert_int_equal(warp_plan_render(plan, &dst, &source, exec), WARP_OK);
     warp_plan_free(plan);
     return dst;
-}
-
-typedef struct call {
-    void (*work)(void *);
-    void *argument;
-} call;
-
-static void *make_call(void *opaque)
-{
-    const call *what = opaque;
-    what->work(what->argument);
-    return NULL;
-}
-
-static void share_with_one_thread(void *opaque, void (*work)(void *), void *argument, int most)
-{
-    (void)opaque;
-    assert_true(most > 1);
-    call what = {work, argument};
-    pthread_t thread;
-    assert_int_equal(pthread_create(&thread, NULL, make_call, &what), 0);
-    work(argument);
-    pthread_join(thread, NULL);
 }
 
 TEST(streaming_threads_and_instruction_sets_give_the_same_pixels)
