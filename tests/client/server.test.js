@@ -9,7 +9,8 @@ const signer = createClient({ baseUrl, signingKey: "secret" });
 const photo = { source: "photos", key: "a b/café+100%?#(1).png" };
 
 /** A grey image of 3 × 2, in the middle of a larger buffer. */
-const pgm = (...levels) => Buffer.from([9, ...Buffer.from("P5 3 2 255\n"), ...levels, 9]).subarray(1, -1);
+const pgm = (...levels) =>
+  Buffer.from([9, ...Buffer.from("P5 3 2 255\n"), ...levels, 9]).subarray(1, -1);
 const image = pgm(1, 2, 3, 4, 5, 6);
 const raw = { format: "raw" };
 const bytesOf = async (blob) => [...new Uint8Array(await blob.arrayBuffer())];
@@ -20,7 +21,11 @@ test("transform gives pixels, size, timings and cache state, from any kind of by
   assert.deepEqual(await bytesOf(first.blob), [4, 1, 5, 2, 6, 3]);
   assert.deepEqual([first.width, first.height, first.cache], [2, 3, "miss"]);
   assert.ok(first.requestId && Object.values(first.timings).some((time) => time > 0));
-  for (const same of [new Blob([image]), new File([image], '"\n.pgm'), new Uint8Array(image).buffer]) {
+  for (const same of [
+    new Blob([image]),
+    new File([image], '"\n.pgm'),
+    new Uint8Array(image).buffer,
+  ]) {
     const again = await client.transform(same, spec);
     assert.deepEqual([again.cache, again.etag], ["hit", first.etag]);
   }
@@ -30,7 +35,10 @@ test("transform sends parts, shorthand and Accept", async () => {
   const spec = { ops: [{ op: "composite", image: "@top" }], output: raw };
   const parts = { top: pgm(7, 8, 9, 10, 11, 12) };
   const query = { crop: { x: 1, width: 2, height: 1 }, w: undefined };
-  assert.deepEqual(await bytesOf((await client.transform(image, spec, { parts, query })).blob), [8, 9]);
+  assert.deepEqual(
+    await bytesOf((await client.transform(image, spec, { parts, query })).blob),
+    [8, 9],
+  );
   const options = { query: { format: "auto", bg: "#f00" }, accept: "image/webp" };
   assert.equal((await client.transform(image, undefined, options)).blob.type, "image/webp");
 });
@@ -42,8 +50,17 @@ test("variants come by name, each with its size", async () => {
   ];
   const { images } = await client.variants(image, { variants });
   assert.deepEqual(
-    Object.entries(images).map(([name, { blob, width, height }]) => [name, blob.name, blob.type, width, height]),
-    [["__proto__", "__proto__.raw", "application/octet-stream", 2, 1], ["large@2x", "large@2x.png", "image/png", 6, 4]],
+    Object.entries(images).map(([name, { blob, width, height }]) => [
+      name,
+      blob.name,
+      blob.type,
+      width,
+      height,
+    ]),
+    [
+      ["__proto__", "__proto__.raw", "application/octet-stream", 2, 1],
+      ["large@2x", "large@2x.png", "image/png", 6, 4],
+    ],
   );
   assert.deepEqual(await bytesOf(Object.values(images)[0].blob), [4, 5]);
   assert.equal((await client.info(images["large@2x"].blob)).width, 6);
@@ -52,18 +69,35 @@ test("variants come by name, each with its size", async () => {
 test("info, compare, map and fit", async () => {
   const facts = await client.info(image, { include: ["stats", "color"] });
   assert.deepEqual([facts.width, facts.stats[0].mean, typeof facts.color], [3, 3.5, "string"]);
-  assert.equal((await client.info(image, { include: [], spec: { op: "rotate", angle: 90 } })).width, 2);
+  assert.equal(
+    (await client.info(image, { include: [], spec: { op: "rotate", angle: 90 } })).width,
+    2,
+  );
   const spec = { op: "rotate", angle: 180 };
   assert.equal((await client.compare(image, pgm(6, 5, 4, 3, 2, 7), { spec })).mse, 6);
-  assert.deepEqual((await client.map({ width: 3, height: 2, ops: [spec], points: [[1, 0]] })).points, [[2, 2]]);
-  const { op } = await client.fit({ op: "affine", model: "translation", from: [[0, 0]], to: [[5, 7]] });
-  assert.deepEqual(op.matrix.map((row) => row[2]), [5, 7]);
+  assert.deepEqual(
+    (await client.map({ width: 3, height: 2, ops: [spec], points: [[1, 0]] })).points,
+    [[2, 2]],
+  );
+  const { op } = await client.fit({
+    op: "affine",
+    model: "translation",
+    from: [[0, 0]],
+    to: [[5, 7]],
+  });
+  assert.deepEqual(
+    op.matrix.map((row) => row[2]),
+    [5, 7],
+  );
 });
 
 test("an upload is served until it is deleted", async () => {
   const stored = await client.upload(image);
   assert.equal(client.url(stored), new URL(stored.url, baseUrl).href);
-  const { blob } = await client.transform(stored, { ops: [{ op: "flip", direction: "both" }], output: raw });
+  const { blob } = await client.transform(stored, {
+    ops: [{ op: "flip", direction: "both" }],
+    output: raw,
+  });
   assert.deepEqual(await bytesOf(blob), [6, 5, 4, 3, 2, 1]);
   await client.delete(stored.id);
   await assert.rejects(client.transform(stored), { status: 404 });
@@ -71,14 +105,25 @@ test("an upload is served until it is deleted", async () => {
 
 test("the signature is the manual's", async () => {
   const stored = { source: "photos", key: "café au lait.jpg" };
-  const url = await signer.signedUrl(stored, { w: 400, crop: [0, 0, 800, 600] }, { expires: new Date(2e12) });
-  assert.equal(new URL(url).searchParams.get("sig"), "173052a58b0a88694a00605f9af8c8a729dda02d9060d304da1db45ea1bdb6ab");
+  const url = await signer.signedUrl(
+    stored,
+    { w: 400, crop: [0, 0, 800, 600] },
+    { expires: new Date(2e12) },
+  );
+  assert.equal(
+    new URL(url).searchParams.get("sig"),
+    "173052a58b0a88694a00605f9af8c8a729dda02d9060d304da1db45ea1bdb6ab",
+  );
 });
 
 test("the server takes a signed URL, unless it is changed or old", async () => {
   const statusOf = async (url) => (await fetch(url, { method: "HEAD" })).status;
   const spec = [{ op: "text", text: "it's 50% & (é) + ~*!" }];
-  const url = await signer.signedUrl(photo, { w: 8, spec }, { expires: new Date(Date.now() + 60_000) });
+  const url = await signer.signedUrl(
+    photo,
+    { w: 8, spec },
+    { expires: new Date(Date.now() + 60_000) },
+  );
   assert.equal(await statusOf(url), 200);
   assert.equal(await statusOf(url.replace("w=8", "w=9")), 403);
   assert.equal(await statusOf(await signer.signedUrl(photo, {}, { expires: new Date(1e12) })), 403);
@@ -86,9 +131,14 @@ test("the server takes a signed URL, unless it is changed or old", async () => {
 });
 
 test("a refusal is an ImgwarpError", async () => {
-  const error = await client.transform(image, [{ op: "rotate", angel: 7 }]).catch((thrown) => thrown);
+  const error = await client
+    .transform(image, [{ op: "rotate", angel: 7 }])
+    .catch((thrown) => thrown);
   assert.ok(error instanceof ImgwarpError && error.requestId);
-  assert.deepEqual([error.status, error.code, error.pointer], [422, "unknown_argument", "/ops/0/angel"]);
+  assert.deepEqual(
+    [error.status, error.code, error.pointer],
+    [422, "unknown_argument", "/ops/0/angel"],
+  );
   assert.match(error.message, /did you mean "angle"/);
   await assert.rejects(signer.info(image), { status: 401, code: "missing_key" });
 });

@@ -9,7 +9,9 @@ import { createClient } from "imgwarp-client";
 const image = Buffer.from("the image");
 
 const busy = (after) => (response) =>
-  response.writeHead(503, { "Retry-After": after }).end('{"status":503,"code":"queue_full","detail":"full"}');
+  response
+    .writeHead(503, { "Retry-After": after })
+    .end('{"status":503,"code":"queue_full","detail":"full"}');
 const done = (response) => response.end('{"width":3}');
 
 /** Gives each request to the next step of the script. */
@@ -61,8 +63,17 @@ test("abort ends a request, a download or a pause", { timeout: 20_000 }, async (
 
 test("a lost connection and a stranger's answer are ImgwarpErrors", async (context) => {
   const page = (status) => (response) => response.writeHead(status).end("<html>");
-  const { client } = await serve(context, [(response) => response.destroy(), page(502), page(200), page(200)]);
-  await assert.rejects(client.info(image), { name: "ImgwarpError", status: 0, code: "network_error" });
+  const { client } = await serve(context, [
+    (response) => response.destroy(),
+    page(502),
+    page(200),
+    page(200),
+  ]);
+  await assert.rejects(client.info(image), {
+    name: "ImgwarpError",
+    status: 0,
+    code: "network_error",
+  });
   await assert.rejects(client.info(image), { status: 502, code: "unexpected_answer" });
   await assert.rejects(client.info(image), { status: 200, code: "unexpected_answer" });
   await assert.rejects(client.transform(image), { status: 200, code: "unexpected_answer" });

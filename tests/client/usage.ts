@@ -14,7 +14,8 @@ const spec = {
 
 export const width: number = (await client.transform(image, spec)).width;
 export const name: string = (await client.variants(image, { variants: [{}] })).images[0].blob.name;
-export const count: number = (await client.info(image, { spec: { variants: [{}] } })).variants.length;
+export const count: number = (await client.info(image, { spec: { variants: [{}] } })).variants
+  .length;
 export const mean = (await client.info(image, { include: ["stats"] })).stats?.[0].mean;
 export const url: string = client.url(await client.upload(image), { w: 400, crop: [0, 0, 8, 6] });
 export const code = (error: unknown) => error instanceof ImgwarpError && error.code.length;

@@ -16,8 +16,8 @@ function required(headers, name) {
  */
 function readDelivery(headers) {
   const timing = headers.get("Server-Timing") ?? "";
-  const [queue, decode, transform, encode] = ["queue", "decode", "transform", "encode"].map((stage) =>
-    Number(timing.match(`\\b${stage};dur=([\\d.]+)`)?.[1] ?? 0),
+  const [queue, decode, transform, encode] = ["queue", "decode", "transform", "encode"].map(
+    (stage) => Number(timing.match(`\\b${stage};dur=([\\d.]+)`)?.[1] ?? 0),
   );
   return {
     cache: /** @type {import("./types.js").Delivery["cache"]} */ (headers.get("X-Cache") ?? "miss"),
@@ -52,17 +52,21 @@ const LONGEST_PART_HEAD = 1024;
 export async function readVariants(response) {
   const body = await response.blob();
   const images = [];
-  for (let at = 0; ; ) {
+  for (let at = 0; ;) {
     const head = PART_HEAD.exec(await body.slice(at, at + LONGEST_PART_HEAD).text());
     if (!head) break;
-    const headers = new Headers(head[1].split("\r\n").map((line) => {
-      const [name, value] = line.split(": ");
-      return /** @type {[string, string]} */ ([name, value]);
-    }));
+    const headers = new Headers(
+      head[1].split("\r\n").map((line) => {
+        const [name, value] = line.split(": ");
+        return /** @type {[string, string]} */ ([name, value]);
+      }),
+    );
     const [, name, , fileName] = required(headers, "Content-Disposition").split('"');
     const start = at + head[0].length;
     at = start + Number(required(headers, "Content-Length"));
-    const blob = new File([body.slice(start, at)], fileName, { type: required(headers, "Content-Type") });
+    const blob = new File([body.slice(start, at)], fileName, {
+      type: required(headers, "Content-Type"),
+    });
     images.push([name, { blob, ...readSize(headers) }]);
   }
   if (!images.length) throw new SyntaxError("the answer holds no variants");

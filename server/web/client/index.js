@@ -36,10 +36,14 @@ function asForm(files, spec) {
  * @param {Bytes | Stored} image
  * @returns {image is Stored}
  */
-const isStored = (image) => image instanceof Object && ("id" in image || "key" in image) && !(image instanceof Blob);
+const isStored = (image) =>
+  image instanceof Object && ("id" in image || "key" in image) && !(image instanceof Blob);
 
 /** @param {ImageOptions} options */
-const asRequest = ({ signal, accept }) => ({ signal, headers: new Headers(accept ? { Accept: accept } : {}) });
+const asRequest = ({ signal, accept }) => ({
+  signal,
+  headers: new Headers(accept ? { Accept: accept } : {}),
+});
 
 /**
  * @param {ClientOptions} [settings]
@@ -71,7 +75,12 @@ export function createClient(settings = {}) {
    */
   async function postJson(route, question, { signal } = {}) {
     const headers = { "Content-Type": "application/json" };
-    return call(settings, base + route, { method: "POST", headers, body: JSON.stringify(question), signal }, readJson);
+    return call(
+      settings,
+      base + route,
+      { method: "POST", headers, body: JSON.stringify(question), signal },
+      readJson,
+    );
   }
 
   /**
@@ -84,9 +93,16 @@ export function createClient(settings = {}) {
   async function render(image, spec, options, read) {
     if (!isStored(image)) return postImage("/v1/transform", image, spec, options, read);
     if (Object.keys(options.parts ?? {}).length)
-      throw new TypeError("parts can be sent only beside an image's bytes, not with a stored image");
+      throw new TypeError(
+        "parts can be sent only beside an image's bytes, not with a stored image",
+      );
     const address = settings.signingKey ? client.signedUrl : client.url;
-    return call(settings, await address(image, { ...options.query, spec }), asRequest(options), read);
+    return call(
+      settings,
+      await address(image, { ...options.query, spec }),
+      asRequest(options),
+      read,
+    );
   }
 
   /** @type {Client} */
@@ -97,7 +113,8 @@ export function createClient(settings = {}) {
       return render(image, spec, options, readPicture);
     },
     async variants(image, spec, options = {}) {
-      if (!spec?.variants?.length) throw new TypeError("this spec has no variants; pass it to transform()");
+      if (!spec?.variants?.length)
+        throw new TypeError("this spec has no variants; pass it to transform()");
       return render(image, spec, options, readVariants);
     },
     /**
@@ -119,7 +136,9 @@ export function createClient(settings = {}) {
       return call(settings, `${base}/v1/images/uploads`, request, readJson);
     },
     async delete(id, { signal } = {}) {
-      await call(settings, base + imagePath({ id }), { method: "DELETE", signal }, (response) => response.blob());
+      await call(settings, base + imagePath({ id }), { method: "DELETE", signal }, (response) =>
+        response.blob(),
+      );
     },
     url: (image, query) => base + imagePath(image) + queryString(query),
     async signedUrl(image, query, { expires } = {}) {

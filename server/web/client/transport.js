@@ -36,7 +36,9 @@ function unexpectedAnswer({ status, url, headers }, cause) {
 async function refusal(response) {
   const problem = await response.json().catch(() => null);
   if (typeof problem?.code !== "string" || !problem.detail) return unexpectedAnswer(response);
-  return new ImgwarpError(problem, { requestId: response.headers.get("X-Request-Id") ?? undefined });
+  return new ImgwarpError(problem, {
+    requestId: response.headers.get("X-Request-Id") ?? undefined,
+  });
 }
 
 /**
@@ -107,6 +109,9 @@ export async function call(settings, url, request, read) {
     if (cause instanceof ImgwarpError) throw cause;
     if (response && cause instanceof SyntaxError) throw unexpectedAnswer(response, cause);
     const detail = `no answer from ${url.split("?")[0]}: ${cause}`;
-    throw new ImgwarpError({ status: 0, title: "Network error", code: "network_error", detail }, { cause });
+    throw new ImgwarpError(
+      { status: 0, title: "Network error", code: "network_error", detail },
+      { cause },
+    );
   }
 }

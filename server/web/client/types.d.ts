@@ -1,4 +1,19 @@
-import type { Comparison, Extra, Fit, Info, MappedPoints, MapRequest, Operation, Operations, Problem, Query, Spec, Upload, Variant, VariantsInfo } from "./spec.js";
+import type {
+  Comparison,
+  Extra,
+  Fit,
+  Info,
+  MappedPoints,
+  MapRequest,
+  Operation,
+  Operations,
+  Problem,
+  Query,
+  Spec,
+  Upload,
+  Variant,
+  VariantsInfo,
+} from "./spec.js";
 
 export type * from "./spec.js";
 
