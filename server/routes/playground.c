@@ -1,6 +1,7 @@
 /* The playground's page and the files it loads. */
 #include <string.h>
 
+#include "server/http/header.h"
 #include "server/routes/routes.h"
 #include "server/web/files.h"
 
@@ -21,8 +22,7 @@ void handle_playground(request *req)
         request_fail(req, &error);
         return;
     }
-    const char *known = request_header(req, "If-None-Match");
-    int status = known && strstr(known, file->etag) ? 304 : 200;
+    int status = header_matches_etag(request_header(req, "If-None-Match"), file->etag) ? 304 : 200;
     answer reply = answer_bytes(status, file->content_type, file->data, file->size, NULL, NULL);
     answer_add(&reply, "ETag", file->etag);
     /* The paths carry no version, so a browser must ask whether its copy still holds. */

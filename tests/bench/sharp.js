@@ -12,7 +12,8 @@ for await (const line of createInterface({ input: process.stdin })) {
   const results = [];
   const start = performance.now();
   for (const calls of pipelines) {
-    const image = calls.reduce((so, [name, ...args]) => so[name](...args), sharp(bytes, options));
+    let image = sharp(bytes, options);
+    for (const [name, ...args] of calls) image = image[name](...args);
     results.push(await image.toBuffer());
   }
   const elapsed = performance.now() - start;

@@ -124,6 +124,24 @@ test(
         });
       },
     );
+
+    await t.test("a tone curve is moved on its graph, and a slider steps", async () => {
+      await writeSpec(page, [
+        {
+          op: "curves",
+          points: [
+            [0, 0],
+            [100, 100],
+            [255, 255],
+          ],
+        },
+      ]);
+      await buttonOn(page, "points 2: 100, 100").press("Shift+ArrowUp");
+      assert.deepEqual((await shown(page)).at(100, 0), [110, 0]);
+      await writeSpec(page, [{ op: "median", size: 3 }]);
+      await page.getByLabel("size slider").press("ArrowRight");
+      assert.equal((await readSpec(page)).ops[0].size, 5);
+    });
   }),
 );
 

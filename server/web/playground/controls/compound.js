@@ -13,30 +13,28 @@ import { starter } from "./starter.js";
  */
 export function tupleControl(argument, set) {
   const names = argument.type === "rect" ? ["x", "y", "width", "height"] : ["x", "y"];
+  const isPair = argument.type === "pair";
   /** @type {unknown[]} */
   let values = [];
-  const boxes = names.map((name, i) =>
-    lineControl(
-      {
-        type: "number",
-        accepts: "",
-        name: `${argument.name} ${name}`,
-        default: argument.default?.[i] ?? name,
-      },
-      (value) => {
-        const next = values.with(i, value);
-        if (!argument.required && next.every((part) => part === undefined)) return set(undefined);
-        const rest = /** @type {unknown[]} */ (starter(argument));
-        set(next.map((part, k) => part ?? rest[k]));
-      },
-    ),
-  );
+
+  /** @param {unknown[]} next */
+  function change(next) {
+    if (!argument.required && next.every((part) => part === undefined)) return set(undefined);
+    // In a pair, one number stands for both.
+    if (isPair && next[1] === undefined) return set(next[0]);
+    const rest = /** @type {unknown[]} */ (starter(argument));
+    set(next.map((part, i) => part ?? rest[i]));
+  }
+
+  const hints = isPair ? [argument.default?.[0] ?? "default", "the same"] : names;
+  const boxes = names.map((name, i) => {
+    const part = { ...argument, name: `${argument.name} ${name}`, default: hints[i] };
+    return lineControl(part, (value) => change(values.with(i, value)));
+  });
   return {
     element: html("div", { class: "row" }, ...boxes.map((box) => box.element)),
     show(value) {
-      values = names.map((name, i) =>
-        Array.isArray(value) ? value[i] : isObject(value) ? value[name] : value,
-      );
+      values = names.map((name, i) => (isObject(value) ? value[name] : [value].flat()[i]));
       boxes.forEach((box, i) => box.show(values[i]));
     },
   };

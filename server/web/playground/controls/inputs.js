@@ -29,7 +29,7 @@ function asValue(text) {
 function typedInto(box, argument, set) {
   const read = () =>
     box.value === "" ? undefined : argument.type === "text" ? box.value : asValue(box.value);
-  box.placeholder = asText(argument.default ?? (argument.required ? "" : "auto"));
+  box.placeholder = asText(argument.default ?? (argument.required ? "" : "default"));
   box.spellcheck = false;
   box.autocapitalize = "off";
   box.addEventListener("input", () => set(read()));

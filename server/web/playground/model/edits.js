@@ -44,14 +44,32 @@ export const undo = () => travel(timeline.past, timeline.future);
 export const redo = () => travel(timeline.future, timeline.past);
 
 /**
+ * Adapts the arguments that must agree with one that has just changed.
+ * @param {Op} op
+ * @param {Op} old
+ * @param {string | number} name
+ */
+function inStep(op, old, name) {
+  if (name === "cols" || name === "rows") return regridded(op, old);
+  const twin = { from: "to", to: "from" }[name];
+  if (!twin || !Array.isArray(op[name]) || !Array.isArray(op[twin])) return op;
+  if (old.from?.length !== old.to?.length) return op;
+  return { ...op, [twin]: op[name].map((point, i) => op[twin][i] ?? point) };
+}
+
+/**
  * @param {Path} path
  * @param {unknown} value
  */
 export function setValue(path, value) {
   let spec = withValue(state.spec, path, value);
-  const [key, index, argument] = path;
-  if (key === "ops" && (argument === "cols" || argument === "rows"))
-    spec = withValue(spec, [key, index], regridded(spec.ops[index], state.spec.ops[Number(index)]));
+  const [key, index, name] = path;
+  if (key === "ops" && name)
+    spec = withValue(
+      spec,
+      [key, index],
+      inStep(spec.ops[index], state.spec.ops[Number(index)], name),
+    );
   edit({ spec }, path.join("/"));
 }
 

@@ -35,7 +35,7 @@ export const EXAMPLES = {
     ],
   },
   Tilt: { ops: [{ op: "rotate", angle: -12, canvas: "inscribe" }] },
-  Bulge: { ops: [{ op: "implode", amount: 0.6, center: ["70%", "50%"] }] },
+  Bulge: { ops: [{ op: "implode", amount: -0.4, center: ["76%", "45%"], radius: "35%" }] },
   Ripple: { ops: [{ op: "remap", x: "x + w/90 * sin(40*y/h)", edge: "mirror" }] },
   Avatar: {
     ops: [{ op: "resize", width: 320, height: 320, fit: "cover", gravity: ["22%", "25%"] }],
@@ -43,9 +43,10 @@ export const EXAMPLES = {
   },
   Poster: {
     ops: [
-      { op: "halftone", mode: "cmyk" },
-      { op: "text", text: "Ahoy!", size: "22%", bold: true, color: "white" },
+      { op: "kuwahara", size: 13 },
+      { op: "adjust", saturation: 1.6 },
+      { op: "text", text: "Ahoy!", size: "18%", bold: true, color: "white", gravity: "north" },
     ],
   },
-  Thermal: { ops: [{ op: "equalize" }, { op: "pseudocolor", colors: "viridis" }] },
+  Thermal: { ops: [{ op: "equalize" }, { op: "pseudocolor", colors: "inferno" }] },
 };

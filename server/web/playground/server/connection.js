@@ -1,8 +1,9 @@
 // The server that served this page, and the key to it.
 import { createClient, ImgwarpError } from "../../client/index.js";
+import { stored } from "../base/storage.js";
 import { state, update } from "../model/store.js";
 
-const KEY_ITEM = "imgwarp-api-key";
+const keptKey = stored("sessionStorage", "imgwarp-api-key");
 
 /** Relative, so the page also works behind a proxy that gives it a prefix. */
 export const client = () =>
@@ -13,7 +14,7 @@ export const client = () =>
  * @param {string} apiKey
  */
 export function useKey(apiKey) {
-  sessionStorage.setItem(KEY_ITEM, apiKey);
+  keptKey.write(apiKey);
   update({ apiKey, locked: false });
 }
 
@@ -37,6 +38,6 @@ export async function connect() {
     load("v1/operations").then((response) => response.json()),
     load("web/sample.jpg").then((response) => response.blob()),
   ]);
-  update({ catalog, apiKey: sessionStorage.getItem(KEY_ITEM) ?? "" });
+  update({ catalog, apiKey: keptKey.read() });
   return new File([sample], "sample.jpg");
 }

@@ -1,23 +1,24 @@
 // The top bar's buttons: the theme, the API key and the download.
 import { html } from "../base/dom.js";
+import { stored } from "../base/storage.js";
 import { button, dialog } from "../base/widgets.js";
 import { resultName } from "../model/snippets.js";
 import { shownOutput, state, watch } from "../model/store.js";
 import { useKey } from "../server/connection.js";
 
-const THEME_ITEM = "imgwarp-theme";
+const keptTheme = stored("localStorage", "imgwarp-theme");
 const DOWNLOAD_MS = 60_000;
 
 function themeButton() {
   const { style } = document.documentElement;
-  style.colorScheme = localStorage.getItem(THEME_ITEM) ?? "";
+  style.colorScheme = keptTheme.read();
   function toggle() {
     const [system, other] = matchMedia("(prefers-color-scheme: dark)").matches
       ? ["dark", "light"]
       : ["light", "dark"];
     // Switching back follows the system again.
     style.colorScheme = (style.colorScheme || system) === system ? other : "";
-    localStorage.setItem(THEME_ITEM, style.colorScheme);
+    keptTheme.write(style.colorScheme);
   }
   return button("Switch between light and dark", "theme", toggle, "bare");
 }

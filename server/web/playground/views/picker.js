@@ -26,7 +26,8 @@ export function createPicker() {
     type: "search",
     placeholder: "Search",
     "aria-label": "Search operations",
-    autofocus: true,
+    // On a touch screen, the keyboard would rise over the list.
+    autofocus: matchMedia("(pointer: fine)").matches,
   });
   const found = html("div", { class: "scroll" });
   const element = dialog(
