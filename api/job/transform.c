@@ -32,6 +32,16 @@ static bool check_encodable(const output *out, warp_shape shape, api_error *erro
            output_blame(out, error);
 }
 
+/* A lone output's steps are over by then, and have freed all but their result. */
+static double held_while_encoding(const output_set *set)
+{
+    const pipeline *line = &set->items[0].line;
+    if (set->count > 1 || line->provisional)
+        return set->peak_bytes;
+    return input_decode_bytes(set->in, pipeline_shrink(line)) +
+           estimate_frames(line->output, line->params.frames);
+}
+
 bool transform_plan(job *work, api_error *error)
 {
     output_set *set = &work->outputs;
@@ -44,7 +54,7 @@ bool transform_plan(job *work, api_error *error)
         encoder = fmax(encoder, encoder_bytes(out, out->line.output));
         waiting += waiting_bytes(out, out->line.output);
     }
-    work->peak_bytes = set->peak_bytes + encoder + waiting;
+    work->peak_bytes = fmax(set->peak_bytes, held_while_encoding(set) + encoder + waiting);
     return true;
 }
 

@@ -155,13 +155,26 @@ bool encoder_write(api_bytes *bytes, const picture *pic, const encoder_params *p
     return ok;
 }
 
+static double jpeg_samples_a_pixel(const write_settings *settings)
+{
+    return settings->shape.channels == 1 ? 1 : jpeg_is_subsampled(settings) ? 1.5 : 3;
+}
+
+/* For each pixel of noise. Other files are at worst about as large as their pixels. */
+static double file_bytes(const write_settings *settings)
+{
+    if (settings->format == FORMAT_JPEG)
+        return jpeg_samples_a_pixel(settings) * (settings->quality > 90 ? 2 : 1);
+    return settings->shape.channels * settings->shape.depth / 8.0;
+}
+
 /* What a codec holds for each pixel of one frame: upper bounds on measured peaks. */
 static double working_bytes(const write_settings *settings, int frames)
 {
     int channels = settings->shape.channels, pixel = channels * settings->shape.depth / 8;
     switch (settings->format) {
     case FORMAT_JPEG:
-        return 2 * channels;
+        return 2 * jpeg_samples_a_pixel(settings);
     case FORMAT_PNG:
         return settings->progressive ? pixel : 0;
     case FORMAT_WEBP:
@@ -182,9 +195,10 @@ size_t encoder_scratch_bytes(const encoder_params *params, warp_shape shape, int
     write_settings settings = settings_resolve(params, shape);
     frames = written_frames(params->format, frames);
     double plain = (double)warp_shape_bytes(settings.shape) * frames;
-    /* The file may be no smaller than the pixels, and is copied as it grows. */
+    /* The file is copied as it grows. */
     double files = params->format == FORMAT_RAW ? 1 : 2 + arg_has(params->output, "max_bytes");
-    double total = (needs_staging(&settings, shape) + files) * plain;
+    double total = needs_staging(&settings, shape) * plain +
+                   files * file_bytes(&settings) * shape.width * shape.height * frames;
     if (params->format != FORMAT_RAW)
         total += 6e6 + working_bytes(&settings, frames) * shape.width * shape.height;
     return (size_t)MIN(total, 1e18);

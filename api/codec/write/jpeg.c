@@ -70,6 +70,13 @@ static void trim(j_compress_ptr codec)
         writer->buffer.data = data;
 }
 
+bool jpeg_is_subsampled(const write_settings *settings)
+{
+    return settings->subsample == VIPS_FOREIGN_SUBSAMPLE_AUTO
+               ? settings->quality < FULL_CHROMA_QUALITY
+               : settings->subsample == VIPS_FOREIGN_SUBSAMPLE_ON;
+}
+
 static void configure(j_compress_ptr codec, const warp_image *image, const write_settings *settings)
 {
     codec->image_width = image->width;
@@ -80,9 +87,7 @@ static void configure(j_compress_ptr codec, const warp_image *image, const write
     jpeg_set_quality(codec, settings->quality, TRUE);
     codec->optimize_coding = settings->effort > 0;
     codec->write_JFIF_header = FALSE;
-    if (settings->subsample == VIPS_FOREIGN_SUBSAMPLE_OFF ||
-        (settings->subsample == VIPS_FOREIGN_SUBSAMPLE_AUTO &&
-         settings->quality >= FULL_CHROMA_QUALITY))
+    if (!jpeg_is_subsampled(settings))
         codec->comp_info[0].h_samp_factor = codec->comp_info[0].v_samp_factor = 1;
     if (settings->progressive)
         jpeg_simple_progression(codec);
@@ -102,7 +107,8 @@ static warp_status compress(jpeg_writer *writer, const warp_image *image,
     if (settings->profile.size)
         jpeg_write_icc_profile(codec, settings->profile.data, (unsigned)settings->profile.size);
     while (codec->next_scanline < codec->image_height)
-        jpeg_write_scanlines(codec, &(JSAMPROW){warp_image_row(image, (int)codec->next_scanline)}, 1);
+        jpeg_write_scanlines(codec, &(JSAMPROW){warp_image_row(image, (int)codec->next_scanline)},
+                             1);
     jpeg_finish_compress(codec);
     return WARP_OK;
 }
@@ -111,7 +117,9 @@ warp_status write_plain_jpeg(api_bytes *bytes, const warp_image *image,
                              const write_settings *settings)
 {
     jpeg_writer writer = {
-        .destination = {.init_destination = begin, .empty_output_buffer = grow, .term_destination = trim},
+        .destination = {.init_destination = begin,
+                        .empty_output_buffer = grow,
+                        .term_destination = trim},
         .progress.progress_monitor = on_progress,
         .exec = settings->exec,
     };

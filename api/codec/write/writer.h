@@ -45,6 +45,9 @@ void metadata_drop_exif(api_bytes *bytes, image_format format);
 warp_status write_with_libvips(api_bytes *bytes, const picture *pic,
                                const write_settings *settings);
 
+/* Whether a JPEG keeps its colour at half the resolution. */
+bool jpeg_is_subsampled(const write_settings *settings);
+
 /* For any metadata level but KEEP. */
 warp_status write_plain_jpeg(api_bytes *bytes, const warp_image *image,
                              const write_settings *settings);
