@@ -4,6 +4,7 @@
 #include "server/cli/command.h"
 #include "server/cli/terminal.h"
 #include "server/process/allocator.h"
+#include "server/process/chatter.h"
 
 static const command *const commands[] = {
     &serve_command, &run_command, &info_command, &compare_command, &ops_command, &sign_command,
@@ -81,6 +82,7 @@ static int help_or_execute(const command *chosen, char *const *arguments)
 int main(int argc, char **argv)
 {
     allocator_init();
+    chatter_silence();
     const char *name = argc > 1 ? argv[1] : "";
     if (is_help(name) || strcmp(name, "help") == 0) {
         print_overview(stdout);

@@ -41,7 +41,8 @@ static int serve_in_child(void *opaque)
 {
     const inheritance *given = opaque;
     api_error error;
-    allocator_start_purging();
+    /* A quarter of the limit is left for what jobs touch before a purge catches up. */
+    allocator_start_purging(given->settings->memory_limit / 4 * 3 + given->settings->cache_size);
     if (!job_engine_init(PROGRAM_NAME, &error))
         return command_fail(&error);
     codec_load_all(given->settings->allowed_formats);

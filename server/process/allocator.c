@@ -1,10 +1,30 @@
 #include "server/process/allocator.h"
 
+#include <glib.h>
+#include <string.h>
+#include <unistd.h>
+
+uint64_t allocator_resident_bytes(void)
+{
+    char *text = NULL; /* pages: total, then resident */
+    g_file_get_contents("/proc/self/statm", &text, NULL, NULL);
+    const char *second = text ? strchr(text, ' ') : NULL;
+    uint64_t pages = second ? g_ascii_strtoull(second, NULL, 10) : 0;
+    g_free(text);
+    return pages * (uint64_t)sysconf(_SC_PAGESIZE);
+}
+
 #ifdef IMGWARP_JEMALLOC
 
 #include <jemalloc/jemalloc.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdbool.h>
-#include <stdint.h>
+
+/* Faster than workers can touch fresh pages. */
+#define GROWTH_BYTES_A_MICROSECOND 16000
+#define SHORTEST_PAUSE 5000
+#define LONGEST_PAUSE 1000000
 
 /* One arena, so that any worker can reuse what another freed. Huge pages, as faulting in a fresh
  * buffer 4 KiB at a time can cost more than warping it. MALLOC_CONF overrides these. */
@@ -17,10 +37,34 @@ void allocator_init(void)
     mallctl("arena.0.oversize_threshold", NULL, NULL, &never, sizeof never);
 }
 
-void allocator_start_purging(void)
+/* Freed buffers that suit no later request would otherwise add to what the budget allows. It looks
+ * the more often, the less room there is. */
+static void *purge_when_large(void *roomy_bytes)
+{
+    int64_t roomy = (int64_t) * (const uint64_t *)roomy_bytes;
+    for (;;) {
+        int64_t room = roomy - (int64_t)allocator_resident_bytes();
+        if (room < 0)
+            mallctl("arena." G_STRINGIFY(MALLCTL_ARENAS_ALL) ".purge", NULL, NULL, NULL, 0);
+        g_usleep(CLAMP(room / GROWTH_BYTES_A_MICROSECOND, SHORTEST_PAUSE, LONGEST_PAUSE));
+    }
+    return NULL;
+}
+
+void allocator_start_purging(uint64_t roomy_bytes)
 {
     bool on = true;
     mallctl("background_thread", NULL, NULL, &on, sizeof on);
+
+    static uint64_t roomy;
+    roomy = MIN(roomy_bytes, INT64_MAX);
+    sigset_t all, before; /* signals are for the network thread */
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, purge_when_large, &roomy) == 0)
+        pthread_detach(thread);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
 #else
@@ -29,8 +73,9 @@ void allocator_init(void)
 {
 }
 
-void allocator_start_purging(void)
+void allocator_start_purging(uint64_t roomy_bytes)
 {
+    (void)roomy_bytes;
 }
 
 #endif

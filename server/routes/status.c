@@ -1,8 +1,8 @@
 /* Health and metrics. */
 #include <string.h>
-#include <unistd.h>
 
 #include "server/cache/tier_metrics.h"
+#include "server/process/allocator.h"
 #include "server/routes/routes.h"
 
 void handle_health(request *req)
@@ -11,16 +11,6 @@ void handle_health(request *req)
     answer reply = answer_bytes(200, "application/json", body, strlen(body), NULL, NULL);
     answer_add(&reply, "Cache-Control", "no-store");
     request_answer(req, reply);
-}
-
-static double resident_bytes(void)
-{
-    char *text = NULL; /* pages: total, then resident */
-    g_file_get_contents("/proc/self/statm", &text, NULL, NULL);
-    const char *second = text ? strchr(text, ' ') : NULL;
-    double pages = second ? g_ascii_strtod(second, NULL) : 0;
-    g_free(text);
-    return pages * sysconf(_SC_PAGESIZE);
 }
 
 static void print_state(GString *text, const service *parts)
@@ -53,7 +43,7 @@ static void print_state(GString *text, const service *parts)
         {"imgwarp_log_dropped_total", "Lines lost to a slow reader.",
          logger_dropped(parts->logger)},
         {"process_resident_memory_bytes", "Resident memory of the serving process.",
-         resident_bytes()},
+         allocator_resident_bytes()},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
         metrics_print_value(text, rows[i].name, rows[i].help, rows[i].value);

@@ -7,13 +7,14 @@
 #include "server/base/clock.h"
 
 #define CANCEL_POLL_SECONDS 0.02
+#define STANDSTILL_SECONDS 0.25
 
 struct budget {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     uint64_t limit;
     budget_use use;
-    GQueue line; /* of waiting jobs, so that small ones cannot starve a large one */
+    GQueue line; /* of waiting jobs' sizes, so that small ones cannot starve a large one */
     void (*grew)(void *opaque);
     void *watcher;
 };
@@ -129,16 +130,27 @@ void budget_return_job(budget *memory, uint64_t bytes)
     give_back(memory, &memory->use.jobs, bytes);
 }
 
-/* With the lock held. */
+/* A job that would not fit even if no other were running lets later ones pass: their uploads are
+ * what is in its way. */
+static bool has_turn(const budget *memory, const GList *place)
+{
+    for (const GList *ahead = place->prev; ahead; ahead = ahead->prev)
+        if (memory->use.uploads + *(const uint64_t *)ahead->data <= memory->limit)
+            return false;
+    return true;
+}
+
+/* With the lock held. If nothing runs for a while, the first in line gives up. */
 static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, const warp_exec *exec)
 {
+    double last_hope = clock_now();
     while (!warp_exec_cancelled(exec)) {
-        if (memory->line.head == place) {
-            if (fits(memory, bytes))
-                return true;
-            if (!memory->use.jobs)
-                return false;
-        }
+        if (fits(memory, bytes) && has_turn(memory, place))
+            return true;
+        if (memory->use.jobs || place->prev)
+            last_hope = clock_now();
+        else if (clock_now() - last_hope > STANDSTILL_SECONDS)
+            return false;
         struct timespec until = clock_after(CANCEL_POLL_SECONDS);
         pthread_cond_timedwait(&memory->changed, &memory->lock, &until);
     }
@@ -150,7 +162,7 @@ bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const 
 {
     if (!could_ever_fit(memory, own_upload, bytes, error))
         return false;
-    GList place = {0};
+    GList place = {.data = &bytes};
     pthread_mutex_lock(&memory->lock);
     g_queue_push_tail_link(&memory->line, &place);
     bool ok = wait_for_room(memory, &place, bytes, exec);

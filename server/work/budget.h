@@ -25,7 +25,7 @@ bool budget_take_upload(budget *memory, uint64_t held, uint64_t more, api_error 
 void budget_return_upload(budget *memory, uint64_t bytes);
 
 /* Waits for room, in order of arrival. 413 if the job and its own upload can never fit; 503 if it
- * is cancelled, or if only other uploads are in its way. */
+ * is cancelled, or if other uploads are in its way and no job can run to free them. */
 bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
                      api_error *error);
 /* More for a job that is running. It cannot wait, for others may be waiting on it. */

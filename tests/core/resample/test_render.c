@@ -202,6 +202,15 @@ static warp_status render_streamed(void *opaque)
     return status;
 }
 
+static warp_status render_in_memory(void *opaque)
+{
+    const scene *test = opaque;
+    warp_image dst;
+    warp_status status = warp_render(&dst, &test->src, &test->params, NULL);
+    warp_image_free(&dst);
+    return status;
+}
+
 TEST(any_failed_allocation_is_an_error_and_no_leak)
 {
     uint64_t seed = 8;
@@ -209,6 +218,7 @@ TEST(any_failed_allocation_is_an_error_and_no_leak)
         scene test;
         make_scene(&test, &seed);
         check_allocation_failures(render_streamed, &test);
+        check_allocation_failures(render_in_memory, &test);
         warp_image_free(&test.src);
     }
 }

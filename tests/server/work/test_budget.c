@@ -94,12 +94,29 @@ TEST(jobs_wait_in_order_and_may_leave_the_line)
     budget_free(memory);
 }
 
+TEST(a_job_that_uploads_keep_out_lets_their_jobs_go_first)
+{
+    api_error error;
+    claimant large;
+    budget *memory = budget_create(1000);
+    assert_true(budget_take_upload(memory, 0, 300, &error));
+    budget_charge_job(memory, 1);
+    start_waiting(&large, memory, 800);
+    assert_true(budget_take_job(memory, 100, 300, NULL, &error));
+    budget_return_upload(memory, 300);
+    budget_return_job(memory, 101);
+    pthread_join(large.thread, NULL);
+    assert_true(large.admitted);
+    budget_free(memory);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(uploads_may_fill_half),
         cmocka_unit_test(a_job_that_waiting_cannot_help_is_refused),
         cmocka_unit_test(jobs_wait_in_order_and_may_leave_the_line),
+        cmocka_unit_test(a_job_that_uploads_keep_out_lets_their_jobs_go_first),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
