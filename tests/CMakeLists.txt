@@ -30,3 +30,7 @@ if(NOT IMGWARP_CORE_ONLY)
   add_library(bench_calls MODULE EXCLUDE_FROM_ALL bench/calls.c)
   target_link_libraries(bench_calls PRIVATE warp PkgConfig::VIPS)
 endif()
+
+if(NOT IMGWARP_CORE_ONLY)
+  add_subdirectory(fuzz)
+endif()

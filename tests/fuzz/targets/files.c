@@ -1,0 +1,53 @@
+#include <warp/cube.h>
+
+#include "api/codec/read/mend.h"
+#include "api/codec/read/survey.h"
+#include "tests/fuzz/fuzz.h"
+
+static void decode(const uint8_t *data, size_t size, const char *spec_text)
+{
+    json_t *spec = fuzz_spec(spec_text);
+    fuzz_job((job_request){.spec = spec, .image = {"image", data, size}});
+    json_decref(spec);
+}
+
+/* Only our own readers decode: libvips' loaders have fuzzers of their own. */
+void fuzz_file(const uint8_t *data, size_t size)
+{
+    byte_span file = {data, size};
+    image_format format = format_sniff(data, size);
+    if (format == FORMAT_UNKNOWN) {
+        if (size)
+            format_guess_foreign(data, size);
+    } else if (format == FORMAT_BMP || format == FORMAT_PNM) {
+        decode(data, size, "{\"output\": {\"format\": \"raw\"}}");
+        decode(data, size,
+               "{\"input\": {\"allow_truncated\": true}, \"output\": {\"format\": \"raw\"}, "
+               "\"ops\": [{\"op\": \"crop\", \"x\": 1, \"y\": 1, \"width\": 9, \"height\": 9}]}");
+    } else {
+        survey_file(format, file, -1);
+        survey_file(format, file, 2);
+        GByteArray *mended = format == FORMAT_WEBP  ? mend_webp(file)
+                             : format == FORMAT_PNG ? mend_png(file, (warp_shape){9, 7, 3, 8}, NULL)
+                                                    : NULL;
+        if (mended)
+            g_byte_array_unref(mended);
+    }
+}
+
+void fuzz_cube(const uint8_t *data, size_t size)
+{
+    warp_cube cube;
+    warp_cube_error error;
+    warp_status status = warp_cube_parse(&cube, data, size, &error, NULL);
+    if (status != WARP_OK) {
+        REQUIRE(status == WARP_SYNTAX && error.line >= 1 && g_str_is_ascii(error.problem));
+        return;
+    }
+    uint16_t samples[] = {0, 0, 0, 65535, 65535, 65535, 1, 32768, 65534};
+    for (int depth = 8; depth <= 16; depth += 8) {
+        warp_image row = {(uint8_t *)samples, sizeof samples, 3, 1, 3, depth};
+        REQUIRE(warp_cube_apply(&row, &row, &cube, NULL) == WARP_OK);
+    }
+    warp_cube_free(&cube);
+}
