@@ -86,7 +86,7 @@ INPUTS: dict[str, Callable[[Image.Image], Image.Image]] = {
     "perspective": slanted,
     "stretch": faded,
     "median": speckled,
-    "deblur": lambda picture: picture.filter(ImageFilter.GaussianBlur(1)),
+    "deblur": lambda picture: picture.filter(ImageFilter.GaussianBlur(0.8)),
     "flatfield": shaded_page,
     "average": noisy,
     "flatten": cut_out,
