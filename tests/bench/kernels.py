@@ -15,7 +15,8 @@ TO_CORNERS = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
 
 
 class Image(ctypes.Structure):
-    _fields_ = [("data", ctypes.c_void_p), ("stride", ctypes.c_ssize_t), ("shape", ctypes.c_int * 4)]
+    _fields_ = [("data", ctypes.c_void_p), ("stride", ctypes.c_ssize_t),
+                ("shape", ctypes.c_int * 4)]
 
 
 class Job(ctypes.Structure):
@@ -24,7 +25,8 @@ class Job(ctypes.Structure):
 
 def view(pixels):
     height, width, channels = np.atleast_3d(pixels).shape
-    return Image(pixels.ctypes.data, pixels.strides[0], (width, height, channels, pixels.itemsize * 8))
+    return Image(pixels.ctypes.data, pixels.strides[0],
+                 (width, height, channels, pixels.itemsize * 8))
 
 
 def our_call(name, dst, src, interpolation, *arguments, antialias=False):
@@ -97,7 +99,8 @@ def lens(photo):
 
 def mesh(photo, columns=12, rows=9):
     height, width = photo.shape[:2]
-    grid = np.dstack(np.meshgrid(np.linspace(0, width, columns + 1), np.linspace(0, height, rows + 1)))
+    grid = np.dstack(np.meshgrid(np.linspace(0, width, columns + 1),
+                                 np.linspace(0, height, rows + 1)))
     moved = grid + np.random.default_rng(1).uniform(-15, 15, grid.shape)
     cells = np.dstack([grid[:-1, :-1], grid[1:, 1:],
                        moved[:-1, :-1], moved[:-1, 1:], moved[1:, 1:], moved[1:, :-1]])
@@ -125,7 +128,8 @@ def spline(photo):
         our_call("bench_tps", out, photo, "bicubic", start, end, 200, antialias=True),
         our_call("bench_matrix", out, photo, "bicubic", backward_matrix(photo, 17, False),
                  antialias=True))
-    report("200-point `tps` with its fit, bicubic, antialiased", ours, "our rotation", rotation, 0.5)
+    report("200-point `tps` with its fit, bicubic, antialiased",
+           ours, "our rotation", rotation, 0.5)
 
 
 def run():

@@ -63,6 +63,6 @@ def heading(title):
 def report(work, ours, peer, theirs, target=None, unit="ms", more_is_better=False):
     """Prints a row whose ratio is above 1 where imgwarp is ahead."""
     ratio = ours / theirs if more_is_better else theirs / ours
-    verdict = "" if target is None else f"{target:.3g}×" + ("" if ratio >= target else " **missed**")
+    verdict = "" if target is None else f"{target:.3g}×" + " **missed**" * int(ratio < target)
     print(f"| {work} | {ours:,.1f} {unit} | {peer} | {theirs:,.1f} {unit} | {ratio:.2f}× "
           f"| {verdict} |", flush=True)

@@ -34,7 +34,8 @@ def assert_same_file(ours, theirs, least_psnr=30):
     # The peers round a rotated size differently, which moves the picture by half a pixel.
     small = (min(one.width, other.width) // 4, min(one.height, other.height) // 4)
     mode = "RGBa" if one.mode == "RGBA" else "RGB"
-    assert_same_picture(*(np.array(i.convert(mode).resize(small)) for i in (one, other)), least_psnr)
+    assert_same_picture(*(np.array(i.convert(mode).resize(small)) for i in (one, other)),
+                        least_psnr)
 
 
 def against_sharp(server, sharp, work, path, spec, calls, target):
@@ -112,7 +113,8 @@ def run():
         write_cutout(cutout)
         for case in [
             ("20 MP JPEG, rotate 7°, to 800 wide", PHOTO_20MP,
-             [{"op": "rotate", "angle": 7}, resize(800)], [["rotate", 7, WHITE], ["resize", 800]], 8),
+             [{"op": "rotate", "angle": 7}, resize(800)],
+             [["rotate", 7, WHITE], ["resize", 800]], 8),
             ("5 MP JPEG, rotate 17°", PHOTO_5MP,
              [{"op": "rotate", "angle": 17}], [["rotate", 17, WHITE]], 3),
             ("5 MP JPEG to 1024 wide", PHOTO_5MP, [resize(1024)], [["resize", 1024]], 1.4),

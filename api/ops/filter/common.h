@@ -2,8 +2,8 @@
 #ifndef API_OPS_FILTER_COMMON_H
 #define API_OPS_FILTER_COMMON_H
 
-#include "api/ops/geometry/rules.h"
 #include "api/ops/op.h"
+#include "api/ops/rules.h"
 
 /* `size` is odd, so that the window has a centre. */
 bool filter_check_odd_size(json_t *args, api_error *error);

@@ -4,7 +4,7 @@
 #include "api/ops/geometry/fitted.h"
 #include "api/ops/geometry/matrix_arg.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 
 #define COMPONENTS "scale", "translate", "rotate", "shear"
 

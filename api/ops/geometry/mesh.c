@@ -4,7 +4,7 @@
 
 #include "api/ops/geometry/control.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 #include "core/geometry/plane.h"
 
 static bool check(json_t *args, api_error *error)

@@ -3,7 +3,7 @@
 #include "api/ops/geometry/fitted.h"
 #include "api/ops/geometry/matrix_arg.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 
 static bool straightens(const json_t *args)
 {

@@ -2,7 +2,7 @@
 
 #include "api/ops/geometry/fitted.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 
 #define TERMS_ARG(name)                                                                            \
     {                                                                                              \

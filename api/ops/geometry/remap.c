@@ -3,7 +3,7 @@
 
 #include "api/ops/geometry/common.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 
 static bool check_expression(const json_t *args, const char *name, api_error *error)
 {

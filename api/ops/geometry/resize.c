@@ -2,8 +2,8 @@
 
 #include "api/ops/geometry/gravity.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
 #include "api/ops/geometry/window.h"
+#include "api/ops/rules.h"
 
 static bool check(json_t *args, api_error *error)
 {

@@ -4,7 +4,7 @@
 
 #include "api/ops/geometry/common.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 
 static bool check(json_t *args, api_error *error)
 {

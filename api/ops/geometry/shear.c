@@ -2,7 +2,7 @@
 
 #include "api/ops/geometry/common.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 
 static bool check_axis(json_t *args, const char *factor, const char *angle, api_error *error)
 {

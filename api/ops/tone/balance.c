@@ -1,4 +1,4 @@
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 #include "api/ops/tone/colors.h"
 #include "api/ops/tone/curve.h"
 #include "api/ops/tone/histogram.h"

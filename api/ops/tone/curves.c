@@ -1,7 +1,7 @@
 #include <string.h>
 #include <warp/tone.h>
 
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 #include "api/ops/tone/colors.h"
 #include "api/ops/tone/curve.h"
 

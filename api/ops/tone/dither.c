@@ -1,4 +1,4 @@
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 #include "api/ops/tone/colors.h"
 
 #define WEB_STEPS 6

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 #include <warp/tone.h>
 
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 #include "api/ops/tone/color_maps.h"
 #include "api/ops/tone/colors.h"
 #include "core/base/numbers.h"

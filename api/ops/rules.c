@@ -1,4 +1,4 @@
-#include "api/ops/geometry/rules.h"
+#include "api/ops/rules.h"
 
 const char *rule_first_given(const json_t *args, const char *const *names)
 {

@@ -1,6 +1,6 @@
 /* Rules about which arguments go together, for an operation's `check`. */
-#ifndef API_OPS_GEOMETRY_RULES_H
-#define API_OPS_GEOMETRY_RULES_H
+#ifndef API_OPS_RULES_H
+#define API_OPS_RULES_H
 
 #include "api/base/error.h"
 #include "api/spec/arg.h"
