@@ -5,11 +5,12 @@ x-replica: &replica
     dockerfile: docker/Dockerfile
   environment:
     IMGWARP_REDIS: redis://redis
-    IMGWARP_SOURCE: originals=/originals
+    IMGWARP_SOURCE: originals=/originals,uploads=/var/lib/imgwarp
     IMGWARP_API_KEY: ${IMGWARP_API_KEY:-}
     IMGWARP_SIGNING_KEY: ${IMGWARP_SIGNING_KEY:-}
   volumes:
     - ${ORIGINALS:-../docs/images}:/originals:ro
+    - uploads:/var/lib/imgwarp
   mem_limit: 2g
   read_only: true
   tmpfs: [/tmp]
@@ -38,3 +39,6 @@ services:
     image: redis:7-alpine
     command: [redis-server, --save, "", --maxmemory, 512mb, --maxmemory-policy, allkeys-lru]
     restart: unless-stopped
+
+volumes:
+  uploads:

@@ -47,7 +47,7 @@ static void look_up(void *opaque, const digest *key, void (*found)(void *asker, 
     tiers *all = opaque;
     /* Otherwise slow clients could pile up fetched results. As a job, the request waits for room.
      */
-    if (budget_is_full(all->memory)) {
+    if (!budget_unused(all->memory)) {
         found(asker, NULL);
         return;
     }

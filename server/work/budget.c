@@ -182,12 +182,6 @@ budget_use budget_measure(budget *memory)
     return use;
 }
 
-bool budget_is_full(budget *memory)
-{
-    budget_use use = budget_measure(memory);
-    return use.uploads + use.jobs >= memory->limit;
-}
-
 uint64_t budget_unused(budget *memory)
 {
     budget_use use = budget_measure(memory);

@@ -40,6 +40,5 @@ budget_use budget_measure(budget *memory);
  * while no other thread uses the budget. */
 void budget_watch(budget *memory, void (*grew)(void *opaque), void *opaque);
 uint64_t budget_unused(budget *memory);
-bool budget_is_full(budget *memory);
 
 #endif

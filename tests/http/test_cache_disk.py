@@ -139,18 +139,20 @@ def test_kill_9_during_a_write_leaves_no_torn_result(tmp_path):
 
 
 @pytest.fixture
-def small_disk(tmp_path):
+def small_disk(tmp_path_factory):
     """A file system of 256K, in a namespace that ends with the test."""
+    point = tmp_path_factory.mktemp("mount")
     script = 'mount -t tmpfs -o size=256k none "$0" && echo mounted && cat'
-    with subprocess.Popen(["unshare", "--map-root-user", "--mount", "sh", "-c", script, tmp_path],
+    with subprocess.Popen(["unshare", "--map-root-user", "--mount", "sh", "-c", script, point],
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         if not holder.stdout.readline():
             pytest.skip("this user may not mount a tmpfs in a namespace")
-        yield pathlib.Path(f"/proc/{holder.pid}/root{tmp_path}")
+        yield pathlib.Path(f"/proc/{holder.pid}/root{point}")
 
 
-def test_a_full_disk_costs_only_misses_until_there_is_room(small_disk):
-    with start(small_disk) as server:
+def test_a_full_disk_costs_only_misses_until_there_is_room(tmp_path, small_disk):
+    (tmp_path / "cache").symlink_to(small_disk)
+    with start(tmp_path) as server:
         for seed in range(10):
             cache_state(server, seed)
         await_writes(server, "disk", 10)
@@ -159,8 +161,8 @@ def test_a_full_disk_costs_only_misses_until_there_is_room(small_disk):
         assert [cache_state(server, 10, side=100) for _ in range(2)] == ["miss", "miss"]
         assert "No space left" in logged(server, level="warning")["message"]
         wait_until(lambda: not tier_metric(server, "pending_bytes", "disk"))
-        assert 0 < len(records(small_disk)) < 10, "it gives some room back"
-        assert all(map(is_whole, (small_disk / "cache").iterdir()))
+        assert 0 < len(records(tmp_path)) < 10, "it gives some room back"
+        assert all(map(is_whole, set(small_disk.iterdir()) - {filler}))
         assert cache_state(server, 9) == "hit"
         filler.unlink()
         await_up(server, "disk", range(11, 100))

@@ -2,6 +2,7 @@
 import concurrent.futures
 import contextlib
 import itertools
+import subprocess
 import threading
 import time
 import types
@@ -10,9 +11,9 @@ import pytest
 import requests
 
 from caches import PATIENT, Redis, await_up, await_writes, cache_state, tier_metric
-from harness import ROOT, Server
+from harness import PROGRAM, ROOT, Server
 from services import Nginx, free_port
-from wire import logged, metric, padded, wait_until
+from wire import PICTURE, logged, metric, padded, wait_until
 
 CLIENTS = 4
 MOST_REQUESTS = 3000
@@ -30,10 +31,12 @@ class Balancer(Nginx):
         super().__init__("", http=text)
         self.url = f"http://127.0.0.1:{port}"
 
-    def post(self, path, **options):
+    def request(self, method, path, **options):
         with requests.Session() as session:
             session.trust_env = False
-            return session.post(self.url + path, timeout=60, **options)
+            return session.request(method, self.url + path, timeout=60, **options)
+
+    post = Server.post
 
 
 @contextlib.contextmanager
@@ -90,6 +93,24 @@ def test_nginx_passes_large_bodies_and_long_specs_but_not_metrics():
                                  params={"spec": "[" + " " * 20000 + "]"})
         assert answer.status_code == 200
         assert site.front.post("/metrics").status_code == 404
+
+
+def test_shared_uploads_and_signed_urls_work_through_nginx(tmp_path):
+    for name in "photos", "uploads":
+        (tmp_path / name).mkdir()
+    (tmp_path / "photos" / "é +%.png").write_bytes(PICTURE)
+    with cluster("--signing-key", "secret", "--source", f"photos={tmp_path}/photos",
+                 "--source", f"uploads={tmp_path}/uploads") as site:
+        stored = site.front.post("/v1/images/uploads", data=PICTURE,
+                                 headers={"Origin": site.front.url})
+        assert stored.status_code == 201, stored.text
+        paths = [f"/v1/images/uploads/{stored.json()['id']}", "/v1/images/photos/%C3%A9%20+%25.png"]
+        signed = subprocess.check_output(
+            [PROGRAM, "sign", "--signing-key", "secret", *(path + "?w=8" for path in paths)],
+            text=True).split()
+        assert len(signed) == 2
+        for url, target in itertools.product(signed, [site.front, *site.replicas]):
+            assert target.request("GET", url).headers["X-Image-Width"] == "8"
 
 
 @pytest.mark.parametrize("how", ["terminate", "kill"])
