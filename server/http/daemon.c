@@ -19,6 +19,8 @@
 /* Connections that were cut off to make room stay open for one more turn of the loop. */
 #define SPARE_CONNECTIONS 32
 #define OTHER_DESCRIPTORS (LINGER_MAX_SOCKETS + SPARE_CONNECTIONS + 128)
+/* Each of a source's threads has a connection, and libcurl a pair of sockets to wake it. */
+#define DESCRIPTORS_PER_SOURCE 100
 
 struct http_daemon {
     const service *parts;
@@ -109,13 +111,15 @@ static void on_completed(void *opaque, struct MHD_Connection *connection,
 }
 
 /* As many of the wanted connections as there can be descriptors for. */
-static unsigned affordable_clients(unsigned wanted)
+static unsigned affordable_clients(const config *settings)
 {
+    unsigned wanted = settings->max_connections;
+    unsigned others = OTHER_DESCRIPTORS + DESCRIPTORS_PER_SOURCE * settings->sources->len;
     struct rlimit files;
     getrlimit(RLIMIT_NOFILE, &files);
-    files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, wanted + OTHER_DESCRIPTORS));
+    files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, wanted + others));
     setrlimit(RLIMIT_NOFILE, &files);
-    return MIN(wanted, files.rlim_cur - MIN(files.rlim_cur / 2, OTHER_DESCRIPTORS));
+    return MIN(wanted, files.rlim_cur - MIN(files.rlim_cur / 2, others));
 }
 
 static int open_signal_fd(void)
@@ -131,7 +135,7 @@ http_daemon *daemon_create(const service *parts, int listener, api_error *error)
 {
     http_daemon *server = g_new0(http_daemon, 1);
     server->parts = parts;
-    server->max_clients = affordable_clients(parts->settings->max_connections);
+    server->max_clients = affordable_clients(parts->settings);
     server->closing = lingerer_create();
     server->signal_fd = open_signal_fd();
     /* This one catches a client that stops reading a long answer. */

@@ -126,7 +126,7 @@ static void start_preload(const service *parts, shelf_item *file)
         end_preload(chore);
 }
 
-/* Never the last free place: with no queue, a request would be refused for it. */
+/* With no queue, a request would be refused instead of interrupting the work. */
 static bool has_idle_worker(const service *parts)
 {
     if (!parts->workers || !parts->settings->queue)

@@ -121,7 +121,7 @@ static bool count_if_due(uploads *store, api_error *error)
 
 static bool claim(uploads *store, int64_t growth, api_error *error)
 {
-    if ((store->used += growth) <= (int64_t)store->quota || growth <= 0)
+    if (atomic_fetch_add(&store->used, growth) + growth <= (int64_t)store->quota || growth <= 0)
         return true;
     store->used -= growth;
     store->refused = true;
