@@ -142,6 +142,21 @@ test(
       assert.equal((await shown(page)).width, 30);
     });
 
+    await t.test("a failure that may pass can be tried again", async () => {
+      await page.route("**/v1/transform", (route) => route.fulfill({ status: 502 }), { times: 1 });
+      await writeSpec(page, { op: "resize", width: 31 });
+      await buttonOn(page, "Try again").click();
+      assert.equal((await shown(page)).width, 31);
+    });
+
+    await t.test("a crop's aspect replaces its height", async () => {
+      await writeSpec(page, { op: "crop", x: 0, y: 0, width: 160, height: 20 });
+      await page.getByLabel("aspect", { exact: true }).fill("16:9");
+      assert.equal((await shown(page)).height, 90);
+      await chooseTab(page, "Adjust");
+      await buttonOn(page, "Bottom right corner: 160, 90").waitFor();
+    });
+
     await t.test("pictures are dropped and pasted", async () => {
       await writeSpec(page, {});
       for (const [way, width] of Object.entries({ drop: 21, paste: 22 })) {

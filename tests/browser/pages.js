@@ -42,7 +42,8 @@ export function setUp(...flags) {
     page.on("pageerror", (error) => faults.push(String(error.stack)));
     page.on("console", (message) => {
       // Chromium logs every refusal by the API, which the page is there to show.
-      const refusal = /status of 4/.test(message.text()) && /\/v1\//.test(message.location().url);
+      const refusal =
+        /status of [45]/.test(message.text()) && /\/v1\//.test(message.location().url);
       if (message.type() === "error" && !refusal) faults.push(message.text());
     });
     try {

@@ -41,6 +41,8 @@ export type Path = (string | number)[];
 export interface Problem {
   title: string;
   message: string;
+  /** 0 if the server gave no answer. */
+  status?: number;
   pointer?: string;
 }
 

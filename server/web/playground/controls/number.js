@@ -42,7 +42,7 @@ function candidates({ min = -Infinity, max = Infinity, help = "" }, typical) {
     return evenStops(Math.max(min, -reach), Math.min(max, reach));
   }
   if (max <= HIGHEST_LEVEL && min <= 1 && fills) return evenStops(min, max);
-  const [low, high] = typical ? [typical / 10, typical * 10] : [min || 0.1, 1e4 * (min || 1)];
+  const [low, high] = typical ? [typical / 10, typical * 10] : [min || 0.1, min ? 1e7 : 1e4];
   return [min, ...growingStops(Math.max(min, low), Math.min(max, high))];
 }
 

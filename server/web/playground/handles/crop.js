@@ -10,6 +10,19 @@ const COMPASS = [
   ["north", "south"],
 ];
 
+/**
+ * Drops the arguments that cannot stand beside one that has just been given.
+ * @param {Op} op
+ * @param {string} name
+ */
+export function withoutRivals(op, name) {
+  const sides = "width" in op ? { aspect: ["height"], height: ["aspect"] } : {};
+  /** @type {Record<string, string[] | undefined>} */
+  const rivals = { x: ["gravity"], y: ["gravity"], gravity: ["x", "y"], ...sides };
+  const kept = Object.entries(op).filter(([key]) => !(name in op && rivals[name]?.includes(key)));
+  return Object.fromEntries(kept);
+}
+
 /** @param {Op} op */
 function aspectOf(op) {
   const [width, height = 1] = String(op.aspect).split(/[:/]/).map(Number);

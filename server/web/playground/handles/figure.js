@@ -9,6 +9,7 @@ import { spaceOf } from "./space.js";
 /** @import { Space } from "./space.js" */
 
 const MOST_HANDLES = 500;
+const FARTHEST = 1e8;
 const CORNERS = ["Top left", "Top right", "Bottom right", "Bottom left"];
 
 /**
@@ -122,5 +123,5 @@ export function figureOf(op, definition, size) {
   const figure = op.op === "crop" ? cropFigure(op, space) : pointFigure(op, space, handles);
   if (!figure?.handles.length || figure.handles.length > MOST_HANDLES) return undefined;
   const drawn = [...figure.handles.map(({ at }) => at), ...figure.lines.flat()];
-  return drawn.flat().every(Number.isFinite) ? figure : undefined;
+  return drawn.flat().every((value) => Math.abs(value) <= FARTHEST) ? figure : undefined;
 }

@@ -1,4 +1,5 @@
 // Every change that a user makes to the request, and the way back.
+import { withoutRivals } from "../handles/crop.js";
 import { regridded } from "../handles/mesh.js";
 import { withValue } from "./spec.js";
 import { state, update } from "./store.js";
@@ -51,6 +52,7 @@ export const redo = () => travel(timeline.future, timeline.past);
  */
 function inStep(op, old, name) {
   if (name === "cols" || name === "rows") return regridded(op, old);
+  if (op.op === "crop") return withoutRivals(op, String(name));
   const twin = { from: "to", to: "from" }[name];
   if (!twin || !Array.isArray(op[name]) || !Array.isArray(op[twin])) return op;
   if (old.from?.length !== old.to?.length) return op;

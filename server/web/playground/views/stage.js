@@ -36,7 +36,7 @@ function isWipe() {
  */
 function createPane(className, picture, title, layer) {
   const image = html("img", { draggable: "false" });
-  const frame = html("div", { class: "frame" }, image, layer);
+  const frame = html("div", { class: "frame" }, icon("image"), image, layer);
   const caption = html("figcaption");
   const element = html("figure", { class: `pane ${className}` }, html("div", {}, caption, frame));
   watch(
@@ -125,14 +125,19 @@ function createToolbar() {
 
 function createAlert() {
   const element = html("div", { class: "alert", role: "alert" });
+  // Every picture depends on the parts, so renewing them asks for each again.
+  const retry = button("Try again", "rotate", () => update({ parts: { ...state.parts } }));
+
   watch(
     () => [state.problem],
     () => {
       const { problem } = state;
+      const passing = problem?.status === 0 || Number(problem?.status) >= 500;
       setChildren(
         element,
         problem && icon("alert"),
         problem && html("p", {}, html("strong", {}, problem.title), problem.message),
+        passing && retry,
       );
     },
   );
