@@ -4,8 +4,8 @@
 
 #include "api/job/kinds.h"
 
-/* One shrink for each of the decoder's reductions, the cheapest first. */
-static const double shrinks[] = {16, 6, 3, 1};
+/* One shrink for each of the decoder's reductions, the likeliest to be needed first. */
+static const double shrinks[] = {6, 3, 1, 16};
 #define SHRINK_COUNT (sizeof shrinks / sizeof *shrinks)
 
 static bool is_wanted(const input *in, double shrink)

@@ -214,7 +214,8 @@ static fetch *launch(source *origin, const char *key, const digest *name, const 
         .link = {.data = trip},
         .task = {.run = run, .finish = post_landing, .opaque = trip},
         .landing = {.deliver = land, .opaque = trip},
-        .transfer = {&origin->limits, .deadline = clock_now() + settings->source_timeout},
+        .transfer = {&origin->limits, .deadline = clock_now() + settings->source_timeout,
+                     .immutable = origin->store != NULL},
     };
     if (known) {
         trip->found.hash = known->hash;

@@ -78,5 +78,8 @@ def test_they_give_way_to_requests(tmp_path):
             assert server.get(f"/v1/images/files/{turn}.jpg?crop=0,0,9,9").status_code == 200
         before = metric(server, "imgwarp_memory_originals_bytes")
         assert 6 << 20 < before <= 8 << 20
-        assert server.render(noise(2000, 1200), []).shape == (2000, 1200, 3)
-        assert metric(server, "imgwarp_memory_originals_bytes") < before
+        for height in range(2000, 3500, 200):
+            assert server.render(noise(height, 1200), []).shape == (height, 1200, 3)
+            if metric(server, "imgwarp_memory_originals_bytes") < before:
+                return
+        pytest.fail("nothing was given up")

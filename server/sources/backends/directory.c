@@ -137,7 +137,8 @@ static bool read_if_changed(download *into, int fd, api_error *error)
     into->unchanged = strcmp(validator, into->validator) == 0;
     if (into->unchanged)
         return true;
-    g_strlcpy(into->validator, has_settled(&status) ? validator : "", VALIDATOR_SIZE);
+    g_strlcpy(into->validator, into->immutable || has_settled(&status) ? validator : "",
+              VALIDATOR_SIZE);
     return download_expect(into, status.stx_size, error) && read_to_end(into, fd, error);
 }
 

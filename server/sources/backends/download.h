@@ -21,6 +21,7 @@ typedef struct download {
     download_limits *limits;
     double deadline; /* on clock_now */
     atomic_bool abandoned;
+    bool immutable; /* the key is never given other bytes */
     /* A backend's text for one state of a file, or empty. Going in, the state that is known; coming
      * out, the one that was found. */
     char validator[VALIDATOR_SIZE];
