@@ -125,8 +125,8 @@ static void after_measuring(void *opaque, const flight_outcome *outcome)
         return;
     }
     const api_bytes *text = &outcome->entry->result.body;
-    asked->description = spec_json_read((const char *)text->data, text->size, &asked->error);
-    if (asked->description)
+    asked->description = json_loadb((const char *)text->data, text->size, 0, NULL);
+    if (asked->description || api_fail_memory(&asked->error))
         start_applying(asked);
     else
         refuse(asked, &asked->error);

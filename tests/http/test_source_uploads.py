@@ -29,7 +29,8 @@ def test_store_show_and_delete(tmp_path):
     with Server("--data-dir", tmp_path / "new" / "data") as server:
         for answer in server.post(UPLOADS, data=file), server.post(UPLOADS, files={"image": file}):
             assert answer.status_code == 201 and answer.headers["Location"] == url
-            assert answer.json() == {"id": id_of(file), "url": url, "width": 32, "height": 24}
+            assert answer.json(parse_float=str) == \
+                {"id": id_of(file), "url": url, "width": 32, "height": 24}
         assert stored_files(tmp_path / "new" / "data") == [object_path(tmp_path / "new/data", file)]
         assert_shows(server.get(url), file)
         assert server.get(url).headers["X-Cache"] == "hit"
