@@ -194,15 +194,13 @@ static void advance(view *seen)
         ask_source(seen, true);
 }
 
-/* A page's <img> cannot send a header, so a signature stands in for the API key. */
+/* A page's <img> cannot send a header, so signatures take the place of API keys here. */
 static bool admit(view *seen, api_error *error)
 {
     const config *settings = seen->parts->settings;
     const char *authorization = request_header(seen->req, "Authorization");
     GArray *fields = seen->words.fields;
-    bool by_key =
-        settings->api_keys->len && authorization && !signature_find_field(fields, SIGNATURE_FIELD);
-    bool by_signature = settings->signing_keys->len && !by_key;
+    bool by_signature = settings->signing_keys->len;
     seen->terms = (result_terms){.cacheable = true,
                                  .is_private = !by_signature && settings->api_keys->len,
                                  .expires = INT64_MAX};

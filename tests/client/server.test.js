@@ -94,13 +94,14 @@ test("info, compare, map and fit", async () => {
 test("an upload is served until it is deleted", async () => {
   const stored = await client.upload(image);
   assert.equal(client.url(stored), new URL(stored.url, baseUrl).href);
-  const { blob } = await client.transform(stored, {
+  await assert.rejects(client.transform(stored), { code: "missing_signature" });
+  const { blob } = await signer.transform(stored, {
     ops: [{ op: "flip", direction: "both" }],
     output: raw,
   });
   assert.deepEqual(await bytesOf(blob), [6, 5, 4, 3, 2, 1]);
   await client.delete(stored.id);
-  await assert.rejects(client.transform(stored), { status: 404 });
+  await assert.rejects(signer.transform(stored), { status: 404 });
 });
 
 test("the signature is the manual's", async () => {

@@ -68,15 +68,26 @@ def test_no_copy_outlives_the_expiry(guarded):
     assert_problem(guarded.get(signed(PATH, expires=now)), 403, code="expired_signature")
 
 
-def test_an_api_key_gives_a_private_answer(guarded, source):
-    with Server(source, "--api-key", "k") as keyed, \
-            Server(source, "--signing-key", "new") as signing:
-        for server in (guarded, keyed):
-            answer = server.get(PATH, headers={"Authorization": "Bearer k"})
-            assert answer.headers["Cache-Control"] == "private, max-age=3600"
-            assert_problem(server.get(PATH, headers={"Authorization": "Bearer x"}), 401)
+def test_an_api_key_gives_a_private_answer(source):
+    with Server(source, "--api-key", "k") as keyed:
+        answer = keyed.get(PATH, headers={"Authorization": "Bearer k"})
+        assert answer.headers["Cache-Control"] == "private, max-age=3600"
+        assert_problem(keyed.get(PATH, headers={"Authorization": "Bearer x"}), 401)
         assert_problem(keyed.get(signed(PATH)), 401, code="missing_key")
-        assert_problem(signing.get(PATH, headers={"Authorization": "Bearer k"}), 403)
+
+
+def test_an_api_key_does_not_replace_a_signature(guarded, source):
+    key = {"Authorization": "Bearer k"}
+    with Server(source, "--signing-key", "new") as keyless:
+        for server in (guarded, keyless):
+            assert_shows(server.get(signed(PATH), headers=key), picture())
+            assert_problem(server.get(PATH, headers=key), 403, code="missing_signature")
+            assert server.request("HEAD", PATH, headers=key).status_code == 403
+            assert_problem(server.get(signed(PATH, "other"), headers=key), 403,
+                           code="wrong_signature")
+
+
+def test_a_signature_does_not_replace_the_key_for_changes(guarded):
     assert_problem(guarded.request("DELETE", signed("/v1/images/uploads/" + "0" * 64)), 401)
 
 

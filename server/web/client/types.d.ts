@@ -23,7 +23,7 @@ export interface ClientOptions {
   /** Where the server is, with any path prefix. In a page, the default is the page's origin. */
   baseUrl?: string | URL;
   apiKey?: string;
-  /** For `signedUrl`. Keep it out of browsers. */
+  /** For `signedUrl`, and for stored images under `--signing-key`. Keep it out of browsers. */
   signingKey?: string;
   /** How often to try again after a 503. The default is 3. */
   retries?: number;
