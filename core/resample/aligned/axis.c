@@ -10,6 +10,8 @@
 #define SPARE_OUTPUTS 16
 #define FIXED_ONE (1 << 14)
 #define ROUNDING 1e-6
+/* Up to this, plainly rounded weights are off by half a level at most on the finest stripes. */
+#define WIDEST_PLAIN_STRETCH 128
 
 bool warp_axis_picks(const warp_axis_params *params)
 {
@@ -68,6 +70,17 @@ size_t warp_axis_bytes(const warp_axis_params *params)
            (sizeof(int32_t) + stride * (sizeof(int16_t) + sizeof(float)));
 }
 
+/* Rounds a running sum of weights, which is above -1, to fixed point. The weights of a wide filter
+ * are a few units or less, and rounding them all alike would favour evenly spaced pixels. So there
+ * each unit has its own threshold, from the golden ratio's sequence. */
+static int fixed_sum(double sum, bool scatters)
+{
+    double units = sum * FIXED_ONE + FIXED_ONE, lift = 0.5;
+    if (scatters)
+        lift = (((uint32_t)units * 2654435769U >> 22) + 0.5) / 1024;
+    return (int)(units + lift) - FIXED_ONE;
+}
+
 /* `offset` is from the output's centre to that of its first tap. */
 static void weigh(const warp_axis_params *params, double offset, int taps, float *real,
                   int16_t *fixed)
@@ -90,7 +103,7 @@ static void weigh(const warp_axis_params *params, double offset, int taps, float
     for (int t = 0; t < taps; t++) {
         so_far += real[t] * gain;
         real[t] = (float)(real[t] * gain);
-        fixed[t] = (int16_t)((int)(so_far * FIXED_ONE + FIXED_ONE + 0.5) - FIXED_ONE - given);
+        fixed[t] = (int16_t)(fixed_sum(so_far, stretch > WIDEST_PLAIN_STRETCH) - given);
         given += fixed[t];
     }
 }

@@ -245,6 +245,26 @@ TEST(every_path_stops_when_cancelled)
     warp_image_free(&src);
 }
 
+TEST(the_finest_stripes_average_to_grey_at_any_shrink)
+{
+    const int lengths[] = {100, 1310, 6554, 10922, 32768, 65536, 200000};
+    for (int i = 0; i < 2 * (int)(sizeof lengths / sizeof *lengths); i++) {
+        int length = lengths[i / 2];
+        warp_image src;
+        warp_shape shape = {i % 2 ? length : 1, i % 2 ? 1 : length, 1, 8};
+        assert_int_equal(warp_image_alloc(&src, shape), WARP_OK);
+        for (int at = 0; at < length; at++)
+            src.data[at] = at % 2 * 255;
+        warp_stage stage = warp_stage_resize(shape.width, shape.height, 1, 1);
+        warp_image got = rendered(
+            &src,
+            (warp_plan_params){.stages = &stage, .stage_count = 1, .interpolation = WARP_AREA});
+        assert_near(got.data[0], 127.5, 1);
+        warp_image_free(&got);
+        warp_image_free(&src);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -254,6 +274,7 @@ int main(void)
         cmocka_unit_test(only_the_needed_region_is_read),
         cmocka_unit_test(any_failed_allocation_is_an_error_and_no_leak),
         cmocka_unit_test(every_path_stops_when_cancelled),
+        cmocka_unit_test(the_finest_stripes_average_to_grey_at_any_shrink),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
