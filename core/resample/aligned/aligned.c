@@ -22,10 +22,13 @@ static warp_box shown_box(const warp_chain *chain)
                       (int)(shown.bottom - shown.top)};
 }
 
-static warp_axis_params axis_over(const warp_plan *plan, double start, double end, int count)
+/* A filter several times as wide as the source's `side` would only read more copies of its edges.
+ */
+static warp_axis_params axis_over(const warp_plan *plan, double start, double end, int count,
+                                  int side)
 {
-    return (warp_axis_params){count, start, (end - start) / count, plan->interpolation,
-                              plan->antialias};
+    return (warp_axis_params){
+        count, start, (end - start) / count, plan->interpolation, plan->antialias, 4.0 * side};
 }
 
 static warp_resize resize_of(const warp_plan *plan, const warp_source *source, warp_box shown)
@@ -37,9 +40,9 @@ static warp_resize resize_of(const warp_plan *plan, const warp_source *source, w
     warp_point shrink = source_shrink(source);
     warp_resize resize = {
         .x = axis_over(plan, from.left / shrink.x, from.right / shrink.x,
-                       transposed ? shown.height : shown.width),
+                       transposed ? shown.height : shown.width, source->image.width),
         .y = axis_over(plan, from.top / shrink.y, from.bottom / shrink.y,
-                       transposed ? shown.width : shown.height),
+                       transposed ? shown.width : shown.height, source->image.height),
         .edge = first->stage.edge,
         .turn = {m[0][transposed] < 0, m[1][!transposed] < 0, transposed},
     };

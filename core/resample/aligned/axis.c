@@ -23,9 +23,8 @@ bool warp_axis_picks(const warp_axis_params *params)
 /* How far the filter is stretched; for AREA, the width of its box. */
 static double stretch_of(const warp_axis_params *params)
 {
-    if (params->interpolation == WARP_AREA)
-        return params->antialias ? params->step : min_double(params->step, 1);
-    return params->antialias ? max_double(params->step, 1) : 1;
+    double stretch = min_double(params->step, params->antialias ? params->widest : 1);
+    return params->interpolation == WARP_AREA ? stretch : max_double(stretch, 1);
 }
 
 /* Input pixels whose centres lie this far from an output's, or further, have no weight. */

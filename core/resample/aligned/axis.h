@@ -10,6 +10,7 @@ typedef struct warp_axis_params {
     double start, step;
     warp_interpolation interpolation;
     bool antialias;
+    double widest; /* the most that the filter is stretched, in input pixels */
 } warp_axis_params;
 
 /* The input pixels that the outputs reach. They may lie outside the picture. */

@@ -37,8 +37,8 @@ static warp_resize halving(const warp_plan *plan, int width, int height)
     int half_width = divide_up(width, 2), half_height = divide_up(height, 2);
     warp_edge edge = plan->chain.links[0].stage.edge;
     return (warp_resize){
-        .x = {half_width, 0, (double)width / half_width, WARP_LANCZOS, true},
-        .y = {half_height, 0, (double)height / half_height, WARP_LANCZOS, true},
+        .x = {half_width, 0, (double)width / half_width, WARP_LANCZOS, true, INFINITY},
+        .y = {half_height, 0, (double)height / half_height, WARP_LANCZOS, true, INFINITY},
         .region = {0, 0, width, height},
         .edge = edge == WARP_EDGE_BACKGROUND ? WARP_EDGE_MIRROR : edge,
     };

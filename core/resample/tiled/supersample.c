@@ -12,8 +12,8 @@ static warp_axis_params reducer_params(warp_interpolation interpolation, int rat
 {
     bool soft = interpolation == WARP_BILINEAR || interpolation == WARP_MITCHELL ||
                 interpolation == WARP_AREA;
-    return (warp_axis_params){TILE_SIDE, 0, rate_samples(rate), soft ? interpolation : WARP_LANCZOS,
-                              true};
+    return (warp_axis_params){
+        TILE_SIDE, 0, rate_samples(rate), soft ? interpolation : WARP_LANCZOS, true, INFINITY};
 }
 
 void warp_reducers_free(warp_reducers *reducers)

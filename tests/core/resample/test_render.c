@@ -265,6 +265,27 @@ TEST(the_finest_stripes_average_to_grey_at_any_shrink)
     }
 }
 
+TEST(squashing_a_thin_picture_costs_no_more_than_its_size)
+{
+    uint64_t seed = 10;
+    warp_image src = noise_image(&seed, (warp_shape){100000, 1, 1, 8});
+    warp_stage stage = warp_stage_resize(100000, 100000, 100000, 1);
+    stage.backward.m[1][2] = 0.5 - 50000;
+    stage.fills_output = false;
+    warp_plan_params params = {.input = warp_image_shape(&src), .stages = &stage, .stage_count = 1};
+    warp_source source = {.image = src};
+    warp_plan *squash, *shift;
+    assert_int_equal(warp_plan_create(&squash, &params), WARP_OK);
+    stage.backward = warp_matrix_translation(0, 0.5);
+    assert_int_equal(warp_plan_create(&shift, &params), WARP_OK);
+    /* The weights take memory in proportion to the rows that are read. */
+    assert_true(warp_plan_scratch_bytes(squash, &source) <
+                1.01 * warp_plan_scratch_bytes(shift, &source));
+    warp_plan_free(squash);
+    warp_plan_free(shift);
+    warp_image_free(&src);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -275,6 +296,7 @@ int main(void)
         cmocka_unit_test(any_failed_allocation_is_an_error_and_no_leak),
         cmocka_unit_test(every_path_stops_when_cancelled),
         cmocka_unit_test(the_finest_stripes_average_to_grey_at_any_shrink),
+        cmocka_unit_test(squashing_a_thin_picture_costs_no_more_than_its_size),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
