@@ -39,13 +39,14 @@ static bool has_tinted_background(const fusion *run)
 
 /* An opaque picture gains alpha from a transparent background only if that shows. This spoils the
  * run's backgrounds. */
-static bool probe_background(bool *shows, fusion *run, warp_plan_params params, api_error *error)
+static bool probe_background(bool *shows, fusion *run, warp_plan_params params,
+                             const warp_exec *exec, api_error *error)
 {
     for (int i = 0; i < run->stage_count; i++)
         run->stages[i].background = (warp_color){0};
     params.input.channels = 1;
     warp_plan *probe = NULL;
-    if (!api_check(error, warp_plan_create(&probe, &params)))
+    if (!api_check(error, warp_plan_create(&probe, &params, exec)))
         return false;
     *shows = warp_has_alpha(warp_plan_output(probe).channels);
     warp_plan_free(probe);
@@ -63,7 +64,8 @@ bool fusion_finish(step *made, fusion *run, const pipeline_params *params, api_e
         .no_antialias = run->no_antialias,
         .linear = mixes && arg_bool(params->assets->request.spec, "linear"),
     };
-    if (!api_check(error, warp_plan_create(&made->plan, &plan)))
+    const warp_exec *exec = params->assets->request.exec;
+    if (!api_check(error, warp_plan_create(&made->plan, &plan, exec)))
         return false;
     made->kind = run->stage_count ? STEP_WARP : STEP_COPY;
     made->output = warp_plan_output(made->plan);
@@ -72,7 +74,7 @@ bool fusion_finish(step *made, fusion *run, const pipeline_params *params, api_e
     bool may_keep_palette = !mixes && made->first_op > 0;
     bool tinted = params->in_profile && has_tinted_background(run);
     bool shows = false;
-    if ((may_keep_palette || tinted) && !probe_background(&shows, run, plan, error))
+    if ((may_keep_palette || tinted) && !probe_background(&shows, run, plan, exec, error))
         return false;
     made->keeps_palette = may_keep_palette && !shows;
     made->needs_srgb = plan.linear || (tinted && shows);

@@ -97,9 +97,10 @@ static bool decode_whole(warp_image *image, input *in, warp_shape shape, double 
                          api_error *error)
 {
     warp_plan *copy = NULL;
-    bool ok = api_check(error, warp_image_alloc(image, shape)) &&
-              api_check(error, warp_plan_create(&copy, &(warp_plan_params){.input = shape})) &&
-              render_decoding(image, in, 0, &(input_pass){copy, shrink, .as_decoded = true}, error);
+    bool ok =
+        api_check(error, warp_image_alloc(image, shape)) &&
+        api_check(error, warp_plan_create(&copy, &(warp_plan_params){.input = shape}, NULL)) &&
+        render_decoding(image, in, 0, &(input_pass){copy, shrink, .as_decoded = true}, error);
     warp_plan_free(copy);
     if (!ok)
         warp_image_free(image);

@@ -34,7 +34,7 @@ static bool plan_reduction(warp_plan **plan, const warp_image *to, const warp_im
                                .stage_count = 1,
                                .interpolation = WARP_BICUBIC,
                                .linear = linear};
-    return api_check(error, warp_plan_create(plan, &params));
+    return api_check(error, warp_plan_create(plan, &params, NULL));
 }
 
 static bool add_level(pyramid *held, const warp_source *description, int frames, api_error *error)

@@ -41,7 +41,7 @@ warp_status warp_render(warp_image *dst, const warp_image *src, const warp_plan_
     whole.input = warp_image_shape(src);
     *dst = (warp_image){0};
     warp_plan *plan;
-    warp_status status = warp_plan_create(&plan, &whole);
+    warp_status status = warp_plan_create(&plan, &whole, exec);
     if (status == WARP_OK)
         status = warp_image_alloc(dst, warp_plan_output(plan));
     if (status == WARP_OK)

@@ -30,7 +30,7 @@ static int render(const bench_job *job, warp_matrix backward, warp_map *map)
     warp_plan_params params = {warp_image_shape(&job->src), &stage,          1,
                                job->interpolation,          !job->antialias, false};
     warp_plan *plan;
-    warp_status status = warp_plan_create(&plan, &params);
+    warp_status status = warp_plan_create(&plan, &params, NULL);
     if (status == WARP_OK)
         status = warp_plan_render(plan, &job->dst, &(warp_source){.image = job->src},
                                   &(warp_exec){.simd = job->simd});

@@ -41,7 +41,9 @@ typedef struct warp_source {
 /* Does not change once made: threads may render one plan at the same time. */
 typedef struct warp_plan warp_plan;
 
-warp_status warp_plan_create(warp_plan **plan, const warp_plan_params *params);
+/* Evaluates each map on a grid, which for a costly one takes a while. */
+warp_status warp_plan_create(warp_plan **plan, const warp_plan_params *params,
+                             const warp_exec *exec);
 void warp_plan_free(warp_plan *plan);
 
 /* The result has the input's depth, and gains colour or alpha only if a background that shows

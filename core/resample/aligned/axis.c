@@ -8,6 +8,7 @@
 #include "core/resample/filter.h"
 
 #define SPARE_OUTPUTS 16
+#define WEIGHTS_A_POLL 65536
 #define FIXED_ONE (1 << 14)
 #define ROUNDING 1e-6
 /* Up to this, plainly rounded weights are off by half a level at most on the finest stripes. */
@@ -107,7 +108,7 @@ static void weigh(const warp_axis_params *params, double offset, int taps, float
     }
 }
 
-warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params)
+warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params, const warp_exec *exec)
 {
     warp_axis_reach reach = warp_axis_measure(params);
     size_t stride = stride_of(reach.taps), outputs = (size_t)params->count + SPARE_OUTPUTS;
@@ -123,7 +124,14 @@ warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params)
         return WARP_NO_MEMORY;
     }
     double radius = radius_of(params), last_offset = NAN;
-    for (size_t i = 0; i < outputs; i++) {
+    for (size_t i = 0, unpolled = 0; i < outputs; i++, unpolled += stride) {
+        if (unpolled >= WEIGHTS_A_POLL) {
+            if (warp_exec_cancelled(exec)) {
+                warp_axis_free(axis);
+                return WARP_CANCELLED;
+            }
+            unpolled = 0;
+        }
         double centre = centre_of(params, min_int((int)i, params->count - 1));
         int first = first_tap(centre, radius);
         double offset = first + 0.5 - centre;

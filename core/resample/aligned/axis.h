@@ -30,7 +30,7 @@ bool warp_axis_picks(const warp_axis_params *params);
 warp_axis_reach warp_axis_measure(const warp_axis_params *params);
 size_t warp_axis_bytes(const warp_axis_params *params);
 
-warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params);
+warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params, const warp_exec *exec);
 /* Accepts a zeroed axis. */
 void warp_axis_free(warp_axis *axis);
 

@@ -194,9 +194,9 @@ warp_status warp_resize_run(const warp_resize *resize, const warp_image *dst,
     resize_job job = {.resize = resize, .dst = dst};
     job.mixer = (warp_mixer){working,  &job.x,       &job.y,       resize->x.count,
                              region.x, region.width, resize->edge, false};
-    warp_status status = warp_axis_init(&job.x, &resize->x);
+    warp_status status = warp_axis_init(&job.x, &resize->x, exec);
     if (status == WARP_OK)
-        status = warp_axis_init(&job.y, &resize->y);
+        status = warp_axis_init(&job.y, &resize->y, exec);
     if (status == WARP_OK)
         status = list_picked_columns(&job);
     if (status == WARP_OK)

@@ -8,8 +8,7 @@
 #include "core/resample/edge.h"
 #include "core/resample/filter.h"
 
-/* A map's frame is tested on a grid of this many cells a side; a finer one if it may hide detail.
- */
+/* Cells a side of the grid that tests a map's frame; the finer if the map may hide detail. */
 #define SMOOTH_GRID 48
 #define ROUGH_GRID 320
 
@@ -19,29 +18,29 @@ static warp_rect output_of(const warp_stage *stage)
 }
 
 /* The bounds, in its input, of a stage's whole output; everywhere if some of it is undefined. */
-static warp_rect reach_of(const warp_stage *stage)
+static warp_status find_reach(warp_rect *reach, const warp_stage *stage, const warp_exec *exec)
 {
-    warp_rect area = rect_mapped(&stage->backward, output_of(stage));
+    warp_rect area = *reach = rect_mapped(&stage->backward, output_of(stage));
     if (!stage->map || isinf(area.left))
-        return area;
+        return WARP_OK;
     const warp_map_methods *methods = stage->map->methods;
     int cells =
         methods->is_smooth && !methods->is_smooth(stage->map, area) ? ROUGH_GRID : SMOOTH_GRID;
     warp_link link = {.stage = *stage};
     warp_chain alone = {.links = &link, .count = 1};
-    warp_rect reach = RECT_EMPTY;
-    for (int row = 0; row <= cells; row++) {
+    *reach = RECT_EMPTY;
+    for (int row = 0; row <= cells && reach->left != -INFINITY; row++) {
+        if (warp_exec_cancelled(exec))
+            return WARP_CANCELLED;
         double xs[ROUGH_GRID + 1], ys[ROUGH_GRID + 1];
         warp_lattice line = {{0, (double)stage->height * row / cells},
                              {(double)stage->width / cells, 0},
                              cells + 1,
                              1};
         warp_chain_trace_lattice(&alone, 0, xs, ys, &line);
-        if (!rect_around(&area, xs, ys, cells + 1))
-            return RECT_EVERYWHERE;
-        reach = rect_union(reach, area);
+        *reach = rect_around(&area, xs, ys, cells + 1) ? rect_union(*reach, area) : RECT_EVERYWHERE;
     }
-    return reach;
+    return WARP_OK;
 }
 
 static bool stays_inside(warp_rect reach, warp_rect frame)
@@ -50,17 +49,19 @@ static bool stays_inside(warp_rect reach, warp_rect frame)
 }
 
 /* Decides what the link's frame does. A map keeps its frame even where the grid saw no need. */
-static void settle_frame(warp_link *link)
+static warp_status settle_frame(warp_link *link, const warp_exec *exec)
 {
     const warp_stage *stage = &link->stage;
     if (stage->fills_output)
-        return;
-    warp_rect reach = reach_of(stage);
+        return WARP_OK;
+    warp_rect reach;
+    warp_status status = find_reach(&reach, stage, exec);
     bool leaves = !stays_inside(reach, link->frame);
     bool background = stage->edge == WARP_EDGE_BACKGROUND;
     link->cuts = background && (leaves || stage->map);
     link->folds = !background && (leaves || stage->map);
     link->shows_background = background ? leaves : isinf(reach.left);
+    return status;
 }
 
 /* Takes in the leading stages that only pick and rearrange pixels, as a matrix and a frame. */
@@ -111,16 +112,19 @@ static warp_rect uncut_window(const warp_chain *chain, warp_interpolation interp
 }
 
 /* From the last link back, so that a late crop can make an earlier frame needless too. */
-static void merge_links(warp_chain *chain)
+static warp_status merge_links(warp_chain *chain, const warp_exec *exec)
 {
     for (int k = chain->count - 1; k >= 0; k--) {
         warp_link *link = &chain->links[k];
-        settle_frame(link);
+        if (settle_frame(link, exec) != WARP_OK)
+            return WARP_CANCELLED;
         if (k == 0 || link->stage.map || link->cuts || link->folds)
             continue;
         warp_link *before = link - 1;
         /* Rounding in the later stage must not bring out the earlier one's background. */
-        if (!before->stage.map && stays_inside(reach_of(&before->stage), before->frame))
+        if (!before->stage.map &&
+            stays_inside(rect_mapped(&before->stage.backward, output_of(&before->stage)),
+                         before->frame))
             before->stage.fills_output = true;
         before->stage.width = link->stage.width;
         before->stage.height = link->stage.height;
@@ -129,6 +133,7 @@ static void merge_links(warp_chain *chain)
                                extent_of(&link->stage));
         memmove(link, link + 1, (size_t)(--chain->count - k) * sizeof *link);
     }
+    return WARP_OK;
 }
 
 static void compose_matrices(warp_chain *chain)
@@ -144,7 +149,8 @@ static void compose_matrices(warp_chain *chain)
     }
 }
 
-warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params)
+warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params,
+                            const warp_exec *exec)
 {
     int width = params->input.width, height = params->input.height;
     warp_link prefix = {.stage = warp_stage_resize(width, height, width, height),
@@ -169,9 +175,9 @@ warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params)
     chain->width = chain->links[chain->count - 1].stage.width;
     chain->height = chain->links[chain->count - 1].stage.height;
     chain->window = uncut_window(chain, params->interpolation);
-    merge_links(chain);
+    warp_status status = merge_links(chain, exec);
     compose_matrices(chain);
-    return WARP_OK;
+    return status;
 }
 
 void warp_chain_free(warp_chain *chain)

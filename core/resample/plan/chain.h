@@ -42,7 +42,9 @@ typedef struct warp_jacobian {
     warp_point along_x, along_y;
 } warp_jacobian;
 
-warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params);
+/* The chain is to be freed after a failure too. */
+warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params,
+                            const warp_exec *exec);
 void warp_chain_free(warp_chain *chain);
 
 /* As warp_stage_backward, by the quickest way that is good enough to render. */

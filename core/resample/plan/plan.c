@@ -87,23 +87,25 @@ static void choose_method(warp_plan *plan, const warp_plan_params *params)
     plan->linear = params->linear;
 }
 
-warp_status warp_plan_create(warp_plan **made, const warp_plan_params *params)
+warp_status warp_plan_create(warp_plan **made, const warp_plan_params *params,
+                             const warp_exec *exec)
 {
     *made = NULL;
     warp_status status = check_params(params);
     if (status != WARP_OK)
         return status;
     warp_plan *plan = calloc(1, sizeof *plan);
-    status = plan ? warp_chain_init(&plan->chain, params) : WARP_NO_MEMORY;
+    status = plan ? warp_chain_init(&plan->chain, params, exec) : WARP_NO_MEMORY;
+    if (status == WARP_OK)
+        status = warp_survey_chain(&plan->survey, &plan->chain, exec);
     if (status != WARP_OK) {
-        free(plan);
+        warp_plan_free(plan);
         return status;
     }
     plan->input = params->input;
     plan->output =
         (warp_shape){plan->chain.width, plan->chain.height,
                      output_channels(&plan->chain, params->input.channels), params->input.depth};
-    plan->survey = warp_survey_chain(&plan->chain);
     choose_method(plan, params);
     *made = plan;
     return WARP_OK;

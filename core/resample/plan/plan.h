@@ -23,7 +23,7 @@ struct warp_plan {
     bool is_aligned; /* separable, and so not for the tiled renderer */
 };
 
-warp_survey warp_survey_chain(const warp_chain *chain);
+warp_status warp_survey_chain(warp_survey *found, const warp_chain *chain, const warp_exec *exec);
 
 /* Full-size pixels to one of the source's. */
 static inline warp_point source_shrink(const warp_source *source)

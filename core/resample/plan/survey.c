@@ -23,7 +23,7 @@ static bool is_predictable(const warp_chain *chain)
     return true;
 }
 
-warp_survey warp_survey_chain(const warp_chain *chain)
+warp_status warp_survey_chain(warp_survey *found, const warp_chain *chain, const warp_exec *exec)
 {
     const warp_link *first = &chain->links[0];
     bool affine = first->is_matrix && warp_matrix_is_affine(&first->from_output);
@@ -33,6 +33,8 @@ warp_survey warp_survey_chain(const warp_chain *chain)
     bool defined = true;
 
     for (int row = 0; row <= cells; row++) {
+        if (!affine && warp_exec_cancelled(exec))
+            return WARP_CANCELLED;
         for (int column = 0; column <= cells; column++) {
             warp_point source,
                 at = {(double)chain->width * column / cells, (double)chain->height * row / cells};
@@ -72,5 +74,6 @@ warp_survey warp_survey_chain(const warp_chain *chain)
     else if (!first->is_matrix)
         survey.reach = rect_grown(survey.reach, survey.most_shrink *
                                                     max_int(chain->width, chain->height) / cells);
-    return survey;
+    *found = survey;
+    return WARP_OK;
 }

@@ -6,12 +6,14 @@
 #include "core/resample/tiled/block.h"
 
 #define BLOCK_ROWS 64
+#define LINKS_A_POLL 16
 
 warp_status warp_sampling_init(warp_sampling *sampling, const warp_plan *plan,
-                               const warp_working *working)
+                               const warp_working *working, const warp_exec *exec)
 {
     warp_interpolation kind = plan->interpolation;
-    *sampling = (warp_sampling){.chain = &plan->chain, .working = working, .tap_count = 1};
+    *sampling =
+        (warp_sampling){.chain = &plan->chain, .working = working, .exec = exec, .tap_count = 1};
     if (kind == WARP_NEAREST) {
         sampling->sampler = working->kernels.nearest[working->stored_bytes];
         return WARP_OK;
@@ -37,6 +39,16 @@ void warp_sampling_free(warp_sampling *sampling)
 {
     free(sampling->taps);
     sampling->taps = NULL;
+}
+
+bool warp_sampling_cancelled(const warp_sampling *sampling, warp_sampling_scratch *scratch)
+{
+    scratch->unpolled_links += sampling->chain->count;
+    if (scratch->unpolled_links >= LINKS_A_POLL) {
+        scratch->unpolled_links = 0;
+        scratch->cancelled = scratch->cancelled || warp_exec_cancelled(sampling->exec);
+    }
+    return scratch->cancelled;
 }
 
 static warp_rect sample_halves(const block *b, bool across)
@@ -94,6 +106,7 @@ warp_rect warp_sample_lattice(const warp_sampling *sampling, warp_samples dst,
         return patch->bounds;
     }
     if (lattice->columns <= TRACED_COLUMNS && lattice->rows <= TRACED_ROWS)
-        return warp_block_sample_traced(&b, patch);
+        return warp_sampling_cancelled(sampling, scratch) ? RECT_EVERYWHERE
+                                                          : warp_block_sample_traced(&b, patch);
     return sample_halves(&b, lattice->columns > lattice->rows);
 }

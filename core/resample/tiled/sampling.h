@@ -16,6 +16,7 @@
 typedef struct warp_sampling {
     const warp_chain *chain;
     const warp_working *working;
+    const warp_exec *exec;
     warp_sampler *sampler;
     warp_sampler *stored_sampler; /* needs no loading or storing; may be NULL */
     warp_taps *taps;
@@ -31,6 +32,9 @@ typedef struct warp_sampling_scratch {
     float band[BAND_ROWS * BLOCK_WIDTH * 4];
     uint8_t extract[EXTRACT_BYTES + 64];
     double traced_xs[TRACED_COLUMNS * TRACED_ROWS], traced_ys[TRACED_COLUMNS * TRACED_ROWS];
+    /* Both start at zero. */
+    int unpolled_links;
+    bool cancelled;
 } warp_sampling_scratch;
 
 typedef struct warp_samples {
@@ -40,11 +44,16 @@ typedef struct warp_samples {
 } warp_samples;
 
 warp_status warp_sampling_init(warp_sampling *sampling, const warp_plan *plan,
-                               const warp_working *working);
+                               const warp_working *working, const warp_exec *exec);
 void warp_sampling_free(warp_sampling *sampling);
 
+/* Call before tracing some hundred points through the chain. One tile can take minutes through a
+ * long chain of costly maps, so the longer the chain, the more often this polls. */
+bool warp_sampling_cancelled(const warp_sampling *sampling, warp_sampling_scratch *scratch);
+
 /* `patch` covers the lattice, or is NULL. Points that go nowhere get some colour of the picture.
- * Returns bounds of the source points, which are everywhere if any goes nowhere. */
+ * Returns bounds of the source points, which are everywhere if any goes nowhere. If
+ * scratch->cancelled is set afterwards, samples are missing. */
 warp_rect warp_sample_lattice(const warp_sampling *sampling, warp_samples dst,
                               const warp_level *level, const warp_lattice *lattice,
                               const warp_patch *patch, warp_sampling_scratch *scratch);

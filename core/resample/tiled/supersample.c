@@ -44,7 +44,7 @@ static const warp_axis *reducer_for(const warp_supersampler *with, int rate)
 {
     warp_axis *axis = &with->reducers->axes[rate];
     warp_axis_params params = reducer_params(with->plan->interpolation, rate);
-    return axis->weights.starts || warp_axis_init(axis, &params) == WARP_OK ? axis : NULL;
+    return axis->weights.starts || warp_axis_init(axis, &params, NULL) == WARP_OK ? axis : NULL;
 }
 
 typedef struct span {
@@ -82,6 +82,8 @@ warp_status warp_supersample(const warp_supersampler *with, const warp_image *ds
     };
     warp_samples fine = {with->scratch, (ptrdiff_t)columns.count * working->working_bytes, true};
     warp_sample_lattice(with->sampling, fine, level, &lattice, NULL, with->sampling_scratch);
+    if (with->sampling_scratch->cancelled)
+        return WARP_CANCELLED;
 
     warp_mixer mixer = {working,          x,   y, box.width, columns.first, columns.count,
                         WARP_EDGE_MIRROR, true};

@@ -183,6 +183,8 @@ static warp_status render_tile(const tiled_job *job, tile_scratch *scratch, warp
 {
     const warp_plan *plan = job->plan;
     const warp_chain *chain = &plan->chain;
+    if (warp_sampling_cancelled(&job->sampling, &scratch->sampling))
+        return WARP_CANCELLED;
     tile t = {.job = job, .scratch = scratch, .box = box};
     warp_patch_fit(&t.patch, chain, 0, rect_of_box(box));
 
@@ -212,9 +214,9 @@ static warp_status render_tile(const tiled_job *job, tile_scratch *scratch, warp
             rect_contains(chain->links[0].frame, rect_grown(reach, rect_longer_side(reach) / 4)))
             link = 0;
     }
-    while (++link < chain->count)
+    while (++link < chain->count && !warp_sampling_cancelled(&job->sampling, &scratch->sampling))
         lay_background(&t, link);
-    return WARP_OK;
+    return scratch->sampling.cancelled ? WARP_CANCELLED : WARP_OK;
 }
 
 static warp_status render_tiles(const void *opaque, int index, void *scratch)
@@ -231,10 +233,13 @@ static warp_status render_tiles(const void *opaque, int index, void *scratch)
     return status;
 }
 
-static void start_thread(const void *job, void *scratch)
+static void start_thread(const void *job, void *opaque)
 {
     (void)job;
-    ((tile_scratch *)scratch)->reducers = (warp_reducers){0};
+    tile_scratch *scratch = opaque;
+    scratch->reducers = (warp_reducers){0};
+    scratch->sampling.unpolled_links = 0;
+    scratch->sampling.cancelled = false;
 }
 
 static void finish_thread(const void *job, void *scratch)
@@ -251,7 +256,7 @@ warp_status warp_tiled_render(const warp_plan *plan, const warp_image *dst,
         .plan = plan, .dst = dst, .tasks_a_row = divide_up(dst->width, TILES_A_TASK * TILE_SIDE)};
     warp_status status = warp_pyramid_init(&job.pyramid, plan, source, working, exec);
     if (status == WARP_OK)
-        status = warp_sampling_init(&job.sampling, plan, working);
+        status = warp_sampling_init(&job.sampling, plan, working, exec);
     if (status == WARP_OK) {
         if (plan->is_affine && plan->antialias)
             job.affine_footprint = warp_footprint_of(

@@ -101,7 +101,7 @@ static warp_image streamed(reader *from, const warp_plan_params *params, const w
     warp_plan *plan;
     warp_image dst;
     warp_source source = source_reading(from);
-    assert_int_equal(warp_plan_create(&plan, params), WARP_OK);
+    assert_int_equal(warp_plan_create(&plan, params, NULL), WARP_OK);
     assert_int_equal(warp_image_alloc(&dst, warp_plan_output(plan)), WARP_OK);
     memset(dst.data, filler, dst.stride * dst.height);
     assert_int_equal(warp_plan_render(plan, &dst, &source, exec), WARP_OK);
@@ -158,7 +158,7 @@ TEST(a_tall_resize_streams_through_a_ring)
     reader from = {.image = &src};
     warp_source source = source_reading(&from);
     warp_plan *plan;
-    assert_int_equal(warp_plan_create(&plan, &params), WARP_OK);
+    assert_int_equal(warp_plan_create(&plan, &params, NULL), WARP_OK);
     assert_true(warp_plan_scratch_bytes(plan, &source) < warp_shape_bytes(shape) / 3);
     assert_near(warp_plan_shrink(plan), 3000.0 / 701, 1e-6);
     warp_plan_free(plan);
@@ -192,7 +192,7 @@ static warp_status render_streamed(void *opaque)
     warp_source source = source_reading(&from);
     warp_plan *plan;
     warp_image dst = {0};
-    warp_status status = warp_plan_create(&plan, &test->params);
+    warp_status status = warp_plan_create(&plan, &test->params, NULL);
     if (status == WARP_OK)
         status = warp_image_alloc(&dst, warp_plan_output(plan));
     if (status == WARP_OK)
@@ -275,9 +275,9 @@ TEST(squashing_a_thin_picture_costs_no_more_than_its_size)
     warp_plan_params params = {.input = warp_image_shape(&src), .stages = &stage, .stage_count = 1};
     warp_source source = {.image = src};
     warp_plan *squash, *shift;
-    assert_int_equal(warp_plan_create(&squash, &params), WARP_OK);
+    assert_int_equal(warp_plan_create(&squash, &params, NULL), WARP_OK);
     stage.backward = warp_matrix_translation(0, 0.5);
-    assert_int_equal(warp_plan_create(&shift, &params), WARP_OK);
+    assert_int_equal(warp_plan_create(&shift, &params, NULL), WARP_OK);
     /* The weights take memory in proportion to the rows that are read. */
     assert_true(warp_plan_scratch_bytes(squash, &source) <
                 1.01 * warp_plan_scratch_bytes(shift, &source));
