@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <warp/filter.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/pass.h"
 
 /* Canny looks at its neighbours' gradients, which look at their neighbours. */
@@ -189,6 +190,8 @@ static bool smooths(const warp_edges_params *params)
 warp_status warp_edges(const warp_image *dst, const warp_image *src,
                        const warp_edges_params *params, const warp_exec *exec)
 {
+    if (!is_result_for(dst, src, 1 + warp_has_alpha(src->channels)))
+        return WARP_INVALID;
     warp_status status = (smooths(params) ? measure_smoothed : measure)(dst, src, params, exec);
     if (status == WARP_OK && params->method == WARP_EDGES_CANNY)
         status = trace_lines(dst, exec);

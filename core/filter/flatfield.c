@@ -4,6 +4,7 @@
 #include <warp/exposure.h>
 #include <warp/filter.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/pass.h"
 
 /* The closing's window is at most this many cells wide. */
@@ -170,7 +171,8 @@ warp_status warp_flatfield(const warp_image *dst, const warp_image *src,
                            const warp_flatfield_params *params, const warp_exec *exec)
 {
     const warp_image *flat = params->flat;
-    if (flat && (flat->width != src->width || flat->height != src->height))
+    if (!is_result_for(dst, src, src->channels) ||
+        (flat && (flat->width != src->width || flat->height != src->height)))
         return WARP_INVALID;
     warp_shape shape = warp_image_shape(src);
     field light = layout_of(shape, params);

@@ -1,6 +1,7 @@
 #include <string.h>
 #include <warp/filter.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/window.h"
 
 /* The upper quadrants' windows come first, then the lower ones'. */
@@ -68,7 +69,7 @@ static warp_tiling tiling_of(warp_shape shape, int size)
 warp_status warp_kuwahara(const warp_image *dst, const warp_image *src, int size,
                           const warp_exec *exec)
 {
-    if (!warp_is_odd_size(size, WARP_MAX_KUWAHARA_SIZE))
+    if (!is_result_for(dst, src, src->channels) || !warp_is_odd_size(size, WARP_MAX_KUWAHARA_SIZE))
         return WARP_INVALID;
     return warp_pass_run(&(warp_pass){dst, src, &size, exec, tiling_of(warp_image_shape(src), size),
                                       .run = smooth_tile});

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <warp/exposure.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/pass.h"
 
 enum {
@@ -111,7 +112,7 @@ warp_status warp_stack_add(warp_stack *stack, const warp_image *image, const war
 warp_status warp_stack_mean(const warp_image *dst, const warp_image *last, const warp_stack *stack,
                             const warp_exec *exec)
 {
-    if (!takes(stack, last))
+    if (!has_shape(dst, stack->shape) || !takes(stack, last))
         return WARP_INVALID;
     return warp_pass_run(
         &(warp_pass){dst, last, stack, exec, tiling_of(stack->shape), .run = mean_tile});

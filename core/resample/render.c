@@ -1,4 +1,5 @@
 /* Hands a plan to the renderer that suits it. */
+#include "core/base/shapes.h"
 #include "core/resample/aligned/aligned.h"
 #include "core/resample/tiled/tiled.h"
 
@@ -12,9 +13,8 @@ static bool fits_plan(const warp_plan *plan, const warp_image *dst, const warp_s
 {
     const warp_image *src = &source->image;
     bool full_size = source_shrink(source).x == 1 && source_shrink(source).y == 1;
-    return dst->data && dst->width == plan->output.width && dst->height == plan->output.height &&
-           dst->channels == plan->output.channels && dst->depth == plan->output.depth &&
-           (src->data || source->read) && warp_shape_bytes(warp_image_shape(src)) != SIZE_MAX &&
+    return dst->data && has_shape(dst, plan->output) && (src->data || source->read) &&
+           warp_shape_bytes(warp_image_shape(src)) != SIZE_MAX &&
            src->channels == plan->input.channels && src->depth == plan->input.depth &&
            (!full_size || (src->width == plan->input.width && src->height == plan->input.height));
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "core/base/shapes.h"
 #include "core/base/srgb.h"
 #include "core/geometry/alignment.h"
 #include "core/geometry/plane.h"
@@ -131,6 +132,8 @@ warp_status warp_splat(const warp_image *dst, const warp_image *src,
                        const warp_splat_params *params, const warp_exec *exec)
 {
     warp_shape input = warp_image_shape(src);
+    if (warp_shape_bytes(input) == SIZE_MAX || !has_shape(dst, warp_splat_output(input, params)))
+        return WARP_INVALID;
     splatter s = {.src = src,
                   .params = params,
                   .sums = calloc(1, warp_splat_scratch_bytes(input, params)),

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <warp/filter.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/linear/separable.h"
 #include "core/filter/window.h"
 
@@ -82,7 +83,7 @@ warp_status warp_blur(const warp_image *dst, const warp_image *src, const warp_b
                       const warp_exec *exec)
 {
     warp_shape shape = warp_image_shape(src);
-    if (!is_valid(params))
+    if (!is_result_for(dst, src, src->channels) || !is_valid(params))
         return WARP_INVALID;
     if (is_round(params))
         return blur_round(dst, src, params, exec);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <warp/filter.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/pass.h"
 
 /* After these comes a ring of as many source rows as the kernel has. */
@@ -119,7 +120,8 @@ static warp_tiling tiling_of(warp_shape shape, int width, int height)
 warp_status warp_convolve(const warp_image *dst, const warp_image *src,
                           const warp_convolve_params *params, const warp_exec *exec)
 {
-    if (!warp_is_odd_size(params->width, WARP_MAX_KERNEL_SIZE) ||
+    if (!is_result_for(dst, src, src->channels) ||
+        !warp_is_odd_size(params->width, WARP_MAX_KERNEL_SIZE) ||
         !warp_is_odd_size(params->height, WARP_MAX_KERNEL_SIZE))
         return WARP_INVALID;
     int most = params->width * params->height;

@@ -1,6 +1,7 @@
 #include <math.h>
 #include <warp/filter.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/linear/separable.h"
 
 /* Gives the blurred colours the original's alpha, so that the two can be compared. */
@@ -42,7 +43,8 @@ static void add_detail(const warp_pass *pass, float *row, const float *original,
 warp_status warp_sharpen(const warp_image *dst, const warp_image *src,
                          const warp_sharpen_params *params, const warp_exec *exec)
 {
-    if (!(params->sigma > 0 && params->sigma <= WARP_MAX_SIGMA))
+    if (!is_result_for(dst, src, src->channels) ||
+        !(params->sigma > 0 && params->sigma <= WARP_MAX_SIGMA))
         return WARP_INVALID;
     warp_separable blur = {.sigma = params->sigma, .finish = add_detail, .opaque = params};
     return warp_separable_blur(dst, src, &blur, exec);

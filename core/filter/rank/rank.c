@@ -2,6 +2,7 @@
  * sliding histogram. Both work on a copy of the tile with its margins. */
 #include <string.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/pass.h"
 #include "core/filter/rank/histogram.h"
 
@@ -104,7 +105,8 @@ static warp_tiling tiling_of(warp_shape shape, int size)
 warp_status warp_rank(const warp_image *dst, const warp_image *src, const warp_rank_params *params,
                       const warp_exec *exec)
 {
-    if (!warp_is_odd_size(params->size, WARP_MAX_RANK_SIZE) ||
+    if (!is_result_for(dst, src, src->channels) ||
+        !warp_is_odd_size(params->size, WARP_MAX_RANK_SIZE) ||
         !(params->percentile >= 0 && params->percentile <= 100))
         return WARP_INVALID;
     warp_shape shape = warp_image_shape(src);

@@ -3,6 +3,7 @@
 #include <warp/matrix.h>
 #include <warp/spectral.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/spectral/planes.h"
 
 typedef struct response {
@@ -121,7 +122,8 @@ static warp_dft frequency_dft(warp_shape shape, const warp_frequency_params *par
 warp_status warp_frequency(const warp_image *dst, const warp_image *src,
                            const warp_frequency_params *params, const warp_exec *exec)
 {
-    if (!(params->low >= 0 && params->low < params->high))
+    if (!is_result_for(dst, src, src->channels) ||
+        !(params->low >= 0 && params->low < params->high))
         return WARP_INVALID;
     response filter = {band_gain, params, .drops_mean = params->low > 0, .offset = params->offset};
     warp_dft dft = frequency_dft(warp_image_shape(src), params, &filter);
@@ -144,7 +146,8 @@ static warp_dft deblur_dft(warp_shape shape, const warp_deblur_params *params,
 warp_status warp_deblur(const warp_image *dst, const warp_image *src,
                         const warp_deblur_params *params, const warp_exec *exec)
 {
-    if (!(params->noise > 0 && params->sigma >= 0 && params->length >= 0))
+    if (!is_result_for(dst, src, src->channels) ||
+        !(params->noise > 0 && params->sigma >= 0 && params->length >= 0))
         return WARP_INVALID;
     double angle = params->angle * WARP_PI / 180;
     response filter = {wiener_gain, params, .cosine = cos(angle), .sine = sin(angle)};

@@ -1,6 +1,7 @@
 #include <math.h>
 #include <warp/spectral.h>
 
+#include "core/base/shapes.h"
 #include "core/filter/spectral/planes.h"
 
 static double brightness_at(const warp_image *src, int x, int y)
@@ -44,6 +45,8 @@ static warp_dft dft_of(warp_shape shape, const double *scale)
 
 warp_status warp_spectrum(const warp_image *dst, const warp_image *src, const warp_exec *exec)
 {
+    if (!is_result_for(dst, src, 1))
+        return WARP_INVALID;
     /* No sample is negative, so their sum is the peak. */
     double peak = 0;
     for (int y = 0; y < src->height; y++) {

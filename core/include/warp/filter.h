@@ -1,7 +1,7 @@
 /* Filters over each pixel's neighbourhood. Unless it says otherwise, each writes all of `dst`,
- * which has the shape of `src` and does not overlap it; edges clamp; and colour is weighted by
- * alpha. Linear filters are right to one level. A `_scratch_bytes` function bounds what its filter
- * allocates, with up to eight threads at work. */
+ * which has the shape of `src` (else WARP_INVALID) and does not overlap it; edges clamp; and colour
+ * is weighted by alpha. Linear filters are right to one level. A `_scratch_bytes` function bounds
+ * what its filter allocates, with up to eight threads at work. */
 #ifndef WARP_FILTER_H
 #define WARP_FILTER_H
 

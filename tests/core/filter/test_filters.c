@@ -233,6 +233,23 @@ TEST(sizes_out_of_range_are_refused)
         assert_int_equal(run(&wrong[i], &dst, &src, NULL), WARP_INVALID);
 }
 
+static void check_other_shapes(trial *test)
+{
+    warp_image wrong[] = {test->dst, test->dst, test->dst, test->dst};
+    wrong[0].width--;
+    wrong[1].height++;
+    wrong[2].channels++;
+    wrong[3].depth = 16;
+    for (int i = 0; i < 4; i++)
+        assert_int_equal(run(test->one, &wrong[i], &test->src, NULL), WARP_INVALID);
+    assert_int_equal(run(test->one, &(warp_image){0}, &(warp_image){0}, NULL), WARP_INVALID);
+}
+
+TEST(an_output_of_another_shape_is_refused)
+{
+    for_each_trial(check_other_shapes);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -242,6 +259,7 @@ int main(void)
         cmocka_unit_test(any_allocation_may_fail),
         cmocka_unit_test(any_poll_may_cancel),
         cmocka_unit_test(sizes_out_of_range_are_refused),
+        cmocka_unit_test(an_output_of_another_shape_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -67,6 +67,14 @@ TEST(it_survives_failed_allocations_and_can_be_cancelled)
     assert_int_equal(splat_one_pixel((void *)CANCELLED), WARP_CANCELLED);
 }
 
+TEST(an_output_of_another_shape_is_refused)
+{
+    warp_stage stage = warp_stage_resize(1, 1, 1, 1);
+    warp_image src = {(uint8_t[]){5}, 1, 1, 1, 1, 8}, dst = {(uint8_t[2]){0}, 2, 2, 1, 1, 8};
+    assert_int_equal(warp_splat(&dst, &src, &(warp_splat_params){.stage = &stage}, NULL),
+                     WARP_INVALID);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -74,6 +82,7 @@ int main(void)
         cmocka_unit_test(a_pixel_is_shared_by_distance_and_holes_get_the_background),
         cmocka_unit_test(colour_is_weighted_by_alpha_and_mixed_in_linear_light_on_request),
         cmocka_unit_test(it_survives_failed_allocations_and_can_be_cancelled),
+        cmocka_unit_test(an_output_of_another_shape_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
