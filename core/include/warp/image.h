@@ -52,7 +52,9 @@ void warp_image_fill(const warp_image *image, warp_color color);
 
 static inline warp_shape warp_image_shape(const warp_image *image)
 {
-    return (warp_shape){image->width, image->height, image->channels, image->depth};
+    /* C++ has no compound literals. */
+    warp_shape shape = {image->width, image->height, image->channels, image->depth};
+    return shape;
 }
 
 static inline bool warp_has_alpha(int channels)
