@@ -4,6 +4,8 @@
 #include <lcms2.h>
 #include <math.h>
 
+#include "core/base/srgb.h"
+
 /* sRGB's primaries adapted to D50, as ICC profiles hold them. */
 static const struct {
     cmsTagSignature colorant, curve;
@@ -19,8 +21,7 @@ static profile_kind classify_curve(const cmsToneCurve *curve)
     if (!curve)
         return PROFILE_NONE;
     for (int level = 0; level <= 255; level += 5) {
-        double linear = cmsEvalToneCurveFloat(curve, level / 255.0F);
-        double coded = linear <= 0.0031308 ? 12.92 * linear : 1.055 * pow(linear, 1 / 2.4) - 0.055;
+        double coded = srgb_from_linear(cmsEvalToneCurveFloat(curve, level / 255.0F));
         /* The compact profiles that web tools embed are up to a level off. */
         if (!(fabs(coded * 255 - level) <= 1.25))
             return PROFILE_FOREIGN;
@@ -116,8 +117,7 @@ static cmsHPROFILE profile_with_curve(cmsToneCurve *curve, int colors)
                                 : rgb_profile(&srgb, curve);
 }
 
-/* A grey picture may have become RGB since it was decoded; its curve then holds for each channel.
- */
+/* A grey picture may have become RGB since decoding; its curve then holds for each channel. */
 static cmsHPROFILE open_input(byte_span bytes, int colors)
 {
     cmsHPROFILE profile = cmsOpenProfileFromMem(bytes.data, bytes.size);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/base/repeat.h"
 #include "core/base/tasks.h"
 
 static const warp_loops *loops_for(warp_simd simd)
@@ -81,19 +82,12 @@ warp_span warp_span_of(int x, int count, int width)
     return (warp_span){first, first - x, end - first, x + count - end};
 }
 
-/* Each copy doubles what is there, so wide margins cost little. */
-static void repeat_first(uint8_t *pixels, size_t pixel_bytes, int count)
-{
-    for (int done = 1; done < count; done *= 2)
-        memcpy(pixels + done * pixel_bytes, pixels, min_int(done, count - done) * pixel_bytes);
-}
-
 void warp_span_extend(void *row, warp_span span, size_t pixel_bytes)
 {
     uint8_t *first = (uint8_t *)row + span.before * pixel_bytes;
     memmove(row, first, pixel_bytes);
-    repeat_first(row, pixel_bytes, span.before);
-    repeat_first(first + (span.inside - 1) * pixel_bytes, pixel_bytes, span.after + 1);
+    repeat_first_pixel(row, pixel_bytes, span.before);
+    repeat_first_pixel(first + (span.inside - 1) * pixel_bytes, pixel_bytes, span.after + 1);
 }
 
 void warp_pass_load(const warp_pass *pass, float *dst, int x, int y, int count)
