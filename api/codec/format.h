@@ -43,8 +43,7 @@ image_format format_named(const char *name);
 /* From the magic bytes alone. */
 image_format format_sniff(const uint8_t *data, size_t size);
 
-/* A phrase such as "a ZIP archive" for bytes in none of these formats; NULL if they ring no bell.
- */
+/* A phrase such as "a ZIP archive" for bytes in none of these formats; NULL if unknown. */
 const char *format_guess_foreign(const uint8_t *data, size_t size);
 
 /* Whether this installation has the codec. Only after codec_init. */

@@ -11,8 +11,7 @@
 
 /* Headers, plans, fitted models and the libraries' small allocations. */
 #define OVERHEAD_BYTES (2 << 20)
-/* A short number in JSON text becomes a heap object, and again in the normal form and the answer.
- */
+/* A short number in JSON becomes a heap object, and again in the normal form and the answer. */
 #define PARSED_JSON_RATIO 100
 /* The equations of the largest spline, and their factors. */
 #define FITTING_BYTES (80 << 20)

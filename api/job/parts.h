@@ -8,8 +8,7 @@
  * one that is past the pixel limit: other faults are the operation's to report. */
 bool parts_estimate(double *bytes, op_assets *assets, const json_t *args, api_error *error);
 
-/* Says in the error's detail which part it is about, unless it points into the spec. Returns false.
- */
+/* Names the part in the error's detail, unless it points into the spec. Returns false. */
 bool part_blame(const char *name, api_error *error);
 
 #endif

@@ -15,8 +15,7 @@
 /* FFTW's tables and work space for one sample of a length that is an awkward prime. */
 #define FFTW_BYTES_A_SAMPLE 256
 
-/* One of the two passes. The first reads `image` and writes `middle`; the second does the reverse.
- */
+/* One of the two passes. The first reads `image` and writes `middle`; the second, the reverse. */
 typedef struct axis_pass {
     const warp_image *image;
     float *middle; /* a row for each line of the first pass; premultiplied, from 0 to 1 */

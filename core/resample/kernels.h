@@ -69,8 +69,7 @@ typedef struct warp_kernels {
     void (*coords_cubic)(const warp_coords *coords, const warp_cubic_row *rows);
 
     warp_sampler *nearest[9]; /* by bytes a pixel: 1, 2, 3, 4, 6, 8 */
-    /* By taps / 2 - 1 (bilinear, cubic, Lanczos), then by channels: 1 or 3 for u8, 1 to 4 for f32.
-     */
+    /* By taps / 2 - 1 (bilinear, cubic, Lanczos), then by channels: 1 or 3 for u8, any for f32. */
     warp_sampler *sample_u8[3][5];
     warp_sampler *sample_f32[3][5];
 

@@ -11,8 +11,7 @@
 #define NEAREST_CELLS (NEAREST_SIDE * NEAREST_SIDE * NEAREST_SIDE)
 #define NEAREST_MOST_LISTED 31
 
-/* Starts zeroed but for the palette. Cells are filled in as they are met, so it serves one thread.
- */
+/* Starts zeroed but for the palette. Cells are filled in when met, so it serves one thread. */
 typedef struct nearest_finder {
     const warp_palette *palette;
     struct nearest_cell {

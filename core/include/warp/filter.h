@@ -50,8 +50,7 @@ typedef struct warp_convolve_params {
 } warp_convolve_params;
 
 /* A kernel without negative weights mixes alpha too, keeping its level. Any other leaves alpha, and
- * weights each neighbour's difference from the centre by its share of the alpha under the kernel.
- */
+ * weights each neighbour's difference from the centre by its share of the alpha covered. */
 warp_status warp_convolve(const warp_image *dst, const warp_image *src,
                           const warp_convolve_params *params, const warp_exec *exec);
 size_t warp_convolve_scratch_bytes(warp_shape shape, int width, int height);

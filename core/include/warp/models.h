@@ -32,8 +32,7 @@ typedef struct warp_cell {
 warp_status warp_cell_check(const warp_cell *cell);
 
 /* Bilinear in each cell; outside them all, the nearest one's formula goes on, and of several the
- * first. `columns` is 0 for loose cells. Otherwise they are equal, and tile a rectangle row by row.
- */
+ * first. `columns` is 0 for loose cells. Else they are equal, and tile a rectangle row by row. */
 warp_status warp_map_mesh(warp_map **map, const warp_cell *cells, int count, int columns);
 
 /* OpenCV's camera models. */

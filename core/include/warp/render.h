@@ -59,8 +59,7 @@ double warp_plan_shrink(const warp_plan *plan);
  * `data` and `read` only matter in being NULL or not. */
 size_t warp_plan_scratch_bytes(const warp_plan *plan, const warp_source *source);
 
-/* `dst` has the shape that warp_plan_output gives; the source has the input's channels and depth.
- */
+/* `dst` has the shape of warp_plan_output; the source has the input's channels and depth. */
 warp_status warp_plan_render(const warp_plan *plan, const warp_image *dst,
                              const warp_source *source, const warp_exec *exec);
 

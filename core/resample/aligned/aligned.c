@@ -22,8 +22,7 @@ static warp_box shown_box(const warp_chain *chain)
                       (int)(shown.bottom - shown.top)};
 }
 
-/* A filter several times as wide as the source's `side` would only read more copies of its edges.
- */
+/* A filter several times as wide as the source's `side` would only reread its edges. */
 static warp_axis_params axis_over(const warp_plan *plan, double start, double end, int count,
                                   int side)
 {

@@ -5,8 +5,7 @@
 #include "core/resample/plan/chain.h"
 
 typedef enum warp_patch_kind {
-    PATCH_NONE, /* a crease, a horizon or too much bending: try a smaller area, or trace each point
-                 */
+    PATCH_NONE, /* a crease, a horizon or too much bending: split the area, or trace each point */
     PATCH_MATRIX,
     PATCH_CUBIC, /* a Bézier surface within 0.02 pixel of the map */
 } warp_patch_kind;

@@ -36,8 +36,7 @@ KERNEL_INLINE ints gather(const uint8_t *src, tap_offset *at, int size)
     return size == 16 ? (ints)load_halves(src + at[0], src + at[1]) : load_ints(src + at[0]);
 }
 
-/* The first and the second word of each 8 bytes, in each half those of `a` and then those of `b`.
- */
+/* The first and second word of each 8 bytes, in each half those of `a` and then those of `b`. */
 KERNEL_INLINE void split_words(__m256i words[2], __m256i a, __m256i b)
 {
     words[0] = (__m256i)_mm256_shuffle_ps((__m256)a, (__m256)b, 0x88);
