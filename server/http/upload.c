@@ -8,6 +8,8 @@
 #include "server/http/header.h"
 #include "server/http/multipart.h"
 
+#define GROWTH 4
+
 struct upload {
     budget *memory;
     uint64_t limit, announced;
@@ -59,11 +61,23 @@ void upload_free(upload *body)
     g_free(body);
 }
 
+/* The budget counts the bytes that have come, but a block's empty end can be resident too: it may
+ * be a reused buffer, or share a huge page. So the announced size is approached in steps. */
+static size_t capacity_for(const upload *body, size_t size)
+{
+    if (size > body->announced)
+        return MIN(2 * size, body->limit);
+    size_t capacity = body->announced;
+    while (capacity / GROWTH >= size)
+        capacity /= GROWTH;
+    return capacity;
+}
+
 static bool make_room(upload *body, size_t size, api_error *error)
 {
     if (size <= body->capacity)
         return true;
-    size_t capacity = size <= body->announced ? body->announced : MIN(2 * size, body->limit);
+    size_t capacity = capacity_for(body, size);
     uint8_t *grown = realloc(body->data, capacity);
     if (!grown)
         return api_fail_memory(error);

@@ -1,4 +1,5 @@
 """Each limit, from just under it and from just over it."""
+import contextlib
 import re
 import select
 import time
@@ -72,6 +73,16 @@ def test_memory():
         with Server("--memory-limit", limit) as server:
             assert server.post("/v1/transform", data=answer.request.body).status_code == status
             await_metric(server, "memory_jobs_bytes", 0)
+
+
+def test_announcing_a_body_takes_no_memory():
+    with Server() as server, contextlib.ExitStack() as wires:
+        before = metric(server, "process_resident_memory_bytes")
+        for _ in range(100):
+            wires.enter_context(Wire(server)).begin("/v1/info", 20 * MEGABYTE).send(b"x")
+        await_metric(server, "memory_uploads_bytes", 100)
+        # A huge page for each would make 200 MB.
+        assert metric(server, "process_resident_memory_bytes") - before < 50 * MEGABYTE
 
 
 def test_a_parsed_spec_counts_as_memory():
