@@ -111,10 +111,9 @@ static void unlist(flight *trip)
 
 static void tell_waiters(flight *trip, flight_outcome outcome)
 {
-    while (trip->waiters.length) {
+    for (outcome.fresh = true; trip->waiters.length; outcome.fresh = false) {
         flight_waiter *waiter = g_queue_pop_head_link(&trip->waiters)->data;
         outcome.origin = trip->started ? waiter->origin : FLIGHT_HIT;
-        outcome.fresh = waiter->origin == FLIGHT_MISS;
         waiter->done(waiter->opaque, &outcome);
     }
 }

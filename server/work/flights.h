@@ -50,7 +50,7 @@ typedef struct flight_outcome {
     cache_entry *entry; /* or NULL, with an error */
     const api_error *error;
     flight_origin origin;
-    bool fresh; /* the entry was just made or fetched, for this waiter first */
+    bool fresh; /* the entry was just made or fetched, and no waiter has had it yet */
     double queue_ms;
 } flight_outcome;
 

@@ -20,6 +20,7 @@ typedef struct passenger {
     airport *port;
     int key, status, byte;
     flight_origin origin;
+    bool fresh;
     flight_waiter waiter;
 } passenger;
 
@@ -73,6 +74,7 @@ static void arrive(void *opaque, const flight_outcome *outcome)
     self->status = outcome->entry ? 200 : outcome->error->status;
     self->byte = outcome->entry ? *outcome->entry->result.body.data : -1;
     self->origin = outcome->origin;
+    self->fresh = outcome->fresh;
 }
 
 static void ask(passenger *self, airport *port, int key)
@@ -116,6 +118,7 @@ TEST(equal_requests_are_computed_once_even_if_the_first_leaves)
     for (int i = 1; i < 4; i++) {
         assert_int_equal(people[i].byte, 5);
         assert_int_equal(people[i].origin, i < 3 ? FLIGHT_COALESCED : FLIGHT_HIT);
+        assert_int_equal(people[i].fresh, i == 1);
     }
 }
 
