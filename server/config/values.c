@@ -6,6 +6,7 @@
 #include "api/spec/spec.h"
 #include "server/base/files.h"
 #include "server/config/flags.h"
+#include "server/sources/uploads.h"
 
 #define refuse(error, ...) api_fail(error, 400, "invalid_flag", __VA_ARGS__)
 
@@ -219,7 +220,7 @@ bool parse_source(void *field, const char *text, const flag *self, api_error *er
     for (unsigned i = 0; i < earlier->len; i++)
         if (strncmp(earlier->pdata[i], text, length + 1) == 0)
             return refuse(error, "two sources are named \"%.*s\"", length, text);
-    if (!strstr(location, "://") && !g_file_test(location, G_FILE_TEST_IS_DIR))
-        return refuse(error, "%s is not a directory", location);
+    if (!backend_check_location(location, g_str_has_prefix(text, UPLOADS_NAME "="), error))
+        return refuse(error, "%.*s: %s", length, text, error->detail);
     return add_to_list(field, text);
 }

@@ -55,8 +55,6 @@ static bool is_local(const source *origin)
 static bool open_uploads(source *origin, api_error *error)
 {
     const config *settings = origin->parts->settings;
-    if (!origin->files->put)
-        return api_fail(error, 400, "invalid_flag", "uploads need a directory or a bucket");
     origin->store = uploads_create(origin->files, &origin->limits, settings->uploads_size,
                                    settings->source_timeout);
     /* A bucket that is down must not keep the server from starting. */

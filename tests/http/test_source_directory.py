@@ -166,8 +166,8 @@ def test_errors_name_their_cause_and_are_not_cached(site, root):
     (["a=.", "a=.."], "two sources"), (["a=ftp://127.0.0.1/"], "http(s)://"),
     (["a=http://127.0.0.1/?x"], "without a query"), (["a=s3://"], "bucket's name"),
     (["uploads=http://127.0.0.1/"], "a directory or a bucket")])
-def test_a_mistaken_source_stops_the_start(sources, words):
+def test_a_mistaken_source_is_reported_with_the_other_mistakes(sources, words):
     flags = [f"--source={source}" for source in sources]
-    done = subprocess.run([PROGRAM, "serve", "--listen", "127.0.0.1:0", *flags], text=True,
-                          capture_output=True, timeout=30)
-    assert done.returncode != 0 and words in done.stderr
+    done = subprocess.run([PROGRAM, "serve", "--listen", "127.0.0.1:0", *flags, "--workers=0"],
+                          text=True, capture_output=True, timeout=30)
+    assert done.returncode == 2 and words in done.stderr and "--workers" in done.stderr

@@ -12,6 +12,18 @@ backend *backend_open(const char *location, double timeout, api_error *error)
     return strstr(location, "://") ? web_open(location, error) : directory_open(location);
 }
 
+bool backend_check_location(const char *location, bool for_writing, api_error *error)
+{
+    if (!strstr(location, "://") && !g_file_test(location, G_FILE_TEST_IS_DIR))
+        return api_fail(error, 400, "invalid_flag", "%s is not a directory", location);
+    backend *files = backend_open(location, 0, error);
+    if (!files)
+        return false;
+    bool suits = !for_writing || files->put;
+    files->free(files);
+    return suits || api_fail(error, 400, "invalid_flag", "uploads need a directory or a bucket");
+}
+
 static bool is_plain_segment(const char *segment, size_t length)
 {
     for (size_t i = 0; i < length; i++)

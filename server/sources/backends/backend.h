@@ -32,6 +32,9 @@ backend *directory_open(const char *path);
 backend *web_open(const char *base_url, api_error *error);
 backend *bucket_open(const char *bucket_and_prefix, double timeout, api_error *error);
 
+/* Whether a location, and the variables that it needs, could serve. The error shows no URL. */
+bool backend_check_location(const char *location, bool for_writing, api_error *error);
+
 /* A key is a relative path that leads only downward. */
 bool backend_check_key(const char *key, api_error *error);
 
