@@ -71,6 +71,16 @@ void digest_hex(char hex[DIGEST_HEX_SIZE], const digest *value)
     *hex = '\0';
 }
 
+bool digest_read_hex(digest *value, const char *hex)
+{
+    size_t digits = strspn(hex, "0123456789abcdef");
+    if (digits != DIGEST_HEX_SIZE - 1 || hex[digits])
+        return false;
+    for (size_t i = 0; i < sizeof value->bytes; i++, hex += 2)
+        value->bytes[i] = g_ascii_xdigit_value(hex[0]) * 16 + g_ascii_xdigit_value(hex[1]);
+    return true;
+}
+
 unsigned digest_hash(const void *value)
 {
     unsigned hash;

@@ -25,6 +25,8 @@ digest hasher_finish(hasher *hash);
 
 digest digest_of(const void *data, size_t size);
 void digest_hex(char hex[DIGEST_HEX_SIZE], const digest *value);
+/* False unless the text is exactly what digest_hex could have written. */
+bool digest_read_hex(digest *value, const char *hex);
 
 /* Both fit a GHashTable. Equality takes constant time. */
 unsigned digest_hash(const void *value);

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool is_standard_stream(const char *path)
+bool path_is_stream(const char *path)
 {
     return strcmp(path, "-") == 0;
 }
@@ -40,7 +40,7 @@ static bool read_to_end(api_bytes *bytes, int fd)
 bool file_read(api_bytes *bytes, const char *path, api_error *error)
 {
     *bytes = (api_bytes){0};
-    int fd = is_standard_stream(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    int fd = path_is_stream(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
     bool ok = fd >= 0 && read_to_end(bytes, fd);
     if (!ok) {
         api_fail(error, 500, "unreadable_file", "cannot read %s: %s", path, g_strerror(errno));
@@ -125,7 +125,7 @@ bool file_write(const char *path, const void *data, size_t size, api_error *erro
 {
     struct stat old;
     bool exists = stat(path, &old) == 0, ok;
-    if (is_standard_stream(path))
+    if (path_is_stream(path))
         ok = write_fully(STDOUT_FILENO, data, size);
     else if (exists && !S_ISREG(old.st_mode))
         ok = write_and_close(open(path, O_WRONLY | O_CLOEXEC), data, size, false);
@@ -143,7 +143,7 @@ bool file_write_durably(const char *path, const void *data, size_t size)
 char *file_identity(const char *path, int standard_fd)
 {
     struct stat status;
-    if ((is_standard_stream(path) ? fstat(standard_fd, &status) : stat(path, &status)) != 0 ||
+    if ((path_is_stream(path) ? fstat(standard_fd, &status) : stat(path, &status)) != 0 ||
         !S_ISREG(status.st_mode))
         return NULL;
     return g_strdup_printf("%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);

@@ -5,6 +5,8 @@
 #include "api/base/error.h"
 #include "api/base/part.h"
 
+bool path_is_stream(const char *path);
+
 /* A zero byte, which `size` does not count, follows the data. */
 bool file_read(api_bytes *bytes, const char *path, api_error *error);
 

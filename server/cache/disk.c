@@ -50,16 +50,6 @@ static void shrink_to(disk *store, uint64_t most)
     }
 }
 
-static bool read_name(digest *key, const char *name)
-{
-    size_t digits = strspn(name, "0123456789abcdef");
-    if (digits != DIGEST_HEX_SIZE - 1 || name[digits])
-        return false;
-    for (size_t i = 0; i < sizeof key->bytes; i++, name += 2)
-        key->bytes[i] = g_ascii_xdigit_value(name[0]) * 16 + g_ascii_xdigit_value(name[1]);
-    return true;
-}
-
 static int compare_use(const void *a, const void *b)
 {
     double first = ((const found_file *)a)->used, second = ((const found_file *)b)->used;
@@ -73,7 +63,7 @@ static void take_stock(disk *store)
     for (const struct dirent *item; (item = readdir(store->locked));) {
         found_file file;
         struct stat status;
-        if (!read_name(&file.key, item->d_name) ||
+        if (!digest_read_hex(&file.key, item->d_name) ||
             fstatat(dirfd(store->locked), item->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0)
             continue;
         file.size = status.st_size;

@@ -1,19 +1,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "server/base/files.h"
 #include "server/cli/batch.h"
 #include "server/cli/command.h"
 #include "server/cli/listing.h"
 #include "server/cli/output.h"
 
-static bool is_stream(const char *path)
-{
-    return strcmp(path, "-") == 0;
-}
-
 static bool is_folder(const char *path)
 {
-    return !is_stream(path) &&
+    return !path_is_stream(path) &&
            (g_str_has_suffix(path, "/") || g_file_test(path, G_FILE_TEST_IS_DIR));
 }
 
@@ -22,8 +18,8 @@ static int convert_one(const engine *local, const char *input, const char *outpu
     bool variants = json_object_get(local->spec, "variants");
     job_request request = {
         .kind = JOB_TRANSFORM,
-        .zip =
-            variants && (is_stream(output) || !g_ascii_strcasecmp(path_extension(output), "zip")),
+        .zip = variants &&
+               (path_is_stream(output) || !g_ascii_strcasecmp(path_extension(output), "zip")),
     };
     roster files = roster_start(local->settings);
     roster_add_input(&files, input);
@@ -42,13 +38,13 @@ static int convert_one(const engine *local, const char *input, const char *outpu
 static bool check_many(char *const *inputs, unsigned count, const char *output, api_error *error)
 {
     for (unsigned i = 0; i < count; i++)
-        if (is_stream(inputs[i]))
+        if (path_is_stream(inputs[i]))
             return api_fail(error, 400, "invalid_flag",
                             "- (stdin) has no name for its output; give it alone, with a file as "
                             "OUTPUT");
     const char *extension = path_extension(output);
     return is_folder(output) ||
-           (!is_stream(output) && !g_file_test(output, G_FILE_TEST_EXISTS) &&
+           (!path_is_stream(output) && !g_file_test(output, G_FILE_TEST_EXISTS) &&
             format_named(extension) == FORMAT_UNKNOWN &&
             g_ascii_strcasecmp(extension, "zip") != 0) ||
            api_fail(error, 400, "invalid_flag",

@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "server/cli/command.h"
+#include "server/cli/terminal.h"
 #include "server/http/signature.h"
 
 /* As the server decodes: a % that starts no escape stands for itself. */
@@ -67,7 +68,7 @@ static int sign(const config *settings)
             mistake = "a URL to sign has the path " SIGNED_PATHS "SOURCE/KEY";
     }
     if (mistake)
-        fprintf(stderr, PROGRAM_NAME ": %s\n", mistake);
+        terminal_say("%s", mistake);
     return mistake ? EXIT_USAGE : EXIT_SUCCESS;
 }
 

@@ -19,9 +19,9 @@ enum {
     FLAGS_SERVE = 1 << 1,
     FLAGS_RUN = 1 << 2,
     FLAGS_SIGN = 1 << 3,
-    FLAGS_INFO = 1 << 5,
-    FLAGS_COMPARE = 1 << 6,
-    FLAGS_OPS = 1 << 7,
+    FLAGS_INFO = 1 << 4,
+    FLAGS_COMPARE = 1 << 5,
+    FLAGS_OPS = 1 << 6,
 };
 
 typedef struct socket_address {

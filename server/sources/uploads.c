@@ -46,8 +46,7 @@ void uploads_free(uploads *store)
 
 bool uploads_key(char key[UPLOADS_KEY_SIZE], const char *id)
 {
-    size_t digits = strspn(id, "0123456789abcdef");
-    if (digits != DIGEST_HEX_SIZE - 1 || id[digits])
+    if (!digest_read_hex(&(digest){0}, id))
         return false;
     char *fan = stpcpy(key, OBJECTS "/00/") - strlen("00/");
     memcpy(fan, id, 2);
