@@ -14,9 +14,13 @@ def process_status(pid):
         return ""
 
 
-def crash(server, *wires):
-    await_metric(server, "jobs_running", len(wires))
-    wait_until(lambda: metric(server, "imgwarp_memory_jobs_bytes"))
+def crash(server, *files):
+    """Kills the server once each file's job has its memory, and so is on record as running."""
+    wires = []
+    for file in files:
+        held = metric(server, "imgwarp_memory_jobs_bytes")
+        wires.append(Wire(server).post(slow_path(), file))
+        wait_until(lambda: metric(server, "imgwarp_memory_jobs_bytes") > held)
     os.kill(serving_pid(server), signal.SIGKILL)
     for wire in wires:
         with wire:
@@ -26,9 +30,9 @@ def crash(server, *wires):
 def test_a_repeated_killer_is_refused_and_its_neighbour_is_not():
     neighbour = encode(noise(24, 32, seed=2))
     with Server("--workers", 2, "--simd", "scalar") as server:
-        crash(server, Wire(server).post(slow_path()), Wire(server).post(slow_path(), neighbour))
+        crash(server, PICTURE, neighbour)
         for _ in range(2):
-            crash(server, Wire(server).post(slow_path()))
+            crash(server, PICTURE)
         assert_problem(server.post("/v1/transform", data=PICTURE), 422, code="quarantined_image")
         assert server.post("/v1/transform", data=neighbour).status_code == 200
         assert metric(server, "imgwarp_restarts_total") == 3

@@ -1,5 +1,6 @@
 """Each limit, from just under it and from just over it."""
 import contextlib
+import io
 import re
 import select
 import time
@@ -146,7 +147,7 @@ def test_queue_coalescing_and_dropped_jobs():
 
 
 def test_deadline():
-    with Server("--timeout", 0.4, "--simd", "scalar") as server:
+    with Server("--timeout", 1.5, "--simd", "scalar") as server:
         assert_problem(server.post(slow_path(), data=PICTURE), 504, "--timeout")
         await_metric(server, "jobs_running", 0)
         await_metric(server, "memory_jobs_bytes", 0)
@@ -154,22 +155,24 @@ def test_deadline():
 
 
 def test_idle_and_trickling_clients_are_closed_but_a_steady_one_is_not():
-    with Server("--client-timeout", 0.5) as server, Wire(server) as idle, \
-            Wire(server) as slow_head, Wire(server) as slow_body, Wire(server) as steady:
+    with Server("--client-timeout", 2) as server, Wire(server) as steady, Wire(server) as idle, \
+            Wire(server) as slow_head, Wire(server) as slow_body:
+        body = io.BytesIO(padded(1200 * 4096))
+        steady.begin("/v1/info", len(body.getvalue()))
         slow_head.send(b"GET /healthz HTTP/1.1\r\nX: ")
         slow_body.begin("/v1/info", 10000)
-        body = padded(40 * 4096)
-        steady.begin("/v1/info", len(body))
         tricklers = [slow_head.socket, slow_body.socket]
-        for offset in range(0, len(body), 4096):
-            steady.send(body[offset:offset + 4096])
+        # The steady one began first, so it has lasted longer than they did.
+        while tricklers:
+            assert (chunk := body.read(4096)), "they were never closed"
+            steady.send(chunk)
             for trickler in tricklers[:]:
                 if select.select([trickler], [], [], 0)[0]:
                     tricklers.remove(trickler)
                 else:
                     trickler.send(b"x")
             time.sleep(0.025)
-        assert not tricklers
+        steady.send(body.read())
         assert steady.answer().status_code == 200
         assert idle.was_closed() and slow_head.was_closed() and slow_body.was_closed()
         logged(server, status=408)

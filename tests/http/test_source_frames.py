@@ -6,7 +6,7 @@ import cv2
 import pytest
 
 from harness import Server, encode, noise
-from wire import metric, wait_until
+from wire import Wire, await_metric, metric, wait_until
 
 PHOTO = cv2.resize(noise(60, 80), (800, 600), interpolation=cv2.INTER_CUBIC)
 EDITS = ["w=100", "w=100&rotate=7", "w=300&rotate=-30", "crop=100,50,333,200&w=90",
@@ -72,14 +72,19 @@ def test_an_edited_upload_is_made_ready_for_tighter_crops(tmp_path):
 
 
 def test_they_give_way_to_requests(tmp_path):
-    with Server(f"--source=files={tmp_path}", "--memory-limit", "32M") as server:
+    """Unread answers and an unfinished body hold known amounts for as long as the test likes."""
+    flags = f"--source=files={tmp_path}", "--memory-limit", "64M", "--cache-size", "8M"
+    with Server(*flags) as server, Wire(server) as deaf, Wire(server) as also_deaf, \
+            Wire(server) as sender:
+        for seed, wire in enumerate((deaf, also_deaf)):
+            grey = encode(noise(16, 15, 1, seed=seed)[..., 0])
+            wire.post("/v1/transform?w=3840&h=4096&format=raw", grey)
+            assert wire.socket.recv(12) == b"HTTP/1.1 200"
+        await_metric(server, "memory_jobs_bytes", 30 << 20)
         for turn in range(8):
             (tmp_path / f"{turn}.jpg").write_bytes(encode(PHOTO + turn, "JPEG"))
             assert server.get(f"/v1/images/files/{turn}.jpg?crop=0,0,9,9").status_code == 200
-        before = metric(server, "imgwarp_memory_originals_bytes")
-        assert 6 << 20 < before <= 8 << 20
-        for height in range(2000, 3500, 200):
-            assert server.render(noise(height, 1200), []).shape == (height, 1200, 3)
-            if metric(server, "imgwarp_memory_originals_bytes") < before:
-                return
-        pytest.fail("nothing was given up")
+        assert 6 << 20 < metric(server, "imgwarp_memory_originals_bytes") <= 8 << 20
+        sender.begin("/v1/info", 31 << 20).send(bytes(30 << 20))
+        await_metric(server, "memory_uploads_bytes", 30 << 20)
+        assert 2 << 20 < metric(server, "imgwarp_memory_originals_bytes") <= 4 << 20

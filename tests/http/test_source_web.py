@@ -89,7 +89,6 @@ def test_redirects_stay_under_the_base():
 
 
 def test_a_failing_origin_gets_a_clear_error_and_leaks_no_memory():
-    over = threading.Event()
     faults = {
         "/broken": (502, "status 500", lambda r: r.reply(500, b"x" * 100000)),
         "/gone": (404, "no image", lambda r: r.reply(410)),
@@ -99,16 +98,22 @@ def test_a_failing_origin_gets_a_clear_error_and_leaks_no_memory():
         "/announced": (413, "--max-upload", lambda r: r.reply(200, b"x", Content_Length=1 << 40)),
         "/endless": (413, "--max-upload",
                      lambda r: r.reply(200, bytes(1 << 20), Content_Length=None)),
-        "/stalled": (502, "--source-timeout",
-                     lambda r: (r.reply(200, b"x", Content_Length=9), over.wait(20))),
     }
     with Origin(lambda r: faults[r.path][2](r)) as origin, \
             Server("--source", f"web={origin.url}",
                    "--source", f"down=http://127.0.0.1:{free_port()}",
-                   "--max-upload", "100K", "--source-timeout", 0.5) as server:
+                   "--max-upload", "100K") as server:
         for path, (status, words, _) in faults.items():
             assert_problem(server.get("/v1/images/web" + path), status, words)
         assert "127.0.0.1" not in assert_problem(server.get("/v1/images/down/a"), 502)["detail"]
+        await_metric(server, "memory_uploads_bytes", 0)
+
+
+def test_a_stalled_origin_is_given_up():
+    over = threading.Event()
+    with Origin(lambda r: (r.reply(200, b"x", Content_Length=9), over.wait(20))) as origin, \
+            Server("--source", f"web={origin.url}", "--source-timeout", 0.5) as server:
+        assert_problem(server.get("/v1/images/web/a"), 502, "--source-timeout")
         await_metric(server, "memory_uploads_bytes", 0)
         over.set()
 
