@@ -8,12 +8,11 @@ import time
 import types
 
 import pytest
-import requests
 
 from caches import PATIENT, Redis, await_up, await_writes, cache_state, tier_metric
 from harness import PROGRAM, ROOT, Server
 from services import Nginx, free_port
-from wire import PICTURE, logged, metric, padded, wait_until
+from wire import PICTURE, fetch, logged, metric, padded, wait_until
 
 CLIENTS = 4
 MOST_REQUESTS = 3000
@@ -32,9 +31,7 @@ class Balancer(Nginx):
         self.url = f"http://127.0.0.1:{port}"
 
     def request(self, method, path, **options):
-        with requests.Session() as session:
-            session.trust_env = False
-            return session.request(method, self.url + path, timeout=60, **options)
+        return fetch(self.url + path, method, **options)
 
     post = Server.post
 

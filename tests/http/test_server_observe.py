@@ -4,10 +4,9 @@ import shutil
 import subprocess
 
 import pytest
-import requests
 
 from harness import PROGRAM, Server
-from wire import PICTURE, log_lines, logged, metric
+from wire import PICTURE, fetch, log_lines, logged, metric
 
 
 def test_metrics_count_requests_and_only_errors_are_logged():
@@ -49,15 +48,13 @@ def test_a_clients_text_stays_text(server):
 
 def test_a_blocked_log_stalls_neither_requests_nor_the_exit():
     command = [PROGRAM, "serve", "--listen", "127.0.0.1:0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process, \
-            requests.Session() as session:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            session.trust_env = False
             url = re.search(r"http://\S+", process.stderr.readline())[0]
             for _ in range(250):  # six kilobytes of log each
-                assert session.get(url + "/" + "%01" * 1000, timeout=30).status_code == 404
+                assert fetch(url + "/" + "%01" * 1000).status_code == 404
             assert re.search(r"^imgwarp_log_dropped_total [1-9]",
-                             session.get(url + "/metrics", timeout=30).text, re.MULTILINE)
+                             fetch(url + "/metrics").text, re.MULTILINE)
             process.terminate()
             assert process.wait(30) == 0
         finally:

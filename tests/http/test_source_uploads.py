@@ -11,7 +11,7 @@ from PIL import Image
 
 from harness import PROGRAM, Server, assert_problem, encode, noise
 from origins import assert_shows, id_of, picture
-from wire import serving_pid, wait_until
+from wire import fetch, serving_pid, wait_until
 
 UPLOADS = "/v1/images/uploads"
 
@@ -116,11 +116,10 @@ def test_kill_9_loses_no_acknowledged_upload(tmp_path):
     seeds, acknowledged = itertools.count(), []
 
     def upload_until_cut_off(url):
-        with requests.Session() as session, pytest.raises(requests.RequestException):
-            session.trust_env = False
+        with pytest.raises(requests.RequestException):
             for _ in range(500):
                 file = picture(next(seeds), (200, 200))
-                assert session.post(url + UPLOADS, data=file, timeout=30).status_code == 201
+                assert fetch(url + UPLOADS, "POST", data=file).status_code == 201
                 acknowledged.append(file)
 
     for goal in (5, 15, 25):

@@ -4,18 +4,10 @@ import os
 import socket
 import threading
 
-import requests
-
 from harness import Server, assert_problem
 from origins import AWKWARD_KEYS, Origin, assert_shows, path_of, picture
 from services import Nginx, free_port
-from wire import await_metric, wait_until
-
-
-def fetch(url):
-    with requests.Session() as session:
-        session.trust_env = False
-        return session.get(url, timeout=60)
+from wire import await_metric, fetch, wait_until
 
 
 def test_nginx_is_revalidated(tmp_path):

@@ -7,6 +7,8 @@ import time
 import types
 import urllib.parse
 
+import requests
+
 from harness import encode, noise
 
 PICTURE = encode(noise(24, 32))
@@ -18,6 +20,13 @@ def wait_until(condition):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
     return value
+
+
+def fetch(url, method="GET", **options):
+    """One request on a connection of its own, so any thread may call it."""
+    with requests.Session() as session:
+        session.trust_env = False
+        return session.request(method, url, timeout=60, **options)
 
 
 def metric(server, name):
