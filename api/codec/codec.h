@@ -74,8 +74,8 @@ typedef struct encoder_params {
 /* Refuses what the format cannot hold, before any pixel is decoded. The pointers in the encoder's
  * errors start inside `output`. */
 bool encoder_check(const encoder_params *params, warp_shape shape, int frames, api_error *error);
-/* The channels and depth that the codec is given for a picture of that shape. */
-warp_shape encoder_written_shape(const encoder_params *params, warp_shape shape);
+/* The channels and depth that the file has for a picture of that shape. */
+warp_shape encoder_file_shape(const encoder_params *params, warp_shape shape, bool has_palette);
 /* Includes the file that is written. */
 size_t encoder_scratch_bytes(const encoder_params *params, warp_shape shape, int frames);
 bool encoder_write(api_bytes *bytes, const picture *pic, const encoder_params *params,

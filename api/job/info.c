@@ -17,17 +17,31 @@ static bool describes_result(const job *work)
            arg_has(options, "format") || arg_has(options, "depth");
 }
 
-static bool needs_pixels(const job *work)
+static warp_shape described_shape(const job *work, const output *out, warp_shape made,
+                                  bool has_palette)
 {
-    for (int i = 0; i < work->outputs.count; i++)
-        if (work->outputs.items[i].line.provisional)
-            return true;
-    return work->included != 0;
+    return describes_result(work) ? encoder_file_shape(&out->encoder, made, has_palette) : made;
 }
 
-static warp_shape described_shape(const job *work, const output *out, warp_shape made)
+/* Whether a palette would change the depth. Only running the steps tells if one lasts to the end.
+ */
+static bool palette_matters(const job *work, const output *out)
 {
-    return describes_result(work) ? encoder_written_shape(&out->encoder, made) : made;
+    const op_list *ops = &out->line.params.ops;
+    bool is_made = false;
+    for (int position = 0; position < ops->end; position++)
+        is_made |= op_list_def(ops, position)->makes_palette;
+    return is_made && described_shape(work, out, out->line.output, true).depth !=
+                          described_shape(work, out, out->line.output, false).depth;
+}
+
+static bool needs_pixels(const job *work)
+{
+    const output_set *set = &work->outputs;
+    for (const output *out = set->items; out < set->items + set->count; out++)
+        if (out->line.provisional || palette_matters(work, out))
+            return true;
+    return work->included != 0;
 }
 
 bool info_plan(job *work, api_error *error)
@@ -38,8 +52,9 @@ bool info_plan(job *work, api_error *error)
         return false;
     double extras = 0;
     for (const output *out = set->items; out < set->items + set->count; out++) {
-        warp_shape made = out->line.output, shape = described_shape(work, out, made);
-        bool is_converted = shape.channels != made.channels || shape.depth != made.depth;
+        warp_shape made = out->line.output, shape = described_shape(work, out, made, false);
+        bool is_converted = shape.channels != made.channels || shape.depth != made.depth ||
+                            palette_matters(work, out);
         extras =
             fmax(extras, extras_scratch_bytes(shape) +
                              estimate_frames(shape, is_converted * 2 * out->line.params.frames));
@@ -48,13 +63,12 @@ bool info_plan(job *work, api_error *error)
     return true;
 }
 
-static json_t *add_description(describing *state, const output *out, warp_shape made,
+static json_t *add_description(describing *state, const output *out, warp_shape shape,
                                api_error *error)
 {
     const job *work = state->work;
     const image_header *header = work->image.header;
     bool is_result = describes_result(work);
-    warp_shape shape = described_shape(work, out, made);
     json_t *description =
         json_pack("{s:s*, s:s, s:i, s:i, s:i, s:i, s:b, s:i, s:i}", "name", out->name, "format",
                   format_describe(is_result ? out->encoder.format : header->format)->name, "width",
@@ -79,9 +93,8 @@ static bool flatten(picture *pic, const encoder_params *encoder, api_error *erro
 }
 
 /* Gives the picture the channels and depth that the encoder would. */
-static bool make_as_described(picture *pic, const job *work, const output *out, api_error *error)
+static bool make_as_described(picture *pic, const output *out, warp_shape shape, api_error *error)
 {
-    warp_shape shape = described_shape(work, out, picture_shape(pic));
     return (warp_has_alpha(shape.channels) || flatten(pic, &out->encoder, error)) &&
            picture_convert(pic, shape.channels, shape.depth, error);
 }
@@ -91,8 +104,10 @@ static bool describe_pixels(void *opaque, int index, rendering *made, api_error 
     describing *state = opaque;
     const job *work = state->work;
     const output *out = &work->outputs.items[index];
-    json_t *description = add_description(state, out, picture_shape(&made->pic), error);
-    return description && make_as_described(&made->pic, work, out, error) &&
+    warp_shape shape =
+        described_shape(work, out, picture_shape(&made->pic), made->pic.palette_size > 0);
+    json_t *description = add_description(state, out, shape, error);
+    return description && make_as_described(&made->pic, out, shape, error) &&
            extras_add(description, work->included, made->pic.frames, work->assets.request.exec,
                       error);
 }
@@ -101,7 +116,8 @@ static bool describe_plans(describing *state, api_error *error)
 {
     const output_set *set = &state->work->outputs;
     for (const output *out = set->items; out < set->items + set->count; out++)
-        if (!add_description(state, out, out->line.output, error))
+        if (!add_description(state, out, described_shape(state->work, out, out->line.output, false),
+                             error))
             return false;
     return true;
 }

@@ -91,6 +91,8 @@ typedef struct op_def {
 
     /* Any other operation has `apply`, which changes or replaces the frames. */
     bool (*apply)(picture *pic, const op_call *call, api_error *error);
+    /* `apply` leaves the picture with a palette. */
+    bool makes_palette;
     /* The channels that `apply` leaves. NULL: as they were. */
     int (*output_channels)(const op_call *call);
     /* A bound on what it allocates beyond its input and one output frame. NULL: next to nothing. */

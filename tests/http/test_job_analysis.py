@@ -44,6 +44,20 @@ def test_info_with_a_spec_describes_the_result(server):
     assert [(one["name"], one["frames"]) for one in listed] == [("a", 1), ("b", 3)]
 
 
+@pytest.mark.parametrize("ops, output, depth", [
+    ([{"op": "dither"}], {}, 8),
+    ([{"op": "halftone", "mode": "cmyk"}, {"op": "flip"}], {}, 8),
+    ([{"op": "dither"}, {"op": "blur"}], {}, 16),
+    ([{"op": "dither"}], {"depth": 16}, 16),
+    ([{"op": "dither"}], {"format": "tiff"}, 16),
+    *[([{"op": "grayscale"}], {"format": name}, 8) for name in ("jpeg", "webp", "gif", "avif")]])
+def test_info_with_a_spec_agrees_with_the_file(server, ops, output, depth):
+    file, spec = png(noise(20, 30, 3, 16)), {"ops": ops, "output": output}
+    described = info(server, file, spec)
+    assert described["depth"] == depth
+    assert described == info(server, server.transform(file, spec).content)
+
+
 def test_extras_are_of_the_flattened_result(server):
     spec = {"background": "#102030", "output": {"format": "jpeg"}}
     described = info(server, png(np.zeros((4, 4, 4), np.uint8)), spec, "stats")

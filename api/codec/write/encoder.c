@@ -138,10 +138,7 @@ bool encoder_write(api_bytes *bytes, const picture *pic, const encoder_params *p
     shown.frame_count = written_frames(params->format, pic->frame_count);
     if (!encoder_check(params, picture_shape(pic), shown.frame_count, error))
         return false;
-    write_settings settings = settings_resolve(params, picture_shape(pic));
-    /* A palette's colours have 8 bits, whatever the depth that holds them. */
-    if (pic->palette_size && params->format == FORMAT_PNG && !arg_has(params->output, "depth"))
-        settings.shape.depth = 8;
+    write_settings settings = settings_resolve(params, picture_shape(pic), pic->palette_size > 0);
     double limit = arg_number(params->output, "max_bytes");
     bool ok = !needs_staging(&settings, picture_shape(pic)) ||
               stage(&staged, &shown, &settings, params->background, error);
@@ -192,7 +189,7 @@ static double working_bytes(const write_settings *settings, int frames)
 
 size_t encoder_scratch_bytes(const encoder_params *params, warp_shape shape, int frames)
 {
-    write_settings settings = settings_resolve(params, shape);
+    write_settings settings = settings_resolve(params, shape, false);
     frames = written_frames(params->format, frames);
     double plain = (double)warp_shape_bytes(settings.shape) * frames;
     /* The file is copied as it grows. */

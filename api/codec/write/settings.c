@@ -103,13 +103,25 @@ static int int_or(const json_t *output, const char *name, int fallback)
     return arg_has(output, name) ? arg_int(output, name) : fallback;
 }
 
-warp_shape encoder_written_shape(const encoder_params *params, warp_shape shape)
+/* The channels and depth that the codec is given. */
+static warp_shape written_shape(const encoder_params *params, warp_shape shape, bool has_palette)
 {
     warp_color under = params->background;
     if (warp_has_alpha(shape.channels) && !format_describe(params->format)->has_alpha)
         shape.channels = under.r == under.g && under.g == under.b ? shape.channels - 1 : 3;
     bool keeps_depth = traits[params->format].deep && params->format != FORMAT_JXL;
+    /* A palette's colours have 8 bits, whatever the depth that holds them. */
+    if (has_palette && params->format == FORMAT_PNG)
+        keeps_depth = false;
     shape.depth = int_or(params->output, "depth", keeps_depth ? shape.depth : 8);
+    return shape;
+}
+
+warp_shape encoder_file_shape(const encoder_params *params, warp_shape shape, bool has_palette)
+{
+    shape = written_shape(params, shape, has_palette);
+    if (traits[params->format].rgb_only)
+        shape.channels = 3 + warp_has_alpha(shape.channels);
     return shape;
 }
 
@@ -133,13 +145,13 @@ static void resolve_profile(write_settings *settings)
         settings->to_srgb = decoder_has_foreign_profile(origin);
 }
 
-write_settings settings_resolve(const encoder_params *params, warp_shape shape)
+write_settings settings_resolve(const encoder_params *params, warp_shape shape, bool has_palette)
 {
     const json_t *output = params->output;
     const format_info *info = format_describe(params->format);
     write_settings settings = {
         .format = params->format,
-        .shape = encoder_written_shape(params, shape),
+        .shape = written_shape(params, shape, has_palette),
         .effort = int_or(output, "effort", info->effort),
         .lossless = arg_bool(output, "lossless"),
         .progressive = arg_bool(output, "progressive"),

@@ -29,7 +29,7 @@ typedef struct write_settings {
     const warp_exec *exec;
 } write_settings;
 
-write_settings settings_resolve(const encoder_params *params, warp_shape shape);
+write_settings settings_resolve(const encoder_params *params, warp_shape shape, bool has_palette);
 
 /* Of the origin's animation: a frame's time in milliseconds, and the plays, 0 for no end. */
 int metadata_delay(const write_settings *settings, int frame);

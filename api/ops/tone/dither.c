@@ -72,6 +72,7 @@ const op_def dither_op = {
     .example = "{\"colors\": 8}",
     .check = check,
     .apply = apply,
+    .makes_palette = true,
     .output_channels = output_channels,
     .scratch_bytes = palette_scratch_bytes,
 };

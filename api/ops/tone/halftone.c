@@ -35,6 +35,7 @@ const op_def halftone_op = {
     .args = args,
     .example = "{\"mode\": \"cmyk\", \"size\": 4}",
     .apply = apply,
+    .makes_palette = true,
     .output_channels = output_channels,
     .scratch_bytes = palette_scratch_bytes,
 };
