@@ -168,6 +168,13 @@ def test_named_maps_are_opencvs(server, name):
     assert np.array_equal(server.render(ramp, [{"op": "pseudocolor", "colors": name}]), expected)
 
 
+def test_jet_is_opencvs(server):
+    ramp = np.arange(256, dtype=np.uint8).reshape(1, -1)
+    expected = cv2.applyColorMap(ramp, cv2.COLORMAP_JET)[..., ::-1].astype(int)
+    result = server.render(ramp, [{"op": "pseudocolor", "colors": "jet"}])
+    assert np.abs(result - expected).max() <= 1
+
+
 def test_slices_of_grey_stay_grey(server):
     ramp = np.arange(256, dtype=np.uint8).reshape(1, -1, 1)
     result = server.render(ramp, [{"op": "pseudocolor", "colors": "gray", "levels": 4}])

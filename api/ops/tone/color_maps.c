@@ -5,8 +5,8 @@
 
 #include <glib.h>
 
-const char *const color_map_names[] = {"viridis", "magma",   "inferno", "plasma",
-                                       "hot",     "rainbow", "gray",    NULL};
+const char *const color_map_names[] = {"viridis", "magma",   "inferno", "plasma", "hot",
+                                       "jet",     "rainbow", "gray",    NULL};
 
 /* Six hexadecimal digits a colour. */
 static const char *const maps[] = {
@@ -88,6 +88,8 @@ static const char *const maps[] = {
      "f0f921"),
     /* hot */
     "000000ff0000ffff00ffffff",
+    /* jet */
+    "0000800000ff0080ff00ffff80ff80ffff00ff8000ff0000800000",
     /* rainbow */
     "0000ff00ffff00ff00ffff00ff0000",
     /* gray */
