@@ -152,21 +152,43 @@ bool query_append_ops(normalizer *n, json_t *ops, const json_t *query)
     return append_resize(n, ops, query);
 }
 
-static json_t *last_geometric_op(const json_t *ops)
+static json_t *last_geometric_op(const json_t *owner)
 {
+    const json_t *ops = json_object_get(owner, "ops");
     for (size_t i = json_array_size(ops); i-- > 0;)
         if (op_find(arg_text(json_array_get(ops, i), "op"))->geometry)
             return json_array_get(ops, i);
     return NULL;
 }
 
-static bool scale_final_resize(normalizer *n, const json_t *owner, const json_t *query)
+static json_t *final_resize(const json_t *owner)
 {
-    json_t *op = last_geometric_op(json_object_get(owner, "ops"));
-    if (!arg_is(op, "op", "resize"))
-        return api_fail(n->error, 422, "missing_argument",
-                        "dpr needs w or h beside it, or a spec whose geometry ends with a resize");
-    return scale_resize(n, op, query);
+    json_t *op = last_geometric_op(owner);
+    return arg_is(op, "op", "resize") ? op : NULL;
+}
+
+static bool any_has_geometry(const json_t *variants)
+{
+    for (size_t i = 0; i < json_array_size(variants); i++)
+        if (last_geometric_op(json_array_get(variants, i)))
+            return true;
+    return false;
+}
+
+static bool scale_variants(normalizer *n, const json_t *variants, const json_t *query)
+{
+    for (size_t i = 0; i < json_array_size(variants); i++) {
+        const json_t *variant = json_array_get(variants, i);
+        json_t *resize = final_resize(variant);
+        if (!resize)
+            return api_fail(n->error, 422, "missing_argument",
+                            "dpr multiplies each variant's final resize, and the geometry of "
+                            "\"%s\" does not end with one of its own",
+                            arg_text(variant, "name"));
+        if (!scale_resize(n, resize, query))
+            return false;
+    }
+    return true;
 }
 
 bool query_apply_lone_dpr(normalizer *n, json_t *spec, const json_t *query)
@@ -174,8 +196,11 @@ bool query_apply_lone_dpr(normalizer *n, json_t *spec, const json_t *query)
     if (!arg_has(query, "dpr") || arg_number(query, "dpr") == 1 || has_size(query))
         return true;
     const json_t *variants = json_object_get(spec, "variants");
-    bool ok = variants || scale_final_resize(n, spec, query);
-    for (size_t i = 0; ok && i < json_array_size(variants); i++)
-        ok = scale_final_resize(n, json_array_get(variants, i), query);
-    return ok;
+    if (any_has_geometry(variants))
+        return scale_variants(n, variants, query);
+    json_t *resize = final_resize(spec);
+    if (!resize)
+        return api_fail(n->error, 422, "missing_argument",
+                        "dpr needs w or h beside it, or a spec whose geometry ends with a resize");
+    return scale_resize(n, resize, query);
 }

@@ -12,7 +12,10 @@ json_t *normalize_bool(normalizer *n, written in)
         return json_boolean(number == 1);
     /* A ticked box in an HTML form sends "on". */
     const char *const *words = ARG_CHOICES("false", "true", "no", "yes", "off", "on");
-    int index = json_is_string(in.value) ? name_index(json_string_value(in.value), words) : -1;
+    const char *word = json_is_string(in.value) ? json_string_value(in.value) : "";
+    int index = name_index(word, words);
+    if (index < 0 && name_matches(in.name, "subsample"))
+        index = name_index(word, ARG_CHOICES("4:4:4", "4:2:0"));
     return index >= 0 ? json_boolean(index % 2) : refuse_value(n, in);
 }
 
@@ -20,7 +23,23 @@ json_t *normalize_bool(normalizer *n, written in)
 static const char *usual_spelling(const char *word)
 {
     static const char *const spellings[][2] = {
-        {"jpg", "jpeg"}, {"tif", "tiff"}, {"centre", "center"}, {"grey", "gray"}};
+        {"jpg", "jpeg"},
+        {"tif", "tiff"},
+        {"centre", "center"},
+        {"grey", "gray"},
+        {"top", "north"},
+        {"bottom", "south"},
+        {"left", "west"},
+        {"right", "east"},
+        {"top left", "northwest"},
+        {"left top", "northwest"},
+        {"top right", "northeast"},
+        {"right top", "northeast"},
+        {"bottom left", "southwest"},
+        {"left bottom", "southwest"},
+        {"bottom right", "southeast"},
+        {"right bottom", "southeast"},
+    };
     for (size_t i = 0; i < sizeof spellings / sizeof *spellings; i++)
         if (name_matches(word, spellings[i][0]))
             return spellings[i][1];

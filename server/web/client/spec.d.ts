@@ -875,7 +875,7 @@ export type LutOp = {
 export type PseudocolorOp = {
   op: "pseudocolor";
   /** A named map, or evenly spaced colours from dark to light. Slices take evenly spaced colours of it, so a list with one for each slice is used as it is. @default "viridis" */
-  colors?: "viridis" | "magma" | "inferno" | "plasma" | "hot" | "rainbow" | "gray" | ReadonlyArray<Color>;
+  colors?: "viridis" | "magma" | "inferno" | "plasma" | "hot" | "jet" | "rainbow" | "gray" | ReadonlyArray<Color>;
   /** Cuts the range into this many equal slices, each of one colour. */
   levels?: number;
   /** Or the rising levels, out of 255, at which a new slice begins. */

@@ -148,8 +148,35 @@ TEST(dpr_alone_multiplies_the_final_resize)
     expect_same("{'variants': [{'ops': [{'op': 'resize', 'height': 7}, {'op': 'flatten'}]}]}",
                 "dpr=3",
                 "{'variants': [{'ops': [{'op': 'resize', 'height': 21}, {'op': 'flatten'}]}]}");
+    expect_same(
+        "{'ops': [{'op': 'resize', 'width': 7}], 'variants': [{}, {'ops': [{'op': 'negate'}]}]}",
+        "dpr=2",
+        "{'ops': [{'op': 'resize', 'width': 14}], 'variants': [{}, {'ops': [{'op': 'negate'}]}]}");
+    expect_refusal("{'variants': [{'ops': [{'op': 'resize', 'width': 7}]}, {'name': 'full'}]}",
+                   "dpr=2", "missing_argument", "", "\"full\"");
     expect_same("", "dpr=1", "{}");
     expect_refusal("", "dpr=2", "missing_argument", "", "w or h");
+}
+
+TEST(gravity_takes_the_sides_of_css)
+{
+    expect_same("", "w=5&h=5&fit=cover&gravity=top",
+                "{'op': 'resize', 'width': 5, 'height': 5, 'fit': 'cover', 'gravity': 'north'}");
+    expect_same("{'op': 'text', 'text': 'a', 'gravity': 'bottom-right'}", "",
+                "{'op': 'text', 'text': 'a', 'gravity': 'southeast'}");
+    expect_same("{'op': 'crop', 'aspect': 1, 'gravity': 'left top'}", "",
+                "{'op': 'crop', 'aspect': 1, 'gravity': 'northwest'}");
+}
+
+TEST(subsample_takes_the_usual_notation)
+{
+    expect_same("{'output': {'subsample': '4:4:4'}}", "", "{'output': {'subsample': false}}");
+    expect_same("{'output': {'subsample': '4:2:0'}}", "", "{'output': {'subsample': true}}");
+    expect_same(
+        "{'output': {'subsample': false}, 'variants': [{'output': {'subsample': '4:2:0'}}]}", "",
+        "{'output': {'subsample': false}, 'variants': [{'output': {'subsample': true}}]}");
+    expect_refusal("{'output': {'subsample': '4:2:2'}}", "", "invalid_argument",
+                   "/output/subsample", "true or false");
 }
 
 TEST(variants_complete_their_name_and_output)
@@ -270,6 +297,8 @@ int main(void)
         cmocka_unit_test(the_background_stays_at_the_top_too),
         cmocka_unit_test(the_shorthand_follows_the_spec_in_its_own_order),
         cmocka_unit_test(dpr_alone_multiplies_the_final_resize),
+        cmocka_unit_test(gravity_takes_the_sides_of_css),
+        cmocka_unit_test(subsample_takes_the_usual_notation),
         cmocka_unit_test(variants_complete_their_name_and_output),
         cmocka_unit_test(variant_names_are_safe_and_unique),
         cmocka_unit_test(mistakes_are_pointed_at),
