@@ -107,6 +107,13 @@ def test_the_returned_operation_leaves_defaults_to_its_spec(server):
         "op": "affine", "matrix": [[1, 0, 3], [0, 1, 4]], "canvas": "same", "edge": "wrap"}
 
 
+def test_degrees_and_sizes_are_returned_as_integers(server):
+    corners = [[0, 0], [40, 0], [40, 30], [0, 30]]
+    curved = fit(server, {"op": "polynomial", "degree": 1, "from": corners, "to": corners})["op"]
+    canvas = fit(server, {"op": "perspective", "from": corners})["op"]["canvas"]
+    assert repr([curved["degree"], canvas["width"], canvas["height"]]) == "[1, 40, 30]"
+
+
 def test_coefficients_may_be_written_by_hand(server):
     op = {"op": "polynomial", "coefficients": {"x": [3, 1, 0, 0, 0, 1e-4], "y": [0, 0, 2, 0, 0, 0]}}
     assert_allclose(mapped(server, [op], [[10, 200]], "backward")[1], [[17, 400]])

@@ -164,11 +164,30 @@ static bool put_residuals(json_t *answer, const fitting *f)
     return put(answer, "rms", json_real(sqrt(sum / f->points.kept.count)));
 }
 
+/* A copy with 2 for 2.0, which typed clients cannot read as a degree or a size. NULL if out of
+ * memory. */
+static json_t *with_integers(json_t *value)
+{
+    double number = json_real_value(value);
+    if (json_is_real(value) && number == floor(number) && fabs(number) <= ARG_MAX_LENGTH)
+        return json_integer((json_int_t)number);
+    json_t *copy = json_copy(value), *member;
+    bool ok = copy != NULL;
+    for (size_t i = 0; ok && i < json_array_size(value); i++)
+        ok = json_array_set_new(copy, i, with_integers(json_array_get(value, i))) == 0;
+    const char *name;
+    json_object_foreach (value, name, member) {
+        ok = ok && put(copy, name, with_integers(member));
+    }
+    return kept_if(ok, copy);
+}
+
 static json_t *answer_for(fitting *f, const json_t *body, api_error *error)
 {
     json_t *answer = NULL;
     if (copy_arguments(f, body) && put_model(f))
-        answer = json_pack("{s:O, s:[], s:n, s:[]}", "op", f->op, "residuals", "rms", "inliers");
+        answer = json_pack("{s:o, s:[], s:n, s:[]}", "op", with_integers(f->op), "residuals", "rms",
+                           "inliers");
     if (answer && put_residuals(answer, f))
         return answer;
     json_decref(answer);
