@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 from harness import assert_problem, decode
-from wire import PICTURE, Wire
+from wire import PICTURE, Wire, logged
 
 SPEC = '[{"op":"resize","width":16}]'
 
@@ -75,6 +75,7 @@ def test_a_missing_boundary_is_explained(server):
 def test_a_file_name_goes_nowhere(server):
     answer = server.post("/v1/transform", files={"image": ("<b>private.png", PICTURE)})
     assert answer.status_code == 200
+    logged(server, id=answer.headers["X-Request-Id"])
     assert "private" not in str(answer.headers) + server.log()
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from harness import PROGRAM, ROOT, Server, assert_problem
 from origins import assert_shows, picture
+from wire import logged
 
 PATH = "/v1/images/files/café +1.png"
 
@@ -40,6 +41,12 @@ def test_a_signature_by_any_key_is_enough(guarded):
         answer = guarded.get(signed(PATH, key))
         assert_shows(answer, picture())
         assert answer.headers["Cache-Control"] == "public, max-age=3600"
+
+
+def test_a_signature_is_not_logged(guarded):
+    url = signed(PATH, w=7)
+    logged(guarded, id=guarded.get(url).headers["X-Request-Id"], status=200)
+    assert url[-64:] not in guarded.log()
 
 
 def test_order_and_spelling_do_not_matter(guarded):
