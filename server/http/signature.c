@@ -41,7 +41,8 @@ void signature_make(char hex[DIGEST_HEX_SIZE], const char *key, const GString *t
     g_hmac_unref(mac);
 }
 
-const char *signature_find_field(const GArray *fields, const char *name)
+/* The last value of a field, or NULL. A bare name has the empty one. */
+static const char *find_field(const GArray *fields, const char *name)
 {
     for (unsigned i = fields->len; i-- > 0;) {
         const spec_field *field = &g_array_index(fields, spec_field, i);
@@ -75,7 +76,7 @@ static bool is_genuine(const char *offered, const GPtrArray *keys, const GString
 bool signature_check(int64_t *expires, const GPtrArray *keys, const char *path,
                      const GArray *fields, api_error *error)
 {
-    const char *offered = signature_find_field(fields, SIGNATURE_FIELD);
+    const char *offered = find_field(fields, SIGNATURE_FIELD);
     if (!offered)
         return api_fail(error, 403, "missing_signature",
                         "this server takes only signed URLs; `imgwarp sign` makes them");
@@ -85,7 +86,7 @@ bool signature_check(int64_t *expires, const GPtrArray *keys, const char *path,
     if (!genuine)
         return api_fail(error, 403, "wrong_signature",
                         "the signature does not match this path and query; sign the URL again");
-    const char *expiry = signature_find_field(fields, EXPIRY_FIELD);
+    const char *expiry = find_field(fields, EXPIRY_FIELD);
     gint64 seconds = INT64_MAX;
     if (expiry && !g_ascii_string_to_signed(expiry, 10, 0, INT64_MAX, &seconds, NULL))
         return api_fail(error, 403, "wrong_signature",

@@ -19,8 +19,6 @@ void signature_make(char hex[DIGEST_HEX_SIZE], const char *key, const GString *t
 bool signature_check(int64_t *expires, const GPtrArray *keys, const char *path,
                      const GArray *fields, api_error *error);
 
-/* The last value of a field, or NULL. A bare name has the empty one. */
-const char *signature_find_field(const GArray *fields, const char *name);
 void signature_remove_field(GArray *fields, const char *name);
 
 #endif
