@@ -57,8 +57,8 @@ typedef struct warp_stage {
     warp_matrix backward;
     const warp_map *map; /* borrowed; NULL for a matrix alone */
     warp_matrix after_map;
-    warp_edge edge; /* outside the input */
     warp_color background;
+    warp_edge edge; /* outside the input */
     /* The picture is meant to fill the output, so what rounding leaves uncovered is not background.
      * Set it for scaling onto a fitted canvas, and for an inscribed one. */
     bool fills_output;
