@@ -18,7 +18,8 @@ static char *folder;
 
 bool modules_start_vips(const char *program)
 {
-    folder = g_strdup_printf(VIPS_LIBRARY_FOLDER "/vips-modules-%d.%d", vips_version(0), vips_version(1));
+    folder = g_strdup_printf(VIPS_LIBRARY_FOLDER "/vips-modules-%d.%d", vips_version(0),
+                             vips_version(1));
     /* A libvips that lives somewhere else finds its own modules. */
     if (g_getenv("VIPSHOME") || !g_file_test(folder, G_FILE_TEST_IS_DIR))
         g_clear_pointer(&folder, g_free);

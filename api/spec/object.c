@@ -8,8 +8,7 @@ const char *written_key(const json_t *object, const char *name)
 {
     const char *key;
     json_t *value;
-    json_object_foreach((json_t *)object, key, value)
-    {
+    json_object_foreach ((json_t *)object, key, value) {
         if (name_matches(key, name))
             return key;
     }
@@ -55,8 +54,7 @@ json_t *respell_keys(normalizer *n, const json_t *object, const object_form *for
     json_t *copy = made(n, json_object());
     const char *key;
     json_t *value;
-    json_object_foreach((json_t *)object, key, value)
-    {
+    json_object_foreach ((json_t *)object, key, value) {
         if (!copy || !respell_key(n, copy, key, value, form))
             return kept_if(false, copy);
     }

@@ -80,8 +80,7 @@ static json_t *find_preset(const json_t *presets, const char *name, api_error *e
         return made(&(normalizer){.error = error}, json_deep_copy(json_object_get(presets, key)));
     suggestion hint = {.written = name};
     json_t *preset;
-    json_object_foreach((json_t *)presets, key, preset)
-    {
+    json_object_foreach ((json_t *)presets, key, preset) {
         suggestion_offer(&hint, key);
     }
     api_fail(error, 422, "unknown_preset", "there is no preset \"%.60s\"; %s", name,
@@ -135,8 +134,7 @@ json_t *spec_presets_read(const char *text, size_t size, api_error *error)
                                                   "presets must be an object, {\"name\": spec}");
     const char *name;
     json_t *preset;
-    json_object_foreach(presets, name, preset)
-    {
+    json_object_foreach (presets, name, preset) {
         ok = ok && check_preset(name, preset, error);
     }
     return kept_if(ok, presets);

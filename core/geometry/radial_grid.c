@@ -72,7 +72,8 @@ static warp_point sum_in_cell(const warp_radial_grid *grid, const cell *c, warp_
 /* Into zeroed blocks; gives how many it used. */
 static int gather_near(warp_radial_block *near, const warp_radial_grid *grid, warp_rect rect)
 {
-    warp_rect around = rect_about(rect_center(rect), rect.right - rect.left, rect.bottom - rect.top);
+    warp_rect around =
+        rect_about(rect_center(rect), rect.right - rect.left, rect.bottom - rect.top);
     int count = 0;
     for (int i = 0; i < grid->centre_count; i++) {
         const warp_radial_block *from = &grid->blocks[i / RADIAL_LANES];
@@ -101,7 +102,8 @@ static void fit_far(cell *c, const warp_radial_grid *grid, warp_rect rect)
     for (int j = 0; j < TERMS; j++) {
         for (int i = 0; i < TERMS; i++) {
             warp_point at = rect_point(rect, (nodes[i] + 1) / 2, (nodes[j] + 1) / 2);
-            warp_point all = warp_radial_grid_exact(grid, at), near = grid->sum(c->near, c->near_count, at);
+            warp_point all = warp_radial_grid_exact(grid, at),
+                       near = grid->sum(c->near, c->near_count, at);
             for (int k = 0; k < TERMS * TERMS; k++) {
                 double weight = values[j][k / TERMS] * values[i][k % TERMS] * (4.0 / TERMS / TERMS);
                 c->far[k / TERMS][k % TERMS].x += weight * (all.x - near.x);
@@ -111,7 +113,8 @@ static void fit_far(cell *c, const warp_radial_grid *grid, warp_rect rect)
     }
 }
 
-/* Centres that nearly coincide have huge weights, which can spoil the fit. It is worst on the rim. */
+/* Centres that nearly coincide have huge weights, which can spoil the fit. It is worst on the rim.
+ */
 static bool fits(const cell *c, const warp_radial_grid *grid, warp_rect rect)
 {
     for (int j = -1; j <= 1; j++) {
