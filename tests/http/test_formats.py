@@ -8,6 +8,7 @@ from PIL import Image, ImageOps
 from harness import Server, assert_problem, decode, encode, noise
 from image_files import (KINDS, bmp, converted, difference, opened, pdf, png, png_chunk, rgba,
                          sample, save, scene, svg, tiff, vips)
+from wire import logged
 
 MEAN_ERRORS = {"png": 0, "tiff": 0, "gif": 3, "jpeg": 5, "webp": 5, "avif": 5, "jxl": 5}
 
@@ -232,4 +233,6 @@ def test_an_svg_loads_nothing_external(drawing_server, tmp_path):
     body = "".join(f'<image width="40" height="20" xlink:href="{place}"/>' for place in places)
     body += f'<use xlink:href="file://{tmp_path}/a.svg#a"/>'
     assert not rgba(converted(drawing_server, svg(body)))[..., 3].any()
+    # The log is written in the background, in order.
+    logged(drawing_server, id=drawing_server.get("/healthz").headers["X-Request-Id"])
     assert "from-svg" not in drawing_server.log()
