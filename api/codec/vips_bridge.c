@@ -92,18 +92,6 @@ warp_status bridge_pull_region(const warp_image *dst, VipsRegion *region, int x,
     return WARP_OK;
 }
 
-warp_status bridge_pull(const warp_image *dst, VipsImage *in, const warp_exec *exec)
-{
-    if (in->Xsize != dst->width || in->Ysize != dst->height)
-        return WARP_INVALID;
-    VipsRegion *region = vips_region_new(in);
-    if (!region)
-        return WARP_NO_MEMORY;
-    warp_status status = bridge_pull_region(dst, region, 0, 0, exec);
-    g_object_unref(region);
-    return status;
-}
-
 static void kill_if_cancelled(VipsImage *image, VipsProgress *progress, void *exec)
 {
     if (warp_exec_cancelled(exec)) {

@@ -15,11 +15,9 @@ VipsImage *bridge_wrap(const warp_image *image);
 /* The same for frames of one shape, stacked from top to bottom. `frames` is borrowed too. */
 VipsImage *bridge_wrap_frames(const warp_image *frames, int count);
 
-/* Computes `in` on the calling thread, in strips from the top, into `dst`, which has its size, its
- * bands and its depth (else WARP_INVALID). WARP_SOURCE_FAILED if libvips gives up. */
-warp_status bridge_pull(const warp_image *dst, VipsImage *in, const warp_exec *exec);
-
-/* The same for the part of the region's image whose top left is (x, y). */
+/* Computes the part of the region's image whose top left is (x, y) on the calling thread, in strips
+ * from the top. `dst` has its bands and its depth, else WARP_INVALID. WARP_SOURCE_FAILED if libvips
+ * gives up. */
 warp_status bridge_pull_region(const warp_image *dst, VipsRegion *region, int x, int y,
                                const warp_exec *exec);
 

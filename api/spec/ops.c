@@ -77,12 +77,6 @@ json_t *normalize_ops(normalizer *n, written in)
     return list;
 }
 
-json_t *spec_ops_normalize(const json_t *ops, api_error *error)
-{
-    return normalize_ops(&(normalizer){.error = error},
-                         (written){ops, &(arg_def){.type = ARG_OPS}, "ops"});
-}
-
 json_t *spec_op_normalize(const json_t *op, api_error *error)
 {
     return normalize_op(&(normalizer){.error = error}, op);

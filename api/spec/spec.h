@@ -48,8 +48,7 @@ json_t *spec_presets_read(const char *text, size_t size, api_error *error);
 /* Equal for requests that mean the same. Released with free(); NULL when out of memory. */
 char *spec_canonical(const json_t *spec);
 
-/* The normal form of a list of operations, or of one, as a new reference. */
-json_t *spec_ops_normalize(const json_t *ops, api_error *error);
+/* The normal form of one operation, as a new reference. */
 json_t *spec_op_normalize(const json_t *op, api_error *error);
 
 /* The normal form of an object with those fields. `owner` names it in errors. */

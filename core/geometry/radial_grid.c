@@ -10,7 +10,7 @@
 #define CENTRES_A_CELL 4
 
 /* Centres within half a cell are near. Then each further term gains a factor of 2 + √3. */
-#define TERMS 8
+#define TERMS RADIAL_TERMS
 #define TOLERANCE 0.002
 /* So a centre is near three cells at most, each way. */
 #define MOST_CELLS_NEAR 9
@@ -50,23 +50,36 @@ static void chebyshev(double values[TERMS], double at)
         values[n] = 2 * at * values[n - 1] - values[n - 2];
 }
 
-/* `local` is the same point, from -1 to 1 across the cell. */
-static warp_point sum_in_cell(const warp_radial_grid *grid, const cell *c, warp_point point,
-                              warp_point local)
+/* The polynomial along one line of a cell, which neighbouring points often share. */
+static void slice_cell(warp_radial_slice *slice, const cell *c, double local_y)
 {
-    double across[TERMS], down[TERMS];
-    chebyshev(across, local.x);
-    chebyshev(down, local.y);
-    warp_point sum = grid->sum(c->near, c->near_count, point);
-    warp_point columns[TERMS];
-    memcpy(columns, c->far[0], sizeof columns);
+    double down[TERMS];
+    chebyshev(down, local_y);
+    warp_point terms[TERMS];
+    memcpy(terms, c->far[0], sizeof terms);
     for (int m = 1; m < TERMS; m++)
         for (int n = 0; n < TERMS; n++)
-            columns[n] = (warp_point){columns[n].x + down[m] * c->far[m][n].x,
-                                      columns[n].y + down[m] * c->far[m][n].y};
-    for (int n = 0; n < TERMS; n++)
-        sum = (warp_point){sum.x + across[n] * columns[n].x, sum.y + across[n] * columns[n].y};
-    return sum;
+            terms[n] = (warp_point){terms[n].x + down[m] * c->far[m][n].x,
+                                    terms[n].y + down[m] * c->far[m][n].y};
+    memcpy(slice->terms, terms, sizeof terms);
+    slice->cell = c;
+    slice->local_y = local_y;
+}
+
+/* `local` is the same point, from -1 to 1 across the cell. */
+static warp_point sum_in_cell(const warp_radial_grid *grid, const cell *c, warp_radial_slice *slice,
+                              warp_point point, warp_point local)
+{
+    if (slice->cell != c || slice->local_y != local.y)
+        slice_cell(slice, c, local.y);
+    double across[TERMS];
+    chebyshev(across, local.x);
+    warp_point far = slice->terms[0];
+    for (int n = 1; n < TERMS; n++)
+        far = (warp_point){far.x + across[n] * slice->terms[n].x,
+                           far.y + across[n] * slice->terms[n].y};
+    warp_point near = grid->sum(c->near, c->near_count, point);
+    return (warp_point){near.x + far.x, near.y + far.y};
 }
 
 /* Into zeroed blocks; gives how many it used. */
@@ -120,7 +133,7 @@ static bool fits(const cell *c, const warp_radial_grid *grid, warp_rect rect)
     for (int j = -1; j <= 1; j++) {
         for (int i = -1; i <= 1; i++) {
             warp_point at = rect_point(rect, (i + 1) / 2.0, (j + 1) / 2.0);
-            warp_point got = sum_in_cell(grid, c, at, (warp_point){i, j});
+            warp_point got = sum_in_cell(grid, c, &(warp_radial_slice){0}, at, (warp_point){i, j});
             if (!(squared_distance(got, warp_radial_grid_exact(grid, at)) < square(TOLERANCE)))
                 return false;
         }
@@ -168,7 +181,7 @@ void warp_radial_grid_free(warp_radial_grid *grid)
     free(grid->near_blocks);
 }
 
-warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_point point)
+warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_radial_slice *slice, warp_point point)
 {
     const warp_rect *area = &grid->area;
     double x = (point.x - area->left) / (area->right - area->left) * grid->columns;
@@ -178,5 +191,5 @@ warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_point poin
     const cell *c = &grid->cells[(int)y * grid->columns + (int)x];
     if (!c->near)
         return warp_radial_grid_exact(grid, point);
-    return sum_in_cell(grid, c, point, (warp_point){2 * (x - (int)x) - 1, 2 * (y - (int)y) - 1});
+    return sum_in_cell(grid, c, slice, point, (warp_point){2 * (x - (int)x) - 1, 2 * (y - (int)y) - 1});
 }

@@ -19,6 +19,15 @@ typedef struct warp_radial_grid {
     warp_radial_block *near_blocks;
 } warp_radial_grid;
 
+#define RADIAL_TERMS 8
+
+/* What one point leaves for the next, if that is on the same line. It starts zeroed. */
+typedef struct warp_radial_slice {
+    const struct warp_radial_cell *cell;
+    double local_y;
+    warp_point terms[RADIAL_TERMS];
+} warp_radial_slice;
+
 /* A bound on what warp_radial_grid_build allocates. */
 size_t warp_radial_grid_bytes(int centre_count);
 
@@ -27,6 +36,6 @@ warp_status warp_radial_grid_build(warp_radial_grid *grid, const warp_exec *exec
 void warp_radial_grid_free(warp_radial_grid *grid);
 
 warp_point warp_radial_grid_exact(const warp_radial_grid *grid, warp_point point);
-warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_point point);
+warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_radial_slice *slice, warp_point point);
 
 #endif

@@ -40,6 +40,13 @@ double warp_radial_kernel(double squared_radius)
     return squared_radius * logarithm(squared_radius);
 }
 
+/* In pairs, so that the additions do not wait for each other. */
+INLINE double add_lanes(const double *v)
+{
+    _Static_assert(RADIAL_LANES == 8, "all lanes are added");
+    return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
+}
+
 /* Each lane has its own sum, so the order of additions does not depend on the vector's width. */
 INLINE warp_point sum_in_lanes(const warp_radial_block *blocks, int count, warp_point point)
 {
@@ -54,10 +61,7 @@ INLINE warp_point sum_in_lanes(const warp_radial_block *blocks, int count, warp_
             ys[i] += block->weight_y[i] * kernel;
         }
     }
-    warp_point sum = {0, 0};
-    for (int i = 0; i < RADIAL_LANES; i++)
-        sum = (warp_point){sum.x + xs[i], sum.y + ys[i]};
-    return sum;
+    return (warp_point){add_lanes(xs), add_lanes(ys)};
 }
 
 static warp_point sum_baseline(const warp_radial_block *blocks, int count, warp_point point)

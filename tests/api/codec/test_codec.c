@@ -7,6 +7,15 @@
 
 static api_error error;
 
+static warp_status pull_whole(const warp_image *dst, VipsImage *in)
+{
+    assert_true(in->Xsize == dst->width && in->Ysize == dst->height);
+    VipsRegion *region = vips_region_new(in);
+    warp_status status = bridge_pull_region(dst, region, 0, 0, NULL);
+    g_object_unref(region);
+    return status;
+}
+
 static picture noise_picture(warp_shape shape)
 {
     uint64_t seed = 1;
@@ -54,7 +63,7 @@ TEST(wrapped_images_and_views_know_their_alpha_and_come_back_the_same)
         VipsImage *image = bridge_wrap(&view);
         assert_int_equal(vips_image_hasalpha(image), warp_has_alpha(view.channels));
         assert_int_equal(warp_image_alloc(&back, warp_image_shape(&view)), WARP_OK);
-        assert_int_equal(bridge_pull(&back, image, NULL), WARP_OK);
+        assert_int_equal(pull_whole(&back, image), WARP_OK);
         for (int y = 0; y < view.height; y++)
             assert_memory_equal(warp_image_row(&back, y), warp_image_row(&view, y), back.stride);
         g_object_unref(image);
@@ -83,7 +92,7 @@ TEST(strips_are_computed_on_the_calling_thread)
     assert_false(vips_image_generate(made, NULL, note_thread, NULL, &thread, NULL));
     assert_false(vips_sequential(made, &sequential, NULL));
     uint8_t pixels[4 * 64];
-    assert_int_equal(bridge_pull(&(warp_image){pixels, 4, 4, 64, 1, 8}, sequential, NULL), WARP_OK);
+    assert_int_equal(pull_whole(&(warp_image){pixels, 4, 4, 64, 1, 8}, sequential), WARP_OK);
     assert_ptr_equal(thread, g_thread_self());
     g_object_unref(sequential);
     g_object_unref(made);
@@ -166,7 +175,7 @@ static void check_palette(image_format format, int size, uint64_t *seed)
         assert_int_equal(file.data[25], 3);
     VipsImage *image = vips_image_new_from_buffer(file.data, file.size, "", NULL);
     uint8_t back[64 * 64 * 3];
-    assert_int_equal(bridge_pull(&(warp_image){back, 64 * 3, 64, 64, 3, 8}, image, NULL), WARP_OK);
+    assert_int_equal(pull_whole(&(warp_image){back, 64 * 3, 64, 64, 3, 8}, image), WARP_OK);
     assert_memory_equal(back, pic.frames->data, sizeof back);
     g_object_unref(image);
     free(file.data);

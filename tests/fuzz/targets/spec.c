@@ -19,12 +19,16 @@ static void read_spec(const spec_request *request)
     }
     char *canonical = spec_canonical(spec);
     REQUIRE(canonical);
-    json_t *again = spec_ops_normalize(json_object_get(spec, "ops"), &error);
-    if (!json_equal(again, json_object_get(spec, "ops")))
-        fuzz_fail("%s is not a normal form: %s", canonical,
-                  again ? json_dumps(again, JSON_COMPACT) : error.detail);
+    size_t index;
+    json_t *op;
+    json_array_foreach (json_object_get(spec, "ops"), index, op) {
+        json_t *again = spec_op_normalize(op, &error);
+        if (!json_equal(again, op))
+            fuzz_fail("%s is not a normal form: %s", canonical,
+                      again ? json_dumps(again, JSON_COMPACT) : error.detail);
+        json_decref(again);
+    }
     free(canonical);
-    json_decref(again);
     json_decref(spec);
 }
 
