@@ -181,7 +181,8 @@ void warp_radial_grid_free(warp_radial_grid *grid)
     free(grid->near_blocks);
 }
 
-warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_radial_slice *slice, warp_point point)
+warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_radial_slice *slice,
+                                   warp_point point)
 {
     const warp_rect *area = &grid->area;
     double x = (point.x - area->left) / (area->right - area->left) * grid->columns;
@@ -191,5 +192,6 @@ warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_radial_sli
     const cell *c = &grid->cells[(int)y * grid->columns + (int)x];
     if (!c->near)
         return warp_radial_grid_exact(grid, point);
-    return sum_in_cell(grid, c, slice, point, (warp_point){2 * (x - (int)x) - 1, 2 * (y - (int)y) - 1});
+    return sum_in_cell(grid, c, slice, point,
+                       (warp_point){2 * (x - (int)x) - 1, 2 * (y - (int)y) - 1});
 }

@@ -36,6 +36,7 @@ warp_status warp_radial_grid_build(warp_radial_grid *grid, const warp_exec *exec
 void warp_radial_grid_free(warp_radial_grid *grid);
 
 warp_point warp_radial_grid_exact(const warp_radial_grid *grid, warp_point point);
-warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_radial_slice *slice, warp_point point);
+warp_point warp_radial_grid_nearly(const warp_radial_grid *grid, warp_radial_slice *slice,
+                                   warp_point point);
 
 #endif

@@ -26,15 +26,15 @@ static warp_point normalised(const tps_map *tps, warp_point point)
                         (point.y - tps->center.y) * tps->scale};
 }
 
-static void evaluate(const warp_map *map, double *xs, double *ys, int count,
-                     bool exact)
+static void evaluate(const warp_map *map, double *xs, double *ys, int count, bool exact)
 {
     const tps_map *tps = (const tps_map *)map;
     const warp_point *a = tps->affine;
     warp_radial_slice slice = {0};
     for (int i = 0; i < count; i++) {
         warp_point p = normalised(tps, (warp_point){xs[i], ys[i]});
-        warp_point bend = exact ? warp_radial_grid_exact(&tps->radial, p) : warp_radial_grid_nearly(&tps->radial, &slice, p);
+        warp_point bend = exact ? warp_radial_grid_exact(&tps->radial, p)
+                                : warp_radial_grid_nearly(&tps->radial, &slice, p);
         store_point(&xs[i], &ys[i],
                     (warp_point){a[0].x + a[1].x * p.x + a[2].x * p.y + bend.x,
                                  a[0].y + a[1].y * p.x + a[2].y * p.y + bend.y});
