@@ -57,7 +57,7 @@ def race_matrix(src, interpolation, perspective):
         warp, centred = (cv2.warpPerspective, centred) if perspective else (cv2.warpAffine,
                                                                             centred[:2])
         times.append(race(our_call("bench_matrix", ours, src, interpolation, matrix),
-                          timed(lambda: warp(src, centred, size, theirs, flags)), rounds=5))
+                          timed(lambda: warp(src, centred, size, theirs, flags))))
         assert_same_picture(ours, theirs)
     return np.mean(times, 0)
 
