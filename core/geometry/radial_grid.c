@@ -70,7 +70,7 @@ static void slice_cell(warp_radial_slice *slice, const cell *c, double local_y)
 static warp_point sum_in_cell(const warp_radial_grid *grid, const cell *c, warp_radial_slice *slice,
                               warp_point point, warp_point local)
 {
-    if (slice->cell != c || slice->local_y != local.y)
+    if (!slice->cell || slice->cell != c || slice->local_y != local.y)
         slice_cell(slice, c, local.y);
     double across[TERMS];
     chebyshev(across, local.x);
