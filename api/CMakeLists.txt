@@ -1,5 +1,6 @@
 pkg_check_modules(API_DEPS REQUIRED IMPORTED_TARGET
-  vips>=8.14 jansson lcms2 pangoft2 zlib libjpeg libtiff-4 libwebpmux cgif>=0.3 gmodule-2.0)
+  vips>=8.14 jansson lcms2 pangoft2 zlib libjpeg libtiff-4 libwebp libwebpmux cgif>=0.3 gmodule-2.0
+  lept libavif libjxl libheif libdeflate libisal)
 pkg_get_variable(vips_libdir vips libdir)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
@@ -7,7 +8,7 @@ add_library(imgwarp_api STATIC ${sources})
 target_compile_definitions(imgwarp_api PUBLIC _GNU_SOURCE IMGWARP_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(codec/modules.c PROPERTIES
   COMPILE_DEFINITIONS VIPS_LIBRARY_FOLDER="${vips_libdir}")
-target_link_libraries(imgwarp_api PUBLIC warp PkgConfig::API_DEPS)
+target_link_libraries(imgwarp_api PUBLIC warp PkgConfig::API_DEPS gif vl)
 
 # Each becomes a list of bytes that describe/openapi.c includes.
 foreach(name paths components answers)

@@ -8,6 +8,7 @@
 struct op_assets {
     job_request request; /* its `spec` is never NULL */
     double decode_ms;
+    warning_set warnings;
     struct known_geometry *geometries;
     double fitting_bytes; /* the most that working out one of those takes */
     double map_bytes;     /* what they hold, if it could not be reserved */

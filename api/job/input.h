@@ -2,7 +2,7 @@
 #ifndef API_JOB_INPUT_H
 #define API_JOB_INPUT_H
 
-#include "api/codec/codec.h"
+#include "api/codec/decoder.h"
 #include "api/job/assets.h"
 
 typedef struct input {

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/codec/codec.h"
 #include "api/job/geometries.h"
 #include "api/job/kinds.h"
 #include "api/ops/geometry/queries.h"
@@ -121,6 +122,9 @@ bool job_run(job_result *result, job *work, api_error *error)
     work->assets.decode_ms = 0;
     double start = clock_ms();
     bool ok = kinds[work->assets.request.kind].run(result, work, error);
+    result->warnings = work->assets.warnings;
+    if (work->image.header)
+        result->warnings |= work->image.header->warnings;
     result->decode_ms = work->assets.decode_ms;
     result->transform_ms = clock_ms() - start - result->decode_ms - result->encode_ms;
     return ok;

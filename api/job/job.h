@@ -8,10 +8,11 @@
 
 #include "api/base/error.h"
 #include "api/base/part.h"
+#include "api/base/warning.h"
 #include "api/codec/format.h"
 
 /* Part of every cache key. Raise it whenever a request's result changes. */
-#define JOB_ENGINE_VERSION 1
+#define JOB_ENGINE_VERSION 2
 
 typedef enum job_kind {
     JOB_TRANSFORM,
@@ -58,6 +59,7 @@ typedef struct job_result {
     api_bytes body; /* the same for the same request, multipart boundary included */
     char content_type[128];
     int width, height; /* 0 unless the body is one image */
+    warning_set warnings;
     double decode_ms, transform_ms, encode_ms;
 } job_result;
 

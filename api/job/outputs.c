@@ -28,6 +28,7 @@ static bool plan_output(output *out, input *in, const json_t *variant, bool for_
         .upright = in->orientation == in->header->orientation,
         .background = background ? value_color(background) : white,
         .exec = request->exec,
+        .warnings = &in->assets->warnings,
     };
     if (!encoder_choose_format(&encoder->format, encoder->output, in->header, request->accepted,
                                error))

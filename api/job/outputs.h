@@ -2,6 +2,7 @@
 #ifndef API_JOB_OUTPUTS_H
 #define API_JOB_OUTPUTS_H
 
+#include "api/codec/encoder.h"
 #include "api/job/pipeline.h"
 #include "api/spec/spec.h"
 

@@ -35,8 +35,9 @@ pipeline_params pipeline_params_for(const input *in, op_list ops)
 op_call pipeline_call(const pipeline *line, int position, warp_shape shape)
 {
     const pipeline_params *params = &line->params;
-    return (op_call){op_list_args(&params->ops, position), shape, params->background,
-                     params->assets->request.exec, params->assets};
+    return (op_call){
+        op_list_args(&params->ops, position), shape,          params->background,
+        params->assets->request.exec,         params->assets, &params->assets->warnings};
 }
 
 warp_splat_params pipeline_splat(const pipeline *line, const step *forward)

@@ -8,6 +8,7 @@
 
 #include "api/base/part.h"
 #include "api/base/picture.h"
+#include "api/base/warning.h"
 #include "api/spec/arg.h"
 
 #define OP_MAX_STAGES 2
@@ -21,7 +22,8 @@ typedef struct op_call {
     warp_shape input;      /* as the operation before left it */
     warp_color background; /* where `args` names none: by the output format */
     const warp_exec *exec;
-    op_assets *assets; /* NULL where there is no image, as when mapping points */
+    op_assets *assets;     /* NULL where there is no image, as when mapping points */
+    warning_set *warnings; /* added to; NULL where there is no image */
 } op_call;
 
 /* The bytes of the part that a "@name" value refers to. */

@@ -4,7 +4,7 @@
 
 #include <vips/vips.h>
 
-#include "api/codec/codec.h"
+#include "api/codec/decoder.h"
 #include "api/codec/profile.h"
 
 typedef struct reader {

@@ -5,7 +5,7 @@
 #include <vips/vips.h>
 
 #include "api/codec/bytes.h"
-#include "api/codec/codec.h"
+#include "api/codec/encoder.h"
 
 typedef enum metadata_level {
     METADATA_STRIP,

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "api/codec/codec.h"
+#include "api/codec/encoder.h"
 #include "api/codec/vips_bridge.h"
 #include "tests/support/test.h"
 
