@@ -1,0 +1,129 @@
+/* Places a crop window over faces. */
+#include <math.h>
+
+#include "api/detect/faces/faces.h"
+#include "core/base/numbers.h"
+
+/* How far a head reaches beyond its face's box, in sizes of the box. */
+#define HAIR 0.35
+#define CHIN 0.15
+#define EARS 0.08
+/* The share of the spare height that goes above the heads: a portrait has more room below. */
+#define HEADROOM 0.3
+
+typedef struct span {
+    double low, high;
+} span;
+
+typedef struct head {
+    span x, y;
+    double weight;
+} head;
+
+/* The part of a head that the window could hold: what is inside the picture and, if that is too
+ * long, a piece of it. `lead` is the share of the excess that is cut from the low end. */
+static span visible(double low, double high, double picture, double window, double lead)
+{
+    low = fmax(low, 0);
+    high = fmin(high, picture);
+    double excess = fmax(0, high - low - window);
+    return (span){low + lead * excess, high - (1 - lead) * excess};
+}
+
+static head head_of(const face_box *face, warp_point picture, warp_point window)
+{
+    double w = face->width, h = face->height;
+    return (head){
+        visible(face->x - EARS * w, face->x + (1 + EARS) * w, picture.x, window.x, 0.5),
+        visible(face->y - HAIR * h, face->y + (1 + CHIN) * h, picture.y, window.y, 0.65),
+        w * h * pow(face->confidence, 4),
+    };
+}
+
+static double share_inside(span part, double start, double length)
+{
+    double inside = fmin(part.high, start + length) - fmax(part.low, start);
+    return part.high > part.low ? fmax(0, inside) / (part.high - part.low) : 0;
+}
+
+static double head_inside(const head *one, warp_point corner, warp_point window)
+{
+    return share_inside(one->x, corner.x, window.x) * share_inside(one->y, corner.y, window.y);
+}
+
+static bool is_whole(double share)
+{
+    return share > 0.999;
+}
+
+/* Whole heads count for a window, and heads that its edge cuts through count against it. */
+static double merit(const head *heads, int count, warp_point corner, warp_point window)
+{
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        double share = head_inside(&heads[i], corner, window);
+        sum += heads[i].weight * (is_whole(share) ? 1 : -0.3 * fmin(1, 3 * share));
+    }
+    return sum;
+}
+
+static double inside_picture(double start, double picture, double window)
+{
+    return window < picture ? clamp_double(start, 0, picture - window) : (picture - window) / 2;
+}
+
+/* The best window around the heads that are whole in the one at `corner`. It is centred on them,
+ * or moves by part of the spare room if that saves cutting through another head. */
+static double compose(warp_point *corner, const head *heads, int count, warp_point picture,
+                      warp_point window)
+{
+    span x = {INFINITY, -INFINITY}, y = x;
+    for (int i = 0; i < count; i++) {
+        if (!is_whole(head_inside(&heads[i], *corner, window)))
+            continue;
+        x = (span){fmin(x.low, heads[i].x.low), fmax(x.high, heads[i].x.high)};
+        y = (span){fmin(y.low, heads[i].y.low), fmax(y.high, heads[i].y.high)};
+    }
+    double best = -INFINITY;
+    if (x.low > x.high)
+        return best;
+    static const double lefts[] = {0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8};
+    for (size_t i = 0; i < sizeof lefts / sizeof *lefts; i++) {
+        warp_point at = {
+            inside_picture(x.low - lefts[i] * (window.x - (x.high - x.low)), picture.x, window.x),
+            inside_picture(y.low - HEADROOM * (window.y - (y.high - y.low)), picture.y, window.y),
+        };
+        double value = merit(heads, count, at, window);
+        value -= fabs(value) * 0.3 * fabs(lefts[i] - 0.5);
+        if (value > best) {
+            best = value;
+            *corner = at;
+        }
+    }
+    return best;
+}
+
+warp_point faces_place_window(const faces_finding *finding, warp_point picture, warp_point window)
+{
+    head heads[FACES_MAX];
+    for (int i = 0; i < finding->count; i++)
+        heads[i] = head_of(&finding->faces[i], picture, window);
+
+    /* Any group that fits is held by the window that touches its leftmost and its topmost head. */
+    warp_point best = {(picture.x - window.x) / 2, (picture.y - window.y) / 2};
+    double best_merit = -INFINITY;
+    for (int i = 0; i < finding->count; i++) {
+        for (int j = 0; j < finding->count; j++) {
+            warp_point corner = {heads[i].x.low, heads[j].y.low};
+            if (!is_whole(head_inside(&heads[i], corner, window)) ||
+                !is_whole(head_inside(&heads[j], corner, window)))
+                continue;
+            double value = compose(&corner, heads, finding->count, picture, window);
+            if (value > best_merit) {
+                best_merit = value;
+                best = corner;
+            }
+        }
+    }
+    return best;
+}
