@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define RECORD_VERSION 1
+#define RECORD_VERSION 2
 
-_Static_assert(sizeof(record_trailer) == 204, "the trailer is stored as it is, without padding");
+_Static_assert(sizeof(record_trailer) == 208, "the trailer is stored as it is, without padding");
 
 static digest checksum(const api_bytes *body, const record_trailer *trailer)
 {
@@ -24,6 +24,7 @@ record_trailer record_describe(const cache_entry *entry)
         .key = entry->key,
         .width = GUINT32_TO_LE(result->width),
         .height = GUINT32_TO_LE(result->height),
+        .warnings = GUINT32_TO_LE(result->warnings),
         .version = GUINT32_TO_LE(RECORD_VERSION),
     };
     g_strlcpy(trailer.content_type, result->content_type, sizeof trailer.content_type);
@@ -40,6 +41,7 @@ static bool split(job_result *result, api_bytes record, const digest *key)
     memcpy(&trailer, record.data + result->body.size, sizeof trailer);
     result->width = (int)GUINT32_FROM_LE(trailer.width);
     result->height = (int)GUINT32_FROM_LE(trailer.height);
+    result->warnings = GUINT32_FROM_LE(trailer.warnings);
     g_snprintf(result->content_type, sizeof result->content_type, "%.*s",
                (int)sizeof trailer.content_type - 1, trailer.content_type);
     digest sum = checksum(&result->body, &trailer);

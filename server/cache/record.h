@@ -14,6 +14,7 @@ typedef struct record_trailer {
     digest key;
     char content_type[128];
     uint32_t width, height;
+    uint32_t warnings; /* a warning_set */
     uint32_t version;
     digest checksum;
 } record_trailer;

@@ -74,7 +74,7 @@ def test_damage_is_a_miss_and_is_mended(tmp_path):
         await_writes(server, "disk", 2)
         file, = set(records(tmp_path)) - {other}
         good = file.read_bytes()
-        newer = good[:-36] + (2).to_bytes(4, "little")
+        newer = good[:-36] + (3).to_bytes(4, "little")
         cases = [b"", good[:100], good[:-1], good + b"\0", bytes(len(good)), other.read_bytes(),
                  newer + hashlib.sha256(newer).digest()]
         cases += [good[:at] + bytes([good[at] ^ 1]) + good[at + 1:] for at in (0, -170, -44)]
