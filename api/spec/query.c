@@ -80,6 +80,28 @@ static bool without_pointer(api_error *error)
     return false;
 }
 
+/* Moves each value that came under another spelling to the key that the rest of the code reads. */
+static bool merge_spellings(normalizer *n, json_t *query)
+{
+    static const struct {
+        const char *other, *key;
+    } spellings[] = {{"width", "w"}, {"height", "h"}, {"quality", "q"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(spellings); i++) {
+        const char *other = spellings[i].other, *key = spellings[i].key;
+        json_t *value = json_object_get(query, other);
+        if (!value)
+            continue;
+        if (arg_has(query, key) && !json_equal(value, json_object_get(query, key)))
+            return api_fail(n->error, 400, "malformed_query",
+                            "%s and %s are one setting, and their values differ; keep one", key,
+                            other);
+        if (!put_member(n, query, key, json_incref(value)))
+            return false;
+        json_object_del(query, other);
+    }
+    return true;
+}
+
 json_t *query_read(const spec_field *fields, int count, api_error *error)
 {
     normalizer n = {.error = error};
@@ -87,7 +109,7 @@ json_t *query_read(const spec_field *fields, int count, api_error *error)
     bool ok = query != NULL;
     for (int i = 0; ok && i < count; i++)
         ok = read_field(&n, query, &fields[i]) || without_pointer(error);
-    return kept_if(ok, query);
+    return kept_if(ok && merge_spellings(&n, query), query);
 }
 
 /* Takes over `op`. */

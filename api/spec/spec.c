@@ -34,6 +34,9 @@ static bool normalize_members(normalizer *n, json_t *spec, const json_t *query)
         if (!normalize_member(n, spec, spec_field_named(spec_fields, *name), &spec_form))
             return false;
     json_object_del(spec, "$schema");
+    json_t *input = json_object_get(spec, "input");
+    if (arg_bool(input, "profile"))
+        json_object_del(input, "profile");
     return query_append_ops(n, json_object_get(spec, "ops"), query) &&
            normalize_outputs(n, spec, query) && query_apply_lone_dpr(n, spec, query);
 }
@@ -52,17 +55,6 @@ static json_t *spec_as_object(normalizer *n, const json_t *given)
     return respell_keys(n, given, &spec_form);
 }
 
-static json_t *normalize_spec(const json_t *given, const json_t *query, api_error *error)
-{
-    normalizer n = {.error = error};
-    json_t *spec = spec_as_object(&n, given);
-    json_t *defaults = spec ? take_op_defaults(&n, spec, query) : NULL;
-    n.op_defaults = defaults;
-    bool ok = defaults && normalize_members(&n, spec, query);
-    json_decref(defaults);
-    return kept_if(ok, spec);
-}
-
 static json_t *read_text(const char *text, size_t size, api_error *error)
 {
     if (size <= SPEC_MAX_BYTES)
@@ -70,6 +62,32 @@ static json_t *read_text(const char *text, size_t size, api_error *error)
     api_fail(error, 413, "spec_too_large", "the spec has %zu bytes, and the fixed limit is 1 MiB",
              size);
     return NULL;
+}
+
+/* Gives the spec the operations of the `ops` field. */
+static bool take_ops_field(normalizer *n, json_t *spec, const json_t *query)
+{
+    const char *text = arg_text(query, "ops");
+    if (!text)
+        return true;
+    const json_t *own = json_object_get(spec, "ops");
+    if (own && !(json_is_array(own) && json_array_size(own) == 0))
+        return api_fail(n->error, 400, "malformed_query",
+                        "ops is given beside a spec or preset that has operations of its own; put "
+                        "them all in one list");
+    return put_member(n, spec, "ops", read_text(text, strlen(text), n->error));
+}
+
+static json_t *normalize_spec(const json_t *given, const json_t *query, api_error *error)
+{
+    normalizer n = {.error = error};
+    json_t *spec = spec_as_object(&n, given);
+    json_t *defaults =
+        spec && take_ops_field(&n, spec, query) ? take_op_defaults(&n, spec, query) : NULL;
+    n.op_defaults = defaults;
+    bool ok = defaults && normalize_members(&n, spec, query);
+    json_decref(defaults);
+    return kept_if(ok, spec);
 }
 
 /* A copy, because requests on other threads read the presets too. */

@@ -7,7 +7,8 @@
  * out. Spec-wide `interpolation`, `antialias`, `edge` and `background` have moved into the
  * operations, each variant's `output` is complete, and `variants` is absent if there are none.
  * A spec-wide `background` also stays at the top, for formats that have no alpha. Keys of `output`
- * whose default depends on the format are absent unless they differ from it. */
+ * whose default depends on the format are absent unless they differ from it, and `input.profile`
+ * is absent unless it is false. */
 #ifndef API_SPEC_SPEC_H
 #define API_SPEC_SPEC_H
 
@@ -28,7 +29,7 @@ typedef struct spec_field {
 typedef struct spec_request {
     const char *text; /* a spec as its file was saved, or NULL */
     size_t text_size;
-    const spec_field *fields; /* `spec`, `preset` and the shorthand; any other name is an error */
+    const spec_field *fields; /* of spec_query_fields; any other name is an error */
     int field_count;
     const json_t *presets; /* from spec_presets_read, or NULL */
 } spec_request;

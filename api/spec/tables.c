@@ -55,10 +55,14 @@ const arg_def spec_input_fields[] = {
      .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES("all")},
                           {.type = ARG_INTEGER, .max = 1000000})},
     {"allow_truncated", ARG_BOOL, "Accept a file that ends too soon.", .preset = "false"},
-    {"shrink_on_load", ARG_BOOL,
-     "Let the JPEG and WebP decoders do the first part of a large reduction. `false` is slower, "
-     "and "
-     "aliases less on fine patterns.",
+    {"shrink_on_load", ARG_EITHER,
+     "Let the JPEG and WebP decoders do the first part of a large reduction. `fast` leaves more of "
+     "it to them, and can show moiré on fine patterns. `false` decodes every pixel.",
+     .preset = "true",
+     .fields =
+         ARG_FIELDS({.type = ARG_BOOL}, {.type = ARG_CHOICE, .choices = ARG_CHOICES("fast")})},
+    {"profile", ARG_BOOL,
+     "Apply the file's colour profile, gamma or HDR curve. `false` gives the stored numbers.",
      .preset = "true"},
     {"raw", ARG_OBJECT, "The image is bare pixels of this shape, row by row.",
      .fields = raw_fields},
@@ -104,6 +108,8 @@ const arg_def spec_query_fields[] = {
     {"spec", ARG_TEXT,
      .help = "A whole spec, as JSON. The shorthand is applied after its operations."},
     {"preset", ARG_TEXT, .help = "The name of a spec in the server's presets file."},
+    {"ops", ARG_TEXT,
+     .help = "A list of operations, as JSON, for a spec that has none of its own."},
     {"rotate", ARG_NUMBER, .help = "Degrees, clockwise."},
     {"flip", ARG_CHOICE, "Mirrors the image.",
      .choices = ARG_CHOICES("horizontal", "vertical", "both")},
@@ -123,6 +129,9 @@ const arg_def spec_query_fields[] = {
     {"bg", ARG_COLOR, .help = "The spec-wide `background`. Hex needs no `#`."},
     {"format", ARG_CHOICE, "The output format.", .choices = FORMATS},
     {"q", ARG_INTEGER, "The output quality.", .min = 1, .max = 100},
+    {"width", ARG_LENGTH_X, "The same as `w`.", .min = 1},
+    {"height", ARG_LENGTH_Y, "The same as `h`.", .min = 1},
+    {"quality", ARG_INTEGER, "The same as `q`.", .min = 1, .max = 100},
     {0},
 };
 

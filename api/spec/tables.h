@@ -12,7 +12,7 @@ extern const arg_def spec_input_fields[];
 extern const arg_def spec_output_fields[];
 extern const arg_def spec_variant_fields[];
 
-/* `spec`, `preset`, then the shorthand in the order it is applied. */
+/* `spec`, `preset` and `ops`, the shorthand in the order it is applied, then other spellings. */
 extern const arg_def spec_query_fields[];
 
 /* A point and a rectangle, written as objects. */

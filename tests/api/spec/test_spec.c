@@ -221,9 +221,22 @@ TEST(mistakes_are_pointed_at)
                    "invalid_argument", "/variants/0/ops/0/font", "not a file");
 }
 
+TEST(form_fields_stand_for_their_keys)
+{
+    expect_same(
+        "", "width=20&height=10&quality=50",
+        "{'ops': [{'op': 'resize', 'width': 20, 'height': 10}], 'output': {'quality': 50}}");
+    expect_same("", "w=20&width=20", "[{'op': 'resize', 'width': 20}]");
+    expect_same("{'linear': true}", "ops=[{\"op\": \"trim\"}]&w=9",
+                "{'linear': true, 'ops': [{'op': 'trim'}, {'op': 'resize', 'width': 9}]}");
+    expect_refusal("", "w=20&width=30", "malformed_query", "", "w and width");
+    expect_refusal("", "preset=thumb&ops=[]", "malformed_query", "", "operations of its own");
+    expect_refusal("", "ops=[{\"op\": \"rotate\"}]", "missing_argument", "/ops/0/angle", "angle");
+}
+
 TEST(mistakes_in_the_query_name_their_parameter)
 {
-    expect_refusal("", "width=3", "unknown_parameter", "", "did you mean \"w\"?");
+    expect_refusal("", "widht=3", "unknown_parameter", "", "did you mean \"width\"?");
     expect_refusal("", "w=1&W=2", "malformed_query", "", "twice");
     expect_refusal("", "flip", "malformed_query", "", "needs a value");
     expect_refusal("", "fit=\xff", "malformed_query", "", "UTF-8");
@@ -302,6 +315,7 @@ int main(void)
         cmocka_unit_test(variants_complete_their_name_and_output),
         cmocka_unit_test(variant_names_are_safe_and_unique),
         cmocka_unit_test(mistakes_are_pointed_at),
+        cmocka_unit_test(form_fields_stand_for_their_keys),
         cmocka_unit_test(mistakes_in_the_query_name_their_parameter),
         cmocka_unit_test(a_bad_preset_is_found_when_the_file_is_read),
         cmocka_unit_test(operations_are_counted_on_the_way_to_each_output),
