@@ -1,9 +1,10 @@
 #include "api/codec/profile.h"
 
-#include <glib.h>
+#include <errno.h>
 #include <lcms2.h>
 #include <math.h>
 
+#include "api/codec/color/space.h"
 #include "core/base/srgb.h"
 
 /* sRGB's primaries adapted to D50, as ICC profiles hold them. */
@@ -55,94 +56,114 @@ static profile_kind classify_tables(cmsHPROFILE profile)
     return cmsIsTag(profile, cmsSigAToB0Tag) ? PROFILE_FOREIGN : PROFILE_NONE;
 }
 
-profile_kind profile_classify(byte_span bytes, int colors)
+/* NULL on failure. Grey goes to grey, and all else to RGB. */
+static cmsHTRANSFORM transform_to_srgb(cmsHPROFILE from, uint32_t layout, uint32_t flags)
 {
-    cmsHPROFILE profile = bytes.size ? cmsOpenProfileFromMem(bytes.data, bytes.size) : NULL;
-    if (!profile)
-        return PROFILE_NONE;
+    cmsHPROFILE to = color_space_open(&(color_space){0}, T_CHANNELS(layout) == 1 ? 1 : 3);
+    if (!to)
+        return NULL;
+    cmsHTRANSFORM transform = cmsCreateTransform(
+        from, layout, to, T_CHANNELS(layout) == 4 ? TYPE_RGB_8 : layout, INTENT_PERCEPTUAL, flags);
+    cmsCloseProfile(to);
+    return transform;
+}
+
+/* Only building a transform reads and checks every tag that it needs. */
+static bool can_be_applied(cmsHPROFILE profile, int colors)
+{
+    uint32_t layout = colors == 1 ? TYPE_GRAY_8 : colors == 3 ? TYPE_RGB_8 : TYPE_CMYK_8;
+    cmsHTRANSFORM transform = transform_to_srgb(profile, layout, cmsFLAGS_NOOPTIMIZE);
+    if (transform)
+        cmsDeleteTransform(transform);
+    return transform;
+}
+
+static profile_kind classify(cmsHPROFILE profile, int colors)
+{
     cmsColorSpaceSignature space = cmsGetColorSpace(profile);
     profile_kind kind = PROFILE_NONE;
     if (colors == 1 && space == cmsSigGrayData)
         kind = classify_curve(cmsReadTag(profile, cmsSigGrayTRCTag));
     else if (colors == 3 && space == cmsSigRgbData)
         kind = cmsIsMatrixShaper(profile) ? classify_matrix(profile) : classify_tables(profile);
-    else if (colors == 4 && space == cmsSigCmykData && cmsReadTag(profile, cmsSigAToB0Tag))
+    else if (colors == 4 && space == cmsSigCmykData && cmsIsTag(profile, cmsSigAToB0Tag))
         kind = PROFILE_FOREIGN;
-    cmsCloseProfile(profile);
+    return kind == PROFILE_FOREIGN && !can_be_applied(profile, colors) ? PROFILE_NONE : kind;
+}
+
+profile_kind profile_classify(byte_span bytes, int colors)
+{
+    if (!bytes.size)
+        return PROFILE_NONE;
+    errno = 0;
+    cmsHPROFILE profile = cmsOpenProfileFromMem(bytes.data, bytes.size);
+    profile_kind kind = profile ? classify(profile, colors) : PROFILE_NONE;
+    /* A lack of memory says nothing about the profile. Converting will succeed, or fail aloud. */
+    if (kind == PROFILE_NONE && errno == ENOMEM)
+        kind = PROFILE_FOREIGN;
+    if (profile)
+        cmsCloseProfile(profile);
     return kind;
 }
 
-static cmsToneCurve *srgb_curve(void)
+bool profile_is_ignored(byte_span bytes, int colors)
 {
-    return cmsBuildParametricToneCurve(
-        NULL, 4, (double[]){2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045});
-}
-
-static cmsHPROFILE rgb_profile(const cmsCIExyYTRIPLE *primaries, cmsToneCurve *curve)
-{
-    static const cmsCIExyY d65 = {0.3127, 0.3290, 1};
-    return curve ? cmsCreateRGBProfile(&d65, primaries, (cmsToneCurve *[]){curve, curve, curve})
-                 : NULL;
+    /* Grey files often keep the sRGB profile of their original, and lose nothing without it. */
+    return bytes.size && profile_classify(bytes, colors) == PROFILE_NONE &&
+           profile_classify(bytes, colors == 1 ? 3 : 1) != PROFILE_SRGB;
 }
 
 void *profile_for_primaries(int primaries, size_t *size)
 {
-    static const cmsCIExyYTRIPLE bt2020 = {{0.708, 0.292, 1}, {0.170, 0.797, 1}, {0.131, 0.046, 1}};
-    static const cmsCIExyYTRIPLE p3 = {{0.680, 0.320, 1}, {0.265, 0.690, 1}, {0.150, 0.060, 1}};
-    enum {
-        CREATED_AT = 24,
-        CREATED_BYTES = 12
-    };
-    if (primaries != 9 && primaries != 12)
-        return NULL;
-    cmsToneCurve *curve = srgb_curve();
-    cmsHPROFILE profile = rgb_profile(primaries == 9 ? &bt2020 : &p3, curve);
-    cmsFreeToneCurve(curve);
-    if (!profile)
-        return NULL;
-    uint8_t bytes[2048];
-    cmsUInt32Number length = sizeof bytes;
-    *size = cmsSaveProfileToMem(profile, bytes, &length) ? length : 0;
-    cmsCloseProfile(profile);
-    /* The profile may be embedded, and equal requests give equal bytes. */
-    memset(bytes + CREATED_AT, 0, CREATED_BYTES);
-    return g_memdup2(bytes, *size);
+    color_space space = color_space_from_cicp(primaries, 13);
+    return color_space_profile(&space, 3, size);
 }
 
-/* Grey, or sRGB's primaries, with that tone curve. */
-static cmsHPROFILE profile_with_curve(cmsToneCurve *curve, int colors)
+/* sRGB's primaries with a grey profile's curve on each. */
+static cmsHPROFILE widen_grey(cmsHPROFILE grey)
 {
-    static const cmsCIExyYTRIPLE srgb = {{0.64, 0.33, 1}, {0.30, 0.60, 1}, {0.15, 0.06, 1}};
-    return curve && colors == 1 ? cmsCreateGrayProfile(cmsD50_xyY(), curve)
-                                : rgb_profile(&srgb, curve);
+    const cmsToneCurve *curve = cmsReadTag(grey, cmsSigGrayTRCTag);
+    cmsHPROFILE rgb = curve ? color_space_open(&(color_space){0}, 3) : NULL;
+    for (int c = 0; rgb && c < 3; c++) {
+        if (!cmsWriteTag(rgb, srgb_channels[c].curve, curve)) {
+            cmsCloseProfile(rgb);
+            rgb = NULL;
+        }
+    }
+    return rgb;
 }
 
-/* A grey picture may have become RGB since decoding; its curve then holds for each channel. */
+/* What an RGB profile says of neutral pixels. */
+static cmsHPROFILE narrow_rgb(cmsHPROFILE rgb)
+{
+    const cmsToneCurve *curve = cmsReadTag(rgb, cmsSigGreenTRCTag);
+    return curve ? cmsCreateGrayProfile(cmsD50_xyY(), curve) : NULL;
+}
+
+/* The picture may have gone from grey to RGB since decoding, or the other way. */
 static cmsHPROFILE open_input(byte_span bytes, int colors)
 {
     cmsHPROFILE profile = cmsOpenProfileFromMem(bytes.data, bytes.size);
-    if (!profile || colors == 1 || cmsGetColorSpace(profile) != cmsSigGrayData)
+    if (!profile || (colors == 1) == (cmsGetColorSpace(profile) == cmsSigGrayData))
         return profile;
-    cmsHPROFILE widened = profile_with_curve(cmsReadTag(profile, cmsSigGrayTRCTag), colors);
+    cmsHPROFILE fitted = colors == 1 ? narrow_rgb(profile) : widen_grey(profile);
     cmsCloseProfile(profile);
-    return widened;
+    return fitted;
 }
 
-static cmsHTRANSFORM make_transform(byte_span bytes, uint32_t layout)
+static warp_status make_transform(profile_converter *converter, uint32_t layout)
 {
-    int colors = T_CHANNELS(layout);
-    cmsToneCurve *curve = srgb_curve();
-    cmsHPROFILE from = open_input(bytes, colors), to = profile_with_curve(curve, colors);
+    profile_converter_clear(converter);
+    errno = 0;
+    cmsHPROFILE from = open_input(converter->profile, T_CHANNELS(layout));
     /* lcms would replace a 16-bit transform with a coarse table. */
     uint32_t flags = T_BYTES(layout) == 2 ? cmsFLAGS_NOOPTIMIZE : 0;
-    cmsHTRANSFORM transform =
-        from && to ? cmsCreateTransform(from, layout, to, layout, INTENT_PERCEPTUAL, flags) : NULL;
+    converter->transform = from ? transform_to_srgb(from, layout, flags) : NULL;
+    warp_status failure = errno == ENOMEM ? WARP_NO_MEMORY : WARP_SOURCE_FAILED;
+    converter->layout = layout;
     if (from)
         cmsCloseProfile(from);
-    if (to)
-        cmsCloseProfile(to);
-    cmsFreeToneCurve(curve);
-    return transform;
+    return converter->transform ? WARP_OK : failure;
 }
 
 warp_status profile_convert(profile_converter *converter, const warp_image *image,
@@ -151,18 +172,27 @@ warp_status profile_convert(profile_converter *converter, const warp_image *imag
     int colors = warp_color_channels(image->channels);
     uint32_t layout = COLORSPACE_SH(colors == 1 ? PT_GRAY : PT_RGB) | CHANNELS_SH(colors) |
                       EXTRA_SH(image->channels - colors) | BYTES_SH(image->depth / 8);
-    if (layout != converter->layout) {
-        profile_converter_clear(converter);
-        converter->transform = make_transform(converter->profile, layout);
-        converter->layout = layout;
+    if (!converter->transform || layout != converter->layout) {
+        warp_status status = make_transform(converter, layout);
+        if (status != WARP_OK)
+            return status;
     }
-    for (int y = 0; converter->transform && y < image->height; y++) {
+    for (int y = 0; y < image->height; y++) {
         if (y % 16 == 0 && warp_exec_cancelled(exec))
             return WARP_CANCELLED;
         uint8_t *row = warp_image_row(image, y);
         cmsDoTransform(converter->transform, row, row, image->width);
     }
     return WARP_OK;
+}
+
+bool profile_check(api_error *error, warp_status status)
+{
+    if (status != WARP_SOURCE_FAILED)
+        return api_check(error, status);
+    return api_fail(error, 422, "unsupported_image",
+                    "the image's ICC profile cannot be applied to its pixels; set input.profile to "
+                    "false to take them as sRGB");
 }
 
 void profile_converter_clear(profile_converter *converter)

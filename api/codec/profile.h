@@ -4,6 +4,7 @@
 
 #include <warp/image.h>
 
+#include "api/base/error.h"
 #include "api/codec/bytes.h"
 
 typedef enum profile_kind {
@@ -12,8 +13,12 @@ typedef enum profile_kind {
     PROFILE_FOREIGN,
 } profile_kind;
 
-/* For pixels with 1, 3 or (CMYK) 4 colour channels. Takes microseconds for an sRGB profile. */
+/* For pixels with 1, 3 or (CMYK) 4 colour channels. Takes microseconds for an sRGB profile.
+ * A foreign one has been tried, and lcms can convert from it. */
 profile_kind profile_classify(byte_span profile, int colors);
+
+/* Whether there is a profile that cannot be used, and the warning `profile_ignored` is due. */
+bool profile_is_ignored(byte_span profile, int colors);
 
 /* The profile for the ITU-T H.273 primaries 9 (BT.2020) or 12 (Display P3), with sRGB's curve; NULL
  * for others. Released with g_free. */
@@ -26,9 +31,11 @@ typedef struct profile_converter {
     uint32_t layout;
 } profile_converter;
 
-/* In place. A profile that cannot be applied leaves the pixels as they are. */
+/* In place. WARP_SOURCE_FAILED if the profile cannot be applied. */
 warp_status profile_convert(profile_converter *converter, const warp_image *image,
                             const warp_exec *exec);
+/* As api_check, for what profile_convert returns. */
+bool profile_check(api_error *error, warp_status status);
 void profile_converter_clear(profile_converter *converter);
 
 #endif
