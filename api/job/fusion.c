@@ -17,6 +17,14 @@ bool fusion_accepts(const fusion *run, const op_geometry *geometry)
            geometry->interpolation == run->interpolation || !resamples(geometry);
 }
 
+bool fusion_admits(fusion *run, const op_geometry *geometry, warp_shape shape,
+                   const warp_exec *exec)
+{
+    (void)shape;
+    (void)exec;
+    return fusion_accepts(run, geometry);
+}
+
 void fusion_add(fusion *run, const op_geometry *geometry)
 {
     for (int i = 0; i < geometry->stage_count; i++)

@@ -16,6 +16,9 @@ typedef struct fusion {
 
 /* False if the operation names another interpolation than those gathered so far. */
 bool fusion_accepts(const fusion *run, const op_geometry *geometry);
+/* Whether the operation may join the run, whose first stage reads a picture of that shape. */
+bool fusion_admits(fusion *run, const op_geometry *geometry, warp_shape shape,
+                   const warp_exec *exec);
 void fusion_add(fusion *run, const op_geometry *geometry);
 
 /* Completes a step whose input and operations are set, and empties the run. */
