@@ -19,6 +19,9 @@ static const format_info formats[FORMAT_COUNT] = {
     [FORMAT_SVG] = {"svg", "image/svg+xml", "svg", true, false, "SVG", 0, 0},
     [FORMAT_PDF] = {"pdf", "application/pdf", "pdf", true, false, "PDF", 0, 0},
     [FORMAT_RAW] = {"raw", "application/octet-stream", "raw", true, false, "raw", 0, 0},
+    [FORMAT_ICO] = {"ico", "image/x-icon", "ico", true, false, "ICO", 0, 4},
+    [FORMAT_JP2] = {"jp2", "image/jp2", "jp2", true, false, "JPEG 2000", 0, 0},
+    [FORMAT_CAMERA] = {"camera", "image/x-dcraw", "dng", false, false, "camera raw", 0, 0},
 };
 
 const format_info *format_describe(image_format format)
@@ -32,7 +35,8 @@ image_format format_named(const char *name)
         const char *name;
         image_format format;
     } aliases[] = {{"jpe", FORMAT_JPEG}, {"jfif", FORMAT_JPEG}, {"heif", FORMAT_HEIC},
-                   {"pbm", FORMAT_PNM},  {"pgm", FORMAT_PNM},   {"ppm", FORMAT_PNM}};
+                   {"pbm", FORMAT_PNM},  {"pgm", FORMAT_PNM},   {"ppm", FORMAT_PNM},
+                   {"apng", FORMAT_PNG}, {"j2k", FORMAT_JP2}};
     for (image_format format = FORMAT_JPEG; format < FORMAT_COUNT; format++) {
         if (!g_ascii_strcasecmp(name, formats[format].name) ||
             !g_ascii_strcasecmp(name, formats[format].extension))

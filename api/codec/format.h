@@ -21,12 +21,18 @@ typedef enum image_format {
     FORMAT_SVG,
     FORMAT_PDF,
     FORMAT_RAW,
+    FORMAT_ICO,
+    FORMAT_JP2,
+    FORMAT_CAMERA, /* a camera's raw file, of which the preview is read */
     FORMAT_COUNT,
 } image_format;
 
 /* A set of formats. */
 typedef uint32_t format_set;
 #define FORMAT_BIT(format) ((format_set)1 << (format))
+
+/* Those that are read only with --allow-format. */
+#define FORMATS_OPT_IN (FORMAT_BIT(FORMAT_SVG) | FORMAT_BIT(FORMAT_PDF) | FORMAT_BIT(FORMAT_JP2))
 
 typedef struct format_info {
     const char *name, *media_type, *extension;

@@ -18,6 +18,7 @@ static const struct {
     [FORMAT_JXL] = {"jxlload_source", "jxlsave_buffer"},
     [FORMAT_SVG] = {"svgload_source", NULL},
     [FORMAT_PDF] = {"pdfload_source", NULL},
+    [FORMAT_JP2] = {"jp2kload_source", NULL},
 };
 
 const char *library_loader(image_format format)
@@ -74,6 +75,7 @@ bool codec_init(const char *program, api_error *error)
 bool format_can_read(image_format format)
 {
     return format == FORMAT_BMP || format == FORMAT_PNM || format == FORMAT_RAW ||
+           format == FORMAT_ICO || format == FORMAT_CAMERA ||
            is_installed(format, library_loader(format));
 }
 
@@ -96,7 +98,8 @@ bool format_can_write(image_format format)
 {
     static GOnce once = G_ONCE_INIT;
     static bool has_av1;
-    if (format != FORMAT_RAW && !is_installed(format, library_saver(format)))
+    if (format != FORMAT_RAW && format != FORMAT_ICO &&
+        !is_installed(format, library_saver(format)))
         return false;
     return format != FORMAT_AVIF || *(bool *)g_once(&once, try_av1, &has_av1);
 }

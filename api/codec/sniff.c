@@ -33,6 +33,13 @@ static bool is_bmp(byte_span file)
     return SPAN_HAS(file, 0, "BM") && header >= 12 && header <= 124;
 }
 
+/* The magic is weak, so the first picture must also lie after the list of them. */
+static bool is_ico(byte_span file)
+{
+    size_t count = span_little(file, 4, 2);
+    return SPAN_HAS(file, 0, "\0\0\1\0") && count && span_little(file, 18, 4) >= 6 + 16 * count;
+}
+
 static bool is_pnm(byte_span file)
 {
     if (file.size < 4 || file.data[0] != 'P' || file.data[1] < '1' || file.data[1] > '6')
@@ -76,12 +83,19 @@ image_format format_sniff(const uint8_t *data, size_t size)
         size_t count;
         image_format format;
     } magics[] = {
-        {MAGIC(0, "\xff\xd8\xff"), FORMAT_JPEG}, {MAGIC(0, "\x89PNG\r\n\x1a\n"), FORMAT_PNG},
-        {MAGIC(0, "GIF87a"), FORMAT_GIF},        {MAGIC(0, "GIF89a"), FORMAT_GIF},
-        {MAGIC(0, "II*\0"), FORMAT_TIFF},        {MAGIC(0, "MM\0*"), FORMAT_TIFF},
-        {MAGIC(0, "II+\0"), FORMAT_TIFF},        {MAGIC(0, "MM\0+"), FORMAT_TIFF},
-        {MAGIC(0, "\xff\x0a"), FORMAT_JXL},      {MAGIC(0, "\0\0\0\x0cJXL \r\n\x87\n"), FORMAT_JXL},
+        {MAGIC(0, "\xff\xd8\xff"), FORMAT_JPEG},
+        {MAGIC(0, "\x89PNG\r\n\x1a\n"), FORMAT_PNG},
+        {MAGIC(0, "GIF87a"), FORMAT_GIF},
+        {MAGIC(0, "GIF89a"), FORMAT_GIF},
+        {MAGIC(0, "II*\0"), FORMAT_TIFF},
+        {MAGIC(0, "MM\0*"), FORMAT_TIFF},
+        {MAGIC(0, "II+\0"), FORMAT_TIFF},
+        {MAGIC(0, "MM\0+"), FORMAT_TIFF},
+        {MAGIC(0, "\xff\x0a"), FORMAT_JXL},
+        {MAGIC(0, "\0\0\0\x0cJXL \r\n\x87\n"), FORMAT_JXL},
         {MAGIC(0, "%PDF-"), FORMAT_PDF},
+        {MAGIC(4, "jP  \r\n\x87\n"), FORMAT_JP2},
+        {MAGIC(0, "\xff\x4f\xff\x51"), FORMAT_JP2},
     };
     byte_span file = {data, size};
     if (is_canon_raw(file))
@@ -95,6 +109,7 @@ image_format format_sniff(const uint8_t *data, size_t size)
     if (SPAN_HAS(file, 4, "ftyp"))
         return sniff_heif(file);
     return is_bmp(file)                             ? FORMAT_BMP
+           : is_ico(file)                           ? FORMAT_ICO
            : is_pnm(file)                           ? FORMAT_PNM
            : SPAN_HAS(root_element(file), 0, "svg") ? FORMAT_SVG
                                                     : FORMAT_UNKNOWN;
@@ -119,9 +134,6 @@ const char *format_guess_foreign(const uint8_t *data, size_t size)
     } magics[] = {
         {MAGIC(0, "8BPS"), "a Photoshop (PSD) file"},
         {MAGIC(0, "gimp xcf"), "a GIMP (XCF) file"},
-        {MAGIC(4, "jP  "), "a JPEG 2000 image"},
-        {MAGIC(0, "\xff\x4f\xff\x51"), "a JPEG 2000 image"},
-        {MAGIC(0, "\0\0\1\0"), "a Windows icon (ICO)"},
         {MAGIC(0, "icns"), "an Apple icon (ICNS)"},
         {MAGIC(0, "v/1\1"), "an OpenEXR image"},
         {MAGIC(0, "#?RADIANCE"), "a Radiance HDR image"},

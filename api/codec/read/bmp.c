@@ -1,7 +1,7 @@
 /* Windows and OS/2 bitmaps, which libvips reads only through ImageMagick. */
 #include <stdlib.h>
 
-#include "api/codec/read/reader.h"
+#include "api/codec/read/readers.h"
 
 enum {
     PLAIN,
@@ -138,6 +138,9 @@ static bool bmp_open(decoder *dec, api_error *error)
     size_t end = state->pixels_at + (height - 1) * state->row_bytes + (width * state->bits + 7) / 8;
     dec->truncated = is_run_length(state) ? !unpack_runs(dec, NULL) : end > file.size;
     dec->held_bytes = is_run_length(state) ? width * height : 0;
+    dec->header.lossless = true;
+    dec->header.has_palette = state->bits <= 8;
+    dec->header.bits = MIN(state->bits, 8);
     dec->profile = embedded_profile(state, file);
     return true;
 }
@@ -200,4 +203,5 @@ static void bmp_close(decoder *dec)
     free(state->indices);
 }
 
-const reader bmp_reader = {sizeof(bmp), bmp_open, bmp_start, bmp_read, bmp_close};
+const reader bmp_reader = {sizeof(bmp), .open = bmp_open, .start = bmp_start, .read = bmp_read,
+                           .close = bmp_close};

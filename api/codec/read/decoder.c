@@ -1,66 +1,19 @@
 #include <stdlib.h>
 
-#include "api/codec/read/reader.h"
+#include "api/codec/read/readers.h"
 #include "api/spec/arg.h"
 
-static const char *title(const decoder *dec)
-{
-    return format_describe(dec->header.format)->title;
-}
-
-bool decoder_fail_unreadable(const decoder *dec, api_error *error)
-{
-    if (!dec->truncated)
-        return api_fail(error, 422, "damaged_image",
-                        "the %s file is damaged, or uses a feature that cannot be decoded; save it "
-                        "again from its source",
-                        title(dec));
-    return api_fail(
-        error, 422, "truncated_image", "the %s file is truncated: it ends early, after %zu bytes%s",
-        title(dec), dec->file.size,
-        dec->allow_truncated ? ", and nothing can be decoded from them; send the whole file"
-                             : "; send the whole file, or set input.allow_truncated");
-}
-
-bool decoder_fail_side(const decoder *dec, int limit, api_error *error)
-{
-    return api_fail(error, 413, "too_many_pixels",
-                    "the %s header gives a side of more than %d pixels, which is too large "
-                    "whatever --max-pixels allows",
-                    title(dec), limit);
-}
-
-bool decoder_set_shape(decoder *dec, int64_t width, int64_t height, int channels, int depth,
-                       api_error *error)
-{
-    if (width < 1 || height < 1)
-        return decoder_fail_unreadable(dec, error);
-    if (MAX(width, height) > WARP_MAX_SIDE)
-        return decoder_fail_side(dec, WARP_MAX_SIDE, error);
-    dec->header.shape = (warp_shape){(int)width, (int)height, channels, depth};
-    return true;
-}
-
-bool decoder_check_page(const decoder *dec, api_error *error)
-{
-    if (dec->page < dec->header.frames)
-        return true;
-    api_fail(error, 422, "no_such_frame",
-             "input.frames is %d, but the image has %d frame%s; they are numbered from 0",
-             dec->page, dec->header.frames, dec->header.frames == 1 ? "" : "s");
-    api_error_under(error, "frames");
-    return api_error_under(error, "input");
-}
+#define DEFAULT_DELAY 100
 
 static bool refuse_foreign(const decoder_params *params, api_error *error)
 {
     const char *guess = params->size ? format_guess_foreign(params->data, params->size) : "empty";
-    return api_fail(error, 415, "unsupported_format",
-                    "the data %s%s; send JPEG, PNG, WebP, GIF, TIFF, AVIF, HEIC, JPEG XL, BMP or "
-                    "PNM, or describe headerless pixels in input.raw",
-                    guess ? "is not an image that can be read: it seems to be "
-                          : "is in no known image format",
-                    guess ? guess : "");
+    return api_fail(
+        error, 415, "unsupported_format",
+        "the data %s%s; send JPEG, PNG, WebP, GIF, TIFF, AVIF, HEIC, JPEG XL, BMP, ICO or "
+        "PNM, or describe headerless pixels in input.raw",
+        guess ? "is not an image that can be read: it seems to be " : "is in no known image format",
+        guess ? guess : "");
 }
 
 static bool find_format(image_format *format, const decoder_params *params, api_error *error)
@@ -73,8 +26,7 @@ static bool find_format(image_format *format, const decoder_params *params, api_
         return api_fail(error, 415, "unsupported_format",
                         "the image is %s, and the libvips installed here cannot read that",
                         info->title);
-    if ((*format == FORMAT_SVG || *format == FORMAT_PDF) &&
-        !(params->allowed & FORMAT_BIT(*format)))
+    if (FORMAT_BIT(*format) & FORMATS_OPT_IN & ~params->allowed)
         return api_fail(error, 415, "disabled_format",
                         "the image is %s, which is read only with --allow-format %s", info->title,
                         info->name);
@@ -83,41 +35,51 @@ static bool find_format(image_format *format, const decoder_params *params, api_
 
 static bool read_header(decoder *dec, api_error *error)
 {
-    image_format format = dec->header.format;
-    dec->reader = format == FORMAT_BMP   ? &bmp_reader
-                  : format == FORMAT_PNM ? &pnm_reader
-                  : format == FORMAT_RAW ? &raw_reader
-                                         : &libvips_reader;
-    if (dec->reader->state_size && !(dec->state = calloc(1, dec->reader->state_size)))
-        return api_fail_memory(error);
-    if (!dec->reader->open(dec, error) || !decoder_check_page(dec, error))
+    image_header *header = &dec->header;
+    if (warp_exec_cancelled(dec->exec))
+        return api_check(error, WARP_CANCELLED);
+    if (!reader_open(dec, reader_choose(dec), error) || !decoder_check_page(dec, error))
         return false;
     if (dec->truncated && !dec->allow_truncated)
         return decoder_fail_unreadable(dec, error);
-    dec->profile_kind =
-        profile_classify(dec->profile, warp_color_channels(dec->header.shape.channels));
+    if (dec->truncated)
+        header->warnings |= WARNING_BIT(WARNING_TRUNCATED);
+    if (!header->bits)
+        header->bits = header->shape.depth;
+    if (dec->ignore_profile)
+        dec->profile = (byte_span){0};
+    dec->profile_kind = profile_classify(dec->profile, warp_color_channels(header->shape.channels));
+    if (dec->profile.size && dec->profile_kind == PROFILE_NONE)
+        header->warnings |= WARNING_BIT(WARNING_PROFILE_IGNORED);
     dec->converter.profile = dec->profile;
     return true;
 }
 
-decoder *decoder_open(const decoder_params *params, api_error *error)
+static shrink_mode shrink_mode_of(const json_t *input)
 {
-    image_format format;
-    if (!find_format(&format, params, error))
-        return NULL;
+    if (json_is_false(json_object_get(input, "shrink_on_load")))
+        return SHRINK_NEVER;
+    return arg_is(input, "shrink_on_load", "fast") ? SHRINK_FAST : SHRINK_CLEAN;
+}
+
+static decoder *open_as(image_format format, int page, const decoder_params *params,
+                        api_error *error)
+{
     decoder *dec = malloc(sizeof *dec);
     if (!dec) {
         api_fail_memory(error);
         return NULL;
     }
-    const json_t *page = json_object_get(params->input, "frames");
     *dec = (decoder){
         .file = {params->data, params->size},
         .input = params->input,
         .exec = params->exec,
         .allow_truncated = arg_bool(params->input, "allow_truncated"),
-        .page = json_is_number(page) ? (int)json_number_value(page) : -1,
-        .header = {.format = format, .orientation = 1, .frames = 1},
+        .ignore_profile = json_is_false(json_object_get(params->input, "profile")),
+        .shrink_on_load = shrink_mode_of(params->input),
+        .page = page,
+        .header =
+            {.format = format, .orientation = 1, .frames = 1, .subsample_x = 1, .subsample_y = 1},
     };
     if (!read_header(dec, error)) {
         decoder_free(dec);
@@ -126,15 +88,29 @@ decoder *decoder_open(const decoder_params *params, api_error *error)
     return dec;
 }
 
+decoder *decoder_open(const decoder_params *params, api_error *error)
+{
+    image_format format;
+    if (!find_format(&format, params, error))
+        return NULL;
+    const json_t *page = json_object_get(params->input, "frames");
+    return open_as(format, json_is_number(page) ? (int)json_number_value(page) : -1, params, error);
+}
+
+decoder *decoder_open_page(const decoder *dec, int page, api_error *error)
+{
+    decoder_params params = {dec->file.data, dec->file.size, dec->input, .exec = dec->exec};
+    return open_as(dec->header.format, page, &params, error);
+}
+
 void decoder_free(decoder *dec)
 {
     if (!dec)
         return;
-    if (dec->state && dec->reader->close)
-        dec->reader->close(dec);
-    free(dec->state);
+    reader_close(dec);
     profile_converter_clear(&dec->converter);
     g_clear_object(&dec->metadata);
+    g_free(dec->delays);
     g_free(dec->profile_copy);
     free(dec);
 }
@@ -144,9 +120,42 @@ const image_header *decoder_header(const decoder *dec)
     return &dec->header;
 }
 
+byte_span decoder_file(const decoder *dec)
+{
+    return dec->file;
+}
+
+byte_span decoder_profile(const decoder *dec)
+{
+    return dec->profile_kind == PROFILE_NONE ? (byte_span){0} : dec->profile;
+}
+
+VipsImage *decoder_metadata(const decoder *dec)
+{
+    return dec->metadata;
+}
+
+int decoder_delay(const decoder *dec, int frame)
+{
+    return dec->delays && frame < dec->header.frames ? dec->delays[frame] : DEFAULT_DELAY;
+}
+
+static reduction choose_size(const decoder *dec, double shrink)
+{
+    return dec->reader->reduce ? dec->reader->reduce(dec, shrink > 0 ? shrink : 1)
+                               : reduction_none(dec->header.shape);
+}
+
+size_t decoder_scratch_bytes(const decoder *dec, double shrink)
+{
+    const reader *from = dec->reader;
+    double bytes = from->scratch_bytes ? from->scratch_bytes(dec, choose_size(dec, shrink)) : 0;
+    return (size_t)MIN(bytes + (double)dec->held_bytes, 1e18);
+}
+
 warp_source decoder_describe(const decoder *dec, double shrink)
 {
-    reduction size = reduction_choose(dec, shrink);
+    reduction size = choose_size(dec, shrink);
     return (warp_source){
         .image = {.width = size.width,
                   .height = size.height,
@@ -168,7 +177,7 @@ bool decoder_start(warp_source *source, decoder *dec, int frame, double shrink, 
     *source = decoder_describe(dec, shrink);
     source->read = read_rows;
     source->opaque = dec;
-    dec->size = reduction_choose(dec, shrink);
+    dec->size = choose_size(dec, shrink);
     return !dec->reader->start || dec->reader->start(dec, frame, error);
 }
 

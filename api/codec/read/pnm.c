@@ -1,6 +1,6 @@
 /* PBM, PGM and PPM, binary and plain. libvips' loader neither scales by the maximum value nor
  * notices that a plain file ends early. */
-#include "api/codec/read/reader.h"
+#include "api/codec/read/readers.h"
 
 typedef struct pnm {
     bool plain, bitmap;
@@ -60,6 +60,8 @@ static bool pnm_open(decoder *dec, api_error *error)
         return decoder_fail_unreadable(dec, error);
     if (!decoder_set_shape(dec, width, height, channels, max > 255 ? 16 : 8, error))
         return false;
+    dec->header.lossless = true;
+    dec->header.bits = (int)g_bit_storage(max);
     state->max = max;
     state->pixels_at = at + 1;
     if (state->plain)
@@ -124,4 +126,4 @@ static warp_status pnm_read(decoder *dec, const warp_image *rows, int x, int y)
     return WARP_OK;
 }
 
-const reader pnm_reader = {sizeof(pnm), pnm_open, pnm_start, pnm_read, NULL};
+const reader pnm_reader = {sizeof(pnm), .open = pnm_open, .start = pnm_start, .read = pnm_read};

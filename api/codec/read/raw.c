@@ -1,5 +1,5 @@
 /* Headerless pixels. */
-#include "api/codec/read/reader.h"
+#include "api/codec/read/readers.h"
 #include "api/spec/arg.h"
 
 _Static_assert(G_BYTE_ORDER == G_LITTLE_ENDIAN, "raw samples are copied as they are");
@@ -10,6 +10,7 @@ static bool raw_open(decoder *dec, api_error *error)
     if (!decoder_set_shape(dec, arg_int(raw, "width"), arg_int(raw, "height"),
                            arg_int(raw, "channels"), arg_int(raw, "depth"), error))
         return false;
+    dec->header.lossless = true;
     warp_shape shape = dec->header.shape;
     size_t needed = warp_shape_bytes(shape);
     dec->truncated = dec->file.size < needed;

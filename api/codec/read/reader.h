@@ -6,42 +6,49 @@
 
 #include "api/codec/decoder.h"
 #include "api/codec/profile.h"
+#include "api/codec/read/reduction.h"
 
 typedef struct reader {
     size_t state_size;
-    /* Fills in the header, and whichever of the fields after it apply. */
+    /* Fills in the header, and whichever of the fields after it apply. This runs before the job is
+     * admitted, so it must take little memory and time, whatever the file holds. */
     bool (*open)(decoder *dec, api_error *error);
-    /* Optional. */
+    /* Optional. `dec->size` is the size to deliver. */
     bool (*start)(decoder *dec, int frame, api_error *error);
     /* As a warp_source reads. */
     warp_status (*read)(decoder *dec, const warp_image *rows, int x, int y);
     /* Optional; also called after a failed `open`. */
     void (*close)(decoder *dec);
+    /* Optional: the size to deliver when the plan shrinks by `shrink`, if not always the full. */
+    reduction (*reduce)(const decoder *dec, double shrink);
+    /* Optional: a bound on the memory that delivering that size takes, beside `held_bytes`. */
+    double (*scratch_bytes)(const decoder *dec, reduction size);
 } reader;
 
-extern const reader libvips_reader, bmp_reader, pnm_reader, raw_reader;
-
-/* A size at which a decoder can deliver the picture. */
-typedef struct reduction {
-    int width, height;
-    double shrink_x, shrink_y;
-    double scale; /* to ask of the loader */
-} reduction;
+typedef enum shrink_mode {
+    SHRINK_NEVER,
+    SHRINK_CLEAN, /* the default: only as far as it does not alias */
+    SHRINK_FAST,
+} shrink_mode;
 
 struct decoder {
     const reader *reader;
-    void *state; /* the reader's own, zeroed at first */
+    void *state;           /* the reader's own, zeroed at first */
+    struct loader *loader; /* see loader.h; or NULL */
     byte_span file;
     const json_t *input;
     const warp_exec *exec;
     bool allow_truncated;
+    bool ignore_profile; /* deliver the stored numbers: no profile, and no tone mapping */
+    shrink_mode shrink_on_load;
     int page; /* the one that `input.frames` picks, or -1 */
 
     image_header header;
     bool truncated;
     VipsImage *metadata;    /* owned, or NULL */
+    int *delays;            /* of each frame, in milliseconds; from g_malloc, or NULL */
     byte_span profile;      /* as the file has it, if that is how the pixels are delivered */
-    void *profile_copy;     /* owned, or NULL */
+    void *profile_copy;     /* from g_malloc, or NULL */
     size_t held_bytes;      /* what the file's layout makes the reader hold, at any reduction */
     int loader_pixel_bytes; /* the size of a pixel on its way through libvips */
 
@@ -51,15 +58,26 @@ struct decoder {
     api_error failure; /* status 0 unless a reader has more to say than "damaged" */
 };
 
-reduction reduction_choose(const decoder *dec, double shrink);
+/* Makes `next` the decoder's reader, and opens it. A reader's `open` may end with this to hand the
+ * file over: that reader is closed first, and its state is freed. */
+bool reader_open(decoder *dec, const reader *next, api_error *error);
+void reader_close(decoder *dec);
 
-/* Both return false. The first says "truncated" if the file is known to be. */
+/* These return false. The first says "truncated" if the file is known to be, else "damaged". */
 bool decoder_fail_unreadable(const decoder *dec, api_error *error);
 bool decoder_fail_side(const decoder *dec, int limit, api_error *error);
+/* For a sound file. `feature` follows "the PNG file uses". */
+bool decoder_fail_feature(const decoder *dec, const char *feature, api_error *error);
 
 /* Checks the sides that a header gives, and stores the shape. */
 bool decoder_set_shape(decoder *dec, int64_t width, int64_t height, int channels, int depth,
                        api_error *error);
+
+/* Takes over `profile`, which is from g_malloc or NULL, in place of any earlier one. */
+void decoder_set_profile(decoder *dec, void *profile, size_t size);
+
+/* Copies a block such as VIPS_META_EXIF_NAME into the metadata, unless it is empty. */
+void decoder_set_blob(decoder *dec, const char *name, byte_span block);
 
 /* False, with an error, if the file has no page of the number that `input.frames` gives. */
 bool decoder_check_page(const decoder *dec, api_error *error);

@@ -56,10 +56,10 @@ static int named_primaries(byte_span file)
 static void keep_profile(decoder *dec, byte_span profile)
 {
     bool is_heif = dec->header.format == FORMAT_AVIF || dec->header.format == FORMAT_HEIC;
-    dec->profile_copy = is_heif && !profile.size
-                            ? profile_for_primaries(named_primaries(dec->file), &profile.size)
-                            : g_memdup2(profile.data, profile.size);
-    dec->profile = (byte_span){dec->profile_copy, profile.size};
+    void *copy = is_heif && !profile.size
+                     ? profile_for_primaries(named_primaries(dec->file), &profile.size)
+                     : g_memdup2(profile.data, profile.size);
+    decoder_set_profile(dec, copy, profile.size);
 }
 
 static bool has_usable_samples(const VipsImage *image)

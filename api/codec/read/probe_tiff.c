@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <tiffio.h>
 
-#include "api/codec/read/survey.h"
+#include "api/codec/read/probe.h"
 
 typedef struct cursor {
     byte_span file;
@@ -91,15 +91,15 @@ static int unusual_bits(TIFF *tiff)
     return usual ? 0 : bits;
 }
 
-survey survey_tiff(byte_span file, int page)
+probe probe_tiff(byte_span file, int page)
 {
     cursor in = {.file = file};
     /* Not mapped and not chopped into smaller strips, as libvips opens it. */
     TIFF *tiff = TIFFClientOpen("", "rmc", &in, cursor_read, cursor_read, cursor_seek, cursor_close,
                                 cursor_size, NULL, NULL);
     if (!tiff)
-        return (survey){.truncated = in.overran};
-    survey found = {0};
+        return (probe){.truncated = in.overran};
+    probe found = {0};
     int index = 0;
     do {
         found.truncated |= pixels_are_cut(tiff, file.size);

@@ -1,23 +1,26 @@
-/* The formats that libvips decodes. Strips are pulled from its sequential loaders on the calling
- * thread, so nothing is decoded until it is asked for. */
+/* Strips are pulled from libvips' sequential loaders on the calling thread, so nothing is decoded
+ * until it is asked for. */
+#include "api/codec/read/loader.h"
+
 #include <math.h>
 #include <stdlib.h>
 
 #include "api/codec/library.h"
-#include "api/codec/read/mend.h"
 #include "api/codec/read/samples.h"
-#include "api/codec/read/survey.h"
 #include "api/codec/vips_bridge.h"
-
-/* libpng allocates and clears rows while it reads the header. */
-#define MAX_PNG_WIDTH 1000000
 
 #define SKIP_ROWS 16
 
+/* Codec tables, colour transforms and libvips' objects. */
+#define FIXED_BYTES (4 << 20)
+
+/* libvips' line cache, and the strips between the steps after it. */
+#define CACHED_ROWS 256
+
 typedef struct loader {
-    GByteArray *mended;  /* stands in for a truncated file */
+    loader_params params;
     VipsSource *source;  /* of the latest load */
-    bool header_is_used; /* pixels have been pulled through the decoder's `metadata` */
+    bool header_is_used; /* the decoder's `metadata` cannot give the pixels (again) */
     VipsImage *image;    /* `frames` of them from `first_frame` on, stacked */
     VipsRegion *region;
     int first_frame, frames;
@@ -32,31 +35,29 @@ static bool is_drawing(image_format format)
 
 static void set_options(VipsOperation *op, const decoder *dec, int page, int frames, double scale)
 {
-    image_format format = dec->header.format;
-    /* These two make something of a truncated file, which has been refused already unless it is
-     * allowed. No loader is to fail on warnings: phones write harmless ones. */
-    bool lenient = format == FORMAT_GIF || (format == FORMAT_JPEG && dec->allow_truncated);
+    const loader_params *params = &dec->loader->params;
+    /* No loader is to fail on warnings: phones write harmless ones. */
     g_object_set(op, "access", VIPS_ACCESS_SEQUENTIAL, "fail_on",
-                 lenient ? VIPS_FAIL_ON_NONE : VIPS_FAIL_ON_TRUNCATED, NULL);
+                 params->lenient ? VIPS_FAIL_ON_NONE : VIPS_FAIL_ON_TRUNCATED, NULL);
     /* Left alone, the HEIF loader picks the primary picture. */
-    if (page >= 0 && g_object_class_find_property(G_OBJECT_GET_CLASS(op), "page"))
+    if (page >= 0 && !params->one_page && g_object_class_find_property(G_OBJECT_GET_CLASS(op), "n"))
         g_object_set(op, "page", page, "n", frames, NULL);
-    if (format == FORMAT_JPEG)
+    if (params->format == FORMAT_JPEG)
         g_object_set(op, "shrink", (int)lround(1 / scale), NULL);
     else if (scale != 1)
         g_object_set(op, "scale", scale, NULL);
+    if (params->configure)
+        params->configure(op, dec);
 }
 
 /* Reads a header; NULL on failure. */
 static VipsImage *load(const decoder *dec, int page, int frames, double scale)
 {
-    loader *state = dec->state;
-    byte_span file =
-        state->mended ? (byte_span){state->mended->data, state->mended->len} : dec->file;
+    loader *state = dec->loader;
     g_clear_object(&state->source);
-    state->source = vips_source_new_from_memory(file.data, file.size);
+    state->source = patched_source(&state->params.input);
     VipsOperation *op =
-        state->source ? vips_operation_new(library_loader(dec->header.format)) : NULL;
+        state->source ? vips_operation_new(library_loader(state->params.format)) : NULL;
     if (!op)
         return NULL;
     g_object_set(op, "source", state->source, NULL);
@@ -66,13 +67,13 @@ static VipsImage *load(const decoder *dec, int page, int frames, double scale)
         g_object_get(op, "out", &image, NULL);
     vips_object_unref_outputs(VIPS_OBJECT(op));
     g_object_unref(op);
-    return image;
+    return image && state->params.correct ? state->params.correct(image, dec) : image;
 }
 
 /* A bare JPEG XL stream shows that it is cut only by leaving its decoder wanting more. */
 static void note_failure(decoder *dec)
 {
-    const loader *state = dec->state;
+    const loader *state = dec->loader;
     if (dec->header.format == FORMAT_JXL && state->source)
         dec->truncated |= (size_t)vips_source_seek(state->source, 0, SEEK_CUR) >= dec->file.size;
 }
@@ -90,9 +91,12 @@ static bool load_header(decoder *dec, api_error *error)
     dec->metadata = load(dec, -1, 1, 1);
     if (!dec->metadata)
         return fail(dec, error);
+    if (dec->loader->params.one_page)
+        return true;
     if (vips_image_get_typeof(dec->metadata, VIPS_META_N_PAGES))
         vips_image_get_int(dec->metadata, VIPS_META_N_PAGES, &header->frames);
-    header->animated = header->frames > 1 && format_describe(header->format)->animates;
+    header->animated =
+        header->frames > 1 && (header->format == FORMAT_GIF || header->format == FORMAT_WEBP);
     if (dec->page < 0 || header->frames == 1 || header->animated)
         return true;
     if (!decoder_check_page(dec, error))
@@ -114,40 +118,54 @@ static bool is_oversized_svg(const decoder *dec)
     return stuck;
 }
 
-static bool loader_open(decoder *dec, api_error *error)
+static void read_timing(decoder *dec)
 {
-    loader *state = dec->state;
-    image_format format = dec->header.format;
-    if (format == FORMAT_PNG && span_big(dec->file, 16, 4) > MAX_PNG_WIDTH)
-        return decoder_fail_side(dec, MAX_PNG_WIDTH, error);
-    if (format == FORMAT_PNG && span_big(dec->file, 20, 4) > WARP_MAX_SIDE)
-        return decoder_fail_side(dec, WARP_MAX_SIDE, error);
-    survey found = survey_file(format, dec->file, MAX(dec->page, 0));
-    dec->truncated = found.truncated;
-    dec->held_bytes = found.held_bytes;
+    int *delays = NULL, count = 0;
+    if (vips_image_get_typeof(dec->metadata, "delay") &&
+        !vips_image_get_array_int(dec->metadata, "delay", &delays, &count) &&
+        count >= dec->header.frames && !dec->delays)
+        dec->delays = g_memdup2(delays, count * sizeof *delays);
+    if (vips_image_get_typeof(dec->metadata, "loop"))
+        vips_image_get_int(dec->metadata, "loop", &dec->header.plays);
+}
+
+bool loader_open(decoder *dec, const loader_params *params, api_error *error)
+{
     if (dec->truncated && !dec->allow_truncated)
         return decoder_fail_unreadable(dec, error);
-    if (found.unusual_bits)
-        return api_fail(
-            error, 422, "unsupported_image",
-            "the TIFF has samples of %d bits; save it with integers of 8 or 16 bits, or "
-            "floats of 32",
-            found.unusual_bits);
-    if (dec->truncated && format == FORMAT_WEBP)
-        state->mended = mend_webp(dec->file);
+    loader *state = dec->loader = calloc(1, sizeof *state);
+    if (!state)
+        return api_fail_memory(error);
+    state->params = *params;
+    if (!params->input.file.data)
+        state->params.input.file = dec->file;
+    if (!params->format)
+        state->params.format = dec->header.format;
     if (!load_header(dec, error) ||
-        !samples_describe(dec, dec->metadata, found.spare_samples, error))
+        !samples_describe(dec, dec->metadata, params->spare_samples, error))
         return false;
     if (is_oversized_svg(dec))
         return decoder_fail_side(dec, WARP_MAX_SIDE, error);
-    if (dec->truncated && format == FORMAT_PNG)
-        dec->held_bytes += 2 * warp_shape_bytes(dec->header.shape);
-    else if (state->mended)
-        dec->held_bytes += state->mended->len;
-    /* libheif has already turned the picture, whatever its EXIF says. */
-    if (format != FORMAT_AVIF && format != FORMAT_HEIC)
-        dec->header.orientation = vips_image_get_orientation(dec->metadata);
+    if (dec->header.animated)
+        read_timing(dec);
+    /* One pixel a millimetre is what libvips reports for a file that does not say. */
+    if (dec->metadata->Xres != 1) {
+        dec->header.dpi_x = dec->metadata->Xres * 25.4;
+        dec->header.dpi_y = dec->metadata->Yres * 25.4;
+    }
+    dec->header.orientation = vips_image_get_orientation(dec->metadata);
     return true;
+}
+
+void loader_set_input(decoder *dec, const patched_file *input)
+{
+    dec->loader->params.input = *input;
+    dec->loader->header_is_used = true;
+}
+
+double loader_scratch_bytes(const decoder *dec, reduction size)
+{
+    return FIXED_BYTES + (double)CACHED_ROWS * size.width * dec->loader_pixel_bytes;
 }
 
 /* A drawing's own size need not be whole, so it can miss the size that was promised. */
@@ -168,10 +186,10 @@ static VipsImage *load_drawing(const decoder *dec, int page)
 
 static VipsImage *load_pixels(const decoder *dec, int frame)
 {
-    loader *state = dec->state;
+    loader *state = dec->loader;
     if (dec->header.animated)
         return load(dec, frame, state->frames, 1);
-    if (!state->header_is_used && !state->mended && dec->size.scale == 1) {
+    if (!state->header_is_used && dec->size.scale == 1) {
         state->header_is_used = true;
         return g_object_ref(dec->metadata);
     }
@@ -187,11 +205,8 @@ static void stop(loader *state)
 
 static bool restart(decoder *dec, int frame)
 {
-    loader *state = dec->state;
+    loader *state = dec->loader;
     stop(state);
-    if (dec->truncated && dec->header.format == FORMAT_PNG && !state->mended &&
-        !(state->mended = mend_png(dec->file, dec->header.shape, dec->exec)))
-        return false;
     /* Each frame is drawn over those before it, so an animation is loaded once for all of them. */
     int remaining = dec->header.animated ? dec->header.frames - frame : 1;
     state->frames = CLAMP(WARP_MAX_SIDE / dec->size.height - 1, 1, remaining);
@@ -205,9 +220,9 @@ static bool restart(decoder *dec, int frame)
            (state->region = vips_region_new(state->image));
 }
 
-static bool loader_start(decoder *dec, int frame, api_error *error)
+bool loader_start(decoder *dec, int frame, api_error *error)
 {
-    loader *state = dec->state;
+    loader *state = dec->loader;
     int index = frame - state->first_frame;
     if (dec->header.animated && state->region && index >= 0 && index < state->frames &&
         index * dec->size.height >= state->next_row) {
@@ -220,7 +235,7 @@ static bool loader_start(decoder *dec, int frame, api_error *error)
 /* Left to skip by itself, libvips would keep all the rows that it skips. */
 static warp_status skip_to(const decoder *dec, int row)
 {
-    loader *state = dec->state;
+    loader *state = dec->loader;
     for (; !is_drawing(dec->header.format) && state->next_row + SKIP_ROWS < row;
          state->next_row += SKIP_ROWS) {
         if (warp_exec_cancelled(dec->exec))
@@ -234,7 +249,7 @@ static warp_status skip_to(const decoder *dec, int row)
 /* Of a truncated TIFF, as many rows as are there, then zeros. */
 static warp_status read_remains(decoder *dec, const warp_image *rows, int x, int y)
 {
-    loader *state = dec->state;
+    loader *state = dec->loader;
     for (int i = 0; i < rows->height; i++) {
         warp_image row = warp_image_view(rows, (warp_box){0, i, rows->width, 1});
         warp_status status = state->ran_out ? WARP_SOURCE_FAILED : skip_to(dec, y + i);
@@ -250,9 +265,9 @@ static warp_status read_remains(decoder *dec, const warp_image *rows, int x, int
     return WARP_OK;
 }
 
-static warp_status loader_read(decoder *dec, const warp_image *rows, int x, int y)
+warp_status loader_read(decoder *dec, const warp_image *rows, int x, int y)
 {
-    loader *state = dec->state;
+    loader *state = dec->loader;
     if (dec->truncated && dec->header.format == FORMAT_TIFF)
         return read_remains(dec, rows, x, y);
     y += state->frame_top;
@@ -265,15 +280,14 @@ static warp_status loader_read(decoder *dec, const warp_image *rows, int x, int 
     return status;
 }
 
-static void loader_close(decoder *dec)
+void loader_close(decoder *dec)
 {
-    loader *state = dec->state;
+    loader *state = dec->loader;
+    if (!state)
+        return;
     stop(state);
     g_clear_object(&dec->metadata);
     g_clear_object(&state->source);
-    if (state->mended)
-        g_byte_array_unref(state->mended);
+    free(state);
+    dec->loader = NULL;
 }
-
-const reader libvips_reader = {sizeof(loader), loader_open, loader_start, loader_read,
-                               loader_close};

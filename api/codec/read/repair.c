@@ -1,5 +1,5 @@
 #define ZLIB_CONST
-#include "api/codec/read/mend.h"
+#include "api/codec/read/repair.h"
 
 #include <zlib.h>
 
@@ -7,7 +7,7 @@
 
 #define BLOCK_BYTES 32768
 
-/* A header's word is taken only so far. */
+/* Cap the size that the header claims, since a cut file may lie. */
 #define MAX_WEBP_GROWTH 16
 
 static void append_png_chunk(GByteArray *out, const char *type, const uint8_t *body, size_t size)
@@ -52,7 +52,7 @@ static void unpack_rows(uint8_t rows[BLOCK_BYTES], z_stream *unpacker, chunk *pi
     }
 }
 
-GByteArray *mend_png(byte_span file, warp_shape shape, const warp_exec *exec)
+GByteArray *repair_png(byte_span file, warp_shape shape, const warp_exec *exec)
 {
     chunk piece = {.end = PNG_FIRST_CHUNK};
     while (piece.type != CHUNK_TYPE("IDAT")) {
@@ -80,7 +80,7 @@ GByteArray *mend_png(byte_span file, warp_shape shape, const warp_exec *exec)
     return NULL;
 }
 
-GByteArray *mend_webp(byte_span file)
+GByteArray *repair_webp(byte_span file)
 {
     chunk piece = {.end = RIFF_FIRST_CHUNK};
     while (chunk_next_riff(&piece, file))

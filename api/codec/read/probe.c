@@ -1,4 +1,4 @@
-#include "api/codec/read/survey.h"
+#include "api/codec/read/probe.h"
 
 #include <glib.h>
 
@@ -23,7 +23,7 @@ static size_t jpeg_coefficient_bytes(byte_span frame)
            blocks * 128;
 }
 
-static survey survey_jpeg(byte_span file)
+static probe probe_jpeg(byte_span file)
 {
     enum {
         FIRST_FRAME = 0xc0,
@@ -35,7 +35,7 @@ static survey survey_jpeg(byte_span file)
     chunk piece = {.end = JPEG_FIRST_SEGMENT}, frame = {0};
     while (piece.type != SCAN) {
         if (!chunk_next_jpeg(&piece, file))
-            return (survey){.truncated = !SPAN_HAS(file, file.size - 2, "\xff\xd9")};
+            return (probe){.truncated = !SPAN_HAS(file, file.size - 2, "\xff\xd9")};
         if (piece.type >= FIRST_FRAME && piece.type <= LAST_FRAME && piece.type != HUFFMAN &&
             piece.type != ARITHMETIC)
             frame = piece;
@@ -46,15 +46,15 @@ static survey survey_jpeg(byte_span file)
     bool ends =
         SPAN_HAS(file, file.size - 2, "\xff\xd9") || span_contains(file, piece.end, "\xff\xd9");
     /* Metadata is held by libjpeg and by libvips, for the header and again for the pixels. */
-    return (survey){.truncated = !ends,
-                    .held_bytes =
-                        4 * piece.start + (many_scans ? jpeg_coefficient_bytes(frame.body) : 0)};
+    return (probe){.truncated = !ends,
+                   .held_bytes =
+                       4 * piece.start + (many_scans ? jpeg_coefficient_bytes(frame.body) : 0)};
 }
 
-static survey survey_png(byte_span file)
+static probe probe_png(byte_span file)
 {
     static const int samples[8] = {1, 0, 4, 4, 2, 0, 4, 0};
-    survey found = {.truncated = true};
+    probe found = {.truncated = true};
     for (chunk piece = {.end = PNG_FIRST_CHUNK}; found.truncated && chunk_next_png(&piece, file);)
         found.truncated = piece.type != CHUNK_TYPE("IEND");
     if (SPAN_HAS(file, 28, "\1")) {
@@ -66,9 +66,9 @@ static survey survey_png(byte_span file)
     return found;
 }
 
-static survey survey_webp(byte_span file)
+static probe probe_webp(byte_span file)
 {
-    survey found = {.truncated = (size_t)span_little(file, 4, 4) + 8 > file.size};
+    probe found = {.truncated = (size_t)span_little(file, 4, 4) + 8 > file.size};
     size_t canvas = 0;
     for (chunk piece = {.end = RIFF_FIRST_CHUNK}; chunk_next_riff(&piece, file);) {
         uint32_t sides = span_little(piece.body, 1, 4);
@@ -130,26 +130,26 @@ static bool svg_is_cut(byte_span file)
            !span_contains(file, 0, "</svg");
 }
 
-survey survey_file(image_format format, byte_span file, int page)
+probe probe_file(image_format format, byte_span file, int page)
 {
     switch (format) {
     case FORMAT_JPEG:
-        return survey_jpeg(file);
+        return probe_jpeg(file);
     case FORMAT_PNG:
-        return survey_png(file);
+        return probe_png(file);
     case FORMAT_WEBP:
-        return survey_webp(file);
+        return probe_webp(file);
     case FORMAT_GIF:
-        return (survey){.truncated = gif_is_cut(file)};
+        return (probe){.truncated = gif_is_cut(file)};
     case FORMAT_TIFF:
-        return survey_tiff(file, page);
+        return probe_tiff(file, page);
     case FORMAT_SVG:
-        return (survey){.truncated = svg_is_cut(file)};
+        return (probe){.truncated = svg_is_cut(file)};
     case FORMAT_PDF:
-        return (survey){.truncated = !span_contains(file, MAX(file.size, 4096) - 4096, "%%EOF")};
+        return (probe){.truncated = !span_contains(file, MAX(file.size, 4096) - 4096, "%%EOF")};
     default:
         /* A bare JPEG XL stream has no boxes, and no length. Both decoders copy the coded data. */
-        return (survey){.truncated = !SPAN_HAS(file, 0, "\xff\x0a") && boxes_are_cut(file),
-                        .held_bytes = 3 * file.size};
+        return (probe){.truncated = !SPAN_HAS(file, 0, "\xff\x0a") && boxes_are_cut(file),
+                       .held_bytes = 3 * file.size};
     }
 }
