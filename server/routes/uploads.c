@@ -17,7 +17,7 @@ typedef struct change {
     char *id;
     upload *body; /* NULL for a deletion */
     order_part image;
-    flight_waiter waiter;
+    flights_waiter waiter;
     json_t *description;
     bool ok;
     api_error error;
@@ -112,7 +112,7 @@ static void inspect(change *asked, bool thoroughly, void (*done)(void *, const f
         return;
     }
     digest key = wanted->identity.request;
-    asked->waiter = (flight_waiter){.done = done, .opaque = asked};
+    asked->waiter = (flights_waiter){.done = done, .opaque = asked};
     request_wait(asked->req, give_up, asked);
     flights_ask(parts->flights, &key, order_work(wanted), &asked->waiter);
 }

@@ -9,7 +9,7 @@ struct flights {
     uint64_t dropped;
 };
 
-typedef struct flight {
+typedef struct job_flight {
     flights *owner;
     digest key;
     flight_work work;
@@ -112,7 +112,7 @@ static void unlist(flight *trip)
 static void tell_waiters(flight *trip, flight_outcome outcome)
 {
     for (outcome.fresh = true; trip->waiters.length; outcome.fresh = false) {
-        flight_waiter *waiter = g_queue_pop_head_link(&trip->waiters)->data;
+        flights_waiter *waiter = g_queue_pop_head_link(&trip->waiters)->data;
         outcome.origin = trip->started ? waiter->origin : FLIGHT_HIT;
         waiter->done(waiter->opaque, &outcome);
     }
@@ -168,7 +168,7 @@ static void found_in_backing(void *opaque, cache_entry *entry)
     post_landing(trip);
 }
 
-static void join(flight *trip, flight_waiter *waiter, flight_origin origin)
+static void join(flight *trip, flights_waiter *waiter, flight_origin origin)
 {
     waiter->flight = trip;
     waiter->origin = origin;
@@ -176,7 +176,7 @@ static void join(flight *trip, flight_waiter *waiter, flight_origin origin)
     g_queue_push_tail_link(&trip->waiters, &waiter->link);
 }
 
-static void launch(flights *all, const digest *key, flight_work work, flight_waiter *waiter)
+static void launch(flights *all, const digest *key, flight_work work, flights_waiter *waiter)
 {
     flight *trip = g_new0(flight, 1);
     trip->owner = all;
@@ -196,7 +196,7 @@ static void launch(flights *all, const digest *key, flight_work work, flight_wai
         enqueue(trip);
 }
 
-void flights_ask(flights *all, const digest *key, flight_work work, flight_waiter *waiter)
+void flights_ask(flights *all, const digest *key, flight_work work, flights_waiter *waiter)
 {
     cache_entry *entry = all->params.results ? cache_find(all->params.results, key) : NULL;
     flight *trip = entry ? NULL : g_hash_table_lookup(all->by_key, key);
@@ -212,7 +212,7 @@ void flights_ask(flights *all, const digest *key, flight_work work, flight_waite
     cache_entry_release(entry);
 }
 
-void flights_leave(flight_waiter *waiter)
+void flights_leave(flights_waiter *waiter)
 {
     flight *trip = waiter->flight;
     g_queue_unlink(&trip->waiters, &waiter->link);

@@ -55,22 +55,22 @@ typedef struct flight_outcome {
 } flight_outcome;
 
 /* The asker's memory, borrowed until `done` is called or it leaves. */
-typedef struct flight_waiter {
+typedef struct flights_waiter {
     void (*done)(void *opaque, const flight_outcome *outcome);
     void *opaque;
-    struct flight *flight; /* private, like the rest */
+    struct job_flight *flight; /* private, like the rest */
     flight_origin origin;
     GList link;
-} flight_waiter;
+} flights_waiter;
 
 flights *flights_create(const flights_params *params);
 /* After the backing and the pool have finished, and then the mailbox has been freed. */
 void flights_free(flights *all);
 
 /* Calls waiter->done once, perhaps before it returns. */
-void flights_ask(flights *all, const digest *key, flight_work work, flight_waiter *waiter);
+void flights_ask(flights *all, const digest *key, flight_work work, flights_waiter *waiter);
 /* `done` will not be called. The job is dropped if nobody else waits for it. */
-void flights_leave(flight_waiter *waiter);
+void flights_leave(flights_waiter *waiter);
 
 /* Fails the waiters of overdue jobs, even of one that is deep in a codec and cannot stop yet. */
 void flights_expire(flights *all, double now);

@@ -21,7 +21,7 @@ typedef struct passenger {
     int key, status, byte;
     flight_origin origin;
     bool fresh;
-    flight_waiter waiter;
+    flights_waiter waiter;
 } passenger;
 
 static void open_airport(airport *port, int threads, int queue, uint64_t cache_size)
