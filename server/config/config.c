@@ -63,7 +63,7 @@ static bool read_variable(config *settings, const flag *option, GString *mistake
     for (char *letter = name; *letter; letter++)
         *letter = *letter == '-' ? '_' : g_ascii_toupper(*letter);
     const char *text = getenv(name);
-    if (!text || !*text || !*option->placeholder)
+    if (!text || !*text || option->group == FLAGS_OPS)
         return false;
     char **items = g_strsplit(text, ",", option->repeatable ? 0 : 1);
     for (char **item = items; *item; item++)

@@ -54,7 +54,8 @@ typedef struct config {
     GPtrArray *api_keys, *cors_origins;
     GPtrArray *signing_keys;
     GPtrArray *sources; /* NAME=LOCATION */
-    double source_timeout, revalidate_after, expires_in;
+    double source_timeout, revalidate_after, stale_if_error, expires_in;
+    bool aws_instance_metadata;
     int max_age;
     uint64_t uploads_size;
     char *data_dir; /* holds uploads/ and cache/; or NULL */

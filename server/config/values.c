@@ -80,8 +80,10 @@ bool parse_number(void *field, const char *text, const flag *self, api_error *er
 
 bool parse_switch(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
 {
-    *(bool *)field = true;
-    return !text || refuse(error, "takes no value");
+    bool on = !text || strcmp(text, "true") == 0 || strcmp(text, "1") == 0;
+    *(bool *)field = on;
+    return on || strcmp(text, "false") == 0 || strcmp(text, "0") == 0 ||
+           refuse(error, "takes no value other than true, false, 1 or 0");
 }
 
 bool parse_address(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)

@@ -84,5 +84,5 @@ void access_add_cors(answer *reply, const config *settings, const char *origin)
     answer_add(
         reply, "Access-Control-Expose-Headers",
         "ETag, Location, Retry-After, Server-Timing, X-Cache, X-Image-Width, X-Image-Height, "
-        "X-Request-Id");
+        "X-Image-Warning, X-Request-Id");
 }

@@ -11,7 +11,7 @@
 typedef struct asker {
     request *req;
     result_terms terms;
-    flight_waiter waiter;
+    flights_waiter waiter;
 } asker;
 
 /* Keeps a result alive while it is sent. */
@@ -96,6 +96,10 @@ static void add_headers(answer *reply, const flight_outcome *outcome)
         add_number(reply, "X-Image-Width", entry->result.width);
         add_number(reply, "X-Image-Height", entry->result.height);
     }
+    char warnings[WARNING_LIST_SIZE];
+    warnings_list(warnings, entry->result.warnings);
+    if (*warnings)
+        answer_add(reply, "X-Image-Warning", warnings);
     reply->cache_state = states[outcome->origin];
     answer_add(reply, "X-Cache", reply->cache_state);
     add_timing(reply, outcome);

@@ -44,10 +44,12 @@ static bool is_include(const char *name)
 bool wording_take_field(wording *words, const api_part *part)
 {
     const char *text = (const char *)part->data;
-    if (!(spec_is_field(part->name) || is_include(part->name)) || part->size > MAX_FIELD_BYTES ||
+    size_t longest = g_ascii_strcasecmp(part->name, "ops") == 0 ? SIZE_MAX : MAX_FIELD_BYTES;
+    if (!(spec_is_field(part->name) || is_include(part->name)) || part->size > longest ||
         !g_utf8_validate_len(text, part->size, NULL))
         return false;
     spec_field field = {part->name, keep(words, g_strndup(text, part->size))};
+    words->field_bytes += part->size;
     if (*g_strstrip((char *)field.value)) /* a form sends its blank inputs too */
         g_array_append_val(words->fields, field);
     return true;

@@ -153,6 +153,34 @@ static bool plan_and_run(job_result *result, const order *wanted, const job_fram
     return ok;
 }
 
+static bool refers_to(const json_t *value, const char *part_name)
+{
+    const char *text = json_string_value(value), *key;
+    if (text)
+        return text[0] == '@' && strcmp(text + 1, part_name) == 0;
+    for (size_t i = 0; i < json_array_size(value); i++)
+        if (refers_to(json_array_get(value, i), part_name))
+            return true;
+    const json_t *member;
+    json_object_foreach ((json_t *)value, key, member) {
+        /* Plain text may start with "@" too. */
+        if (strcmp(key, "text") != 0 && refers_to(member, part_name))
+            return true;
+    }
+    return false;
+}
+
+static bool has_unused_part(const order *wanted)
+{
+    for (unsigned i = 0; i < wanted->parts->len; i++) {
+        const char *name = g_array_index(wanted->parts, order_part, i).part.name;
+        bool compared = wanted->kind == JOB_COMPARE && strcmp(name, "reference") == 0;
+        if (!compared && !refers_to(wanted->spec, name))
+            return true;
+    }
+    return false;
+}
+
 static bool run_watched(job_result *result, void *opaque, const warp_exec *exec, api_error *error)
 {
     const order *wanted = opaque;
@@ -167,6 +195,8 @@ static bool run_watched(job_result *result, void *opaque, const warp_exec *exec,
      * would stop short of; neither may decide the answer. */
     if (!ok && wanted->frame_store && !warp_exec_cancelled(exec))
         ok = plan_and_run(result, wanted, NULL, exec, error);
+    if (ok && has_unused_part(wanted))
+        result->warnings |= WARNING_BIT(WARNING_UNUSED_PART);
     board_leave(shared, slot, ok || !warp_exec_cancelled(exec));
     return ok;
 }

@@ -96,7 +96,7 @@ def test_one_connection_survives_errors(server):
             wire.send(f"GET {path} HTTP/1.1\r\nHost: test\r\n\r\n".encode())
             assert_problem(wire.answer(), status)
         assert_problem(wire.post("/v1/transform", b"not an image").answer(), 415)
-        assert_problem(wire.post("/v1/transform?width=5").answer(), 400, "width")
+        assert_problem(wire.post("/v1/transform?widht=5").answer(), 400, "widht")
         assert wire.post("/v1/transform").answer().status_code == 200
 
 
