@@ -13,7 +13,7 @@
 typedef struct redis {
     tier base;
     redis_address address;
-    double lifetime, patience;
+    double ttl, timeout;
     pthread_mutex_t lock;
     GPtrArray *idle; /* connections; at most one for each thread that calls */
 } redis;
@@ -30,9 +30,9 @@ static bool fail_connection(api_error *error, const redis *store, const redisCon
     return fail(error, store, connection ? connection->errstr : "out of memory");
 }
 
-/* The server's own words are left out, since some of its errors quote the command. */
-static bool check_greeting(redisReply *reply, const redis *store, const redisContext *connection,
-                           const char *refusal, api_error *error)
+/* Reports `refusal` in place of Redis's own message, which may quote the password. */
+static bool check_login(redisReply *reply, const redis *store, const redisContext *connection,
+                        const char *refusal, api_error *error)
 {
     if (!reply)
         return fail_connection(error, store, connection);
@@ -41,30 +41,31 @@ static bool check_greeting(redisReply *reply, const redis *store, const redisCon
     return ok;
 }
 
-static bool greet(redisContext *connection, const redis *store, api_error *error)
+static bool log_in(redisContext *connection, const redis *store, api_error *error)
 {
     const redis_address *address = &store->address;
-    if (*address->password) {
+    /* A user without a password ("nopass") must log in too, or it would act as "default". */
+    if (*address->user || *address->password) {
         redisReply *reply = *address->user ? redisCommand(connection, "AUTH %s %s", address->user,
                                                           address->password)
                                            : redisCommand(connection, "AUTH %s", address->password);
-        if (!check_greeting(reply, store, connection, "the password was refused", error))
+        if (!check_login(reply, store, connection, "the password was refused", error))
             return false;
     }
     return !address->database ||
-           check_greeting(redisCommand(connection, "SELECT %d", address->database), store,
-                          connection, "no such database, or it needs a password", error);
+           check_login(redisCommand(connection, "SELECT %d", address->database), store, connection,
+                       "no such database, or it needs a password", error);
 }
 
-static redisContext *dial(const redis *store, api_error *error)
+static redisContext *open_connection(const redis *store, api_error *error)
 {
-    long long microseconds = (long long)(store->patience * 1e6);
-    struct timeval patience = {microseconds / 1000000, microseconds % 1000000};
+    long long microseconds = (long long)(store->timeout * 1e6);
+    struct timeval limit = {microseconds / 1000000, microseconds % 1000000};
     redisContext *connection =
-        redisConnectWithTimeout(store->address.host, store->address.port, patience);
-    if (!connection || connection->err || redisSetTimeout(connection, patience) != REDIS_OK)
+        redisConnectWithTimeout(store->address.host, store->address.port, limit);
+    if (!connection || connection->err || redisSetTimeout(connection, limit) != REDIS_OK)
         fail_connection(error, store, connection);
-    else if (greet(connection, store, error))
+    else if (log_in(connection, store, error))
         return connection;
     redisFree(connection);
     return NULL;
@@ -79,8 +80,8 @@ static redisContext *take_idle(redis *store)
     return connection;
 }
 
-/* Keeps the connection only if all went well: after a failover, the error READONLY is mended by
- * connecting anew. */
+/* Keeps the connection only if all went well: after a failover, only a new connection gets
+ * past the error READONLY. */
 static redisReply *exchange(redis *store, redisContext *connection, api_error *error,
                             const char *format, va_list arguments)
 {
@@ -100,14 +101,15 @@ static redisReply *exchange(redis *store, redisContext *connection, api_error *e
     return NULL;
 }
 
-/* The server may have closed idle connections, so only a new one's failure counts, or a slow one.
+/* Redis may have closed an idle connection, so a failure on one is tried again while there is time.
  */
 static redisReply *command(redis *store, api_error *error, const char *format, ...)
 {
-    double deadline = clock_now() + store->patience;
+    double deadline = clock_now() + store->timeout;
     redisReply *reply = NULL;
     for (bool again = true; again;) {
-        redisContext *idle = take_idle(store), *connection = idle ? idle : dial(store, error);
+        redisContext *idle = take_idle(store),
+                     *connection = idle ? idle : open_connection(store, error);
         va_list arguments;
         va_start(arguments, format);
         reply = connection ? exchange(store, connection, error, format, arguments) : NULL;
@@ -150,8 +152,7 @@ static bool put(tier *self, const api_bytes *body, const record_trailer *trailer
     char name[DIGEST_HEX_SIZE];
     digest_hex(name, &trailer->key);
     return succeeded(command(store, error, "SET " KEY_FORMAT " %b%b PX %lld", name, body->data,
-                             body->size, trailer, sizeof *trailer,
-                             (long long)(store->lifetime * 1e3)));
+                             body->size, trailer, sizeof *trailer, (long long)(store->ttl * 1e3)));
 }
 
 static void destroy(tier *self)
@@ -164,14 +165,14 @@ static void destroy(tier *self)
     g_free(store);
 }
 
-tier *redis_tier_create(const redis_address *address, double lifetime, double patience)
+tier *redis_tier_create(const redis_address *address, double ttl, double timeout)
 {
     redis *store = g_new(redis, 1);
     *store = (redis){
         .base = {"redis", prepare, get, put, NULL, destroy, .largest_body = RECORD_MAX_BODY},
         .address = *address,
-        .lifetime = lifetime,
-        .patience = patience,
+        .ttl = ttl,
+        .timeout = timeout,
         .idle = g_ptr_array_new(),
     };
     pthread_mutex_init(&store->lock, NULL);

@@ -47,6 +47,15 @@ def test_password_database_and_expiry(login):
         assert 400 < int(redis.ask("-n", 3, "ttl", redis.ask("-n", 3, "randomkey"))) <= 500
 
 
+def test_a_user_without_a_password_logs_in():
+    with Redis(password=PASSWORD) as redis:
+        redis.ask("acl", "setuser", "images", "on", "nopass", "~imgwarp:*", "+@all")
+        with start(redis, login="images:@") as server:
+            assert cache_state(server, 1) == "miss"
+            await_writes(server, "redis", 1)
+        assert redis.ask("dbsize") == "1"
+
+
 @pytest.mark.parametrize("options", [(), ("--rename-command", "AUTH", "")])
 def test_a_refused_password_is_reported_but_never_shown(options):
     with Redis(*options, password="right") as redis, start(redis, login=f":{ENCODED}@") as server:
