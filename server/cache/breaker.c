@@ -2,28 +2,28 @@
 
 #include "server/base/clock.h"
 
-#define REST_SECONDS 1.0
+#define RETRY_SECONDS 1.0
 
-bool breaker_allows(breaker *guard)
+bool breaker_allows(breaker *circuit)
 {
-    if (!guard->failing)
+    if (!circuit->failing)
         return true;
-    double now = clock_now(), due = guard->next_trial;
+    double now = clock_now(), due = circuit->next_attempt;
     return now >= due &&
-           atomic_compare_exchange_strong(&guard->next_trial, &due, now + REST_SECONDS);
+           atomic_compare_exchange_strong(&circuit->next_attempt, &due, now + RETRY_SECONDS);
 }
 
-void breaker_succeed(breaker *guard)
+void breaker_succeed(breaker *circuit)
 {
-    if (atomic_exchange(&guard->failing, false))
-        logger_say(guard->output, "info", "%s the %s cache works again", guard->activity,
-                   guard->tier);
+    if (atomic_exchange(&circuit->failing, false))
+        logger_say(circuit->output, "info", "%s the %s cache works again", circuit->activity,
+                   circuit->tier);
 }
 
-void breaker_fail(breaker *guard, const char *cause)
+void breaker_fail(breaker *circuit, const char *cause)
 {
-    guard->next_trial = clock_now() + REST_SECONDS;
-    if (!atomic_exchange(&guard->failing, true))
-        logger_say(guard->output, "warning", "%s the %s cache fails: %s", guard->activity,
-                   guard->tier, cause);
+    circuit->next_attempt = clock_now() + RETRY_SECONDS;
+    if (!atomic_exchange(&circuit->failing, true))
+        logger_say(circuit->output, "warning", "%s the %s cache fails: %s", circuit->activity,
+                   circuit->tier, cause);
 }

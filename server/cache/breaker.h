@@ -1,5 +1,5 @@
-/* Keeps work away from something that fails, but for one trial a second, and logs when it goes and
- * when it comes back. Any thread may call any function. */
+/* A circuit breaker. After a failure it allows one attempt a second until one succeeds, and it logs
+ * both changes. Any thread may call any function. */
 #ifndef SERVER_CACHE_BREAKER_H
 #define SERVER_CACHE_BREAKER_H
 
@@ -12,11 +12,11 @@ typedef struct breaker {
     logger *output;
     const char *tier, *activity; /* for the log: "disk" and "reading", say */
     atomic_bool failing;
-    _Atomic double next_trial; /* private */
+    _Atomic double next_attempt; /* private */
 } breaker;
 
-bool breaker_allows(breaker *guard);
-void breaker_succeed(breaker *guard);
-void breaker_fail(breaker *guard, const char *cause);
+bool breaker_allows(breaker *circuit);
+void breaker_succeed(breaker *circuit);
+void breaker_fail(breaker *circuit, const char *cause);
 
 #endif

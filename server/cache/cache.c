@@ -1,17 +1,14 @@
 #include "server/cache/cache.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
-/* The hash table's slot and the allocator's headers. */
-#define BOOKKEEPING_BYTES 64
+#include "server/base/lru.h"
+
+/* The LRU's node, its slot in the hash table, and the allocator's headers. */
+#define BOOKKEEPING_BYTES 128
 
 struct cache {
-    pthread_mutex_t lock;
-    GHashTable *by_key;
-    GQueue by_use; /* most recent first */
-    uint64_t capacity;
-    cache_use use;
+    lru *entries;
 };
 
 cache_entry *cache_entry_create(const digest *key, const job_result *result)
@@ -20,7 +17,7 @@ cache_entry *cache_entry_create(const digest *key, const job_result *result)
     entry->key = *key;
     entry->result = *result;
     entry->references = 1;
-    entry->link.data = entry;
+    pthread_mutex_init(&entry->lock, NULL);
     /* An encoder's spare capacity would be memory that the cache does not count. */
     uint8_t *trimmed = realloc(result->body.data, MAX(result->body.size, 1));
     if (trimmed)
@@ -39,6 +36,7 @@ void cache_entry_release(cache_entry *entry)
     if (!entry || --entry->references > 0)
         return;
     free(entry->result.body.data);
+    pthread_mutex_destroy(&entry->lock);
     g_free(entry);
 }
 
@@ -47,73 +45,80 @@ uint64_t cache_entry_cost(const cache_entry *entry)
     return entry->result.body.size + sizeof *entry + BOOKKEEPING_BYTES;
 }
 
-cache *cache_create(uint64_t capacity)
+/* With the lock held, after `loans` or `caches` has changed. */
+static void update_charge(cache_entry *entry)
 {
-    cache *results = g_new0(cache, 1);
-    results->capacity = capacity;
-    results->by_key = g_hash_table_new(digest_hash, digest_equal);
-    pthread_mutex_init(&results->lock, NULL);
-    return results;
+    bool due = entry->loans && !entry->caches;
+    if (due && !entry->charged)
+        budget_charge_job(entry->memory, entry->result.body.size);
+    else if (!due && entry->charged)
+        budget_return_job(entry->memory, entry->result.body.size);
+    entry->charged = due;
 }
 
-static void release_all(GQueue *entries)
+static void add_holders(cache_entry *entry, int *holders, int change)
 {
-    while (entries->length)
-        cache_entry_release(g_queue_pop_head_link(entries)->data);
+    pthread_mutex_lock(&entry->lock);
+    *holders += change;
+    update_charge(entry);
+    pthread_mutex_unlock(&entry->lock);
+}
+
+cache_entry *cache_entry_lend(cache_entry *entry, budget *memory)
+{
+    pthread_mutex_lock(&entry->lock);
+    entry->memory = memory;
+    entry->loans++;
+    update_charge(entry);
+    pthread_mutex_unlock(&entry->lock);
+    return cache_entry_retain(entry);
+}
+
+void cache_entry_return(void *entry)
+{
+    cache_entry *lent = entry;
+    add_holders(lent, &lent->loans, -1);
+    cache_entry_release(lent);
+}
+
+static void on_found(void *entry)
+{
+    cache_entry_retain(entry);
+}
+
+static void on_removed(void *value)
+{
+    cache_entry *entry = value;
+    add_holders(entry, &entry->caches, -1);
+    cache_entry_release(entry);
+}
+
+cache *cache_create(uint64_t capacity)
+{
+    cache *results = g_new(cache, 1);
+    results->entries = lru_create((lru_params){capacity, on_found, on_removed});
+    return results;
 }
 
 void cache_free(cache *results)
 {
-    g_hash_table_unref(results->by_key);
-    release_all(&results->by_use);
-    pthread_mutex_destroy(&results->lock);
+    lru_free(results->entries);
     g_free(results);
 }
 
 cache_entry *cache_find(cache *results, const digest *key)
 {
-    pthread_mutex_lock(&results->lock);
-    cache_entry *entry = g_hash_table_lookup(results->by_key, key);
-    if (entry) {
-        g_queue_unlink(&results->by_use, &entry->link);
-        g_queue_push_head_link(&results->by_use, &entry->link);
-        cache_entry_retain(entry);
-    }
-    pthread_mutex_unlock(&results->lock);
-    return entry;
-}
-
-static void evict_oldest(cache *results, GQueue *evicted)
-{
-    cache_entry *entry = g_queue_pop_tail_link(&results->by_use)->data;
-    g_hash_table_remove(results->by_key, &entry->key);
-    g_queue_push_tail_link(evicted, &entry->link);
-    results->use.bytes -= cache_entry_cost(entry);
-    results->use.entries--;
-    results->use.evictions++;
+    return lru_find(results->entries, key);
 }
 
 void cache_keep(cache *results, cache_entry *entry)
 {
-    uint64_t cost = cache_entry_cost(entry);
-    GQueue evicted = G_QUEUE_INIT;
-    pthread_mutex_lock(&results->lock);
-    if (cost <= results->capacity && !g_hash_table_contains(results->by_key, &entry->key)) {
-        while (results->use.bytes + cost > results->capacity)
-            evict_oldest(results, &evicted);
-        g_hash_table_insert(results->by_key, &entry->key, cache_entry_retain(entry));
-        g_queue_push_head_link(&results->by_use, &entry->link);
-        results->use.bytes += cost;
-        results->use.entries++;
-    }
-    pthread_mutex_unlock(&results->lock);
-    release_all(&evicted); /* freeing megabytes is slow, so it happens outside the lock */
+    add_holders(entry, &entry->caches, 1);
+    lru_put(results->entries, &entry->key, cache_entry_retain(entry), cache_entry_cost(entry));
 }
 
 cache_use cache_measure(cache *results)
 {
-    pthread_mutex_lock(&results->lock);
-    cache_use use = results->use;
-    pthread_mutex_unlock(&results->lock);
-    return use;
+    lru_use use = lru_measure(results->entries);
+    return (cache_use){use.cost, use.entries, use.evictions};
 }

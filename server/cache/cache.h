@@ -1,25 +1,39 @@
-/* Results by key, least recently used first out. Any thread may call any function. */
+/* Results in memory, least recently used first out. Any thread may call any function. */
 #ifndef SERVER_CACHE_CACHE_H
 #define SERVER_CACHE_CACHE_H
 
 #include <glib.h>
+#include <pthread.h>
 #include <stdatomic.h>
 
 #include "api/job/job.h"
 #include "server/base/digest.h"
+#include "server/work/budget.h"
 
-/* Constant and counted, so that a response borrows the body, and eviction cannot pull it away. */
+/* Reference-counted, so that a response can go on sending the body after it is evicted. */
 typedef struct cache_entry {
     digest key;
     job_result result;
-    atomic_int references; /* private */
-    GList link;            /* private */
+    bool memory_only; /* never written to disk or Redis; set it before the entry is shared */
+
+    /* Private. */
+    atomic_int references;
+    pthread_mutex_t lock; /* for what follows */
+    int loans, caches;    /* how many responses, and how many caches, hold it */
+    budget *memory;
+    bool charged;
 } cache_entry;
 
 /* Takes over the result's body. The caller holds the one reference. */
 cache_entry *cache_entry_create(const digest *key, const job_result *result);
 cache_entry *cache_entry_retain(cache_entry *entry);
 void cache_entry_release(cache_entry *entry);
+
+/* Takes a reference for a response. While an entry is lent and not in the cache, the budget counts
+ * its body, once; otherwise slow clients could hold any amount of memory. */
+cache_entry *cache_entry_lend(cache_entry *entry, budget *memory);
+/* Ends a loan, and releases its reference. */
+void cache_entry_return(void *entry);
 
 typedef struct cache cache;
 
@@ -32,7 +46,7 @@ void cache_free(cache *results);
 
 /* A new reference, or NULL. Never waits on a disk or a socket. */
 cache_entry *cache_find(cache *results, const digest *key);
-/* Takes a reference of its own, unless the entry is too large or its key is there already. */
+/* Takes a reference of its own, unless the entry is too large. */
 void cache_keep(cache *results, cache_entry *entry);
 
 /* What an entry counts for against the capacity. */

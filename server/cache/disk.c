@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "server/base/files.h"
-#include "server/cache/ledger.h"
+#include "server/base/lru.h"
 
 #define BLOCK_BYTES 4096
 /* There is one writer, so one name serves every file that is not yet whole. */
@@ -21,8 +21,8 @@ typedef struct disk {
     tier base;
     char *folder;
     uint64_t capacity;
-    ledger *book;
-    DIR *locked; /* the writer's; NULL until the ledger matches the folder */
+    lru *index;  /* of the files, by the room they take; it has no values */
+    DIR *locked; /* the writer's; NULL until the index matches the folder */
 } disk;
 
 typedef struct found_file {
@@ -44,7 +44,7 @@ static bool fail(api_error *error, const char *action, const disk *store)
 static void shrink_to(disk *store, uint64_t most)
 {
     char name[DIGEST_HEX_SIZE];
-    for (digest key; ledger_evict(store->book, &key, most);) {
+    for (digest key; lru_evict(store->index, &key, most);) {
         digest_hex(name, &key);
         unlinkat(dirfd(store->locked), name, 0);
     }
@@ -56,8 +56,8 @@ static int compare_use(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Files with other names are not ours, and stay. */
-static void take_stock(disk *store)
+/* Files that are not named by a key are not ours, and are left alone. */
+static void rebuild_index(disk *store)
 {
     GArray *files = g_array_new(FALSE, FALSE, sizeof(found_file));
     for (const struct dirent *item; (item = readdir(store->locked));) {
@@ -71,10 +71,10 @@ static void take_stock(disk *store)
         g_array_append_val(files, file);
     }
     g_array_sort(files, compare_use);
-    ledger_clear(store->book);
+    lru_clear(store->index);
     for (unsigned i = 0; i < files->len; i++) {
         const found_file *file = &g_array_index(files, found_file, i);
-        ledger_add(store->book, &file->key, in_blocks(file->size));
+        lru_put(store->index, &file->key, NULL, in_blocks(file->size));
     }
     g_array_unref(files);
 }
@@ -100,7 +100,7 @@ static bool prepare(tier *self, api_error *error)
         return false;
     }
     unlinkat(dirfd(store->locked), PARTIAL_NAME, 0);
-    take_stock(store);
+    rebuild_index(store);
     shrink_to(store, store->capacity);
     return true;
 }
@@ -134,18 +134,18 @@ static bool put(tier *self, const api_bytes *body, const record_trailer *trailer
     uint64_t cost = in_blocks(body->size + sizeof *trailer);
     shrink_to(store, store->capacity - MIN(cost, store->capacity));
     if (write_file(dirfd(store->locked), body, trailer)) {
-        ledger_add(store->book, &trailer->key, cost);
+        lru_put(store->index, &trailer->key, NULL, cost);
         return true;
     }
     bool full = errno == ENOSPC || errno == EDQUOT;
     fail(error, "write in", store);
     unlinkat(dirfd(store->locked), PARTIAL_NAME, 0);
-    if (full) /* uploads share the disk, and need it more */
-        shrink_to(store, ledger_measure(store->book).bytes / 10 * 9);
+    if (full) /* give back a tenth, since uploads share the disk and cannot be made again */
+        shrink_to(store, lru_measure(store->index).cost / 10 * 9);
     return false;
 }
 
-/* A file that is too long, or is read short, fails its checksum. */
+/* One read is enough: a record that is too long, or is read short, fails its checksum later. */
 static bool read_file(api_bytes *record, int fd)
 {
     struct stat status;
@@ -170,8 +170,8 @@ static bool get(tier *self, api_bytes *record, const digest *key, api_error *err
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
     bool ok = (fd < 0 ? errno == ENOENT : read_file(record, fd)) || fail(error, "read in", store);
     if (fd >= 0) {
-        futimens(fd, NULL); /* so that the order of use outlasts a restart */
-        ledger_touch(store->book, key);
+        futimens(fd, NULL);          /* so that the order of use outlasts a restart */
+        lru_find(store->index, key); /* marks it as used */
         close(fd);
     }
     g_free(path);
@@ -180,14 +180,15 @@ static bool get(tier *self, api_bytes *record, const digest *key, api_error *err
 
 static cache_use measure(tier *self)
 {
-    return ledger_measure(((disk *)self)->book);
+    lru_use use = lru_measure(((disk *)self)->index);
+    return (cache_use){use.cost, use.entries, use.evictions};
 }
 
 static void destroy(tier *self)
 {
     disk *store = (disk *)self;
     unlock(store);
-    ledger_free(store->book);
+    lru_free(store->index);
     g_free(store->folder);
     g_free(store);
 }
@@ -201,7 +202,8 @@ tier *disk_tier_create(const char *folder, uint64_t capacity)
                  .largest_body = room - MIN(room, sizeof(record_trailer))},
         .folder = g_strdup(folder),
         .capacity = capacity,
-        .book = ledger_create(),
+        /* shrink_to does the evicting, since it must remove the files too. */
+        .index = lru_create((lru_params){.capacity = UINT64_MAX}),
     };
     return &store->base;
 }

@@ -5,7 +5,7 @@
 
 #include "server/cache/cache.h"
 
-/* Larger results are kept in memory only: they could not be fetched in the time a look-up has. */
+/* Larger results are kept in memory only: they could not be fetched within --cache-timeout. */
 #define RECORD_MAX_BODY (16 << 20)
 #define RECORD_MAX_SIZE (RECORD_MAX_BODY + sizeof(record_trailer))
 

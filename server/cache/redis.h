@@ -5,8 +5,8 @@
 #include "server/cache/redis_address.h"
 #include "server/cache/tier.h"
 
-/* Records expire `lifetime` seconds after they are written. A connection is given up when it has
- * been silent for `patience` seconds. Does not connect yet. */
-tier *redis_tier_create(const redis_address *address, double lifetime, double patience);
+/* Records expire `ttl` seconds after they are written. A connection is given up when it has
+ * been silent for `timeout` seconds. Does not connect yet. */
+tier *redis_tier_create(const redis_address *address, double ttl, double timeout);
 
 #endif

@@ -10,7 +10,7 @@ typedef struct redis_address {
     int port, database;
 } redis_address;
 
-/* The error shows no part of the URL, for any part of a mistyped one may be the password. */
+/* The error shows no part of the URL, since any part of a mistyped one may be the password. */
 bool redis_address_read(redis_address *address, const char *url, api_error *error);
 
 #endif

@@ -10,38 +10,38 @@
 #define MAX_QUEUED 1024
 
 struct tier_reader {
-    tier *place;
-    double patience;
+    tier *store;
+    double timeout;
     pool *threads;
-    breaker guard;
+    breaker circuit;
     pthread_mutex_t lock;
-    GQueue unanswered; /* oldest first; whoever takes a question out of it gives the answer */
+    GQueue pending; /* oldest first; whoever removes a lookup from it calls its on_done */
     _Atomic uint64_t counts[READ_OUTCOMES];
 };
 
-/* The pool's until it calls `finish`, which may be long after the question was answered. */
-typedef struct question {
+/* The pool frees it, which may be long after it has timed out and been answered. */
+typedef struct lookup {
     tier_reader *reader;
     digest key;
-    void (*found)(void *asker, cache_entry *entry);
-    void *asker;
+    void (*on_done)(void *opaque, cache_entry *entry);
+    void *opaque;
     double deadline;
     bool answered; /* under the lock */
     GList link;
     pool_task task;
-} question;
+} lookup;
 
-tier_reader *tier_reader_create(tier *place, double patience, logger *output)
+tier_reader *tier_reader_create(tier *store, double timeout, logger *output)
 {
     pool *threads = pool_create(THREADS, MAX_QUEUED);
     if (!threads)
         return NULL;
     tier_reader *reader = g_new(tier_reader, 1);
     *reader = (tier_reader){
-        .place = place,
-        .patience = patience,
+        .store = store,
+        .timeout = timeout,
         .threads = threads,
-        .guard = {.output = output, .tier = place->name, .activity = "reading from"},
+        .circuit = {.output = output, .tier = store->name, .activity = "reading from"},
     };
     pthread_mutex_init(&reader->lock, NULL);
     return reader;
@@ -56,76 +56,77 @@ void tier_reader_free(tier_reader *reader)
     g_free(reader);
 }
 
-static void answer(const question *asked, read_outcome outcome, cache_entry *entry)
+static void answer(const lookup *query, read_outcome outcome, cache_entry *entry)
 {
-    asked->reader->counts[outcome]++;
-    asked->found(asked->asker, entry);
+    query->reader->counts[outcome]++;
+    query->on_done(query->opaque, entry);
 }
 
-static bool claim(question *asked)
+/* Whether the caller is the first, and so the one, to answer. */
+static bool claim(lookup *query)
 {
-    pthread_mutex_lock(&asked->reader->lock);
-    bool first = !asked->answered;
+    pthread_mutex_lock(&query->reader->lock);
+    bool first = !query->answered;
     if (first)
-        g_queue_unlink(&asked->reader->unanswered, &asked->link);
-    asked->answered = true;
-    pthread_mutex_unlock(&asked->reader->lock);
+        g_queue_unlink(&query->reader->pending, &query->link);
+    query->answered = true;
+    pthread_mutex_unlock(&query->reader->lock);
     return first;
 }
 
 static void look_up(void *opaque)
 {
-    question *asked = opaque;
-    tier_reader *reader = asked->reader;
+    lookup *query = opaque;
+    tier_reader *reader = query->reader;
     api_bytes record = {0};
     api_error error;
-    bool ok = reader->place->get(reader->place, &record, &asked->key, &error);
+    bool ok = reader->store->get(reader->store, &record, &query->key, &error);
     read_outcome otherwise = !ok ? READ_FAILED : record.data ? READ_DAMAGED : READ_MISS;
-    cache_entry *entry = record_open(record, &asked->key);
-    if (!claim(asked)) {
+    cache_entry *entry = record_open(record, &query->key);
+    if (!claim(query)) {
         cache_entry_release(entry);
         return;
     }
     if (ok)
-        breaker_succeed(&reader->guard);
+        breaker_succeed(&reader->circuit);
     else
-        breaker_fail(&reader->guard, error.detail);
-    answer(asked, entry ? READ_HIT : otherwise, entry);
+        breaker_fail(&reader->circuit, error.detail);
+    answer(query, entry ? READ_HIT : otherwise, entry);
 }
 
-static bool submit(tier_reader *reader, question *asked)
+static bool submit(tier_reader *reader, lookup *query)
 {
-    asked->link.data = asked;
-    asked->task = (pool_task){.run = look_up, .finish = g_free, .opaque = asked};
+    query->link.data = query;
+    query->task = (pool_task){.run = look_up, .finish = g_free, .opaque = query};
     pthread_mutex_lock(&reader->lock);
-    bool accepted = pool_submit(reader->threads, &asked->task);
+    bool accepted = pool_submit(reader->threads, &query->task);
     if (accepted)
-        g_queue_push_tail_link(&reader->unanswered, &asked->link);
+        g_queue_push_tail_link(&reader->pending, &query->link);
     pthread_mutex_unlock(&reader->lock);
     return accepted;
 }
 
 void tier_reader_ask(tier_reader *reader, const digest *key,
-                     void (*found)(void *asker, cache_entry *entry), void *asker)
+                     void (*on_done)(void *opaque, cache_entry *entry), void *opaque)
 {
-    question *asked = g_new(question, 1);
-    *asked = (question){reader, *key, found, asker, .deadline = clock_now() + reader->patience};
-    if (breaker_allows(&reader->guard) && submit(reader, asked))
+    lookup *query = g_new(lookup, 1);
+    *query = (lookup){reader, *key, on_done, opaque, .deadline = clock_now() + reader->timeout};
+    if (breaker_allows(&reader->circuit) && submit(reader, query))
         return;
-    answer(asked, READ_SKIPPED, NULL);
-    g_free(asked);
+    answer(query, READ_SKIPPED, NULL);
+    g_free(query);
 }
 
-/* Gives a copy, since the thread that has the question frees it when it likes. */
-static bool claim_overdue(question *copy, tier_reader *reader, double now)
+/* Gives a copy, since the thread that runs the lookup may free it at any time. */
+static bool claim_overdue(lookup *copy, tier_reader *reader, double now)
 {
     pthread_mutex_lock(&reader->lock);
-    question *oldest = g_queue_peek_head(&reader->unanswered);
+    lookup *oldest = g_queue_peek_head(&reader->pending);
     bool overdue = oldest && now > oldest->deadline;
     if (overdue) {
-        g_queue_unlink(&reader->unanswered, &oldest->link);
+        g_queue_unlink(&reader->pending, &oldest->link);
         oldest->answered = true;
-        *copy = (question){.reader = reader, .found = oldest->found, .asker = oldest->asker};
+        *copy = (lookup){.reader = reader, .on_done = oldest->on_done, .opaque = oldest->opaque};
         if (pool_withdraw(reader->threads, &oldest->task))
             g_free(oldest);
     }
@@ -135,15 +136,15 @@ static bool claim_overdue(question *copy, tier_reader *reader, double now)
 
 void tier_reader_expire(tier_reader *reader, double now)
 {
-    for (question late; claim_overdue(&late, reader, now);) {
-        breaker_fail(&reader->guard, "no answer within --cache-timeout");
+    for (lookup late; claim_overdue(&late, reader, now);) {
+        breaker_fail(&reader->circuit, "no answer within --cache-timeout");
         answer(&late, READ_LATE, NULL);
     }
 }
 
 read_stats tier_reader_measure(tier_reader *reader)
 {
-    read_stats stats = {.failing = reader->guard.failing};
+    read_stats stats = {.failing = reader->circuit.failing};
     for (int i = 0; i < READ_OUTCOMES; i++)
         stats.counts[i] = reader->counts[i];
     return stats;

@@ -24,14 +24,15 @@ typedef struct read_stats {
 } read_stats;
 
 /* NULL if the threads cannot be started. */
-tier_reader *tier_reader_create(tier *place, double patience, logger *output);
-/* Answers every question first. */
+tier_reader *tier_reader_create(tier *store, double timeout, logger *output);
+/* Answers every lookup first. */
 void tier_reader_free(tier_reader *reader);
 
-/* Calls `found` once, on any thread and perhaps before returning, with a new reference or NULL. */
+/* Calls `on_done` once, on any thread and perhaps before returning, with a new reference or NULL.
+ */
 void tier_reader_ask(tier_reader *reader, const digest *key,
-                     void (*found)(void *asker, cache_entry *entry), void *asker);
-/* Answers NULL to questions that are older than `patience`, even if a thread is stuck in one. */
+                     void (*on_done)(void *opaque, cache_entry *entry), void *opaque);
+/* Answers NULL to lookups that are older than `timeout`, even if a thread is stuck in one. */
 void tier_reader_expire(tier_reader *reader, double now);
 
 read_stats tier_reader_measure(tier_reader *reader);

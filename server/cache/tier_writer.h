@@ -6,7 +6,8 @@
 #include "server/cache/tier.h"
 #include "server/observe/logger.h"
 
-/* What the results that wait for one tier may hold. Further ones are not written. */
+/* The most that results waiting to be written to one tier may hold. Further ones are not written.
+ */
 #define TIER_MAX_PENDING_BYTES (32 << 20)
 
 typedef struct tier_writer tier_writer;
@@ -24,8 +25,8 @@ typedef struct write_stats {
 } write_stats;
 
 /* Begins by preparing the tier. NULL if the thread cannot be started. */
-tier_writer *tier_writer_create(tier *place, logger *output);
-/* Goes on with what is pending for up to two seconds. */
+tier_writer *tier_writer_create(tier *store, logger *output);
+/* Goes on writing what is pending for up to two seconds. */
 void tier_writer_free(tier_writer *writer);
 
 void tier_writer_add(tier_writer *writer, cache_entry *entry);

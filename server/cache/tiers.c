@@ -1,7 +1,7 @@
 #include "server/cache/tiers.h"
 
 typedef struct level {
-    tier *place;
+    tier *store;
     tier_reader *reader;
     tier_writer *writer;
 } level;
@@ -17,8 +17,8 @@ typedef struct search {
     tiers *owner;
     digest key;
     int depth;
-    void (*found)(void *asker, cache_entry *entry);
-    void *asker;
+    void (*on_done)(void *opaque, cache_entry *entry);
+    void *opaque;
 } search;
 
 static void store_above(tiers *all, int depth, cache_entry *entry)
@@ -29,58 +29,77 @@ static void store_above(tiers *all, int depth, cache_entry *entry)
 
 static void on_answer(void *opaque, cache_entry *entry)
 {
-    search *quest = opaque;
-    tiers *all = quest->owner;
-    if (!entry && ++quest->depth < all->count) {
-        tier_reader_ask(all->levels[quest->depth].reader, &quest->key, on_answer, quest);
+    search *query = opaque;
+    tiers *all = query->owner;
+    if (!entry && ++query->depth < all->count) {
+        tier_reader_ask(all->levels[query->depth].reader, &query->key, on_answer, query);
         return;
     }
     if (entry)
-        store_above(all, quest->depth, entry);
-    quest->found(quest->asker, entry);
-    g_free(quest);
+        store_above(all, query->depth, entry);
+    query->on_done(query->opaque, entry);
+    g_free(query);
 }
 
-static void look_up(void *opaque, const digest *key, void (*found)(void *asker, cache_entry *entry),
-                    void *asker)
+bool tiers_any(const tiers *all)
 {
-    tiers *all = opaque;
-    /* Otherwise slow clients could pile up fetched results. As a job, the request waits for room.
-     */
-    if (!budget_unused(all->memory)) {
-        found(asker, NULL);
+    return all && all->count;
+}
+
+void tiers_look_up(tiers *all, const digest *key, void (*on_done)(void *opaque, cache_entry *entry),
+                   void *opaque)
+{
+    /* Report a miss while memory is full, or slow clients could pile up fetched results. The
+     * request then becomes a job, which waits for room. */
+    if (!all->count || !budget_unused(all->memory)) {
+        on_done(opaque, NULL);
         return;
     }
-    search *quest = g_new(search, 1);
-    *quest = (search){all, *key, 0, found, asker};
-    tier_reader_ask(all->levels[0].reader, key, on_answer, quest);
+    search *query = g_new(search, 1);
+    *query = (search){all, *key, 0, on_done, opaque};
+    tier_reader_ask(all->levels[0].reader, key, on_answer, query);
 }
 
-static void store(void *opaque, cache_entry *entry)
+void tiers_store(tiers *all, cache_entry *entry)
 {
-    tiers *all = opaque;
-    store_above(all, all->count, entry);
+    if (!entry->memory_only)
+        store_above(all, all->count, entry);
 }
 
-static void expire(void *opaque, double now)
+void tiers_expire(tiers *all, double now)
 {
-    tiers *all = opaque;
     for (int i = 0; i < all->count; i++)
         tier_reader_expire(all->levels[i].reader, now);
+}
+
+static void look_up(void *all, const digest *key, void (*on_done)(void *opaque, cache_entry *entry),
+                    void *opaque)
+{
+    tiers_look_up(all, key, on_done, opaque);
+}
+
+static void keep(void *all, cache_entry *entry)
+{
+    tiers_store(all, entry);
+}
+
+static void expire(void *all, double now)
+{
+    tiers_expire(all, now);
 }
 
 tiers *tiers_create(const tiers_params *params)
 {
     tiers *all = g_new0(tiers, 1);
-    all->backing = (flights_backing){look_up, store, all, expire};
+    all->backing = (flights_backing){look_up, keep, all, expire};
     all->memory = params->memory;
     bool started = true;
     for (int i = 0; i < TIERS_MAX; i++) {
-        tier *place = params->places[i];
-        if (!place)
+        tier *store = params->places[i];
+        if (!store)
             continue;
-        level added = {place, tier_reader_create(place, params->patience, params->output),
-                       tier_writer_create(place, params->output)};
+        level added = {store, tier_reader_create(store, params->timeout, params->output),
+                       tier_writer_create(store, params->output)};
         all->levels[all->count++] = added;
         started = started && added.reader && added.writer;
     }
@@ -99,7 +118,7 @@ void tiers_free(tiers *all)
         tier_reader_free(all->levels[i].reader);
     for (int i = 0; i < all->count; i++) {
         tier_writer_free(all->levels[i].writer);
-        all->levels[i].place->destroy(all->levels[i].place);
+        all->levels[i].store->destroy(all->levels[i].store);
     }
     g_free(all);
 }
@@ -113,10 +132,10 @@ int tiers_measure(tier_stats stats[TIERS_MAX], const tiers *all)
 {
     for (int i = 0; i < all->count; i++) {
         const level *at = &all->levels[i];
-        stats[i] = (tier_stats){at->place->name, tier_reader_measure(at->reader),
-                                tier_writer_measure(at->writer), .measured = at->place->measure};
+        stats[i] = (tier_stats){at->store->name, tier_reader_measure(at->reader),
+                                tier_writer_measure(at->writer), .measured = at->store->measure};
         if (stats[i].measured)
-            stats[i].use = at->place->measure(at->place);
+            stats[i].use = at->store->measure(at->store);
     }
     return all->count;
 }

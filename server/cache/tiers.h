@@ -1,4 +1,4 @@
-/* The tiers below memory, as one backing for flights. They are asked in turn, a hit is copied to
+/* The tiers below memory. They are asked in turn, a hit is copied to
  * those before it, and a new result goes to all. Whatever goes wrong in a tier is a miss. */
 #ifndef SERVER_CACHE_TIERS_H
 #define SERVER_CACHE_TIERS_H
@@ -14,8 +14,10 @@ typedef struct tiers tiers;
 
 typedef struct tiers_params {
     tier *places[TIERS_MAX]; /* nearest first, NULL for none; taken over, even on failure */
-    double patience;         /* the seconds that each has for a look-up */
-    budget *memory;          /* nothing is fetched while it is full */
+    union {
+        double timeout, patience;
+    };              /* the seconds that each has for a look-up */
+    budget *memory; /* nothing is fetched while it is full */
     logger *output;
 } tiers_params;
 
@@ -23,6 +25,19 @@ typedef struct tiers_params {
 tiers *tiers_create(const tiers_params *params);
 /* Once nothing asks or stores any more. */
 void tiers_free(tiers *all);
+
+bool tiers_any(const tiers *all);
+
+/* These three never wait, and any thread may call them. */
+
+/* Calls `on_done` once, on any thread and perhaps before returning, with a new reference or NULL.
+ */
+void tiers_look_up(tiers *all, const digest *key, void (*on_done)(void *opaque, cache_entry *entry),
+                   void *opaque);
+/* Takes references of its own. */
+void tiers_store(tiers *all, cache_entry *entry);
+/* Call it often: it answers the look-ups that have taken too long. */
+void tiers_expire(tiers *all, double now);
 
 /* NULL if there are no tiers. */
 const flights_backing *tiers_backing(const tiers *all);

@@ -16,7 +16,6 @@ typedef struct fixture {
     int log_fd;
     logger *output;
     tiers *all;
-    const flights_backing *backing;
 } fixture;
 
 static bool hang(tier *self)
@@ -59,8 +58,8 @@ static void set_up(fixture *test)
         .log_fd = open("/dev/null", O_WRONLY),
     };
     test->output = logger_create(test->log_fd);
-    test->all = tiers_create(&(tiers_params){{&test->hanging}, 100, test->memory, test->output});
-    test->backing = tiers_backing(test->all);
+    test->all = tiers_create(&(tiers_params){
+        {&test->hanging}, .timeout = 100, .memory = test->memory, .output = test->output});
 }
 
 static void tear_down(fixture *test)
@@ -79,14 +78,14 @@ static void found(void *answered, cache_entry *entry G_GNUC_UNUSED)
 
 static void ask(fixture *test)
 {
-    test->backing->look_up(test->all, &(digest){{1}}, found, &test->answered);
+    tiers_look_up(test->all, &(digest){{1}}, found, &test->answered);
 }
 
 static void store(fixture *test, size_t size)
 {
     cache_entry *entry =
         cache_entry_create(&(digest){{1}}, &(job_result){.body = {calloc(size, 1), size}});
-    test->backing->store(test->all, entry);
+    tiers_store(test->all, entry);
     cache_entry_release(entry);
 }
 
@@ -104,9 +103,9 @@ TEST(hung_and_queued_look_ups_are_answered_once_at_their_deadline)
     for (int i = 0; i < 20; i++)
         ask(&test);
     latch_await(&test.entered, 1);
-    test.backing->expire(test.all, clock_now());
+    tiers_expire(test.all, clock_now());
     assert_int_equal(test.answered.count, 0);
-    test.backing->expire(test.all, INFINITY);
+    tiers_expire(test.all, INFINITY);
     assert_int_equal(test.answered.count, 20);
     assert_int_equal(measure(&test).reads.counts[READ_LATE], 20);
     assert_true(measure(&test).reads.failing);
