@@ -52,6 +52,56 @@ bool file_read(api_bytes *bytes, const char *path, api_error *error)
     return ok;
 }
 
+/* Without a byte order mark, UTF-16 shows in the zero half of its first character. */
+static const char *utf16_kind(const api_bytes *file)
+{
+    const uint8_t *start = file->data;
+    if (file->size < 2)
+        return NULL;
+    if ((start[0] == 0xFF && start[1] == 0xFE) || (start[0] && !start[1]))
+        return "UTF-16LE";
+    return (start[0] == 0xFE && start[1] == 0xFF) || (!start[0] && start[1]) ? "UTF-16BE" : NULL;
+}
+
+static char **split_lines(const char *text)
+{
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    GPtrArray *lines = g_ptr_array_new();
+    if (g_str_has_prefix(text, byte_order_mark))
+        text += strlen(byte_order_mark);
+    while (*text) {
+        size_t length = strcspn(text, "\r\n");
+        g_ptr_array_add(lines, g_strndup(text, length));
+        text += length;
+        text += *text == '\r';
+        text += *text == '\n';
+    }
+    g_ptr_array_add(lines, NULL);
+    return (char **)g_ptr_array_free(lines, FALSE);
+}
+
+char **file_read_lines(const char *path, api_error *error)
+{
+    api_bytes file;
+    if (!file_read(&file, path, error))
+        return NULL;
+    const char *utf16 = utf16_kind(&file), *raw = (const char *)file.data;
+    gsize size = file.size;
+    char *text = utf16 ? g_convert(raw, (gssize)file.size, "UTF-8", utf16, NULL, &size, NULL)
+                       : g_strndup(raw, file.size);
+    char **lines = NULL;
+    if (!text)
+        api_fail(error, 500, "unreadable_file", "%s is damaged UTF-16; save it as UTF-8", path);
+    else if (strlen(text) != size)
+        api_fail(error, 500, "unreadable_file",
+                 "%s holds zero bytes, so it is not UTF-8 or UTF-16 text; save it as UTF-8", path);
+    else
+        lines = split_lines(text);
+    g_free(text);
+    free(file.data);
+    return lines;
+}
+
 bool write_fully(int fd, const void *data, size_t size)
 {
     for (size_t done = 0; done < size;) {
