@@ -2,7 +2,7 @@
 #ifndef API_DESCRIBE_BUILD_H
 #define API_DESCRIBE_BUILD_H
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 
 /* These take over their JSON arguments, and give NULL if one is NULL or memory runs out. */
 json_t *with_member(json_t *object, const char *key, json_t *value);

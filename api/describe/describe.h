@@ -3,8 +3,8 @@
 #ifndef API_DESCRIBE_DESCRIBE_H
 #define API_DESCRIBE_DESCRIBE_H
 
+#include "api/args/arg.h"
 #include "api/base/error.h"
-#include "api/spec/arg.h"
 
 /* A JSON Schema (2020-12) for spec files. It has the tables' own spelling: the service also takes
  * other letter cases and numbers in strings, and checks rules that span arguments. */

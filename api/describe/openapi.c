@@ -9,7 +9,7 @@
 
 #include "api/describe/build.h"
 #include "api/describe/describe.h"
-#include "api/ops/geometry/queries.h"
+#include "api/points/points.h"
 #include "api/spec/tables.h"
 
 #define HOME "#/components/schemas/"

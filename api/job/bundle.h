@@ -2,7 +2,8 @@
 #ifndef API_JOB_BUNDLE_H
 #define API_JOB_BUNDLE_H
 
-#include "api/job/job.h"
+#include "api/base/error.h"
+#include "api/job/request.h"
 
 typedef struct bundle_file {
     const char *name; /* a variant's, which the spec holds to what is safe as a file name */

@@ -3,9 +3,16 @@
 
 #include "api/analysis/difference.h"
 #include "api/job/estimate.h"
-#include "api/job/kinds.h"
+#include "api/job/methods.h"
 #include "api/job/parts.h"
+#include "api/job/plan.h"
+#include "api/job/run.h"
 #include "core/base/numbers.h"
+
+typedef struct compare_state {
+    input image, reference;
+    pipeline compared[2];
+} compare_state;
 
 static bool check_sizes(warp_shape image, warp_shape reference, api_error *error)
 {
@@ -24,24 +31,30 @@ static warp_shape common_shape(warp_shape a, warp_shape b)
     return (warp_shape){b.width, b.height, colors + has_alpha, max_int(a.depth, b.depth)};
 }
 
-static bool open_reference(job *work, api_error *error)
+static bool open_reference(compare_state *work, api_error *error)
 {
-    const api_part *part = assets_find_part(&work->assets, "reference");
+    const api_part *part = context_find_part(work->image.context, "reference");
     if (!part)
         return api_fail(error, 400, "no_image",
                         "comparing needs a multipart body with parts \"image\" and \"reference\"");
     /* Headerless pixels can be read only as the image's are. */
     const json_t *options = work->image.options;
-    bool is_raw = arg_has(options, "raw") && part->size == work->assets.request.image.size;
-    return input_open(&work->reference, &work->assets, part, is_raw ? options : NULL, error) ||
+    bool is_raw = arg_has(options, "raw") && part->size == work->image.context->request.image.size;
+    return input_open(&work->reference, work->image.context, part, is_raw ? options : NULL,
+                      error) ||
            part_blame(part->name, error);
 }
 
-bool compare_plan(job *work, api_error *error)
+static bool plan(void *opaque, double *peak_bytes, job_context *context, api_error *error)
 {
+    compare_state *work = opaque;
+    if (!input_open_image(&work->image, context, error))
+        return false;
     if (!open_reference(work, error))
         return false;
-    const json_t *ops = json_object_get(work->assets.request.spec, "ops");
+    input_warn_dropped(&work->image, 1);
+    input_warn_dropped(&work->reference, 1);
+    const json_t *ops = json_object_get(context->request.spec, "ops");
     pipeline *image = &work->compared[0], *reference = &work->compared[1];
     pipeline_params params[] = {pipeline_params_for(&work->image, op_list_of(ops, NULL, -1)),
                                 pipeline_params_for(&work->reference, op_list_of(NULL, NULL, -1))};
@@ -51,9 +64,9 @@ bool compare_plan(job *work, api_error *error)
     warp_shape common = common_shape(image->output, reference->output);
     int converted = (warp_shape_bytes(image->output) != warp_shape_bytes(common)) +
                     (warp_shape_bytes(reference->output) != warp_shape_bytes(common));
-    work->peak_bytes = estimate_from_decoder(image, &work->image) +
-                       estimate_from_decoder(reference, &work->reference) +
-                       estimate_frames(common, converted) + difference_scratch_bytes(common);
+    *peak_bytes = estimate_from_decoder(image, &work->image) +
+                  estimate_from_decoder(reference, &work->reference) +
+                  estimate_frames(common, converted) + difference_scratch_bytes(common);
     return true;
 }
 
@@ -86,8 +99,9 @@ static json_t *describe(const difference *measured, double max)
                      measured->ssim, "max_error", measured->max_error);
 }
 
-bool compare_run(job_result *result, job *work, api_error *error)
+static bool run(job_result *result, void *opaque, job_context *context, api_error *error)
 {
+    compare_state *work = opaque;
     rendering a = {0}, b = {0};
     difference measured;
     bool ok = pipeline_run(&a, &work->compared[0], &work->image, NULL, error) &&
@@ -96,9 +110,20 @@ bool compare_run(job_result *result, job *work, api_error *error)
               check_sizes(picture_shape(&a.pic), picture_shape(&b.pic), error) &&
               make_alike(&a.pic, &b.pic, error) &&
               api_check(error, difference_measure(&measured, a.pic.frames, b.pic.frames,
-                                                  work->assets.request.exec)) &&
+                                                  context->request.exec)) &&
               answer_json(result, describe(&measured, warp_image_max(a.pic.frames)), error);
     picture_free(&a.pic);
     picture_free(&b.pic);
     return ok;
 }
+
+static void clear(void *opaque)
+{
+    compare_state *work = opaque;
+    pipeline_free(&work->compared[0]);
+    pipeline_free(&work->compared[1]);
+    input_close(&work->reference);
+    input_close(&work->image);
+}
+
+const job_methods compare_job = {sizeof(compare_state), plan, run, clear};

@@ -3,15 +3,22 @@
 #include <math.h>
 #include <warp/fourier.h>
 
-#include "api/job/parts.h"
 #include "api/ops/tone/curve.h"
 
 /* A window is chosen from a reduced copy, or row by row. */
 #define WINDOW_SCRATCH_BYTES (8 << 20)
+#define REDUCING_SCRATCH_BYTES (4 << 20)
 
 double estimate_frames(warp_shape shape, int frames)
 {
     return (double)warp_shape_bytes(shape) * frames;
+}
+
+double estimate_preview(const op_detector *detector, warp_shape full)
+{
+    warp_shape reduced = detector->preview_shape(full);
+    return estimate_frames((warp_shape){reduced.width, reduced.height, 4, full.depth}, 2) +
+           REDUCING_SCRATCH_BYTES;
 }
 
 static double full_size_scratch(const step *warp)
@@ -53,6 +60,14 @@ static double frames_bytes(const step *part, int frames)
     return part->kind == STEP_CURVES ? in * frames : fmax(in * frames + out, in + out * frames);
 }
 
+static double detection_bytes(const pipeline *line)
+{
+    const pending_detection *pending = &line->pending;
+    op_call call = pipeline_call(line, pending->position, pending->input);
+    return estimate_preview(pending->detector, pending->input) +
+           (double)pending->detector->scratch_bytes(&call);
+}
+
 bool estimate_pipeline(pipeline *line, api_error *error)
 {
     const pipeline_params *params = &line->params;
@@ -61,10 +76,15 @@ bool estimate_pipeline(pipeline *line, api_error *error)
         double bytes = frames_bytes(part, params->frames) + scratch_bytes(line, part);
         bool loads_parts = part->kind == STEP_APPLY || part->kind == STEP_CURVES;
         for (int position = part->first_op; loads_parts && position < part->end_op; position++)
-            if (!parts_estimate(&bytes, params->assets, op_list_args(&params->ops, position),
-                                error))
+            if (!params->context->estimate_parts(&bytes, params->context,
+                                                 op_list_args(&params->ops, position), error))
                 return op_list_blame(&params->ops, position, error);
         line->peak_bytes = fmax(line->peak_bytes, bytes);
+    }
+    if (line->pending.detector) {
+        int index = line->pending.step;
+        double held = index ? estimate_frames(line->steps[index - 1].output, params->frames) : 0;
+        line->peak_bytes = fmax(line->peak_bytes, held + detection_bytes(line));
     }
     return true;
 }
@@ -77,10 +97,14 @@ static double with_first_scratch(const pipeline *line, double scratch)
 
 double estimate_from_decoder(const pipeline *line, const input *in)
 {
-    double shrink = pipeline_shrink(line);
+    double shrink = pipeline_shrink(line), held = 0;
+    if (pipeline_detects_first(line)) {
+        shrink = pipeline_detection_shrink(line);
+        held = input_hold_bytes(in, shrink);
+    }
     double scratch = render_scratch_bytes(line->steps[0].plan, decoder_describe(in->dec, shrink));
     /* The decoder keeps its buffers until the job ends. */
-    return input_decode_bytes(in, shrink) + with_first_scratch(line, scratch);
+    return input_decode_bytes(in, shrink) + held + with_first_scratch(line, scratch);
 }
 
 double estimate_from_memory(const pipeline *line)

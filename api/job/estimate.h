@@ -5,6 +5,8 @@
 #include "api/job/pipeline.h"
 
 double estimate_frames(warp_shape shape, int frames);
+/* Making a detector's preview of such a picture. */
+double estimate_preview(const op_detector *detector, warp_shape full);
 
 /* Sets peak_bytes. Fails if an image in a part is past the pixel limit. */
 bool estimate_pipeline(pipeline *line, api_error *error);

@@ -1,6 +1,6 @@
 #include "api/job/fusion.h"
 
-#include "api/job/profile.h"
+#include "api/job/color_space.h"
 
 static bool resamples(const op_geometry *geometry)
 {
@@ -70,9 +70,9 @@ bool fusion_finish(step *made, fusion *run, const pipeline_params *params, api_e
         .stage_count = run->stage_count,
         .interpolation = run->interpolation,
         .no_antialias = run->no_antialias,
-        .linear = mixes && arg_bool(params->assets->request.spec, "linear"),
+        .linear = mixes && arg_bool(params->context->request.spec, "linear"),
     };
-    const warp_exec *exec = params->assets->request.exec;
+    const warp_exec *exec = params->context->request.exec;
     if (!api_check(error, warp_plan_create(&made->plan, &plan, exec)))
         return false;
     made->kind = run->stage_count ? STEP_WARP : STEP_COPY;

@@ -3,21 +3,30 @@
 
 #include "api/analysis/extras.h"
 #include "api/job/estimate.h"
-#include "api/job/kinds.h"
+#include "api/job/methods.h"
+#include "api/job/outputs.h"
+#include "api/job/steps.h"
+
+typedef struct info_state {
+    input image;
+    output_set outputs;
+    unsigned included;
+} info_state;
 
 typedef struct describing {
-    job *work;
+    info_state *work;
     json_t *descriptions; /* one for each output so far */
 } describing;
 
-static bool describes_result(const job *work)
+static bool describes_result(const info_state *work)
 {
-    const json_t *spec = work->assets.request.spec, *options = json_object_get(spec, "output");
+    const json_t *spec = work->image.context->request.spec,
+                 *options = json_object_get(spec, "output");
     return json_array_size(json_object_get(spec, "ops")) || arg_has(spec, "variants") ||
            arg_has(options, "format") || arg_has(options, "depth");
 }
 
-static warp_shape described_shape(const job *work, const output *out, warp_shape made,
+static warp_shape described_shape(const info_state *work, const output *out, warp_shape made,
                                   bool has_palette)
 {
     return describes_result(work) ? encoder_file_shape(&out->encoder, made, has_palette) : made;
@@ -25,7 +34,7 @@ static warp_shape described_shape(const job *work, const output *out, warp_shape
 
 /* Whether a palette would change the depth. Only running the steps tells if one lasts to the end.
  */
-static bool palette_matters(const job *work, const output *out)
+static bool palette_matters(const info_state *work, const output *out)
 {
     const op_list *ops = &out->line.params.ops;
     bool is_made = false;
@@ -35,7 +44,7 @@ static bool palette_matters(const job *work, const output *out)
                           described_shape(work, out, out->line.output, false).depth;
 }
 
-static bool needs_pixels(const job *work)
+static bool needs_pixels(const info_state *work)
 {
     const output_set *set = &work->outputs;
     for (const output *out = set->items; out < set->items + set->count; out++)
@@ -44,10 +53,13 @@ static bool needs_pixels(const job *work)
     return work->included != 0;
 }
 
-bool info_plan(job *work, api_error *error)
+static bool plan(void *opaque, double *peak_bytes, job_context *context, api_error *error)
 {
+    info_state *work = opaque;
+    if (!input_open_image(&work->image, context, error))
+        return false;
     output_set *set = &work->outputs;
-    if (!extras_read(&work->included, work->assets.request.include, error) ||
+    if (!extras_read(&work->included, context->request.include, error) ||
         !outputs_plan(set, &work->image, true, error))
         return false;
     double extras = 0;
@@ -59,14 +71,14 @@ bool info_plan(job *work, api_error *error)
             fmax(extras, extras_scratch_bytes(shape) +
                              estimate_frames(shape, is_converted * 2 * out->line.params.frames));
     }
-    work->peak_bytes = needs_pixels(work) ? set->peak_bytes + extras : 0;
+    *peak_bytes = needs_pixels(work) ? set->peak_bytes + extras : 0;
     return true;
 }
 
 static json_t *add_description(describing *state, const output *out, warp_shape shape,
                                api_error *error)
 {
-    const job *work = state->work;
+    const info_state *work = state->work;
     const image_header *header = work->image.header;
     bool is_result = describes_result(work);
     json_t *description =
@@ -82,34 +94,25 @@ static json_t *add_description(describing *state, const output *out, warp_shape 
     return NULL;
 }
 
-static bool flatten(picture *pic, const encoder_params *encoder, api_error *error)
-{
-    warp_color color = encoder->background;
-    json_t *args = json_pack("{s:[ffff]}", "background", color.r, color.g, color.b, color.a);
-    op_call call = {.args = args, .input = picture_shape(pic), .exec = encoder->exec};
-    bool ok = args ? op_find("flatten")->apply(pic, &call, error) : api_fail_memory(error);
-    json_decref(args);
-    return ok;
-}
-
 /* Gives the picture the channels and depth that the encoder would. */
 static bool make_as_described(picture *pic, const output *out, warp_shape shape, api_error *error)
 {
-    return (warp_has_alpha(shape.channels) || flatten(pic, &out->encoder, error)) &&
+    return (warp_has_alpha(shape.channels) ||
+            picture_flatten(pic, out->encoder.background, out->encoder.exec, error)) &&
            picture_convert(pic, shape.channels, shape.depth, error);
 }
 
 static bool describe_pixels(void *opaque, int index, rendering *made, api_error *error)
 {
     describing *state = opaque;
-    const job *work = state->work;
+    const info_state *work = state->work;
     const output *out = &work->outputs.items[index];
     warp_shape shape =
         described_shape(work, out, picture_shape(&made->pic), made->pic.palette_size > 0);
     json_t *description = add_description(state, out, shape, error);
     return description && make_as_described(&made->pic, out, shape, error) &&
-           extras_add(description, work->included, made->pic.frames, work->assets.request.exec,
-                      error);
+           extras_add(description, work->included, made->pic.frames,
+                      work->image.context->request.exec, error);
 }
 
 static bool describe_plans(describing *state, api_error *error)
@@ -122,8 +125,10 @@ static bool describe_plans(describing *state, api_error *error)
     return true;
 }
 
-bool info_run(job_result *result, job *work, api_error *error)
+static bool run(job_result *result, void *opaque, job_context *context, api_error *error)
 {
+    info_state *work = opaque;
+    (void)context;
     describing state = {work, json_array()};
     bool ok = needs_pixels(work) ? outputs_run(&work->outputs, describe_pixels, &state, error)
                                  : describe_plans(&state, error);
@@ -134,3 +139,12 @@ bool info_run(job_result *result, job *work, api_error *error)
     json_decref(state.descriptions);
     return ok;
 }
+
+static void clear(void *opaque)
+{
+    info_state *work = opaque;
+    outputs_free(&work->outputs);
+    input_close(&work->image);
+}
+
+const job_methods info_job = {sizeof(info_state), plan, run, clear};

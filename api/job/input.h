@@ -3,10 +3,10 @@
 #define API_JOB_INPUT_H
 
 #include "api/codec/decoder.h"
-#include "api/job/assets.h"
+#include "api/job/context.h"
 
 typedef struct input {
-    op_assets *assets;
+    job_context *context;
     const json_t *options; /* the spec's `input`, or NULL */
     decoder *dec;
     const image_header *header;
@@ -14,21 +14,36 @@ typedef struct input {
     int first_frame;
     int frame_count; /* that an animated result has */
     int orientation; /* to be applied; 1 for none */
+    /* The first frame as decoded, between input_hold and input_release; else its data is NULL. */
+    warp_source held;
+    const warp_image *held_in_store; /* NULL if the input owns those pixels */
+    bool takes_finer; /* `held` also serves a pass that would decode at a smaller size */
 } input;
 
 /* Reads the header, and holds one frame to the pixel limit. Close it after a failure too. */
-bool input_open(input *in, op_assets *assets, const api_part *part, const json_t *options,
+bool input_open(input *in, job_context *context, const api_part *part, const json_t *options,
                 api_error *error);
+/* The same for the request's image, with the spec's `input` and the frame store. */
+bool input_open_image(input *in, job_context *context, api_error *error);
 void input_close(input *in);
+
+/* Warns if the file has more frames or pages than are kept, unless the request picked one. */
+void input_warn_dropped(const input *in, int kept);
+
+/* Keeps the first frame, decoded for that shrink, so that a detector and the pass after it need not
+ * both decode. A pass that it cannot serve releases it. */
+bool input_hold(input *in, double shrink, api_error *error);
+void input_release(input *in);
+/* What that adds to input_decode_bytes. */
+double input_hold_bytes(const input *in, double shrink);
 
 /* Bounds on the memory that decoding at that shrink takes, and that a plan takes to render a source
  * of that description, whether it is held or streamed. */
 double input_decode_bytes(const input *in, double shrink);
 double render_scratch_bytes(const warp_plan *plan, warp_source source);
 
-/* Whether the store would take the frame as decoded for that shrink; and putting it there. */
+/* Whether the store would take the frame as decoded for that shrink. */
 bool input_is_storable(const input *in, double shrink);
-bool input_preload(input *in, double shrink, api_error *error);
 
 /* One resampling of one frame. */
 typedef struct input_pass {

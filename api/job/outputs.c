@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "api/job/estimate.h"
-#include "api/job/pyramid.h"
+#include "api/job/plan.h"
 #include "core/base/numbers.h"
 
 static const warp_color white = {255, 255, 255, 255}, transparent = {0};
@@ -18,7 +18,7 @@ bool output_blame(const output *out, api_error *error)
 static bool plan_output(output *out, input *in, const json_t *variant, bool for_display,
                         api_error *error)
 {
-    const job_request *request = &in->assets->request;
+    const job_request *request = &in->context->request;
     const json_t *background = json_object_get(request->spec, "background");
     out->name = arg_text(variant, "name");
     encoder_params *encoder = &out->encoder;
@@ -28,7 +28,7 @@ static bool plan_output(output *out, input *in, const json_t *variant, bool for_
         .upright = in->orientation == in->header->orientation,
         .background = background ? value_color(background) : white,
         .exec = request->exec,
-        .warnings = &in->assets->warnings,
+        .warnings = &in->context->warnings,
     };
     if (!encoder_choose_format(&encoder->format, encoder->output, in->header, request->accepted,
                                error))
@@ -43,13 +43,13 @@ static bool plan_output(output *out, input *in, const json_t *variant, bool for_
     params.frames = format->animates && !only_looks ? in->frame_count : 1;
     params.background = format->has_alpha ? transparent : white;
     params.keep_profile = !for_display && !arg_is(encoder->output, "metadata", "strip");
-    if (!assets_check_pixels(in->assets, "the image", params.input, params.frames, error) ||
+    if (!context_check_pixels(in->context, "the image", params.input, params.frames, error) ||
         !pipeline_plan(&out->line, &params, error))
         return false;
     /* A drawing may be drawn larger than its header says. */
     warp_source source = decoder_describe(in->dec, pipeline_shrink(&out->line));
-    return assets_check_pixels(in->assets, "the image as drawn", warp_image_shape(&source.image), 1,
-                               error);
+    return context_check_pixels(in->context, "the image as drawn", warp_image_shape(&source.image),
+                                1, error);
 }
 
 static bool replan(pipeline *line, pipeline_params params, api_error *error)
@@ -61,8 +61,11 @@ static bool replan(pipeline *line, pipeline_params params, api_error *error)
 static double least_shrink(const output_set *set)
 {
     double shrink = INFINITY;
-    for (int i = 0; i < set->count; i++)
-        shrink = fmin(shrink, pipeline_shrink(&set->items[i].line));
+    for (int i = 0; i < set->count; i++) {
+        /* What a detector finds may be a small part of the picture, which is then enlarged. */
+        const pipeline *line = &set->items[i].line;
+        shrink = fmin(shrink, pipeline_detects_first(line) ? 1 : pipeline_shrink(line));
+    }
     return shrink;
 }
 
@@ -152,7 +155,7 @@ static bool plan_sharing(output_set *set, api_error *error)
 
 bool outputs_plan(output_set *set, input *in, bool for_display, api_error *error)
 {
-    const json_t *variants = json_object_get(in->assets->request.spec, "variants");
+    const json_t *variants = json_object_get(in->context->request.spec, "variants");
     *set = (output_set){.in = in, .count = variants ? (int)json_array_size(variants) : 1};
     for (int i = 0; i < set->count; i++) {
         set->items[i].variant = variants ? i : -1;
@@ -167,13 +170,13 @@ bool outputs_plan(output_set *set, input *in, bool for_display, api_error *error
 
 static bool hold_trunk(pyramid *held, output_set *set, api_error *error)
 {
-    const op_assets *assets = set->in->assets;
+    const job_context *context = set->in->context;
     rendering shared;
     double bytes;
     bool ok = pipeline_run(&shared, &set->trunk, set->in, NULL, error) &&
               plan_branches(&bytes, set, picture_shape(&shared.pic), shared.in_profile, error) &&
-              assets_reserve(assets, bytes, set->peak_bytes, error);
-    pyramid_adopt(held, &shared.pic, assets);
+              context_reserve(context, bytes, set->peak_bytes, error);
+    pyramid_adopt(held, &shared.pic, context);
     return ok;
 }
 

@@ -1,12 +1,11 @@
-/* The further parts of a request. parts.c also holds op_part and its kin. */
+/* Loads the images and tables that operations name as "@part". */
 #ifndef API_JOB_PARTS_H
 #define API_JOB_PARTS_H
 
-#include "api/job/assets.h"
+#include "api/job/context.h"
 
-/* Adds to `bytes` a bound on loading every part that an operation's arguments name. Fails only for
- * one that is past the pixel limit: other faults are the operation's to report. */
-bool parts_estimate(double *bytes, op_assets *assets, const json_t *args, api_error *error);
+/* Fills in the context's `loader` and `estimate_parts`. */
+void parts_attach(job_context *context);
 
 /* Names the part in the error's detail, unless it points into the spec. Returns false. */
 bool part_blame(const char *name, api_error *error);

@@ -1,4 +1,4 @@
-/* Operations turned into steps: planned without a pixel (plan.c), then run (run.c). */
+/* A list of operations as steps, each of which makes one picture from the last. */
 #ifndef API_JOB_PIPELINE_H
 #define API_JOB_PIPELINE_H
 
@@ -30,21 +30,34 @@ typedef struct step {
 } step;
 
 typedef struct pipeline_params {
-    op_assets *assets;
+    job_context *context;
     op_list ops;
     warp_shape input;
     int frames;
     warp_stage lead; /* an exact permutation to begin with, unless its width is 0 */
     warp_color background;
-    bool in_profile;   /* the input is in the decoder's profile, which is not sRGB */
-    bool keep_profile; /* it stays there unless a step needs sRGB */
+    bool in_profile;                /* the input is in the decoder's profile, which is not sRGB */
+    bool keep_profile;              /* it stays there unless a step needs sRGB */
+    const op_detector *preview_for; /* ends by reducing to the size that this wants; or NULL */
 } pipeline_params;
+
+/* The first operation whose geometry is a guess until a detector has seen the pixels. Running stops
+ * before the step that holds it, detects, and plans the rest again, so that it still fuses. */
+typedef struct pending_detection {
+    const op_detector *detector; /* NULL if there is no such operation */
+    int position;
+    warp_shape input;  /* of that operation */
+    int step;          /* the index of the step to stop before */
+    int step_first_op; /* the position at which that step starts */
+} pending_detection;
 
 typedef struct pipeline {
     pipeline_params params;
     step *steps; /* the first is STEP_COPY or STEP_WARP */
     int step_count;
     warp_shape output;
+    warp_shape unreduced; /* what the operations give, before the reduction to a preview */
+    pending_detection pending;
     bool provisional;  /* the output's size depends on the content */
     double peak_bytes; /* a bound, without what the first step takes to read its source */
 } pipeline;
@@ -52,30 +65,21 @@ typedef struct pipeline {
 /* Parameters for the first frame of an input: upright, in sRGB, on a transparent background. */
 pipeline_params pipeline_params_for(const input *in, op_list ops);
 
-/* Free the pipeline after a failure too. */
-bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *error);
-/* Accepts a zeroed pipeline, and zeroes it. */
-void pipeline_free(pipeline *line);
-
 op_call pipeline_call(const pipeline *line, int position, warp_shape shape);
 warp_splat_params pipeline_splat(const pipeline *line, const step *forward);
 
 /* What the first step lets its source be reduced by. */
 double pipeline_shrink(const pipeline *line);
 
-typedef struct rendering {
-    picture pic;
-    bool in_profile; /* the pixels are in the decoder's profile, which is not sRGB */
-} rendering;
+/* Whether a detector has to run before the first step. */
+bool pipeline_detects_first(const pipeline *line);
+/* The shrink at which one decoding is likely to serve both that detector and the first step. */
+double pipeline_detection_shrink(const pipeline *line);
 
-typedef struct pyramid pyramid;
+/* Frees all but the first `kept` steps. */
+void pipeline_truncate(pipeline *line, int kept);
 
-/* Takes the frames from `held` or, if that is NULL, from the decoder. Free the picture after a
- * failure too. */
-bool pipeline_run(rendering *result, const pipeline *line, input *in, pyramid *held,
-                  api_error *error);
-
-/* Costs nothing if it is in sRGB already. */
-bool rendering_to_srgb(rendering *result, const input *in, api_error *error);
+/* Accepts a zeroed pipeline, and zeroes it. */
+void pipeline_free(pipeline *line);
 
 #endif

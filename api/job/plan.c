@@ -1,14 +1,15 @@
-#include "api/job/pipeline.h"
+#include "api/job/plan.h"
 
 #include <stdlib.h>
 #include <warp/splat.h>
 
+#include "api/job/color_space.h"
 #include "api/job/estimate.h"
 #include "api/job/fusion.h"
-#include "api/job/geometries.h"
-#include "api/job/profile.h"
+#include "api/job/geometry_cache.h"
 
-/* At most: the run before it, its own step, the rest of its stages, and a window. */
+/* At most: the run before it, its own step, the rest of its stages, and a window. The last run and
+ * a preview's reduction come on top. */
 #define MAX_STEPS_AN_OP 4
 
 typedef struct planner {
@@ -17,34 +18,10 @@ typedef struct planner {
     int run_start;         /* the position of the first operation that is in no step yet */
     warp_shape shape;      /* after the last step, with the size that the open run gives */
     int steps_before_trim; /* 0 until a window of unknown size, and then counting it */
+    int sizing_op;         /* the position of the last operation that changed the size */
+    int blamed_op;         /* the position that an error points to */
+    bool run_is_partial;   /* the open run begins with what is left of a split operation */
 } planner;
-
-pipeline_params pipeline_params_for(const input *in, op_list ops)
-{
-    warp_shape shape = in->header->shape;
-    pipeline_params params = {.assets = in->assets,
-                              .ops = ops,
-                              .input = shape,
-                              .frames = 1,
-                              .in_profile = decoder_has_foreign_profile(in->dec)};
-    if (in->orientation > 1)
-        params.lead = warp_stage_orient(shape.width, shape.height, in->orientation);
-    return params;
-}
-
-op_call pipeline_call(const pipeline *line, int position, warp_shape shape)
-{
-    const pipeline_params *params = &line->params;
-    return (op_call){
-        op_list_args(&params->ops, position), shape,          params->background,
-        params->assets->request.exec,         params->assets, &params->assets->warnings};
-}
-
-warp_splat_params pipeline_splat(const pipeline *line, const step *forward)
-{
-    return (warp_splat_params){&forward->stage, forward->interpolation == WARP_NEAREST,
-                               arg_bool(line->params.assets->request.spec, "linear")};
-}
 
 static step *start_step(planner *state, step_kind kind, int end_op)
 {
@@ -70,6 +47,14 @@ static void add_permutation(planner *state, warp_stage stage)
     state->shape.height = stage.height;
 }
 
+/* The pixel limit applies to pictures that are built, not to the stages inside a fused run. */
+static bool check_size(const planner *state, int width, int height, api_error *error)
+{
+    const pipeline_params *params = &state->line->params;
+    warp_shape shape = {.width = width, .height = height};
+    return context_check_pixels(params->context, "the result", shape, params->frames, error);
+}
+
 /* Ends the open run before the operation at `end_op`. */
 static bool close_run(planner *state, int end_op, api_error *error)
 {
@@ -77,6 +62,11 @@ static bool close_run(planner *state, int end_op, api_error *error)
         state->run_start = end_op;
         return true;
     }
+    if (!check_size(state, state->shape.width, state->shape.height, error)) {
+        state->blamed_op = state->sizing_op;
+        return false;
+    }
+    state->run_is_partial = false;
     step *made = start_step(state, STEP_WARP, end_op);
     if (!fusion_finish(made, &state->run, &state->line->params, error))
         return false;
@@ -91,7 +81,7 @@ static void plan_alone(planner *state, op_geometry *geometry, int position)
     step *made = start_step(state, STEP_FOURIER, position + 1);
     made->output.width = first.width;
     made->output.height = first.height;
-    made->needs_srgb = arg_bool(state->line->params.assets->request.spec, "linear");
+    made->needs_srgb = arg_bool(state->line->params.context->request.spec, "linear");
     if (geometry->method == OP_FORWARD) {
         made->kind = STEP_FORWARD;
         made->stage = first;
@@ -104,7 +94,8 @@ static void plan_alone(planner *state, op_geometry *geometry, int position)
     geometry->stage_count--;
     for (int i = 0; i < geometry->stage_count; i++)
         geometry->stages[i] = geometry->stages[i + 1];
-    if (geometry->stage_count)
+    state->run_is_partial = geometry->stage_count > 0;
+    if (state->run_is_partial)
         state->run_start = position;
 }
 
@@ -124,11 +115,35 @@ static bool plan_window(planner *state, const op_geometry *geometry, int positio
     return true;
 }
 
-static bool check_size(const planner *state, const warp_stage *stage, api_error *error)
+static bool note_detection(planner *state, const op_geometry *geometry, int position,
+                           api_error *error)
 {
-    const pipeline_params *params = &state->line->params;
-    warp_shape shape = {.width = stage->width, .height = stage->height};
-    return assets_check_pixels(params->assets, "the result", shape, params->frames, error);
+    pipeline *line = state->line;
+    line->provisional |= !geometry->size_is_final;
+    if (line->pending.detector)
+        return true;
+    /* The run is planned again from its first operation, which must therefore be in it whole. */
+    if (state->run_is_partial && !close_run(state, position, error))
+        return false;
+    line->pending = (pending_detection){geometry->detector, position, state->shape,
+                                        line->step_count, state->run_start};
+    return true;
+}
+
+/* Adds the stages to the open run if they can join it, and otherwise to a new one. */
+static bool fuse(planner *state, const op_geometry *geometry, int position, api_error *error)
+{
+    if (!fusion_accepts(&state->run, geometry) && !close_run(state, position, error))
+        return false;
+    fusion_add(&state->run, geometry);
+    if (geometry->stage_count == 0)
+        return true;
+    const warp_stage *last = &geometry->stages[geometry->stage_count - 1];
+    if (last->width != state->shape.width || last->height != state->shape.height)
+        state->sizing_op = state->blamed_op;
+    state->shape.width = last->width;
+    state->shape.height = last->height;
+    return true;
 }
 
 static bool plan_geometric(planner *state, const op_def *def, int position, api_error *error)
@@ -136,27 +151,17 @@ static bool plan_geometric(planner *state, const op_def *def, int position, api_
     pipeline *line = state->line;
     op_call call = pipeline_call(line, position, state->shape);
     op_geometry geometry;
-    if (!geometries_find(&geometry, def, &call, error))
+    if (!geometry_cache_get(&geometry, line->params.context, def, &call, error) ||
+        (geometry.detector && !note_detection(state, &geometry, position, error)))
         return false;
-    for (int i = 0; i < geometry.stage_count; i++) {
-        bool is_made = i + 1 == geometry.stage_count || geometry.method != OP_BACKWARD;
-        if (is_made && !check_size(state, &geometry.stages[i], error))
-            return false;
-    }
-
     if (geometry.method != OP_BACKWARD) {
-        if (!close_run(state, position, error))
+        if (!close_run(state, position, error) ||
+            !check_size(state, geometry.stages[0].width, geometry.stages[0].height, error))
             return false;
         plan_alone(state, &geometry, position);
-    } else if (!fusion_accepts(&state->run, &geometry) && !close_run(state, position, error)) {
-        return false;
     }
-    fusion_add(&state->run, &geometry);
-    if (geometry.stage_count) {
-        state->shape.width = geometry.stages[geometry.stage_count - 1].width;
-        state->shape.height = geometry.stages[geometry.stage_count - 1].height;
-    }
-    return !geometry.window_width || plan_window(state, &geometry, position, error);
+    return fuse(state, &geometry, position, error) &&
+           (!geometry.window_width || plan_window(state, &geometry, position, error));
 }
 
 static bool plan_pixels(planner *state, const op_def *def, int position, api_error *error)
@@ -178,26 +183,34 @@ static bool plan_pixels(planner *state, const op_def *def, int position, api_err
     return true;
 }
 
+static bool plan_preview(planner *state, api_error *error)
+{
+    warp_shape full = state->shape, reduced = state->line->params.preview_for->preview_shape(full);
+    op_geometry reduction = {
+        .stages = {warp_stage_resize(full.width, full.height, reduced.width, reduced.height)},
+        .stage_count = 1,
+        .interpolation = WARP_BICUBIC,
+    };
+    return fuse(state, &reduction, state->line->params.ops.end, error);
+}
+
 static bool plan_steps(planner *state, api_error *error)
 {
     const pipeline_params *params = &state->line->params;
     const op_list *ops = &params->ops;
+    bool ok = true;
     if (params->lead.width)
         add_permutation(state, params->lead);
-    for (int position = ops->first; position < ops->end; position++) {
+    for (int position = ops->first; ok && position < ops->end; position++) {
         const op_def *def = op_list_def(ops, position);
-        if (!(def->geometry ? plan_geometric : plan_pixels)(state, def, position, error))
-            return op_list_blame(ops, position, error);
+        state->blamed_op = position;
+        ok = (def->geometry ? plan_geometric : plan_pixels)(state, def, position, error);
     }
-    if (close_run(state, ops->end, error))
+    state->line->unreduced = state->shape;
+    if (ok && (!params->preview_for || plan_preview(state, error)) &&
+        close_run(state, ops->end, error))
         return true;
-    return ops->end > ops->first && op_list_blame(ops, ops->end - 1, error);
-}
-
-static void drop_steps(pipeline *line, int kept)
-{
-    while (line->step_count > kept)
-        warp_plan_free(line->steps[--line->step_count].plan);
+    return ops->end > ops->first && op_list_blame(ops, state->blamed_op, error);
 }
 
 bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *error)
@@ -205,31 +218,20 @@ bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *err
     const op_list *ops = &params->ops;
     *line = (pipeline){
         .params = *params,
-        .steps = calloc(1 + MAX_STEPS_AN_OP * (ops->end - ops->first), sizeof *line->steps),
+        .steps = calloc(2 + MAX_STEPS_AN_OP * (ops->end - ops->first), sizeof *line->steps),
         .output = params->input,
     };
     if (!line->steps)
         return api_fail_memory(error);
-    planner state = {.line = line, .run_start = ops->first, .shape = params->input};
+    planner state = {
+        .line = line, .run_start = ops->first, .shape = params->input, .sizing_op = ops->first};
     if (!plan_steps(&state, error)) {
         /* What is too large for the whole picture may suit what a trim leaves of it. */
         if (!state.steps_before_trim || error->status != 413)
             return false;
-        drop_steps(line, state.steps_before_trim);
+        pipeline_truncate(line, state.steps_before_trim);
         line->output = line->steps[line->step_count - 1].output;
     }
-    line->provisional = state.steps_before_trim > 0;
+    line->provisional |= state.steps_before_trim > 0;
     return estimate_pipeline(line, error);
-}
-
-double pipeline_shrink(const pipeline *line)
-{
-    return warp_plan_shrink(line->steps[0].plan);
-}
-
-void pipeline_free(pipeline *line)
-{
-    drop_steps(line, 0);
-    free(line->steps);
-    *line = (pipeline){0};
 }

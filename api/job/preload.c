@@ -2,7 +2,8 @@
  * needs a finer one, and none can be derived from another without changing a result. */
 #include <math.h>
 
-#include "api/job/kinds.h"
+#include "api/job/input.h"
+#include "api/job/methods.h"
 
 /* One shrink for each of the decoder's reductions, the likeliest to be needed first. */
 static const double shrinks[] = {6, 3, 1, 16};
@@ -13,20 +14,29 @@ static bool is_wanted(const input *in, double shrink)
     return in->header->format == FORMAT_JPEG && input_is_storable(in, shrink);
 }
 
-bool preload_plan(job *work, api_error *error)
+static bool plan(void *image, double *peak_bytes, job_context *context, api_error *error)
 {
-    (void)error;
+    if (!input_open_image(image, context, error))
+        return false;
     for (size_t i = 0; i < SHRINK_COUNT; i++)
-        if (is_wanted(&work->image, shrinks[i]))
-            work->peak_bytes = fmax(work->peak_bytes, input_decode_bytes(&work->image, shrinks[i]));
+        if (is_wanted(image, shrinks[i]))
+            *peak_bytes = fmax(*peak_bytes, input_decode_bytes(image, shrinks[i]));
     return true;
 }
 
-bool preload_run(job_result *result, job *work, api_error *error)
+static bool run(job_result *result, void *image, job_context *context, api_error *error)
 {
     (void)result;
+    (void)context;
     for (size_t i = 0; i < SHRINK_COUNT; i++)
-        if (is_wanted(&work->image, shrinks[i]) && !input_preload(&work->image, shrinks[i], error))
+        if (is_wanted(image, shrinks[i]) && !input_hold(image, shrinks[i], error))
             return false;
     return true;
 }
+
+static void close_image(void *image)
+{
+    input_close(image);
+}
+
+const job_methods preload_job = {sizeof(input), plan, run, close_image};

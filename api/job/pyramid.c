@@ -45,10 +45,10 @@ static bool add_level(pyramid *held, const warp_source *description, int frames,
     return picture_alloc(&level->pic, warp_image_shape(&description->image), frames, error);
 }
 
-static pyramid empty_pyramid(const op_assets *assets)
+static pyramid empty_pyramid(const job_context *context)
 {
-    return (pyramid){.linear = arg_bool(assets->request.spec, "linear"),
-                     .exec = assets->request.exec};
+    return (pyramid){.linear = arg_bool(context->request.spec, "linear"),
+                     .exec = context->request.exec};
 }
 
 /* Levels that no reader needs are never held: the decoder's rows are reduced as they come. */
@@ -61,13 +61,13 @@ static bool plan_first_level(warp_plan **plan, warp_source *first, const input *
     first->shrink_y = decoded.shrink_y ? decoded.shrink_y : 1;
     while (halve(first, shrink))
         ;
-    return plan_reduction(plan, &first->image, &decoded.image, empty_pyramid(in->assets).linear,
+    return plan_reduction(plan, &first->image, &decoded.image, empty_pyramid(in->context).linear,
                           error);
 }
 
 bool pyramid_decode(pyramid *held, input *in, int frames, double shrink, api_error *error)
 {
-    *held = empty_pyramid(in->assets);
+    *held = empty_pyramid(in->context);
     warp_plan *plan = NULL;
     warp_source first;
     bool ok = plan_first_level(&plan, &first, in, shrink, error) &&
@@ -93,9 +93,9 @@ bool pyramid_decode_bytes(double *bytes, const input *in, int frames, double shr
     return true;
 }
 
-void pyramid_adopt(pyramid *held, picture *pic, const op_assets *assets)
+void pyramid_adopt(pyramid *held, picture *pic, const job_context *context)
 {
-    *held = empty_pyramid(assets);
+    *held = empty_pyramid(context);
     held->levels[held->level_count++] = (pyramid_level){*pic, 1, 1};
     *pic = (picture){0};
 }

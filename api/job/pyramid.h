@@ -3,7 +3,7 @@
 #ifndef API_JOB_PYRAMID_H
 #define API_JOB_PYRAMID_H
 
-#include "api/job/pipeline.h"
+#include "api/job/input.h"
 
 /* Enough to bring a billion pixels down to where halving stops. */
 #define PYRAMID_LEVELS 6
@@ -13,12 +13,12 @@ typedef struct pyramid_level {
     double shrink_x, shrink_y; /* as in warp_source */
 } pyramid_level;
 
-struct pyramid {
+typedef struct pyramid {
     pyramid_level levels[PYRAMID_LEVELS];
     int level_count;
     bool linear; /* halve in linear light */
     const warp_exec *exec;
-};
+} pyramid;
 
 /* Decodes for readers that all shrink by at least `shrink`. With `linear`, the frames are in sRGB.
  * Free it after a failure too. */
@@ -28,7 +28,7 @@ bool pyramid_decode_bytes(double *bytes, const input *in, int frames, double shr
                           api_error *error);
 
 /* Takes over full-size frames. */
-void pyramid_adopt(pyramid *held, picture *pic, const op_assets *assets);
+void pyramid_adopt(pyramid *held, picture *pic, const job_context *context);
 /* A bound on all the levels, given the first. */
 double pyramid_bytes(warp_shape first, int frames);
 

@@ -4,12 +4,18 @@
 #include <stdlib.h>
 
 #include "api/job/bundle.h"
+#include "api/job/color_space.h"
 #include "api/job/estimate.h"
-#include "api/job/kinds.h"
-#include "api/job/profile.h"
+#include "api/job/methods.h"
+#include "api/job/outputs.h"
+
+typedef struct transform_state {
+    input image;
+    output_set outputs;
+} transform_state;
 
 typedef struct encoding {
-    job *work;
+    transform_state *work;
     job_result *result;
     double reserved[SPEC_MAX_VARIANTS]; /* for each output's encoder */
     bundle_file files[SPEC_MAX_VARIANTS];
@@ -42,8 +48,11 @@ static double held_while_encoding(const output_set *set)
            estimate_frames(line->output, line->params.frames);
 }
 
-bool transform_plan(job *work, api_error *error)
+static bool plan(void *opaque, double *peak_bytes, job_context *context, api_error *error)
 {
+    transform_state *work = opaque;
+    if (!input_open_image(&work->image, context, error))
+        return false;
     output_set *set = &work->outputs;
     if (!outputs_plan(set, &work->image, false, error))
         return false;
@@ -51,10 +60,11 @@ bool transform_plan(job *work, api_error *error)
     for (const output *out = set->items; out < set->items + set->count; out++) {
         if (!out->line.provisional && !check_encodable(out, out->line.output, error))
             return false;
+        input_warn_dropped(set->in, out->line.params.frames);
         encoder = fmax(encoder, encoder_bytes(out, out->line.output));
         waiting += waiting_bytes(out, out->line.output);
     }
-    work->peak_bytes = fmax(set->peak_bytes, held_while_encoding(set) + encoder + waiting);
+    *peak_bytes = fmax(set->peak_bytes, held_while_encoding(set) + encoder + waiting);
     return true;
 }
 
@@ -67,12 +77,12 @@ static bool flattens_onto_tint(const encoder_params *encoder, warp_shape shape)
 static bool encode(void *opaque, int index, rendering *made, api_error *error)
 {
     encoding *state = opaque;
-    job *work = state->work;
+    transform_state *work = state->work;
     output *out = &work->outputs.items[index];
     warp_shape shape = picture_shape(&made->pic);
     double needed = encoder_bytes(out, shape) + waiting_bytes(out, shape);
     if (!check_encodable(out, shape, error) ||
-        !assets_reserve(&work->assets, needed, state->reserved[index], error) ||
+        !context_reserve(work->image.context, needed, state->reserved[index], error) ||
         (flattens_onto_tint(&out->encoder, shape) && !rendering_to_srgb(made, &work->image, error)))
         return false;
     out->encoder.in_origin_profile = made->in_profile;
@@ -94,8 +104,9 @@ static void answer_image(job_result *result, bundle_file *file)
     file->bytes = (api_bytes){0};
 }
 
-bool transform_run(job_result *result, job *work, api_error *error)
+static bool run(job_result *result, void *opaque, job_context *context, api_error *error)
 {
+    transform_state *work = opaque;
     output_set *set = &work->outputs;
     encoding state = {.work = work, .result = result};
     for (int i = 0; i < set->count; i++) {
@@ -107,9 +118,18 @@ bool transform_run(job_result *result, job *work, api_error *error)
     if (ok && set->items[0].variant < 0)
         answer_image(result, state.files);
     else if (ok)
-        ok = (work->assets.request.zip ? bundle_zip : bundle_multipart)(result, state.files,
-                                                                        set->count, error);
+        ok = (context->request.zip ? bundle_zip : bundle_multipart)(result, state.files, set->count,
+                                                                    error);
     for (int i = 0; i < set->count; i++)
         free(state.files[i].bytes.data);
     return ok;
 }
+
+static void clear(void *opaque)
+{
+    transform_state *work = opaque;
+    outputs_free(&work->outputs);
+    input_close(&work->image);
+}
+
+const job_methods transform_job = {sizeof(transform_state), plan, run, clear};

@@ -6,25 +6,55 @@
 
 #include <warp/render.h>
 
+#include "api/args/arg.h"
 #include "api/base/part.h"
 #include "api/base/picture.h"
 #include "api/base/warning.h"
-#include "api/spec/arg.h"
 
 #define OP_MAX_STAGES 2
 
-/* The request around an operation; see api/job/assets.h. */
-typedef struct op_assets op_assets;
+typedef struct op_call op_call;
+
+/* A reduced copy of a picture: opaque, 8 bits a sample, in sRGB. */
+typedef struct op_preview {
+    warp_image image;
+    int full_width, full_height;
+} op_preview;
+
+/* Finds geometry in a picture's content. */
+typedef struct op_detector {
+    /* The size and channels (1 or 3) of the preview that it wants of such a picture. */
+    warp_shape (*preview_shape)(warp_shape full);
+    /* A bound on what `find` allocates. */
+    size_t (*scratch_bytes)(const op_call *call);
+    /* The finding, as a new reference: an object with `found` and `confidence`, in the coordinates
+     * of the full-size picture. NULL on failure. */
+    json_t *(*find)(const op_preview *preview, const op_call *call, api_error *error);
+} op_detector;
+
+/* Loads the request's other parts for operations. The job provides it. */
+typedef struct op_loader {
+    /* NULL if the request has no part of that name. */
+    const api_part *(*find)(void *opaque, const char *name);
+    /* As op_part_image, or op_part_preview if `detector` is not NULL. */
+    bool (*load)(void *opaque, op_preview *loaded, const api_part *part, const json_t *ops,
+                 const op_detector *detector, api_error *error);
+    /* As op_part_shape. */
+    bool (*measure)(void *opaque, warp_shape *shape, const api_part *part, const json_t *ops,
+                    api_error *error);
+    void *opaque;
+} op_loader;
 
 /* One use of an operation. */
-typedef struct op_call {
+struct op_call {
     const json_t *args;    /* in normal form */
     warp_shape input;      /* as the operation before left it */
     warp_color background; /* where `args` names none: by the output format */
     const warp_exec *exec;
-    op_assets *assets;     /* NULL where there is no image, as when mapping points */
-    warning_set *warnings; /* added to; NULL where there is no image */
-} op_call;
+    const op_loader *loader; /* NULL where there is no image, as when mapping points */
+    warning_set *warnings;   /* added to; NULL where there is no image */
+    const json_t *finding;   /* what the operation's detector answered; NULL until it has run */
+};
 
 /* The bytes of the part that a "@name" value refers to. */
 const api_part *op_part(const op_call *call, const json_t *reference, api_error *error);
@@ -34,6 +64,10 @@ const api_part *op_part(const op_call *call, const json_t *reference, api_error 
  * that an operation's arguments name. */
 bool op_part_image(warp_image *image, const op_call *call, const json_t *reference,
                    const json_t *ops, api_error *error);
+
+/* The same frame as that detector wants it. The caller frees its image. */
+bool op_part_preview(op_preview *preview, const op_call *call, const json_t *reference,
+                     const op_detector *detector, api_error *error);
 
 /* The shape that op_part_image will give, from the part's header alone. */
 bool op_part_shape(warp_shape *shape, const op_call *call, const json_t *reference,
@@ -55,6 +89,10 @@ typedef struct op_geometry {
     bool no_antialias;
     /* If not 0: after the stages, `choose_window` picks a window of at most this size to keep. */
     int window_width, window_height;
+    /* If not NULL, the stages are a guess. The job runs this detector on the operation's input, and
+     * asks for the geometry again with the call's `finding` set. */
+    const op_detector *detector;
+    bool size_is_final; /* the finding will change neither the size nor the scale */
 } op_geometry;
 
 /* A tone curve for each colour channel. Entry i is what level i has become so far, from 0 to 1. */

@@ -2,8 +2,8 @@
 #ifndef API_OPS_RULES_H
 #define API_OPS_RULES_H
 
+#include "api/args/arg.h"
 #include "api/base/error.h"
-#include "api/spec/arg.h"
 
 #define NAMES(...) ARG_CHOICES(__VA_ARGS__)
 

@@ -1,6 +1,6 @@
 #include "api/ops/op.h"
 
-#include "api/spec/names.h"
+#include "api/args/names.h"
 
 extern const op_group geometry_ops, tone_ops, filter_ops, composition_ops;
 

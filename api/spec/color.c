@@ -3,7 +3,7 @@
 #include <glib.h>
 #include <string.h>
 
-#include "api/spec/names.h"
+#include "api/args/names.h"
 #include "api/spec/normalize.h"
 #include "api/spec/phrase.h"
 

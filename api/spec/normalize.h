@@ -3,8 +3,8 @@
 #ifndef API_SPEC_NORMALIZE_H
 #define API_SPEC_NORMALIZE_H
 
+#include "api/args/arg.h"
 #include "api/base/error.h"
-#include "api/spec/arg.h"
 
 typedef struct normalizer {
     const json_t *op_defaults; /* the spec-wide arguments, or NULL */

@@ -1,5 +1,5 @@
 /* Objects: their keys, their defaults and the members they must have. */
-#include "api/spec/names.h"
+#include "api/args/names.h"
 #include "api/spec/normalize.h"
 #include "api/spec/phrase.h"
 #include "api/spec/spec.h"

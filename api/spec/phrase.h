@@ -2,7 +2,7 @@
 #ifndef API_SPEC_PHRASE_H
 #define API_SPEC_PHRASE_H
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 
 typedef struct phrase {
     char text[400];

@@ -3,9 +3,9 @@
 #include <glib.h>
 #include <string.h>
 
+#include "api/args/names.h"
 #include "api/ops/op.h"
 #include "api/spec/color.h"
-#include "api/spec/names.h"
 #include "api/spec/tables.h"
 
 static const arg_def *find_field(const char *name)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "api/spec/names.h"
+#include "api/args/names.h"
 #include "api/spec/outputs.h"
 #include "api/spec/phrase.h"
 #include "api/spec/query.h"

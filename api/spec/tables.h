@@ -2,7 +2,7 @@
 #ifndef API_SPEC_TABLES_H
 #define API_SPEC_TABLES_H
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 
 /* The top level: those that become defaults of the operations, and the rest. */
 extern const arg_def spec_wide_fields[];

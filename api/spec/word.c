@@ -1,5 +1,5 @@
 /* Truth values, choices, text and references to parts. */
-#include "api/spec/names.h"
+#include "api/args/names.h"
 #include "api/spec/normalize.h"
 #include "api/spec/phrase.h"
 

@@ -1,7 +1,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 #include "server/cli/command.h"
 #include "server/cli/engine.h"
 #include "server/cli/terminal.h"

@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <stdint.h>
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 
 /* Rewrites the text in place, and gives its new size. */
 size_t mutate_spec(uint8_t *text, size_t size, size_t capacity, unsigned seed);

@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
+#include "api/args/arg.h"
 #include "api/codec/read/reader.h"
 #include "api/codec/write/writer.h"
-#include "api/spec/arg.h"
 
 /* Lays a frame over the background, which itself lies on white. */
 static void flatten_row(const warp_image *dst, const warp_image *src, int y, warp_color color)

@@ -1,7 +1,7 @@
 /* What `output` means for each format. */
+#include "api/args/arg.h"
 #include "api/codec/read/reader.h"
 #include "api/codec/write/writer.h"
-#include "api/spec/arg.h"
 
 static const struct {
     int max_side;

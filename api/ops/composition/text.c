@@ -1,8 +1,8 @@
 #include <string.h>
 
+#include "api/args/names.h"
 #include "api/ops/composition/layer.h"
 #include "api/ops/composition/lettering.h"
-#include "api/spec/names.h"
 
 static const arg_def args[] = {
     {"text", ARG_TEXT, "Plain text, never markup. It may have several lines.", .required = true,

@@ -14,7 +14,7 @@ static int output_channels(const op_call *call)
 {
     const json_t *images = json_object_get(call->args, "images");
     bool color = call->input.channels >= 3, alpha = warp_has_alpha(call->input.channels);
-    for (size_t i = 0; call->assets && i < json_array_size(images); i++) {
+    for (size_t i = 0; call->loader && i < json_array_size(images); i++) {
         warp_shape shape;
         api_error ignored = {0};
         if (op_part_shape(&shape, call, json_array_get(images, i), NULL, &ignored)) {

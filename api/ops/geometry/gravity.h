@@ -2,7 +2,7 @@
 #ifndef API_OPS_GEOMETRY_GRAVITY_H
 #define API_OPS_GEOMETRY_GRAVITY_H
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 
 /* For ARG_CHOICES(GRAVITY_COMPASS_WORDS, ...). */
 #define GRAVITY_COMPASS_WORDS                                                                      \

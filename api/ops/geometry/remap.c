@@ -37,7 +37,7 @@ static bool check(json_t *args, api_error *error)
 
 static bool map_from_part(warp_map **map, const op_call *call, api_error *error)
 {
-    if (!call->assets)
+    if (!call->loader)
         return api_fail(error, 422, "needs_pixels",
                         "a displacement map is an image, and points are mapped without any");
     warp_image field;

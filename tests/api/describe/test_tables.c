@@ -1,7 +1,7 @@
 /* What the manual, the schema and the playground rely on, for every entry of every table. */
+#include "api/args/names.h"
 #include "api/describe/describe.h"
 #include "api/ops/op.h"
-#include "api/spec/names.h"
 #include "api/spec/tables.h"
 #include "tests/api/spec/expect.h"
 

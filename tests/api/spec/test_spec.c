@@ -1,4 +1,4 @@
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 #include "tests/api/spec/expect.h"
 
 static const char presets_text[] = "{\"thumb\": [{\"op\": \"resize\", \"width\": 100}]}";

@@ -1,4 +1,4 @@
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 #include "tests/api/spec/expect.h"
 
 static const arg_def fields[] = {

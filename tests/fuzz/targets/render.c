@@ -2,7 +2,7 @@
  * operations are put to the point queries. */
 #include <stdlib.h>
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 #include "api/spec/spec.h"
 #include "tests/fuzz/fuzz.h"
 

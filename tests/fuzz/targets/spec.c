@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <warp/expression.h>
 
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 #include "tests/fuzz/fuzz.h"
 
 #define MAX_FIELDS 16

@@ -1,6 +1,6 @@
 /* Matching the names that people write to those in a table. */
-#ifndef API_SPEC_NAMES_H
-#define API_SPEC_NAMES_H
+#ifndef API_ARGS_NAMES_H
+#define API_ARGS_NAMES_H
 
 #include <stdbool.h>
 

@@ -1,7 +1,7 @@
 #include <math.h>
 
 #include "api/ops/geometry/control.h"
-#include "api/ops/geometry/queries.h"
+#include "api/points/points.h"
 #include "api/spec/spec.h"
 #include "core/base/numbers.h"
 
@@ -36,10 +36,10 @@ static bool add_op(chain *c, const json_t *args, const warp_exec *exec, api_erro
     bool ok =
         def->geometry(&geometry, &(op_call){.args = args, .input = c->output, .exec = exec}, error);
     c->maps[c->map_count++] = geometry.map;
-    if (ok && geometry.window_width)
+    if (ok && (geometry.window_width || geometry.detector))
         return api_fail(error, 422, "needs_pixels",
-                        "what this %s keeps depends on the pixels, and points are mapped without "
-                        "any; crop by position instead",
+                        "what this %s does depends on the pixels, and points are mapped without "
+                        "any; crop by position, or use the operation that /v1/detect gives",
                         def->name);
     for (int i = 0; ok && i < geometry.stage_count; i++) {
         c->stages[c->stage_count++] = geometry.stages[i];

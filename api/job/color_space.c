@@ -1,4 +1,4 @@
-#include "api/job/profile.h"
+#include "api/job/color_space.h"
 
 bool color_suits_any_profile(warp_color color)
 {

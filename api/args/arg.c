@@ -1,4 +1,4 @@
-#include "api/spec/arg.h"
+#include "api/args/arg.h"
 
 #include <glib.h>
 #include <limits.h>

@@ -1,10 +1,10 @@
 #include <math.h>
 
+#include "api/args/names.h"
 #include "api/ops/geometry/fitted.h"
 #include "api/ops/geometry/matrix_arg.h"
 #include "api/ops/geometry/ops.h"
-#include "api/ops/geometry/queries.h"
-#include "api/spec/names.h"
+#include "api/points/points.h"
 #include "api/spec/normalize.h"
 #include "api/spec/spec.h"
 #include "core/geometry/fit.h"

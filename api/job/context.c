@@ -1,31 +1,31 @@
-#include "api/job/assets.h"
+#include "api/job/context.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
 
-const api_part *assets_find_part(const op_assets *assets, const char *name)
+const api_part *context_find_part(const job_context *context, const char *name)
 {
-    const job_request *request = &assets->request;
+    const job_request *request = &context->request;
     for (int i = 0; i < request->part_count; i++)
         if (strcmp(request->parts[i].name, name) == 0)
             return &request->parts[i];
     return strcmp(name, "image") == 0 ? &request->image : NULL;
 }
 
-bool assets_check_pixels(const op_assets *assets, const char *what, warp_shape shape, int frames,
-                         api_error *error)
+bool context_check_pixels(const job_context *context, const char *what, warp_shape shape,
+                          int frames, api_error *error)
 {
     double pixels = (double)shape.width * shape.height * frames;
-    if (pixels > (double)assets->request.max_pixels) {
+    if (pixels > (double)context->request.max_pixels) {
         char in_frames[32] = "";
         if (frames > 1)
             snprintf(in_frames, sizeof in_frames, " in %d frames", frames);
         return api_fail(error, 413, "too_many_pixels",
                         "%s is %dx%d%s, or %.0f pixels; the limit is %" PRIu64 " (--max-pixels)",
                         what, shape.width, shape.height, in_frames, pixels,
-                        assets->request.max_pixels);
+                        context->request.max_pixels);
     }
     if (shape.width > WARP_MAX_SIDE || shape.height > WARP_MAX_SIDE)
         return api_fail(error, 413, "too_many_pixels", "%s is %dx%d; no side may be above %d", what,
@@ -33,14 +33,14 @@ bool assets_check_pixels(const op_assets *assets, const char *what, warp_shape s
     return true;
 }
 
-bool assets_check_deadline(const op_assets *assets, api_error *error)
+bool context_check_deadline(const job_context *context, api_error *error)
 {
-    return api_check(error, warp_exec_cancelled(assets->request.exec) ? WARP_CANCELLED : WARP_OK);
+    return api_check(error, warp_exec_cancelled(context->request.exec) ? WARP_CANCELLED : WARP_OK);
 }
 
-bool assets_reserve(const op_assets *assets, double needed, double planned, api_error *error)
+bool context_reserve(const job_context *context, double needed, double planned, api_error *error)
 {
-    const job_request *request = &assets->request;
+    const job_request *request = &context->request;
     if (needed <= planned || !request->reserve)
         return true;
     return request->reserve(request->reserve_opaque, estimate_to_size(needed - planned)) ||

@@ -1,7 +1,7 @@
 /* Arguments, declared once. Validation, the normal form, OpenAPI, the client's types, the reference
  * page and the playground's controls are all made from these declarations. */
-#ifndef API_SPEC_ARG_H
-#define API_SPEC_ARG_H
+#ifndef API_ARGS_ARG_H
+#define API_ARGS_ARG_H
 
 #include <jansson.h>
 #include <warp/image.h>

@@ -1,7 +1,7 @@
 /* What may be done to pixels that are still in their own colour profile. Colours in a spec, and the
  * images in other parts, are sRGB. */
-#ifndef API_JOB_PROFILE_H
-#define API_JOB_PROFILE_H
+#ifndef API_JOB_COLOR_SPACE_H
+#define API_JOB_COLOR_SPACE_H
 
 #include "api/ops/op.h"
 

@@ -1,12 +1,12 @@
 /* Questions about geometry that need no image. Both take a request's body and give the answer's, as
  * a new reference. */
-#ifndef API_OPS_GEOMETRY_QUERIES_H
-#define API_OPS_GEOMETRY_QUERIES_H
+#ifndef API_POINTS_POINTS_H
+#define API_POINTS_POINTS_H
 
 #include <jansson.h>
 
+#include "api/args/arg.h"
 #include "api/base/error.h"
-#include "api/spec/arg.h"
 
 /* The body that geometry_map_points takes. geometry_fit takes an operation with control points. */
 extern const arg_def geometry_map_fields[];

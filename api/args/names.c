@@ -1,4 +1,4 @@
-#include "api/spec/names.h"
+#include "api/args/names.h"
 
 #include <glib.h>
 #include <string.h>

@@ -1,0 +1,43 @@
+/* What the pipelines of one job share: the request with its limits, and what is reported back. */
+#ifndef API_JOB_CONTEXT_H
+#define API_JOB_CONTEXT_H
+
+#include "api/job/request.h"
+#include "api/ops/op.h"
+
+typedef struct job_context job_context;
+
+struct job_context {
+    job_request request; /* its `spec` is never NULL */
+    /* Loading a part runs a pipeline, so pipelines reach parts through these two. The second adds
+     * to `bytes` a bound on loading every part that an operation's arguments name. */
+    op_loader loader;
+    bool (*estimate_parts)(double *bytes, job_context *context, const json_t *args,
+                           api_error *error);
+
+    struct cached_geometry *geometries;
+    double fitting_bytes; /* the most that working out one of those takes */
+    double map_bytes;     /* what they hold, if it could not be reserved */
+
+    double decode_ms;
+    warning_set warnings;
+};
+
+/* NULL if the request has no part of that name. */
+const api_part *context_find_part(const job_context *context, const char *name);
+
+/* Holds `frames` pictures of that size to max_pixels. `what` names them in the error. */
+bool context_check_pixels(const job_context *context, const char *what, warp_shape shape,
+                          int frames, api_error *error);
+
+/* Fails once the job has been cancelled. */
+bool context_check_deadline(const job_context *context, api_error *error);
+
+/* Asks for what `needed` is above `planned`. Estimates of memory are doubles, which cannot wrap. */
+bool context_reserve(const job_context *context, double needed, double planned, api_error *error);
+size_t estimate_to_size(double bytes);
+
+/* A monotonic clock. */
+double clock_ms(void);
+
+#endif

@@ -1,0 +1,13 @@
+/* Runs one step on frames that are in memory. */
+#ifndef API_JOB_STEPS_H
+#define API_JOB_STEPS_H
+
+#include "api/job/pipeline.h"
+
+/* For any step but a window. After a failure the picture is only fit to be freed. */
+bool step_run(picture *pic, const pipeline *line, const step *current, api_error *error);
+
+/* Puts the colour under transparent pixels, and drops the alpha. */
+bool picture_flatten(picture *pic, warp_color color, const warp_exec *exec, api_error *error);
+
+#endif

@@ -1,0 +1,48 @@
+/* An operation's access to the request's other parts. */
+#include "api/ops/op.h"
+
+const api_part *op_part(const op_call *call, const json_t *reference, api_error *error)
+{
+    const char *name = json_string_value(reference) + 1;
+    if (!call->loader) {
+        api_fail(error, 422, "missing_part", "\"@%s\" needs a request that carries images", name);
+        return NULL;
+    }
+    const api_part *part = call->loader->find(call->loader->opaque, name);
+    if (!part)
+        api_fail(error, 422, "missing_part",
+                 "the request has no part named \"%s\"; send it as a multipart field of that name, "
+                 "or with --part",
+                 name);
+    return part;
+}
+
+static bool load(op_preview *loaded, const op_call *call, const json_t *reference,
+                 const json_t *ops, const op_detector *detector, api_error *error)
+{
+    *loaded = (op_preview){0};
+    const api_part *part = op_part(call, reference, error);
+    return part && call->loader->load(call->loader->opaque, loaded, part, ops, detector, error);
+}
+
+bool op_part_image(warp_image *image, const op_call *call, const json_t *reference,
+                   const json_t *ops, api_error *error)
+{
+    op_preview loaded;
+    bool ok = load(&loaded, call, reference, ops, NULL, error);
+    *image = loaded.image;
+    return ok;
+}
+
+bool op_part_preview(op_preview *preview, const op_call *call, const json_t *reference,
+                     const op_detector *detector, api_error *error)
+{
+    return load(preview, call, reference, NULL, detector, error);
+}
+
+bool op_part_shape(warp_shape *shape, const op_call *call, const json_t *reference,
+                   const json_t *ops, api_error *error)
+{
+    const api_part *part = op_part(call, reference, error);
+    return part && call->loader->measure(call->loader->opaque, shape, part, ops, error);
+}
