@@ -133,7 +133,9 @@ static bool note_detection(planner *state, const op_geometry *geometry, int posi
 /* Adds the stages to the open run if they can join it, and otherwise to a new one. */
 static bool fuse(planner *state, const op_geometry *geometry, int position, api_error *error)
 {
-    if (!fusion_accepts(&state->run, geometry) && !close_run(state, position, error))
+    const pipeline *line = state->line;
+    if (!fusion_admits(&state->run, geometry, line->output, line->params.context->request.exec) &&
+        !close_run(state, position, error))
         return false;
     fusion_add(&state->run, geometry);
     if (geometry->stage_count == 0)

@@ -122,8 +122,7 @@ static format_set readable_formats(const engine *local)
     if (json_object_get(json_object_get(local->spec, "input"), "raw"))
         return FORMAT_BIT(FORMAT_RAW) | FORMAT_BIT(FORMAT_UNKNOWN);
     return local->settings->allowed_formats |
-           ~(FORMAT_BIT(FORMAT_UNKNOWN) | FORMAT_BIT(FORMAT_RAW) | FORMAT_BIT(FORMAT_SVG) |
-             FORMAT_BIT(FORMAT_PDF));
+           ~(FORMAT_BIT(FORMAT_UNKNOWN) | FORMAT_BIT(FORMAT_RAW) | FORMATS_OPT_IN);
 }
 
 int batch_run(const engine *local, char *const *inputs, unsigned count, const char *folder)

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
+#include "api/args/arg.h"
 #include "api/codec/read/readers.h"
-#include "api/spec/arg.h"
 
 #define DEFAULT_DELAY 100
 
