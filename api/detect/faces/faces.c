@@ -1,8 +1,20 @@
 #include "api/detect/faces/faces.h"
 
+#include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 
+#include "api/detect/faces/search.h"
 #include "api/detect/reduce/reduced_shape.h"
+#include "core/base/numbers.h"
+
+/* The votes that give a confidence of one half. */
+#define ENOUGH_VOTES 6
+/* Candidates come best first, so after this many false ones the rest are not worth the time. */
+#define MAX_REJECTED 24
+
+static pthread_mutex_t models_lock = PTHREAD_MUTEX_INITIALIZER;
+static face_models models; /* does not change once loaded */
 
 const char *faces_folder(void)
 {
@@ -12,24 +24,151 @@ const char *faces_folder(void)
 
 bool faces_load(api_error *error)
 {
-    return api_fail(error, 501, "not_implemented", "This build cannot find faces.");
+    static const char *const files[2][2] = {
+        [CASCADE_HAAR] = {"haarcascades/haarcascade_frontalface_alt.xml",
+                          "haarcascades/haarcascade_profileface.xml"},
+        [CASCADE_LBP] = {"lbpcascades/lbpcascade_frontalface.xml",
+                         "lbpcascades/lbpcascade_profileface.xml"},
+    };
+    bool ok = true;
+    pthread_mutex_lock(&models_lock);
+    for (cascade_kind kind = CASCADE_HAAR; kind <= CASCADE_LBP; kind++) {
+        for (int side = 0; side < 2 && ok; side++) {
+            cascade *model = &models.of[kind][side];
+            ok = model->stumps ||
+                 cascade_read(model, kind, faces_folder(), files[kind][side], error);
+        }
+    }
+    pthread_mutex_unlock(&models_lock);
+    return ok;
 }
 
 warp_shape faces_shape(int width, int height)
 {
-    return reduced_shape(width, height, 3, 0.18e6);
+    return reduced_shape(width, height, 3, 0.3e6);
 }
 
 size_t faces_scratch_bytes(warp_shape shape)
 {
-    return 16 * warp_shape_bytes(shape) + (4 << 20);
+    const size_t loading = 4 << 20; /* the first call's files and tables */
+    return 2 * (size_t)shape.width * (size_t)shape.height +
+           faces_propose_bytes(shape.width, shape.height) + loading;
+}
+
+static face_box box_of(const face_candidate *face, const warp_image *image)
+{
+    double half = face->size / 2;
+    double left = fmax(0, face->center.x - half), right = fmin(image->width, face->center.x + half);
+    double top = fmax(0, face->center.y - half),
+           bottom = fmin(image->height, face->center.y + half);
+    return (face_box){left, top, right - left, bottom - top,
+                      face->votes / (face->votes + ENOUGH_VOTES)};
+}
+
+/* Whether much of the smaller lies in a face already found. */
+static bool is_known(const face_candidate *face, const face_candidate *known, int count)
+{
+    for (int i = 0; i < count; i++) {
+        double reach = (face->size + known[i].size) / 2, least = fmin(face->size, known[i].size);
+        double across = fmin(least, reach - fabs(face->center.x - known[i].center.x));
+        double down = fmin(least, reach - fabs(face->center.y - known[i].center.y));
+        if (across > 0 && down > 0 && across * down > 0.35 * least * least)
+            return true;
+    }
+    return false;
+}
+
+/* Skin of any tone is redder than it is green or blue. In a picture with colour, a face that is not
+ * needs more votes; it is not ruled out, since the light may be coloured. */
+static double skin_factor(const face_candidate *face, const warp_image *image)
+{
+    enum {
+        GRID = 8
+    };
+    int skin = 0, grey = 0;
+    for (int j = 0; j < GRID; j++) {
+        for (int i = 0; i < GRID; i++) {
+            double x = face->center.x + 0.5 * face->size * ((i + 0.5) / GRID - 0.5);
+            double y = face->center.y + 0.6 * face->size * ((j + 0.5) / GRID - 0.5);
+            const uint8_t *cheek =
+                warp_image_pixel(image, (int)clamp_double(x, 0, image->width - 1),
+                                 (int)clamp_double(y, 0, image->height - 1));
+            skin += cheek[0] > cheek[1] + 3 + cheek[1] / 32 && cheek[0] > cheek[2];
+            const uint8_t *any = warp_image_pixel(image, image->width * (2 * i + 1) / (2 * GRID),
+                                                  image->height * (2 * j + 1) / (2 * GRID));
+            grey += abs(any[0] - any[1]) + abs(any[2] - any[1]) < 8;
+        }
+    }
+    if (grey > 0.9 * GRID * GRID)
+        return 0.8;
+    return 0.4 + 0.6 * fmin(1, skin / (0.8 * GRID * GRID));
+}
+
+/* A picture has many more small windows than large ones, and so more small false alarms. */
+static double size_factor(const face_candidate *face, const warp_image *image)
+{
+    return clamp_double(face->size / sqrt((double)image->width * image->height) / 0.12, 0.5, 1.5);
+}
+
+static int larger_first(const void *first, const void *second)
+{
+    const face_box *a = first, *b = second;
+    double order = b->width * b->height - a->width * a->height;
+    if (order == 0)
+        order = a->y != b->y ? a->y - b->y : a->x - b->x;
+    return (order > 0) - (order < 0);
+}
+
+static warp_status search(faces_finding *finding, const warp_image *image, const mipmap *map,
+                          const warp_exec *exec)
+{
+    face_candidate candidates[MAX_CANDIDATES], faces[MAX_CANDIDATES], certain[MAX_CANDIDATES];
+    int count, sure = 0, kept = 0, rejected = 0;
+    warp_status status = faces_propose(candidates, &count, &models, map, exec);
+    if (status != WARP_OK)
+        return status;
+    for (int i = 0; i < count && rejected < MAX_REJECTED; i++) {
+        if (warp_exec_cancelled(exec))
+            return WARP_CANCELLED;
+        if (is_known(&candidates[i], certain, sure))
+            continue;
+        face_candidate face = candidates[i];
+        status = face_verify(&face, &models, map);
+        if (status != WARP_OK)
+            return status;
+        face.votes *= skin_factor(&face, image) * size_factor(&face, image);
+        if (face.votes >= 3 * ENOUGH_VOTES)
+            certain[sure++] = face;
+        if (face.votes >= ENOUGH_VOTES)
+            faces[kept++] = face;
+        else
+            rejected++;
+    }
+    qsort(faces, kept, sizeof *faces, face_compare_votes);
+    for (int i = 0; i < kept && finding->count < FACES_MAX; i++) {
+        if (is_known(&faces[i], faces, finding->count))
+            continue;
+        faces[finding->count] = faces[i];
+        finding->faces[finding->count++] = box_of(&faces[i], image);
+    }
+    finding->found = finding->count > 0;
+    finding->confidence = finding->faces[0].confidence;
+    qsort(finding->faces, finding->count, sizeof *finding->faces, larger_first);
+    return WARP_OK;
 }
 
 bool faces_detect(faces_finding *finding, const warp_image *image, const warp_exec *exec,
                   api_error *error)
 {
-    (void)image;
-    (void)exec;
     *finding = (faces_finding){0};
-    return faces_load(error);
+    if (!faces_load(error))
+        return false;
+    if (image->width < CASCADE_MIN_SIDE || image->height < CASCADE_MIN_SIDE)
+        return true;
+    mipmap map;
+    warp_status status = mipmap_create(&map, image);
+    if (status == WARP_OK)
+        status = search(finding, image, &map, exec);
+    mipmap_free(&map);
+    return api_check(error, status);
 }

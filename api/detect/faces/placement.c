@@ -5,9 +5,9 @@
 #include "core/base/numbers.h"
 
 /* How far a head reaches beyond its face's box, in sizes of the box. */
-#define HAIR 0.35
+#define HAIR 0.33
 #define CHIN 0.15
-#define EARS 0.08
+#define EARS 0.03
 /* The share of the spare height that goes above the heads: a portrait has more room below. */
 #define HEADROOM 0.3
 
@@ -17,7 +17,7 @@ typedef struct span {
 
 typedef struct head {
     span x, y;
-    double weight;
+    double weight; /* so steep that the subject outweighs several bystanders */
 } head;
 
 /* The part of a head that the window could hold: what is inside the picture and, if that is too
@@ -36,7 +36,7 @@ static head head_of(const face_box *face, warp_point picture, warp_point window)
     return (head){
         visible(face->x - EARS * w, face->x + (1 + EARS) * w, picture.x, window.x, 0.5),
         visible(face->y - HAIR * h, face->y + (1 + CHIN) * h, picture.y, window.y, 0.65),
-        w * h * pow(face->confidence, 4),
+        pow(w * h * fmin(1, (face->confidence - 0.4) / 0.3), 2),
     };
 }
 

@@ -1,0 +1,105 @@
+#include "api/detect/faces/views.h"
+
+#include <math.h>
+#include <string.h>
+
+#include <warp/render.h>
+
+#include "core/base/numbers.h"
+
+static void halve(const warp_image *dst, const warp_image *src)
+{
+    for (int y = 0; y < dst->height; y++) {
+        const uint8_t *a = warp_image_row(src, 2 * y), *b = a + src->stride;
+        uint8_t *row = warp_image_row(dst, y);
+        for (int x = 0, width = dst->width; x < width; x++)
+            row[x] = (a[2 * x] + a[2 * x + 1] + b[2 * x] + b[2 * x + 1] + 2) / 4;
+    }
+}
+
+warp_status mipmap_create(mipmap *map, const warp_image *image)
+{
+    *map = (mipmap){0};
+    warp_shape shape = {image->width, image->height, 1, 8};
+    do {
+        warp_image *level = &map->levels[map->count];
+        warp_status status = warp_image_alloc(level, shape);
+        if (status != WARP_OK)
+            return status;
+        if (map->count++)
+            halve(level, level - 1);
+        else
+            warp_image_copy(level, image);
+        shape.width /= 2;
+        shape.height /= 2;
+    } while (map->count < MIPMAP_LEVELS && min_int(shape.width, shape.height) >= 2);
+    return WARP_OK;
+}
+
+void mipmap_free(mipmap *map)
+{
+    for (int i = 0; i < map->count; i++)
+        warp_image_free(&map->levels[i]);
+}
+
+face_view face_view_at(warp_point center, double scale, double degrees, bool mirrored, int width,
+                       int height)
+{
+    double c = scale * cos(degrees * WARP_PI / 180), s = scale * sin(degrees * WARP_PI / 180);
+    double sign = mirrored ? -1 : 1;
+    return (face_view){center, {sign * c, sign * s}, {-s, c}, width, height};
+}
+
+warp_point face_view_to_picture(const face_view *view, double x, double y)
+{
+    x -= view->width / 2.0;
+    y -= view->height / 2.0;
+    return (warp_point){view->center.x + x * view->x_axis.x + y * view->y_axis.x,
+                        view->center.y + x * view->x_axis.y + y * view->y_axis.y};
+}
+
+static void integrate(const integral_image *integral, const warp_image *pixels)
+{
+    const int width = pixels->width;
+    ptrdiff_t stride = integral->stride;
+    memset(integral->sums, 0, (width + 1) * sizeof(uint32_t));
+    if (integral->squares)
+        memset(integral->squares, 0, (width + 1) * sizeof(uint32_t));
+    for (int y = 0; y < pixels->height; y++) {
+        const uint8_t *row = warp_image_row(pixels, y);
+        uint32_t *sums = integral->sums + (y + 1) * stride, sum = sums[0] = 0;
+        for (int x = 1; x <= width; x++)
+            sums[x] = sums[x - stride] + (sum += row[x - 1]);
+        if (!integral->squares)
+            continue;
+        uint32_t *squares = integral->squares + (y + 1) * stride, square = squares[0] = 0;
+        for (int x = 1; x <= width; x++)
+            squares[x] = squares[x - stride] + (square += row[x - 1] * row[x - 1]);
+    }
+}
+
+warp_status face_view_integrate(const integral_image *integral, const face_view *view,
+                                const mipmap *map)
+{
+    /* The level whose pixels are between half the size of the view's and all of it. */
+    int level = clamp_int(ilogb(hypot(view->x_axis.x, view->x_axis.y)), 0, map->count - 1);
+    warp_point origin = face_view_to_picture(view, 0, 0);
+    double unit = 1.0 / (1 << level);
+    warp_stage stage = {
+        .width = view->width,
+        .height = view->height,
+        .backward = {{{view->x_axis.x * unit, view->y_axis.x * unit, origin.x * unit},
+                      {view->x_axis.y * unit, view->y_axis.y * unit, origin.y * unit},
+                      {0, 0, 1}}},
+        .edge = WARP_EDGE_CLAMP,
+    };
+    /* Plain bilinear sampling is what the cascades were trained on. */
+    warp_plan_params params = {
+        .stages = &stage, .stage_count = 1, .interpolation = WARP_BILINEAR, .no_antialias = true};
+    warp_image pixels;
+    warp_status status = warp_render(&pixels, &map->levels[level], &params, NULL);
+    if (status == WARP_OK)
+        integrate(integral, &pixels);
+    warp_image_free(&pixels);
+    return status;
+}

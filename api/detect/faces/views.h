@@ -1,0 +1,37 @@
+/* Scaled, turned and mirrored views of a picture, as the integral images that cascades read. */
+#ifndef API_DETECT_FACES_VIEWS_H
+#define API_DETECT_FACES_VIEWS_H
+
+#include <warp/image.h>
+#include <warp/matrix.h>
+
+#include "api/detect/faces/cascade.h"
+
+#define MIPMAP_LEVELS 8
+
+/* A picture in grey, and its halvings. */
+typedef struct mipmap {
+    warp_image levels[MIPMAP_LEVELS];
+    int count;
+} mipmap;
+
+typedef struct face_view {
+    warp_point center; /* in the picture */
+    warp_point x_axis; /* the step in the picture for one pixel to the right in the view */
+    warp_point y_axis; /* and for one down */
+    int width, height;
+} face_view;
+
+warp_status mipmap_create(mipmap *map, const warp_image *image);
+void mipmap_free(mipmap *map);
+
+/* A pixel of the view is `scale` of the picture's. What leans clockwise by `degrees` is upright. */
+face_view face_view_at(warp_point center, double scale, double degrees, bool mirrored, int width,
+                       int height);
+warp_point face_view_to_picture(const face_view *view, double x, double y);
+
+/* Fills width + 1 by height + 1 entries. The picture's border pixels repeat outside it. */
+warp_status face_view_integrate(const integral_image *integral, const face_view *view,
+                                const mipmap *map);
+
+#endif
