@@ -20,8 +20,9 @@ static bool has_brand(byte_span file, const char *const *brands)
 
 static image_format sniff_heif(byte_span file)
 {
-    static const char *const av1[] = {"avif", "avis", NULL};
-    static const char *const others[] = {"heic", "heix", "heim", "heis", "hevc", "mif1", NULL};
+    static const char *const av1[] = {"avif", "avis", "avio", NULL};
+    static const char *const others[] = {"heic", "heix", "heim", "heis", "hevc",
+                                         "hevx", "mif1", "msf1", NULL};
     return has_brand(file, av1)      ? FORMAT_AVIF
            : has_brand(file, others) ? FORMAT_HEIC
                                      : FORMAT_UNKNOWN;
@@ -33,11 +34,12 @@ static bool is_bmp(byte_span file)
     return SPAN_HAS(file, 0, "BM") && header >= 12 && header <= 124;
 }
 
-/* The magic is weak, so the first picture must also lie after the list of them. */
+/* Or a cursor. The magic is weak, so the first picture must also lie after the list of them. */
 static bool is_ico(byte_span file)
 {
     size_t count = span_little(file, 4, 2);
-    return SPAN_HAS(file, 0, "\0\0\1\0") && count && span_little(file, 18, 4) >= 6 + 16 * count;
+    return (SPAN_HAS(file, 0, "\0\0\1\0") || SPAN_HAS(file, 0, "\0\0\2\0")) && count &&
+           span_little(file, 18, 4) >= 6 + 16 * count;
 }
 
 static bool is_pnm(byte_span file)

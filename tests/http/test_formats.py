@@ -190,7 +190,7 @@ def test_a_raw_size_must_match(server):
     (pdf((9, 9, "")), ["PDF", "--allow-format pdf"]),
     (b"<!DOCTYPE html><html><svg></svg></html>", ["HTML"]),
     (b"8BPS\0\1" + bytes(40), ["Photoshop"]),
-    (save(Image.new("RGB", (16, 16)), "ICO"), ["ICO"]),
+    (b"icns" + bytes(40), ["ICNS"]),
     (b"\0\0\0\x18ftypmp42" + bytes(20), ["video"]),
     (b"push graphic-context\nviewbox 0 0 9 9\n", ["text"]),
     (save(Image.new("RGB", (16, 16)), "TGA"), ["no known"]),

@@ -33,6 +33,32 @@ static bool find_format(image_format *format, const decoder_params *params, api_
     return true;
 }
 
+/* Leaves either an HDR space, which is tone-mapped, or a profile, or neither. */
+static bool settle_colors(decoder *dec, api_error *error)
+{
+    int colors = warp_color_channels(dec->header.shape.channels);
+    if (dec->ignore_profile)
+        dec->space = (color_space){0};
+    if (dec->ignore_profile || color_space_is_hdr(&dec->space) ||
+        color_space_from_profile(&dec->space, dec->profile)) {
+        decoder_set_profile(dec, NULL, 0);
+        return true;
+    }
+    dec->profile_kind = profile_classify(dec->profile, colors);
+    if (dec->profile_kind == PROFILE_NONE) {
+        if (profile_is_ignored(dec->profile, colors))
+            dec->header.warnings |= WARNING_BIT(WARNING_PROFILE_IGNORED);
+        size_t size = 0;
+        void *made = color_space_profile(&dec->space, colors, &size);
+        if (!made && size)
+            return api_fail_memory(error);
+        decoder_set_profile(dec, made, size);
+        dec->profile_kind = profile_classify(dec->profile, colors);
+    }
+    dec->converter.profile = dec->profile;
+    return true;
+}
+
 static bool read_header(decoder *dec, api_error *error)
 {
     image_header *header = &dec->header;
@@ -46,13 +72,7 @@ static bool read_header(decoder *dec, api_error *error)
         header->warnings |= WARNING_BIT(WARNING_TRUNCATED);
     if (!header->bits)
         header->bits = header->shape.depth;
-    if (dec->ignore_profile)
-        dec->profile = (byte_span){0};
-    dec->profile_kind = profile_classify(dec->profile, warp_color_channels(header->shape.channels));
-    if (dec->profile.size && dec->profile_kind == PROFILE_NONE)
-        header->warnings |= WARNING_BIT(WARNING_PROFILE_IGNORED);
-    dec->converter.profile = dec->profile;
-    return true;
+    return settle_colors(dec, error);
 }
 
 static shrink_mode shrink_mode_of(const json_t *input)
@@ -63,7 +83,7 @@ static shrink_mode shrink_mode_of(const json_t *input)
 }
 
 static decoder *open_as(image_format format, int page, const decoder_params *params,
-                        api_error *error)
+                        const decoder *sibling, api_error *error)
 {
     decoder *dec = malloc(sizeof *dec);
     if (!dec) {
@@ -72,12 +92,14 @@ static decoder *open_as(image_format format, int page, const decoder_params *par
     }
     *dec = (decoder){
         .file = {params->data, params->size},
+        .whole_file = {params->data, params->size},
         .input = params->input,
         .exec = params->exec,
         .allow_truncated = arg_bool(params->input, "allow_truncated"),
         .ignore_profile = json_is_false(json_object_get(params->input, "profile")),
         .shrink_on_load = shrink_mode_of(params->input),
         .page = page,
+        .sibling = sibling,
         .header =
             {.format = format, .orientation = 1, .frames = 1, .subsample_x = 1, .subsample_y = 1},
     };
@@ -85,6 +107,7 @@ static decoder *open_as(image_format format, int page, const decoder_params *par
         decoder_free(dec);
         return NULL;
     }
+    dec->sibling = NULL;
     return dec;
 }
 
@@ -94,13 +117,15 @@ decoder *decoder_open(const decoder_params *params, api_error *error)
     if (!find_format(&format, params, error))
         return NULL;
     const json_t *page = json_object_get(params->input, "frames");
-    return open_as(format, json_is_number(page) ? (int)json_number_value(page) : -1, params, error);
+    return open_as(format, json_is_number(page) ? (int)json_number_value(page) : -1, params, NULL,
+                   error);
 }
 
 decoder *decoder_open_page(const decoder *dec, int page, api_error *error)
 {
-    decoder_params params = {dec->file.data, dec->file.size, dec->input, .exec = dec->exec};
-    return open_as(dec->header.format, page, &params, error);
+    decoder_params params = {dec->whole_file.data, dec->whole_file.size, dec->input,
+                             .exec = dec->exec};
+    return open_as(dec->header.format, page, &params, dec, error);
 }
 
 void decoder_free(decoder *dec)
@@ -110,6 +135,7 @@ void decoder_free(decoder *dec)
     reader_close(dec);
     profile_converter_clear(&dec->converter);
     g_clear_object(&dec->metadata);
+    tone_map_free(dec->tones);
     g_free(dec->delays);
     g_free(dec->profile_copy);
     free(dec);
@@ -122,7 +148,7 @@ const image_header *decoder_header(const decoder *dec)
 
 byte_span decoder_file(const decoder *dec)
 {
-    return dec->file;
+    return dec->whole_file;
 }
 
 byte_span decoder_profile(const decoder *dec)
@@ -169,7 +195,10 @@ warp_source decoder_describe(const decoder *dec, double shrink)
 static warp_status read_rows(void *opaque, const warp_image *rows, int x, int y)
 {
     decoder *dec = opaque;
-    return dec->reader->read(dec, rows, x, y);
+    warp_status status = dec->reader->read(dec, rows, x, y);
+    if (status == WARP_OK && dec->tones)
+        tone_map_apply(dec->tones, rows);
+    return status;
 }
 
 bool decoder_start(warp_source *source, decoder *dec, int frame, double shrink, api_error *error)
@@ -178,6 +207,9 @@ bool decoder_start(warp_source *source, decoder *dec, int frame, double shrink, 
     source->read = read_rows;
     source->opaque = dec;
     dec->size = choose_size(dec, shrink);
+    if (color_space_is_hdr(&dec->space) && !dec->tones &&
+        !(dec->tones = tone_map_create(&dec->space)))
+        return api_fail_memory(error);
     return !dec->reader->start || dec->reader->start(dec, frame, error);
 }
 
@@ -197,5 +229,5 @@ bool decoder_has_foreign_profile(const decoder *dec)
 bool decoder_to_srgb(decoder *dec, const warp_image *image, api_error *error)
 {
     return !decoder_has_foreign_profile(dec) ||
-           api_check(error, profile_convert(&dec->converter, image, dec->exec));
+           profile_check(error, profile_convert(&dec->converter, image, dec->exec));
 }

@@ -33,6 +33,11 @@ static bool is_drawing(image_format format)
     return format == FORMAT_SVG || format == FORMAT_PDF;
 }
 
+static bool has_option(VipsOperation *op, const char *name)
+{
+    return g_object_class_find_property(G_OBJECT_GET_CLASS(op), name);
+}
+
 static void set_options(VipsOperation *op, const decoder *dec, int page, int frames, double scale)
 {
     const loader_params *params = &dec->loader->params;
@@ -40,12 +45,17 @@ static void set_options(VipsOperation *op, const decoder *dec, int page, int fra
     g_object_set(op, "access", VIPS_ACCESS_SEQUENTIAL, "fail_on",
                  params->lenient ? VIPS_FAIL_ON_NONE : VIPS_FAIL_ON_TRUNCATED, NULL);
     /* Left alone, the HEIF loader picks the primary picture. */
-    if (page >= 0 && !params->one_page && g_object_class_find_property(G_OBJECT_GET_CLASS(op), "n"))
+    if (page >= 0 && !params->one_page && has_option(op, "n"))
         g_object_set(op, "page", page, "n", frames, NULL);
     if (params->format == FORMAT_JPEG)
         g_object_set(op, "shrink", (int)lround(1 / scale), NULL);
     else if (scale != 1)
         g_object_set(op, "scale", scale, NULL);
+    /* From libvips 8.17 these two refuse large TIFFs and some iPhone photos. Our own limits on
+     * pixels and memory stand in for theirs. */
+    bool is_heif = params->format == FORMAT_HEIC || params->format == FORMAT_AVIF;
+    if ((is_heif || params->format == FORMAT_TIFF) && has_option(op, "unlimited"))
+        g_object_set(op, "unlimited", TRUE, NULL);
     if (params->configure)
         params->configure(op, dec);
 }
@@ -54,6 +64,8 @@ static void set_options(VipsOperation *op, const decoder *dec, int page, int fra
 static VipsImage *load(const decoder *dec, int page, int frames, double scale)
 {
     loader *state = dec->loader;
+    if (state->params.make)
+        return state->params.make(dec);
     g_clear_object(&state->source);
     state->source = patched_source(&state->params.input);
     VipsOperation *op =

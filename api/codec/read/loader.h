@@ -12,6 +12,8 @@ typedef struct loader_params {
     bool one_page;       /* `input` holds just the page wanted; the caller sets header.frames */
     bool spare_samples;  /* the first sample after the colours is not declared as alpha */
     bool lenient;        /* give what there is of a truncated file */
+    /* Optional: called in place of libvips' loader, for a sequential image; NULL on failure. */
+    VipsImage *(*make)(const decoder *dec);
     /* Optional: sets further properties of the load operation. */
     void (*configure)(VipsOperation *op, const decoder *dec);
     /* Optional: replaces each image that is loaded, before its samples are looked at. It releases

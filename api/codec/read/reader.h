@@ -4,6 +4,7 @@
 
 #include <vips/vips.h>
 
+#include "api/codec/color/tone_map.h"
 #include "api/codec/decoder.h"
 #include "api/codec/profile.h"
 #include "api/codec/read/reduction.h"
@@ -35,13 +36,15 @@ struct decoder {
     const reader *reader;
     void *state;           /* the reader's own, zeroed at first */
     struct loader *loader; /* see loader.h; or NULL */
-    byte_span file;
+    byte_span whole_file;
+    byte_span file; /* the same, or the picture inside it that a reader has picked */
     const json_t *input;
     const warp_exec *exec;
     bool allow_truncated;
     bool ignore_profile; /* deliver the stored numbers: no profile, and no tone mapping */
     shrink_mode shrink_on_load;
-    int page; /* the one that `input.frames` picks, or -1 */
+    int page;               /* the one that `input.frames` picks, or -1 */
+    const decoder *sibling; /* during decoder_open_page, one that has checked the whole file */
 
     image_header header;
     bool truncated;
@@ -49,11 +52,13 @@ struct decoder {
     int *delays;            /* of each frame, in milliseconds; from g_malloc, or NULL */
     byte_span profile;      /* as the file has it, if that is how the pixels are delivered */
     void *profile_copy;     /* from g_malloc, or NULL */
+    color_space space;      /* what the file names instead; a profile wins, unless this is HDR */
     size_t held_bytes;      /* what the file's layout makes the reader hold, at any reduction */
     int loader_pixel_bytes; /* the size of a pixel on its way through libvips */
 
     profile_kind profile_kind;
     profile_converter converter;
+    tone_map *tones;   /* of an HDR file, once it is started */
     reduction size;    /* of the frame that has been started */
     api_error failure; /* status 0 unless a reader has more to say than "damaged" */
 };

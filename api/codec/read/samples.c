@@ -55,11 +55,9 @@ static int named_primaries(byte_span file)
 /* A copy, since libvips replaces an image's fields when its pixels are first read. */
 static void keep_profile(decoder *dec, byte_span profile)
 {
-    bool is_heif = dec->header.format == FORMAT_AVIF || dec->header.format == FORMAT_HEIC;
-    void *copy = is_heif && !profile.size
-                     ? profile_for_primaries(named_primaries(dec->file), &profile.size)
-                     : g_memdup2(profile.data, profile.size);
-    decoder_set_profile(dec, copy, profile.size);
+    if (dec->header.format == FORMAT_AVIF || dec->header.format == FORMAT_HEIC)
+        dec->space = color_space_from_nclx(named_primaries(dec->file), 0);
+    decoder_set_profile(dec, g_memdup2(profile.data, profile.size), profile.size);
 }
 
 static bool has_usable_samples(const VipsImage *image)
@@ -88,6 +86,8 @@ bool samples_describe(decoder *dec, VipsImage *loaded, bool spare_samples, api_e
     bool converted = is_cmyk(loaded) || is_absolute(loaded);
     if (!converted)
         keep_profile(dec, profile_of(loaded));
+    if (is_cmyk(loaded) && !dec->ignore_profile && profile_is_ignored(profile_of(loaded), 4))
+        dec->header.warnings |= WARNING_BIT(WARNING_PROFILE_IGNORED);
     dec->loader_pixel_bytes = (int)VIPS_IMAGE_SIZEOF_PEL(loaded) + (converted ? 12 : 0);
     return decoder_set_shape(dec, loaded->Xsize, loaded->Ysize, MIN(colors, 3) + has_alpha,
                              loaded->BandFmt == VIPS_FORMAT_UCHAR ? 8 : 16, error);

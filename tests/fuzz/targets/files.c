@@ -1,7 +1,6 @@
 #include <warp/cube.h>
 
-#include "api/codec/read/mend.h"
-#include "api/codec/read/survey.h"
+#include "api/codec/decoder.h"
 #include "tests/fuzz/fuzz.h"
 
 static void decode(const uint8_t *data, size_t size, const char *spec_text)
@@ -11,10 +10,18 @@ static void decode(const uint8_t *data, size_t size, const char *spec_text)
     json_decref(spec);
 }
 
+static void open_header(const uint8_t *data, size_t size)
+{
+    api_error error;
+    decoder *dec = decoder_open(&(decoder_params){.data = data, .size = size}, &error);
+    if (!dec)
+        fuzz_check_error(&error);
+    decoder_free(dec);
+}
+
 /* Only our own readers decode: libvips' loaders have fuzzers of their own. */
 void fuzz_file(const uint8_t *data, size_t size)
 {
-    byte_span file = {data, size};
     image_format format = format_sniff(data, size);
     if (format == FORMAT_UNKNOWN) {
         if (size)
@@ -25,13 +32,7 @@ void fuzz_file(const uint8_t *data, size_t size)
                "{\"input\": {\"allow_truncated\": true}, \"output\": {\"format\": \"raw\"}, "
                "\"ops\": [{\"op\": \"crop\", \"x\": 1, \"y\": 1, \"width\": 9, \"height\": 9}]}");
     } else {
-        survey_file(format, file, -1);
-        survey_file(format, file, 2);
-        GByteArray *mended = format == FORMAT_WEBP  ? mend_webp(file)
-                             : format == FORMAT_PNG ? mend_png(file, (warp_shape){9, 7, 3, 8}, NULL)
-                                                    : NULL;
-        if (mended)
-            g_byte_array_unref(mended);
+        open_header(data, size);
     }
 }
 
