@@ -1,160 +1,43 @@
 #include "server/sources/original.h"
 
-#include "server/base/clock.h"
+#include <glib.h>
+#include <stdlib.h>
 
-/* What an order holds. */
-typedef struct holding {
-    const service *parts;
-    shelf_item *file;
-    job_frame_store store;
-    bool preload;
-    bool decoded; /* the worker's, until the order is back */
-} holding;
-
-void original_adopt(shelf_item *file)
+original *original_create(api_bytes bytes, const digest *hash)
 {
-    file->users = 1;
+    original *file = g_atomic_rc_box_new(original);
+    *file = (original){.bytes = bytes, .hash = *hash, .users = 1};
+    return file;
 }
 
-bool original_use(shelf_item *file, budget *memory, api_error *error)
+bool original_use(original *file, budget *memory, api_error *error)
 {
-    if (!file->users && !budget_take_upload(memory, 0, file->file.size, error))
+    if (!file->users && !budget_take_upload(memory, 0, file->bytes.size, error))
         return false;
-    shelf_item_retain(file)->users++;
+    original_retain(file)->users++;
     return true;
 }
 
-void original_drop(shelf_item *file, budget *memory)
+void original_drop(original *file, budget *memory)
 {
     if (file && --file->users == 0)
-        budget_return_upload(memory, file->file.size);
-    shelf_item_release(file);
+        budget_return_upload(memory, file->bytes.size);
+    original_release(file);
 }
 
-static digest frame_key(const holding *held, const char *decoding)
+original *original_retain(original *file)
 {
-    hasher *hash = hasher_create();
-    hasher_add(hash, &held->file->key, sizeof(digest));
-    hasher_add_text(hash, decoding);
-    digest key = hasher_finish(hash);
-    hasher_free(hash);
-    return key;
+    return g_atomic_rc_box_acquire(file);
 }
 
-static const warp_image *find_frame(void *opaque, const char *decoding)
+static void free_bytes(void *file)
 {
-    holding *held = opaque;
-    digest key = frame_key(held, decoding);
-    held->decoded = true;
-    return (const warp_image *)shelf_find(held->parts->spare, &key);
+    warp_image_free(&((original *)file)->frame);
+    free(((original *)file)->bytes.data);
 }
 
-static const warp_image *keep_frame(void *opaque, const char *decoding, warp_image *image)
+void original_release(original *file)
 {
-    const holding *held = opaque;
-    shelf_item *item = shelf_item_create((shelf_item){*image, .key = frame_key(held, decoding)});
-    shelf_keep(held->parts->spare, item);
-    return &item->frame;
-}
-
-static void release_frame(void *opaque G_GNUC_UNUSED, const warp_image *image)
-{
-    shelf_item_release((shelf_item *)image);
-}
-
-/* A job that nobody waits for. It stops as soon as another needs its worker. */
-typedef struct preloading {
-    const service *parts;
-    shelf_item *file;
-    flight_work work;
-    double deadline;
-    bool interrupted;
-    pool_task task;
-    mail homecoming;
-} preloading;
-
-static bool is_in_the_way(void *opaque)
-{
-    const preloading *chore = opaque;
-    return pool_measure(chore->parts->workers).queued > 0 || clock_now() > chore->deadline;
-}
-
-static void run_preload(void *opaque)
-{
-    preloading *chore = opaque;
-    warp_exec exec = {
-        .simd = chore->parts->settings->simd, .cancelled = is_in_the_way, .opaque = chore};
-    job_result nothing;
-    api_error error;
-    chore->interrupted =
-        !chore->work.run(&nothing, chore->work.opaque, &exec, &error) && error.status > 500;
-}
-
-static void send_home(void *opaque)
-{
-    preloading *chore = opaque;
-    mailbox_post(chore->parts->box, &chore->homecoming);
-}
-
-static void end_preload(void *opaque)
-{
-    preloading *chore = opaque;
-    chore->file->preloaded = !chore->interrupted;
-    chore->work.release(chore->work.opaque);
-    g_free(chore);
-}
-
-static void start_preload(const service *parts, shelf_item *file)
-{
-    api_error error;
-    order *wanted = order_create(parts, JOB_PRELOAD);
-    if (!order_seal(wanted, &error) || !original_use(file, parts->memory, &error)) {
-        order_free(wanted);
-        return;
-    }
-    original_give(wanted, file, false);
-    preloading *chore = g_new(preloading, 1);
-    *chore = (preloading){parts,
-                          file,
-                          order_work(wanted),
-                          clock_now() + parts->settings->timeout,
-                          .interrupted = true,
-                          .task = {.run = run_preload, .finish = send_home, .opaque = chore},
-                          .homecoming = {.deliver = end_preload, .opaque = chore}};
-    file->preloaded = true;
-    if (!pool_submit(parts->workers, &chore->task))
-        end_preload(chore);
-}
-
-/* With no queue, a request would be refused instead of interrupting the work. */
-static bool has_idle_worker(const service *parts)
-{
-    if (!parts->workers || !parts->settings->queue)
-        return false;
-    pool_load load = pool_measure(parts->workers);
-    return load.queued + load.running < parts->settings->workers;
-}
-
-static void release_holding(void *opaque)
-{
-    holding *held = opaque;
-    if (held->preload && held->decoded && !held->file->preloaded && has_idle_worker(held->parts))
-        start_preload(held->parts, held->file);
-    original_drop(held->file, held->parts->memory);
-    g_free(held);
-}
-
-void original_give(order *wanted, shelf_item *file, bool preload)
-{
-    const service *parts = wanted->service;
-    holding *held = g_new(holding, 1);
-    *held = (holding){parts,
-                      file,
-                      {find_frame, keep_frame, release_frame, shelf_largest(parts->spare), held},
-                      .preload = preload};
-    wanted->holder = held;
-    wanted->release = release_holding;
-    wanted->held_bytes = file->file.size;
-    wanted->frame_store = held->store.largest_bytes ? &held->store : NULL;
-    order_set_image(wanted, (order_part){{"image", file->file.data, file->file.size}, file->key});
+    if (file)
+        g_atomic_rc_box_release_full(file, free_bytes);
 }

@@ -1,20 +1,32 @@
-/* A stored image's bytes in use. However many use them, the budget counts them once. For the
- * network thread. */
+/* A stored image's bytes, reference-counted. While any request uses them the budget counts them,
+ * once. Retaining and releasing are for any thread, and the rest for the network thread. */
 #ifndef SERVER_SOURCES_ORIGINAL_H
 #define SERVER_SOURCES_ORIGINAL_H
 
-#include "server/sources/shelf.h"
-#include "server/work/order.h"
+#include <warp/image.h>
 
-/* Takes over a reference to a file that has no users, and whose size the budget counts already. */
-void original_adopt(shelf_item *file);
-/* Takes a reference, and a place in the budget. False if there is no room. */
-bool original_use(shelf_item *file, budget *memory, api_error *error);
-/* Undoes either. Accepts NULL. */
-void original_drop(shelf_item *file, budget *memory);
+#include "api/base/part.h"
+#include "server/base/digest.h"
+#include "server/work/budget.h"
 
-/* Hands one use over to a sealed order, as its image, along with a store for decoded frames. With
- * `preload`, an idle worker afterwards decodes the sizes that further edits could need. */
-void original_give(order *wanted, shelf_item *file, bool preload);
+typedef struct original {
+    warp_image frame; /* for shelf.c */
+    api_bytes bytes;
+    digest hash;
+    bool preloaded; /* the other sizes of its frames have been decoded */
+    int users;      /* private */
+} original;
+
+/* Takes over bytes that the budget already counts as an upload. The caller is their one user. */
+original *original_create(api_bytes bytes, const digest *hash);
+
+/* Becomes a user: takes a reference, and room in the budget. False if there is no room. */
+bool original_use(original *file, budget *memory, api_error *error);
+/* Undoes original_create or original_use. Accepts NULL. */
+void original_drop(original *file, budget *memory);
+
+/* A reference that keeps the bytes alive without counting them. Releasing accepts NULL. */
+original *original_retain(original *file);
+void original_release(original *file);
 
 #endif

@@ -1,126 +1,169 @@
 #include "server/sources/shelf.h"
 
-#include <pthread.h>
-#include <stdlib.h>
+#if __has_include("server/work/order.h")
+#include "server/base/clock.h"
+#include "server/work/order.h"
 
-#define ITEM_OVERHEAD_BYTES 256
+/* What an order holds. */
+typedef struct holding {
+    const service *parts;
+    shelf_item *file;
+    job_frame_store store;
+    bool preload;
+    bool decoded; /* the worker's, until the order is back */
+} holding;
 
-struct shelf {
-    pthread_mutex_t lock;
-    GHashTable *by_key;
-    GQueue by_use;
-    uint64_t capacity, bytes;
-    budget *memory;
-};
-
-shelf_item *shelf_item_create(shelf_item content)
+static digest frame_key(const holding *held, const char *decoding)
 {
-    shelf_item *item = g_atomic_rc_box_dup(sizeof content, &content);
-    item->link.data = item;
-    return item;
+    hasher *hash = hasher_create();
+    hasher_add(hash, &held->file->hash, sizeof(digest));
+    hasher_add_text(hash, decoding);
+    digest key = hasher_finish(hash);
+    hasher_free(hash);
+    return key;
 }
 
-shelf_item *shelf_item_retain(shelf_item *item)
+static const warp_image *find_frame(void *opaque, const char *decoding)
 {
-    return g_atomic_rc_box_acquire(item);
+    holding *held = opaque;
+    digest key = frame_key(held, decoding);
+    held->decoded = true;
+    return (const warp_image *)shelf_find(held->parts->spare, &key);
 }
 
-static void clear_item(void *opaque)
+static const warp_image *keep_frame(void *opaque, const char *decoding, warp_image *image)
 {
-    shelf_item *item = opaque;
-    warp_image_free(&item->frame);
-    free(item->file.data);
+    const holding *held = opaque;
+    digest key = frame_key(held, decoding);
+    original *item =
+        original_create((api_bytes){.size = warp_shape_bytes(warp_image_shape(image))}, &key);
+    item->frame = *image;
+    source_cache_keep(held->parts->spare, item);
+    return &item->frame;
 }
 
-void shelf_item_release(shelf_item *item)
+static void release_frame(void *opaque G_GNUC_UNUSED, const warp_image *image)
 {
-    if (item)
-        g_atomic_rc_box_release_full(item, clear_item);
+    shelf_item_release((shelf_item *)image);
 }
 
-static uint64_t size_of(const shelf_item *item)
+/* A job that nobody waits for. It stops as soon as another needs its worker. */
+typedef struct preloading {
+    const service *parts;
+    shelf_item *file;
+    flight_work work;
+    double deadline;
+    bool interrupted;
+    pool_task task;
+    mail homecoming;
+} preloading;
+
+static bool is_in_the_way(void *opaque)
 {
-    return item->frame.data ? warp_shape_bytes(warp_image_shape(&item->frame)) : item->file.size;
+    const preloading *chore = opaque;
+    return pool_measure(chore->parts->workers).queued > 0 || clock_now() > chore->deadline;
 }
 
-static void shrink_to(shelf *spare, uint64_t room)
+static void run_preload(void *opaque)
 {
-    GQueue evicted = G_QUEUE_INIT;
-    pthread_mutex_lock(&spare->lock);
-    while (spare->bytes > room) {
-        shelf_item *oldest = g_queue_pop_tail_link(&spare->by_use)->data;
-        g_hash_table_remove(spare->by_key, &oldest->key);
-        spare->bytes -= size_of(oldest) + ITEM_OVERHEAD_BYTES;
-        g_queue_push_tail(&evicted, oldest);
-    }
-    pthread_mutex_unlock(&spare->lock);
-    while (evicted.length)
-        shelf_item_release(g_queue_pop_head(&evicted));
+    preloading *chore = opaque;
+    warp_exec exec = {
+        .simd = chore->parts->settings->simd, .cancelled = is_in_the_way, .opaque = chore};
+    job_result nothing;
+    api_error error;
+    chore->interrupted =
+        !chore->work.run(&nothing, chore->work.opaque, &exec, &error) && error.status > 500;
 }
 
-static void make_way(void *opaque)
+static void send_home(void *opaque)
 {
-    shelf *spare = opaque;
-    uint64_t unused = budget_unused(spare->memory);
-    shrink_to(spare, MIN(spare->capacity, unused));
+    preloading *chore = opaque;
+    mailbox_post(chore->parts->box, &chore->homecoming);
 }
 
-shelf *shelf_create(uint64_t capacity, budget *memory)
+static void end_preload(void *opaque)
 {
-    shelf *spare = g_new0(shelf, 1);
-    pthread_mutex_init(&spare->lock, NULL);
-    spare->by_key = g_hash_table_new(digest_hash, digest_equal);
-    spare->capacity = capacity;
-    spare->memory = memory;
-    budget_watch(memory, make_way, spare);
-    return spare;
+    preloading *chore = opaque;
+    chore->file->preloaded = !chore->interrupted;
+    chore->work.release(chore->work.opaque);
+    g_free(chore);
 }
 
-void shelf_free(shelf *spare)
+static void start_preload(const service *parts, shelf_item *file)
 {
-    budget_watch(spare->memory, NULL, NULL);
-    shrink_to(spare, 0);
-    g_hash_table_unref(spare->by_key);
-    pthread_mutex_destroy(&spare->lock);
-    g_free(spare);
-}
-
-shelf_item *shelf_find(shelf *spare, const digest *key)
-{
-    pthread_mutex_lock(&spare->lock);
-    shelf_item *item = g_hash_table_lookup(spare->by_key, key);
-    if (item) {
-        g_queue_unlink(&spare->by_use, &item->link);
-        g_queue_push_head_link(&spare->by_use, &item->link);
-        shelf_item_retain(item);
-    }
-    pthread_mutex_unlock(&spare->lock);
-    return item;
-}
-
-void shelf_keep(shelf *spare, shelf_item *item)
-{
-    if (size_of(item) > shelf_largest(spare))
+    api_error error;
+    order *wanted = order_create(parts, JOB_PRELOAD);
+    if (!order_seal(wanted, &error) || !original_use(file, parts->memory, &error)) {
+        order_free(wanted);
         return;
-    pthread_mutex_lock(&spare->lock);
-    if (!g_hash_table_contains(spare->by_key, &item->key)) {
-        g_hash_table_insert(spare->by_key, &item->key, shelf_item_retain(item));
-        g_queue_push_head_link(&spare->by_use, &item->link);
-        spare->bytes += size_of(item) + ITEM_OVERHEAD_BYTES;
     }
-    pthread_mutex_unlock(&spare->lock);
-    make_way(spare);
+    original_give(wanted, file, false);
+    preloading *chore = g_new(preloading, 1);
+    *chore = (preloading){parts,
+                          file,
+                          order_work(wanted),
+                          clock_now() + parts->settings->timeout,
+                          .interrupted = true,
+                          .task = {.run = run_preload, .finish = send_home, .opaque = chore},
+                          .homecoming = {.deliver = end_preload, .opaque = chore}};
+    file->preloaded = true;
+    if (!pool_submit(parts->workers, &chore->task))
+        end_preload(chore);
 }
 
-uint64_t shelf_largest(const shelf *spare)
+/* With no queue, a request would be refused instead of interrupting the work. */
+static bool has_idle_worker(const service *parts)
 {
-    return spare->capacity / 2;
+    if (!parts->workers || !parts->settings->queue)
+        return false;
+    pool_load load = pool_measure(parts->workers);
+    return load.queued + load.running < parts->settings->workers;
 }
 
-uint64_t shelf_bytes(shelf *spare)
+static void release_holding(void *opaque)
 {
-    pthread_mutex_lock(&spare->lock);
-    uint64_t bytes = spare->bytes;
-    pthread_mutex_unlock(&spare->lock);
-    return bytes;
+    holding *held = opaque;
+    if (held->preload && held->decoded && !held->file->preloaded && has_idle_worker(held->parts))
+        start_preload(held->parts, held->file);
+    original_drop(held->file, held->parts->memory);
+    g_free(held);
 }
+
+void original_give(order *wanted, shelf_item *file, bool preload)
+{
+    const service *parts = wanted->service;
+    holding *held = g_new(holding, 1);
+    *held =
+        (holding){parts,
+                  file,
+                  {find_frame, keep_frame, release_frame,
+                   MIN(parts->settings->cache_size, parts->settings->memory_limit / 4) / 2, held},
+                  .preload = preload};
+    wanted->holder = held;
+    wanted->release = release_holding;
+    wanted->held_bytes = file->bytes.size;
+    wanted->frame_store = held->store.largest_bytes ? &held->store : NULL;
+    order_set_image(wanted,
+                    (order_part){{"image", file->bytes.data, file->bytes.size}, file->hash});
+}
+
+sources *sources_of_service(const service *parts, api_error *error)
+{
+    const config *settings = parts->settings;
+    sources_params params = {.locations = settings->sources,
+                             .data_dir = settings->data_dir,
+                             .timeout = settings->source_timeout,
+                             .revalidate_after = settings->revalidate_after,
+                             .stale_if_error = settings->stale_if_error,
+                             .instance_metadata = settings->aws_instance_metadata,
+                             .max_upload = settings->max_upload,
+                             .memory_limit = settings->memory_limit,
+                             .uploads_size = settings->uploads_size,
+                             .remember = settings->cache_size != 0,
+                             .memory = parts->memory,
+                             .originals = parts->spare,
+                             .box = parts->box,
+                             .log = parts->logger};
+    return sources_create(&params, error);
+}
+#endif

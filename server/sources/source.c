@@ -3,78 +3,253 @@
 #include <string.h>
 
 #include "server/base/clock.h"
-#include "server/base/memo.h"
-#include "server/sources/original.h"
+#include "server/sources/versions.h"
 
 #define LOCAL_THREADS 4
 #define REMOTE_THREADS 32
 #define WAITING_FETCHES 1024
 #define REMEMBERED_KEYS 65536
 
-/* What a key held when it was last asked for. */
-typedef struct version {
-    digest hash;
-    double checked;
-    char validator[VALIDATOR_SIZE];
-} version;
-
 struct source {
-    const service *parts;
+    sources_params params;
+    char *name;
     backend *files;
     uploads *store; /* or NULL */
     download_limits limits;
     pool *threads;
-    memo *versions;
-    GQueue awaited;     /* the fetches that have waiters */
-    GHashTable *by_key; /* those of them that may be joined, and whose finding is remembered */
+    versions *known;
+    single_flight *fetches;
+    bool serves_stale; /* so that the log says it once */
 };
 
-typedef struct fetch {
+typedef struct key_fetch {
+    flight base; /* keyed by the hash of `key` */
     source *origin;
-    char *key;   /* the backend's */
-    digest name; /* of that key */
-    GQueue waiters;
-    GList link;
-    pool_task task;
-    mail landing;
+    char *key; /* the backend's */
     atomic_bool started;
 
-    /* The thread's, until it posts the mail. */
+    /* The thread's, until the flight ends. */
     download transfer;
-    version found;
-    shelf_item *file;
+    file_version found;
+    original *file;
     bool ok;
     api_error error;
-} fetch;
+} key_fetch;
 
 static bool is_local(const source *origin)
 {
     return origin->files->is_unchanged;
 }
 
+/* An upload's key ends in the hash of its bytes. */
+static bool check_content(const key_fetch *fetch, api_error *error)
+{
+    char hex[DIGEST_HEX_SIZE];
+    digest_hex(hex, &fetch->found.hash);
+    return !fetch->origin->store || g_str_has_suffix(fetch->key, hex) ||
+           api_fail(error, 502, "source_failed", "the stored upload is damaged; upload it again");
+}
+
+static void run_fetch(flight *self)
+{
+    key_fetch *fetch = (key_fetch *)self;
+    backend *files = fetch->origin->files;
+    download *transfer = &fetch->transfer;
+    fetch->started = true;
+    fetch->found.checked = clock_now();
+    fetch->ok = files->fetch(files, fetch->key, transfer, &fetch->error);
+    if (fetch->ok && !transfer->unchanged) {
+        fetch->found.hash = digest_of(transfer->file.data, transfer->file.size);
+        fetch->ok = check_content(fetch, &fetch->error);
+        if (fetch->ok)
+            fetch->file = original_create(download_take(transfer), &fetch->found.hash);
+    }
+    fetch->found.facts = transfer->facts;
+    memcpy(fetch->found.validator, transfer->validator, VALIDATOR_SIZE);
+    download_discard(transfer);
+}
+
+static void remember(flight *self)
+{
+    const key_fetch *fetch = (const key_fetch *)self;
+    source *origin = fetch->origin;
+    if (fetch->ok && !fetch->found.facts.no_store) {
+        versions_set(origin->known, &self->key, &fetch->found);
+        if (fetch->file)
+            source_cache_keep(origin->params.originals, fetch->file);
+    } else if (fetch->ok || !(fetch->transfer.source_down || fetch->error.status == 503)) {
+        /* The source itself said no, so a later outage must not bring the file back. */
+        versions_remove(origin->known, &self->key);
+    }
+    if (fetch->ok && origin->serves_stale) {
+        origin->serves_stale = false;
+        logger_say(origin->params.log, "info", "source %s answers again", origin->name);
+    }
+}
+
+static void answer_from(source_waiter *waiter, const file_version *version, bool stale)
+{
+    digest hash = version->hash; /* the callback may change the table */
+    source_outcome outcome = {&hash, .facts = version->facts};
+    outcome.facts.stale = stale;
+    waiter->done(waiter->opaque, &outcome);
+}
+
+/* For a source that is down: answers with the last known version if that may be, else the error. */
+static void answer_stale(const key_fetch *fetch, source_waiter *waiter, const api_error *error)
+{
+    source *origin = fetch->origin;
+    file_version *known = versions_find(origin->known, &fetch->base.key);
+    double now = clock_now();
+    if (waiter->needs_file || is_local(origin) || !known ||
+        !version_may_be_stale(origin->known, known, now)) {
+        waiter->done(waiter->opaque, &(source_outcome){.error = error});
+        return;
+    }
+    if (!origin->serves_stale)
+        logger_say(origin->params.log, "warning",
+                   "source %s is down, so what is cached is served (--stale-if-error): %s",
+                   origin->name, error->detail);
+    origin->serves_stale = true;
+    known->failed = now;
+    answer_from(waiter, known, true);
+}
+
+static void ask(source *origin, const char *key, source_waiter *waiter, bool first_time);
+
+static void notify(flight *self, flight_waiter *member, bool overdue)
+{
+    const key_fetch *fetch = (const key_fetch *)self;
+    source_waiter *waiter = (source_waiter *)((char *)member - offsetof(source_waiter, member));
+    if (overdue) {
+        api_error late;
+        backend_fail_late(&late);
+        answer_stale(fetch, waiter, &late);
+    } else if (waiter->joined_late || (fetch->ok && waiter->needs_file && !fetch->file)) {
+        ask(fetch->origin, fetch->key, waiter, false);
+    } else if (fetch->ok) {
+        waiter->done(waiter->opaque, &(source_outcome){&fetch->found.hash, fetch->file,
+                                                       .facts = fetch->found.facts});
+    } else if (fetch->transfer.source_down) {
+        answer_stale(fetch, waiter, &fetch->error);
+    } else {
+        waiter->done(waiter->opaque, &(source_outcome){.error = &fetch->error});
+    }
+}
+
+static void destroy_fetch(flight *self)
+{
+    key_fetch *fetch = (key_fetch *)self;
+    original_drop(fetch->file, fetch->origin->params.memory);
+    g_free(fetch->key);
+    g_free(fetch);
+}
+
+/* With a known version, the fetch is conditional. */
+static void start_fetch(source *origin, const char *key, const digest *key_hash,
+                        const file_version *known, source_waiter *waiter)
+{
+    double deadline = clock_now() + origin->params.timeout;
+    key_fetch *fetch = g_new(key_fetch, 1);
+    *fetch = (key_fetch){
+        .origin = origin,
+        .key = g_strdup(key),
+        .transfer = {&origin->limits, deadline, &fetch->base.abandoned,
+                     .immutable = origin->store != NULL},
+    };
+    if (known) {
+        fetch->found.hash = known->hash;
+        fetch->transfer.facts = known->facts;
+        memcpy(fetch->transfer.validator, known->validator, VALIDATOR_SIZE);
+    }
+    flight_begin(&fetch->base, origin->fetches, key_hash, deadline, &waiter->member);
+    if (flight_submit(&fetch->base, origin->threads))
+        return;
+    fetch->transfer.source_down = true;
+    api_fail(&fetch->error, 503, "source_busy",
+             "too many requests wait for this source; try again later");
+    flight_end(&fetch->base);
+}
+
+static void ask(source *origin, const char *key, source_waiter *waiter, bool first_time)
+{
+    digest key_hash = digest_of(key, strlen(key));
+    const file_version *known = waiter->needs_file ? NULL : versions_find(origin->known, &key_hash);
+    double now = clock_now();
+    bool fresh =
+        known && version_is_fresh(origin->known, known, now) &&
+        (!is_local(origin) || origin->files->is_unchanged(origin->files, key, known->validator));
+    if (fresh || (known && version_awaits_retry(origin->known, known, now))) {
+        answer_from(waiter, known, !fresh);
+        return;
+    }
+    key_fetch *running = (key_fetch *)single_flight_find(origin->fetches, &key_hash);
+    /* A directory shows changes at once, and a read that began before this request came may have
+     * missed one. So the request waits for that read, and then asks again. */
+    waiter->joined_late = running && running->started && first_time && is_local(origin);
+    if (running)
+        flight_join(&running->base, &waiter->member);
+    else
+        start_fetch(origin, key, &key_hash, known, waiter);
+}
+
+void source_ask(source *origin, const char *key, source_waiter *waiter)
+{
+    char object[UPLOADS_KEY_SIZE];
+    api_error error;
+    if (origin->store ? uploads_key(object, key) || backend_fail_missing(&error)
+                      : backend_check_key(key, &error))
+        ask(origin, origin->store ? object : key, waiter, !waiter->needs_file);
+    else
+        waiter->done(waiter->opaque, &(source_outcome){.error = &error});
+}
+
+void source_leave(source_waiter *waiter)
+{
+    flight_leave(&waiter->member);
+}
+
+void source_forget(source *origin, const char *key)
+{
+    char object[UPLOADS_KEY_SIZE];
+    if (origin->store && uploads_key(object, key))
+        key = object;
+    digest key_hash = digest_of(key, strlen(key));
+    versions_remove(origin->known, &key_hash);
+    single_flight_forget(origin->fetches, &key_hash);
+}
+
+void source_expire(source *origin, double now)
+{
+    single_flight_expire(origin->fetches, now);
+}
+
 static bool open_uploads(source *origin, api_error *error)
 {
-    const config *settings = origin->parts->settings;
-    origin->store = uploads_create(origin->files, &origin->limits, settings->uploads_size,
-                                   settings->source_timeout);
+    origin->store = uploads_create(origin->files, &origin->limits, origin->params.uploads_size,
+                                   origin->params.timeout);
     /* A bucket that is down must not keep the server from starting. */
     return !is_local(origin) || uploads_check_format(origin->store, error);
 }
 
-source *source_create(const service *parts, const char *name, const char *location,
+source *source_create(const sources_params *params, const char *name, const char *location,
                       api_error *error)
 {
-    const config *settings = parts->settings;
-    backend *files = backend_open(location, settings->source_timeout, error);
+    static const flight_ops ops = {run_fetch, remember, notify, destroy_fetch};
+    backend *files = backend_open(
+        location, &(backend_params){params->timeout, params->instance_metadata, params->log},
+        error);
     if (!files)
         return NULL;
     source *origin = g_new(source, 1);
     *origin = (source){
-        .parts = parts,
+        .params = *params,
+        .name = g_strdup(name),
         .files = files,
-        .limits = {parts->memory, settings->max_upload, .share = settings->memory_limit / 4},
-        .versions = memo_create(settings->cache_size ? REMEMBERED_KEYS : 0, sizeof(version)),
-        .by_key = g_hash_table_new(digest_hash, digest_equal),
+        .limits = {params->memory, params->max_upload, .share = params->memory_limit / 4},
+        .known = versions_create(params->remember ? REMEMBERED_KEYS : 0, params->revalidate_after,
+                                 params->stale_if_error),
+        .fetches = single_flight_create(&ops, params->box, params->remember),
     };
     origin->threads =
         pool_create(is_local(origin) ? LOCAL_THREADS : REMOTE_THREADS, WAITING_FETCHES);
@@ -96,204 +271,18 @@ void source_free(source *origin)
 {
     uploads_free(origin->store);
     origin->files->free(origin->files);
-    memo_free(origin->versions);
-    g_hash_table_unref(origin->by_key);
+    versions_free(origin->known);
+    single_flight_free(origin->fetches);
+    g_free(origin->name);
     g_free(origin);
+}
+
+const char *source_name(const source *origin)
+{
+    return origin->name;
 }
 
 uploads *source_uploads(const source *origin)
 {
     return origin->store;
-}
-
-/* An upload's key ends in the hash of its bytes. */
-static bool check_content(const fetch *trip, api_error *error)
-{
-    char hex[DIGEST_HEX_SIZE];
-    digest_hex(hex, &trip->found.hash);
-    return !trip->origin->store || g_str_has_suffix(trip->key, hex) ||
-           api_fail(error, 502, "source_failed", "the stored upload is damaged; upload it again");
-}
-
-static void run(void *opaque)
-{
-    fetch *trip = opaque;
-    backend *files = trip->origin->files;
-    download *transfer = &trip->transfer;
-    trip->started = true;
-    trip->found.checked = clock_now();
-    trip->ok = files->fetch(files, trip->key, transfer, &trip->error);
-    if (trip->ok && !transfer->unchanged) {
-        trip->found.hash = digest_of(transfer->file.data, transfer->file.size);
-        trip->ok = check_content(trip, &trip->error);
-    }
-    if (trip->ok && !transfer->unchanged) {
-        trip->file =
-            shelf_item_create((shelf_item){.file = download_take(transfer), trip->found.hash});
-        original_adopt(trip->file);
-    }
-    memcpy(trip->found.validator, transfer->validator, VALIDATOR_SIZE);
-    download_discard(transfer);
-}
-
-static void post_landing(void *opaque)
-{
-    fetch *trip = opaque;
-    mailbox_post(trip->origin->parts->box, &trip->landing);
-}
-
-static void destroy(fetch *trip)
-{
-    original_drop(trip->file, trip->origin->parts->memory);
-    g_free(trip->key);
-    g_free(trip);
-}
-
-/* Returns whether it was still the one to join. */
-static bool unlist(fetch *trip)
-{
-    source *origin = trip->origin;
-    g_queue_unlink(&origin->awaited, &trip->link);
-    return g_hash_table_lookup(origin->by_key, &trip->name) == trip &&
-           g_hash_table_remove(origin->by_key, &trip->name);
-}
-
-static void ask(source *origin, const char *key, source_waiter *waiter, bool first_time);
-
-static void remember(const fetch *trip)
-{
-    source *origin = trip->origin;
-    if (trip->ok)
-        memo_set(origin->versions, &trip->name, &trip->found);
-    else if (trip->error.status == 404)
-        memo_remove(origin->versions, &trip->name);
-    if (trip->file)
-        shelf_keep(origin->parts->spare, trip->file);
-}
-
-static void land(void *opaque)
-{
-    fetch *trip = opaque;
-    if (!trip->transfer.abandoned && unlist(trip))
-        remember(trip);
-    source_outcome outcome = {trip->ok ? &trip->found.hash : NULL, trip->file, &trip->error};
-    while (trip->waiters.length) {
-        source_waiter *waiter = g_queue_pop_head_link(&trip->waiters)->data;
-        if (waiter->came_late || (trip->ok && waiter->needs_file && !trip->file))
-            ask(trip->origin, trip->key, waiter, false);
-        else
-            waiter->done(waiter->opaque, &outcome);
-    }
-    destroy(trip);
-}
-
-/* A fetch that a thread has is destroyed when it lands. */
-static void abandon(fetch *trip, const api_error *error)
-{
-    unlist(trip);
-    trip->transfer.abandoned = true;
-    while (trip->waiters.length) {
-        source_waiter *waiter = g_queue_pop_head_link(&trip->waiters)->data;
-        waiter->done(waiter->opaque, &(source_outcome){.error = error});
-    }
-    if (pool_withdraw(trip->origin->threads, &trip->task))
-        destroy(trip);
-}
-
-/* With a known version, the fetch is conditional. NULL if too many wait already. */
-static fetch *launch(source *origin, const char *key, const digest *name, const version *known)
-{
-    const config *settings = origin->parts->settings;
-    fetch *trip = g_new(fetch, 1);
-    *trip = (fetch){
-        origin,
-        g_strdup(key),
-        *name,
-        .link = {.data = trip},
-        .task = {.run = run, .finish = post_landing, .opaque = trip},
-        .landing = {.deliver = land, .opaque = trip},
-        .transfer = {&origin->limits, .deadline = clock_now() + settings->source_timeout,
-                     .immutable = origin->store != NULL},
-    };
-    if (known) {
-        trip->found.hash = known->hash;
-        memcpy(trip->transfer.validator, known->validator, VALIDATOR_SIZE);
-    }
-    if (!pool_submit(origin->threads, &trip->task)) {
-        destroy(trip);
-        return NULL;
-    }
-    g_queue_push_tail_link(&origin->awaited, &trip->link);
-    if (settings->cache_size)
-        g_hash_table_insert(origin->by_key, &trip->name, trip);
-    return trip;
-}
-
-static bool still_holds(const source *origin, const char *key, const version *known)
-{
-    return clock_now() - known->checked < origin->parts->settings->revalidate_after &&
-           (!is_local(origin) || origin->files->is_unchanged(origin->files, key, known->validator));
-}
-
-static void ask(source *origin, const char *key, source_waiter *waiter, bool first_time)
-{
-    digest name = digest_of(key, strlen(key));
-    const version *known = waiter->needs_file ? NULL : memo_find(origin->versions, &name);
-    if (known && still_holds(origin, key, known)) {
-        digest hash = known->hash;
-        waiter->done(waiter->opaque, &(source_outcome){.hash = &hash});
-        return;
-    }
-    fetch *trip = g_hash_table_lookup(origin->by_key, &name);
-    /* A reading that began before the request came may have missed a change to the file. */
-    waiter->came_late = trip && trip->started && first_time && is_local(origin);
-    waiter->fetch = trip ? trip : launch(origin, key, &name, known);
-    if (waiter->fetch) {
-        waiter->link = (GList){.data = waiter};
-        g_queue_push_tail_link(&waiter->fetch->waiters, &waiter->link);
-        return;
-    }
-    api_error error;
-    api_fail(&error, 503, "source_busy", "too many requests wait for this source; try again later");
-    waiter->done(waiter->opaque, &(source_outcome){.error = &error});
-}
-
-void source_ask(source *origin, const char *key, source_waiter *waiter)
-{
-    char object[UPLOADS_KEY_SIZE];
-    api_error error;
-    if (origin->store ? uploads_key(object, key) || backend_fail_missing(&error)
-                      : backend_check_key(key, &error))
-        ask(origin, origin->store ? object : key, waiter, !waiter->needs_file);
-    else
-        waiter->done(waiter->opaque, &(source_outcome){.error = &error});
-}
-
-void source_leave(source_waiter *waiter)
-{
-    fetch *trip = waiter->fetch;
-    g_queue_unlink(&trip->waiters, &waiter->link);
-    if (!trip->waiters.length)
-        abandon(trip, NULL);
-}
-
-void source_forget(source *origin, const char *key)
-{
-    char object[UPLOADS_KEY_SIZE];
-    if (origin->store && uploads_key(object, key))
-        key = object;
-    digest name = digest_of(key, strlen(key));
-    memo_remove(origin->versions, &name);
-    g_hash_table_remove(origin->by_key, &name);
-}
-
-void source_expire(source *origin, double now)
-{
-    for (fetch *oldest; (oldest = g_queue_peek_head(&origin->awaited));) {
-        if (now <= oldest->transfer.deadline)
-            return;
-        api_error error;
-        backend_fail_late(&error);
-        abandon(oldest, &error);
-    }
 }

@@ -3,16 +3,31 @@
 #ifndef SERVER_SOURCES_SOURCE_H
 #define SERVER_SOURCES_SOURCE_H
 
-#include "server/service.h"
-#include "server/sources/shelf.h"
-#include "server/sources/uploads.h"
+#include "server/sources/source_cache.h"
+#include "server/sources/uploads_store.h"
+#include "server/work/single_flight.h"
 
 typedef struct source source;
+
+/* What all sources share. It is copied; what it points to is borrowed. */
+typedef struct sources_params {
+    const GPtrArray *locations; /* of "NAME=LOCATION" */
+    const char *data_dir;       /* holds the uploads, unless a location names them; or NULL */
+    double timeout, revalidate_after, stale_if_error; /* seconds */
+    bool instance_metadata;                           /* may supply a bucket's credentials */
+    uint64_t max_upload, memory_limit, uploads_size;
+    bool remember; /* otherwise every request fetches for itself */
+    budget *memory;
+    source_cache *originals;
+    mailbox *box;
+    logger *log;
+} sources_params;
 
 /* Borrowed for the length of the callback. */
 typedef struct source_outcome {
     const digest *hash; /* of what the key holds; or NULL, with an error */
-    shelf_item *file;   /* the bytes, if they were read; original_use keeps them */
+    original *file;     /* the bytes, if they were read; original_use keeps them */
+    source_facts facts;
     const api_error *error;
 } source_outcome;
 
@@ -20,18 +35,18 @@ typedef struct source_outcome {
 typedef struct source_waiter {
     void (*done)(void *opaque, const source_outcome *outcome);
     void *opaque;
-    bool needs_file;     /* otherwise the hash is enough */
-    struct fetch *fetch; /* private, like the rest */
-    bool came_late;
-    GList link;
+    bool needs_file;      /* otherwise the hash is enough */
+    flight_waiter member; /* private, like the rest */
+    bool joined_late;
 } source_waiter;
 
-source *source_create(const service *parts, const char *name, const char *location,
+source *source_create(const sources_params *params, const char *name, const char *location,
                       api_error *error);
 /* Waits for its threads. Free it after the mailbox. */
 void source_stop(source *origin);
 void source_free(source *origin);
 
+const char *source_name(const source *origin);
 /* NULL unless this is the uploads source. */
 uploads *source_uploads(const source *origin);
 
@@ -42,7 +57,7 @@ void source_leave(source_waiter *waiter);
 
 /* For a key that has just been changed. */
 void source_forget(source *origin, const char *key);
-/* Fails the waiters of overdue fetches, even of one that is stuck in the kernel. */
+/* Answers the waiters of overdue fetches, even of one that is stuck in the kernel. */
 void source_expire(source *origin, double now);
 
 #endif

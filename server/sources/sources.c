@@ -5,57 +5,54 @@
 
 #include "server/base/files.h"
 
-typedef struct named_source {
-    char *name;
-    source *origin;
-} named_source;
-
 struct sources {
     unsigned count;
-    named_source items[];
+    source *items[];
 };
 
 static source *look_up(const sources *all, const char *name, size_t length)
 {
-    for (const named_source *item = all->items; item < all->items + all->count; item++)
-        if (strncmp(item->name, name, length) == 0 && !item->name[length])
-            return item->origin;
+    for (unsigned i = 0; i < all->count; i++) {
+        const char *candidate = source_name(all->items[i]);
+        if (strncmp(candidate, name, length) == 0 && !candidate[length])
+            return all->items[i];
+    }
     return NULL;
 }
 
-static bool add(sources *all, const service *parts, const char *name, const char *location,
+static bool add(sources *all, const sources_params *params, const char *name, const char *location,
                 api_error *error)
 {
-    source *origin = source_create(parts, name, location, error);
+    source *origin = source_create(params, name, location, error);
     if (!origin)
         return api_fail(error, error->status, error->code, "source %s: %s", name, error->detail);
-    all->items[all->count++] = (named_source){g_strdup(name), origin};
+    all->items[all->count++] = origin;
     return true;
 }
 
-static bool add_own_uploads(sources *all, const service *parts, api_error *error)
+static bool add_own_uploads(sources *all, const sources_params *params, api_error *error)
 {
-    char *folder = g_build_filename(parts->settings->data_dir, UPLOADS_NAME, NULL);
+    char *folder = g_build_filename(params->data_dir, UPLOADS_NAME, NULL);
     bool ok = folder_make(folder)
-                  ? add(all, parts, UPLOADS_NAME, folder, error)
+                  ? add(all, params, UPLOADS_NAME, folder, error)
                   : api_fail(error, 500, "unwritable_file", "--data-dir: cannot make %s: %s",
                              folder, g_strerror(errno));
     g_free(folder);
     return ok;
 }
 
-sources *sources_create(const service *parts, api_error *error)
+sources *sources_create(const sources_params *params, api_error *error)
 {
-    const GPtrArray *named = parts->settings->sources;
-    sources *all = g_malloc0(sizeof *all + (named->len + 1) * sizeof(named_source));
+    const GPtrArray *named = params->locations;
+    sources *all = g_malloc0(sizeof *all + (named->len + 1) * sizeof(source *));
     bool ok = true;
     for (unsigned i = 0; ok && i < named->len; i++) {
         char **halves = g_strsplit(named->pdata[i], "=", 2);
-        ok = add(all, parts, halves[0], halves[1], error);
+        ok = add(all, params, halves[0], halves[1], error);
         g_strfreev(halves);
     }
-    if (ok && parts->settings->data_dir && !look_up(all, UPLOADS_NAME, strlen(UPLOADS_NAME)))
-        ok = add_own_uploads(all, parts, error);
+    if (ok && params->data_dir && !look_up(all, UPLOADS_NAME, strlen(UPLOADS_NAME)))
+        ok = add_own_uploads(all, params, error);
     if (ok)
         return all;
     sources_stop(all);
@@ -66,15 +63,13 @@ sources *sources_create(const service *parts, api_error *error)
 void sources_stop(sources *all)
 {
     for (unsigned i = 0; all && i < all->count; i++)
-        source_stop(all->items[i].origin);
+        source_stop(all->items[i]);
 }
 
 void sources_free(sources *all)
 {
-    for (unsigned i = 0; all && i < all->count; i++) {
-        source_free(all->items[i].origin);
-        g_free(all->items[i].name);
-    }
+    for (unsigned i = 0; all && i < all->count; i++)
+        source_free(all->items[i]);
     g_free(all);
 }
 
@@ -92,5 +87,5 @@ source *sources_find(const sources *all, const char *name, size_t length, api_er
 void sources_expire(sources *all, double now)
 {
     for (unsigned i = 0; i < all->count; i++)
-        source_expire(all->items[i].origin, now);
+        source_expire(all->items[i], now);
 }

@@ -6,7 +6,7 @@
 
 typedef struct sources sources;
 
-sources *sources_create(const service *parts, api_error *error);
+sources *sources_create(const sources_params *params, api_error *error);
 /* Waits for their threads. Free them after the mailbox. Both accept NULL. */
 void sources_stop(sources *all);
 void sources_free(sources *all);

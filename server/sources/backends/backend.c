@@ -5,10 +5,10 @@
 
 #define MAX_KEY_BYTES 1024
 
-backend *backend_open(const char *location, double timeout, api_error *error)
+backend *backend_open(const char *location, const backend_params *params, api_error *error)
 {
     if (g_str_has_prefix(location, "s3://"))
-        return bucket_open(location + strlen("s3://"), timeout, error);
+        return bucket_open(location + strlen("s3://"), params, error);
     return strstr(location, "://") ? web_open(location, error) : directory_open(location);
 }
 
@@ -16,7 +16,7 @@ bool backend_check_location(const char *location, bool for_writing, api_error *e
 {
     if (!strstr(location, "://") && !g_file_test(location, G_FILE_TEST_IS_DIR))
         return api_fail(error, 400, "invalid_flag", "%s is not a directory", location);
-    backend *files = backend_open(location, 0, error);
+    backend *files = backend_open(location, &(backend_params){0}, error);
     if (!files)
         return false;
     bool suits = !for_writing || files->put;

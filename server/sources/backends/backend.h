@@ -4,6 +4,7 @@
 #ifndef SERVER_SOURCES_BACKENDS_BACKEND_H
 #define SERVER_SOURCES_BACKENDS_BACKEND_H
 
+#include "server/observe/logger.h"
 #include "server/sources/backends/download.h"
 
 typedef struct backend backend;
@@ -11,7 +12,7 @@ typedef struct backend backend;
 /* A missing key is a 404. */
 struct backend {
     bool (*fetch)(backend *self, const char *key, download *into, api_error *error);
-    /* Only where it costs next to nothing. False may also mean that it would have had to wait. */
+    /* NULL unless files are local. Never waits: false also means that it could not tell at once. */
     bool (*is_unchanged)(backend *self, const char *key, const char *validator);
 
     /* These four are NULL where files cannot be written. Changes are durable on return. */
@@ -24,18 +25,23 @@ struct backend {
     void (*free)(backend *self);
 };
 
-/* `location` is a directory, an http(s):// base URL or s3://bucket/prefix. Nothing is contacted.
- * `timeout` bounds each call that has no deadline of its own. */
-backend *backend_open(const char *location, double timeout, api_error *error);
+typedef struct backend_params {
+    double timeout;         /* for each call that has no deadline of its own */
+    bool instance_metadata; /* may supply a bucket's credentials */
+    logger *log;            /* NULL only for a backend that will not be used */
+} backend_params;
+
+/* `location` is a directory, an http(s):// base URL or s3://bucket/prefix. Nothing is contacted. */
+backend *backend_open(const char *location, const backend_params *params, api_error *error);
 
 backend *directory_open(const char *path);
 backend *web_open(const char *base_url, api_error *error);
-backend *bucket_open(const char *bucket_and_prefix, double timeout, api_error *error);
+backend *bucket_open(const char *bucket_and_prefix, const backend_params *params, api_error *error);
 
-/* Whether a location, and the variables that it needs, could serve. The error shows no URL. */
+/* Checks a location, and the variables that it needs. The error shows no URL. */
 bool backend_check_location(const char *location, bool for_writing, api_error *error);
 
-/* A key is a relative path that leads only downward. */
+/* A key must be a relative path without "." or ".." in it. */
 bool backend_check_key(const char *key, api_error *error);
 
 /* Both return false. */

@@ -163,7 +163,7 @@ static const char *find_mistake(const bucket *store, const char *name)
     return store->url ? NULL : "AWS_ENDPOINT_URL is not an http:// or https:// URL";
 }
 
-backend *bucket_open(const char *bucket_and_prefix, double timeout, api_error *error)
+backend *bucket_open(const char *bucket_and_prefix, const backend_params *params, api_error *error)
 {
     char *name = g_strndup(bucket_and_prefix, strcspn(bucket_and_prefix, "/"));
     const char *prefix = bucket_and_prefix + strlen(name);
@@ -176,7 +176,7 @@ backend *bucket_open(const char *bucket_and_prefix, double timeout, api_error *e
         .prefix = g_strconcat(prefix, !*prefix || g_str_has_suffix(prefix, "/") ? "" : "/", NULL),
         .identity = {variable("AWS_ACCESS_KEY_ID", NULL), variable("AWS_SECRET_ACCESS_KEY", NULL),
                      region, variable("AWS_SESSION_TOKEN", NULL)},
-        .timeout = timeout,
+        .timeout = params->timeout,
         .idle = connections_create(),
     };
     const char *mistake = find_mistake(store, name);

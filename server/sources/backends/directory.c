@@ -20,7 +20,7 @@
 
 typedef struct directory {
     backend calls;
-    char *root; /* resolved at each use, for it may be a link that is switched */
+    char *root; /* resolved at each use, since it may be a link that is switched */
 } directory;
 
 static char *path_of(const backend *self, const char *key)
@@ -42,7 +42,7 @@ static bool fail_finding(api_error *error, const char *verb)
     return missing ? backend_fail_missing(error) : fail_errno(error, verb);
 }
 
-static void describe(char validator[VALIDATOR_SIZE], const struct statx *status)
+static void make_validator(char validator[VALIDATOR_SIZE], const struct statx *status)
 {
     const uint64_t facts[] = {status->stx_dev_major,    status->stx_dev_minor,
                               status->stx_ino,          status->stx_size,
@@ -59,7 +59,8 @@ static bool examine(struct statx *status, int fd, int flags)
     return statx(fd, "", AT_EMPTY_PATH | flags, STATX_BASIC_STATS, status) == 0;
 }
 
-/* A file's times move in ticks, so a second change within the same tick would not show in them. */
+/* A file's times have a coarse resolution (a few milliseconds, or two seconds), so those of a file
+ * that has only just changed could miss its next change. */
 static bool has_settled(const struct statx *status)
 {
     double age = g_get_real_time() * 1e-6 -
@@ -67,8 +68,8 @@ static bool has_settled(const struct statx *status)
     return ABS(age) > (status->stx_ctime.tv_nsec ? 0.02 : 2);
 }
 
-/* Follows no link, so one that has appeared since the path was resolved leads nowhere. Only a
- * regular file is opened, for opening a device or a pipe has effects. */
+/* Follows no link, in case one has been put in since the path was resolved. Opens only a regular
+ * file, since opening a device or a pipe has side effects. */
 static int open_downward(const char *root, char *below)
 {
     int folder = open(root, O_PATH | O_DIRECTORY | O_CLOEXEC);
@@ -113,7 +114,7 @@ static int open_inside(const backend *self, const char *key, api_error *error)
 
 static bool read_to_end(download *into, int fd, api_error *error)
 {
-    for (uint8_t chunk[CHUNK_BYTES]; !into->abandoned;) {
+    for (uint8_t chunk[CHUNK_BYTES]; !download_is_abandoned(into);) {
         ssize_t count = read(fd, chunk, sizeof chunk);
         if (count == 0)
             return true;
@@ -133,7 +134,8 @@ static bool read_if_changed(download *into, int fd, api_error *error)
     if (!S_ISREG(status.stx_mode))
         return backend_fail_missing(error);
     char validator[VALIDATOR_SIZE];
-    describe(validator, &status);
+    make_validator(validator, &status);
+    into->facts.modified = CLAMP(status.stx_mtime.tv_sec, 0, time(NULL));
     into->unchanged = strcmp(validator, into->validator) == 0;
     if (into->unchanged)
         return true;
@@ -152,8 +154,9 @@ static bool fetch(backend *self, const char *key, download *into, api_error *err
     return ok;
 }
 
-/* Asks only the kernel's caches. Kernels before 5.12 cannot, and then every answer is no. The file
- * was inside the directory when its validator was made, and moving it would have changed that. */
+/* Asks only the kernel's caches, so it never waits. Without openat2 (before Linux 5.12) the answer
+ * is always no. Links need no check: the file was inside the directory when its validator was made,
+ * and moving it would have changed the validator. */
 static bool is_unchanged(backend *self, const char *key, const char *validator)
 {
     struct open_how how = {.flags = O_PATH | O_CLOEXEC, .resolve = RESOLVE_CACHED};
@@ -166,7 +169,7 @@ static bool is_unchanged(backend *self, const char *key, const char *validator)
     bool known = examine(&status, fd, AT_STATX_DONT_SYNC);
     close(fd);
     if (known)
-        describe(found, &status);
+        make_validator(found, &status);
     return known && strcmp(found, validator) == 0;
 }
 

@@ -5,6 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+bool download_is_abandoned(const download *into)
+{
+    return into->abandoned && *into->abandoned;
+}
+
 static bool check_size(const download *into, uint64_t size, api_error *error)
 {
     return size <= into->limits->largest ||
@@ -52,7 +57,7 @@ bool download_append(download *into, const void *data, size_t size, api_error *e
 
 api_bytes download_take(download *from)
 {
-    api_error ignored; /* the larger block serves as well */
+    api_error ignored; /* if it cannot shrink, the larger block does as well */
     if (from->capacity > from->file.size)
         resize(from, from->file.size, &ignored);
     api_bytes file = from->file;

@@ -12,29 +12,40 @@
 /* Shared by the downloads from one source. */
 typedef struct download_limits {
     budget *memory;
-    uint64_t largest; /* file */
+    uint64_t largest; /* size of a file */
     uint64_t share;   /* of memory, for all of them together; one alone may pass it */
     _Atomic uint64_t held;
 } download_limits;
 
+/* What a source says of a file, besides its bytes. */
+typedef struct source_facts {
+    int64_t modified; /* in seconds since 1970, never in the future; 0 if unknown */
+    bool is_private, no_store, must_revalidate; /* from its Cache-Control */
+    bool stale; /* the source is down, so this is what it said last */
+} source_facts;
+
 typedef struct download {
     download_limits *limits;
-    double deadline; /* on clock_now */
-    atomic_bool abandoned;
-    bool immutable; /* the key is never given other bytes */
-    /* A backend's text for one state of a file, or empty. Going in, the state that is known; coming
-     * out, the one that was found. */
+    double deadline;              /* on clock_now */
+    const atomic_bool *abandoned; /* or NULL */
+    bool immutable;               /* the key is never given other bytes */
+    /* The caller gives these two for the version that it knows, if any, and the backend updates
+     * them. The validator is the backend's own text for one version of the file, or empty. */
     char validator[VALIDATOR_SIZE];
-    bool unchanged; /* so nothing was read */
-    api_bytes file; /* counted in the budget as an upload */
+    source_facts facts;
+    bool source_down; /* it failed because the source is unreachable or broken, not by a refusal */
+    bool unchanged;   /* so nothing was read */
+    api_bytes file;   /* counted in the budget as an upload */
     size_t capacity;
 } download;
+
+bool download_is_abandoned(const download *into);
 
 /* Refuses a file of that size before it is read, or makes room for it. */
 bool download_expect(download *into, uint64_t size, api_error *error);
 bool download_append(download *into, const void *data, size_t size, api_error *error);
 
-/* Hands over the bytes, and with them their place in the budget. */
+/* Hands over the bytes. The budget goes on counting them, until the caller returns them. */
 api_bytes download_take(download *from);
 void download_discard(download *from);
 

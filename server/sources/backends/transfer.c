@@ -94,7 +94,7 @@ static int on_progress(void *opaque, curl_off_t expected G_GNUC_UNUSED,
                        curl_off_t sent G_GNUC_UNUSED)
 {
     const download *into = ((const progress *)opaque)->exchange->into;
-    return into && into->abandoned;
+    return into && download_is_abandoned(into);
 }
 
 static void add_header(struct curl_slist **headers, const char *name, const char *value)

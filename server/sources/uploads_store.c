@@ -1,4 +1,4 @@
-#include "server/sources/uploads.h"
+#include "server/sources/uploads_store.h"
 
 #include <glib.h>
 #include <inttypes.h>
@@ -14,18 +14,20 @@
 /* Replicas may share the store, so its size is counted again now and then. */
 #define RECOUNT_SECONDS 60
 #define RECOUNT_WHEN_FULL_SECONDS 1
-#define REST_PER_COUNTING_TIME 50
+/* A large store is counted less often: this many times as long as a count takes is added. */
+#define PAUSE_PER_COUNTING_TIME 50
 
 struct uploads {
     backend *files;
     download_limits *limits;
     uint64_t quota;
     double timeout;
-    /* A change holds the stripe of its id's first digit, and a count holds them all. */
+    /* Locks. A change takes the one for its id's first digit, and a count takes them all. */
     pthread_mutex_t stripes[STRIPES];
     _Atomic int64_t used;
     _Atomic double counted, counting_time; /* `counted` is 0 at first */
-    atomic_bool marked, refused;
+    atomic_bool has_format_file;
+    atomic_bool was_full; /* an upload has been refused since the last count */
 };
 
 uploads *uploads_create(backend *files, download_limits *limits, uint64_t quota, double timeout)
@@ -63,7 +65,7 @@ static bool is_our_format(const api_bytes *file)
 
 bool uploads_check_format(uploads *store, api_error *error)
 {
-    if (store->marked)
+    if (store->has_format_file)
         return true;
     download marker = {.limits = store->limits, .deadline = clock_now() + store->timeout};
     bool found = store->files->fetch(store->files, FORMAT_KEY, &marker, error);
@@ -71,26 +73,27 @@ bool uploads_check_format(uploads *store, api_error *error)
     download_discard(&marker);
     if (!found)
         return error->status == 404;
-    store->marked = ours;
+    store->has_format_file = ours;
     return ours || api_fail(error, 502, "source_failed",
                             "the uploads store has a format that this version cannot read: its "
                             "file " FORMAT_KEY " does not say \"" FORMAT_TEXT "\"");
 }
 
-static bool mark(uploads *store, api_error *error)
+static bool write_format_file(uploads *store, api_error *error)
 {
     static const char text[] = FORMAT_TEXT "\n";
-    if (!store->marked && !store->files->put(store->files, FORMAT_KEY, text, strlen(text), error))
+    if (!store->has_format_file &&
+        !store->files->put(store->files, FORMAT_KEY, text, strlen(text), error))
         return false;
-    store->marked = true;
+    store->has_format_file = true;
     return true;
 }
 
 static bool count_is_due(const uploads *store)
 {
-    double rest = store->refused ? RECOUNT_WHEN_FULL_SECONDS : RECOUNT_SECONDS;
+    double interval = store->was_full ? RECOUNT_WHEN_FULL_SECONDS : RECOUNT_SECONDS;
     return store->counted == 0 ||
-           clock_now() - store->counted > rest + REST_PER_COUNTING_TIME * store->counting_time;
+           clock_now() - store->counted > interval + PAUSE_PER_COUNTING_TIME * store->counting_time;
 }
 
 static bool count(uploads *store, api_error *error)
@@ -102,7 +105,7 @@ static bool count(uploads *store, api_error *error)
     store->used = (int64_t)used;
     store->counted = clock_now();
     store->counting_time = store->counted - start;
-    store->refused = false;
+    store->was_full = false;
     return true;
 }
 
@@ -118,25 +121,25 @@ static bool count_if_due(uploads *store, api_error *error)
     return ok;
 }
 
-static bool claim(uploads *store, int64_t growth, api_error *error)
+static bool reserve(uploads *store, int64_t growth, api_error *error)
 {
     if (atomic_fetch_add(&store->used, growth) + growth <= (int64_t)store->quota || growth <= 0)
         return true;
     store->used -= growth;
-    store->refused = true;
+    store->was_full = true;
     return api_fail(error, 507, "store_full",
                     "the uploads would pass %" PRIu64 " bytes (--uploads-size); delete some",
                     store->quota);
 }
 
-/* An object that is there is written again, which mends a damaged one. */
+/* An object that is there is written again, which repairs a damaged one. */
 static bool write_object(uploads *store, const char *key, const api_part *image, api_error *error)
 {
     uint64_t old_size = 0;
     if (!store->files->size_of(store->files, key, &old_size, error) && error->status != 404)
         return false;
     int64_t growth = (int64_t)image->size - (int64_t)old_size;
-    if (!claim(store, growth, error))
+    if (!reserve(store, growth, error))
         return false;
     bool ok = store->files->put(store->files, key, image->data, image->size, error);
     if (!ok)
@@ -169,8 +172,8 @@ static bool change(uploads *store, const char *id, const api_part *image, api_er
 
 bool uploads_put(uploads *store, const char *id, const api_part *image, api_error *error)
 {
-    return uploads_check_format(store, error) && count_if_due(store, error) && mark(store, error) &&
-           change(store, id, image, error);
+    return uploads_check_format(store, error) && count_if_due(store, error) &&
+           write_format_file(store, error) && change(store, id, image, error);
 }
 
 bool uploads_remove(uploads *store, const char *id, api_error *error)

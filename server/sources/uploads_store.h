@@ -1,0 +1,28 @@
+/* The layout and the quota of the uploads store; docs/sources.md describes both. Any thread may
+ * call any function, and those that take the store may wait. */
+#ifndef SERVER_SOURCES_UPLOADS_STORE_H
+#define SERVER_SOURCES_UPLOADS_STORE_H
+
+#include "server/base/digest.h"
+#include "server/sources/backends/backend.h"
+
+#define UPLOADS_NAME "uploads"
+#define UPLOADS_KEY_SIZE (sizeof "objects/00/" + DIGEST_HEX_SIZE)
+
+typedef struct uploads uploads;
+
+/* Borrows a backend that can write, and the limits. */
+uploads *uploads_create(backend *files, download_limits *limits, uint64_t quota, double timeout);
+void uploads_free(uploads *store);
+
+/* Refuses a store in another format. Storing and removing do this themselves. */
+bool uploads_check_format(uploads *store, api_error *error);
+
+/* The backend's key for an id. False if the text is not an id. */
+bool uploads_key(char key[UPLOADS_KEY_SIZE], const char *id);
+
+/* `id` is the SHA-256 of the bytes, in hexadecimal. */
+bool uploads_put(uploads *store, const char *id, const api_part *image, api_error *error);
+bool uploads_remove(uploads *store, const char *id, api_error *error);
+
+#endif
