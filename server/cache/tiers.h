@@ -6,7 +6,9 @@
 #include "server/cache/tier_reader.h"
 #include "server/cache/tier_writer.h"
 #include "server/work/budget.h"
+#if __has_include("server/work/flights.h")
 #include "server/work/flights.h"
+#endif
 
 #define TIERS_MAX 2
 
@@ -39,8 +41,10 @@ void tiers_store(tiers *all, cache_entry *entry);
 /* Call it often: it answers the look-ups that have taken too long. */
 void tiers_expire(tiers *all, double now);
 
+#ifdef SERVER_WORK_FLIGHTS_H
 /* NULL if there are no tiers. */
 const flights_backing *tiers_backing(const tiers *all);
+#endif
 
 typedef struct tier_stats {
     const char *name;
