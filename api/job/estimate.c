@@ -16,7 +16,7 @@ double estimate_frames(warp_shape shape, int frames)
 
 double estimate_preview(const op_detector *detector, warp_shape full)
 {
-    warp_shape reduced = detector->preview_shape(full);
+    warp_shape reduced = detector->preview_shape(full.width, full.height);
     return estimate_frames((warp_shape){reduced.width, reduced.height, 4, full.depth}, 2) +
            REDUCING_SCRATCH_BYTES;
 }

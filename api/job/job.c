@@ -22,6 +22,7 @@ struct job {
 static const job_methods *const methods_of[] = {
     [JOB_TRANSFORM] = &transform_job, [JOB_INFO] = &info_job,  [JOB_COMPARE] = &compare_job,
     [JOB_MAP] = &points_job,          [JOB_FIT] = &points_job, [JOB_PRELOAD] = &preload_job,
+    [JOB_DETECT] = &detect_job,
 };
 
 bool job_engine_init(const char *program, api_error *error)
@@ -53,7 +54,8 @@ static bool plan(job *work, const job_request *request, api_error *error)
         context->request.spec = work->default_spec = spec_read(&(spec_request){0}, error);
     if (!context->request.spec)
         return false;
-    work->methods = methods_of[request->kind];
+    work->methods =
+        arg_is(request->options, "what", "lens") ? &calibrate_job : methods_of[request->kind];
     if (work->methods->state_size && !(work->state = calloc(1, work->methods->state_size)))
         return api_fail_memory(error);
     return work->methods->plan(work->state, &work->peak_bytes, context, error);

@@ -13,7 +13,8 @@ typedef struct job_methods {
     void (*free)(void *state);
 } job_methods;
 
-extern const job_methods transform_job, info_job, compare_job, points_job, preload_job;
+extern const job_methods transform_job, info_job, compare_job, points_job, preload_job, detect_job,
+    calibrate_job;
 
 /* Makes `value` the body, and releases it. NULL stands for a lack of memory. */
 bool answer_json(job_result *result, json_t *value, api_error *error);

@@ -40,7 +40,8 @@ bool pipeline_detects_first(const pipeline *line)
 
 double pipeline_detection_shrink(const pipeline *line)
 {
-    warp_shape full = line->pending.input, reduced = line->pending.detector->preview_shape(full);
+    warp_shape full = line->pending.input,
+               reduced = line->pending.detector->preview_shape(full.width, full.height);
     return fmin(pipeline_shrink(line), (double)full.width / reduced.width);
 }
 

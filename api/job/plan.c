@@ -187,7 +187,8 @@ static bool plan_pixels(planner *state, const op_def *def, int position, api_err
 
 static bool plan_preview(planner *state, api_error *error)
 {
-    warp_shape full = state->shape, reduced = state->line->params.preview_for->preview_shape(full);
+    warp_shape full = state->shape,
+               reduced = state->line->params.preview_for->preview_shape(full.width, full.height);
     op_geometry reduction = {
         .stages = {warp_stage_resize(full.width, full.height, reduced.width, reduced.height)},
         .stage_count = 1,

@@ -69,7 +69,10 @@ static bool run_still(op_preview *still, const pipeline *line, frame_source from
     bool ok = run_from(&made, line, from, error);
     if (ok && detector)
         ok = picture_flatten(&made.pic, white, line->params.context->request.exec, error) &&
-             picture_convert(&made.pic, detector->preview_shape(made.unreduced).channels, 8, error);
+             picture_convert(
+                 &made.pic,
+                 detector->preview_shape(made.unreduced.width, made.unreduced.height).channels, 8,
+                 error);
     if (ok) {
         *still = (op_preview){made.pic.frames[0], made.unreduced.width, made.unreduced.height};
         made.pic.frames[0] = (warp_image){0};

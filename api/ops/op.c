@@ -1,5 +1,29 @@
-/* An operation's access to the request's other parts. */
 #include "api/ops/op.h"
+
+#include <math.h>
+
+warp_point op_preview_scale(const op_preview *preview)
+{
+    return (warp_point){(double)preview->full_width / preview->image.width,
+                        (double)preview->full_height / preview->image.height};
+}
+
+json_t *op_rounded(double number, int decimals)
+{
+    double unit = pow(10, decimals);
+    return json_real(round(number * unit) / unit + 0.0); /* adding 0 turns -0 into 0 */
+}
+
+json_t *op_finding(bool found, double confidence, json_t *rest, api_error *error)
+{
+    json_t *finding =
+        json_pack("{s:b, s:o}", "found", found, "confidence", op_rounded(confidence, 3));
+    if (json_object_update_new(finding, rest) == 0)
+        return finding;
+    json_decref(finding);
+    api_fail_memory(error);
+    return NULL;
+}
 
 const api_part *op_part(const op_call *call, const json_t *reference, api_error *error)
 {

@@ -24,13 +24,20 @@ typedef struct op_preview {
 /* Finds geometry in a picture's content. */
 typedef struct op_detector {
     /* The size and channels (1 or 3) of the preview that it wants of such a picture. */
-    warp_shape (*preview_shape)(warp_shape full);
+    warp_shape (*preview_shape)(int width, int height);
     /* A bound on what `find` allocates. */
     size_t (*scratch_bytes)(const op_call *call);
     /* The finding, as a new reference: an object with `found` and `confidence`, in the coordinates
      * of the full-size picture. NULL on failure. */
     json_t *(*find)(const op_preview *preview, const op_call *call, api_error *error);
 } op_detector;
+
+/* Full-size pixels to one of the preview's. */
+warp_point op_preview_scale(const op_preview *preview);
+/* A finding with the members of `rest`, which it takes over; NULL there is a lack of memory. */
+json_t *op_finding(bool found, double confidence, json_t *rest, api_error *error);
+/* A number with no more decimals than are worth reading, as a new reference. */
+json_t *op_rounded(double number, int decimals);
 
 /* Loads the request's other parts for operations. The job provides it. */
 typedef struct op_loader {

@@ -2,9 +2,10 @@
 
 #include "api/args/names.h"
 
-extern const op_group geometry_ops, tone_ops, filter_ops, composition_ops;
+extern const op_group geometry_ops, detect_ops, tone_ops, filter_ops, composition_ops;
 
-const op_group *const op_groups[] = {&geometry_ops, &tone_ops, &filter_ops, &composition_ops, NULL};
+const op_group *const op_groups[] = {&geometry_ops, &detect_ops,      &tone_ops,
+                                     &filter_ops,   &composition_ops, NULL};
 
 const op_def *op_find(const char *name)
 {

@@ -119,9 +119,10 @@ const arg_def spec_query_fields[] = {
     {"fit", ARG_CHOICE, "How the image meets `w` and `h`, as for `resize`.",
      .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside")},
     {"gravity", ARG_EITHER, "What `fit=cover` keeps, or where `fit=contain` puts the image.",
-     .fields = ARG_FIELDS({.type = ARG_CHOICE,
-                           .choices = ARG_CHOICES(GRAVITY_COMPASS_WORDS, "attention", "entropy")},
-                          {.type = ARG_POINT})},
+     .fields =
+         ARG_FIELDS({.type = ARG_CHOICE,
+                     .choices = ARG_CHOICES(GRAVITY_COMPASS_WORDS, "face", "attention", "entropy")},
+                    {.type = ARG_POINT})},
     {"dpr", ARG_NUMBER,
      "The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's "
      "final `resize`.",

@@ -4,9 +4,6 @@
 
 #include <warp/canvas.h>
 
-/* In the order of warp_edge. */
-static const char *const edge_words[] = {"background", "clamp", "mirror", "wrap", NULL};
-
 const arg_def geometry_canvas_forms[] = {
     {.type = ARG_CHOICE, .choices = ARG_CHOICES("expand", "same", "inscribe")},
     {.type = ARG_OBJECT,
@@ -19,16 +16,7 @@ const arg_def geometry_canvas_forms[] = {
 };
 
 const arg_def geometry_args[] = {
-    INTERPOLATION_ARG(INTERPOLATION_WORDS),
-    {"antialias", ARG_BOOL,
-     "Widen the filter wherever the picture shrinks. `false` samples at one point.",
-     .preset = "true"},
-    {"edge", ARG_CHOICE, "What lies outside the picture.", .preset = "\"background\"",
-     .choices = edge_words},
-    {"background", ARG_COLOR,
-     .help = "The colour outside the picture: by default transparent if the output format has "
-             "alpha, else white."},
-    CANVAS_ARG("\"same\""),
+    SAMPLING_ARGS,
     ORIGIN_ARG("\"corner\""),
     {"pixel_size", ARG_PAIR,
      "A pixel's width and height in the units of this operation's other numbers.",
@@ -85,7 +73,7 @@ warp_stage geometry_stage(const op_call *call)
         .width = call->input.width,
         .height = call->input.height,
         .backward = warp_matrix_identity(),
-        .edge = (warp_edge)arg_choice(call->args, "edge", edge_words),
+        .edge = (warp_edge)arg_choice(call->args, "edge", ARG_CHOICES(EDGE_WORDS)),
         .background = background ? value_color(background) : call->background,
     };
 }

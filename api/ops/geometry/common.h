@@ -33,6 +33,23 @@
             .preset = (default_json), .choices = ARG_CHOICES("corner", "pixel", "center")          \
     }
 
+/* In the order of warp_edge. */
+#define EDGE_WORDS "background", "clamp", "mirror", "wrap"
+
+/* Those of geometry_args that have nothing to do with the units of an operation's numbers. */
+#define SAMPLING_ARGS                                                                              \
+    INTERPOLATION_ARG(INTERPOLATION_WORDS),                                                        \
+        {"antialias", ARG_BOOL,                                                                    \
+         "Widen the filter wherever the picture shrinks. `false` samples at one point.",           \
+         .preset = "true"},                                                                        \
+        {"edge", ARG_CHOICE, "What lies outside the picture.", .preset = "\"background\"",         \
+         .choices = ARG_CHOICES(EDGE_WORDS)},                                                      \
+        {"background", ARG_COLOR,                                                                  \
+         .help =                                                                                   \
+             "The colour outside the picture: by default transparent if the output format has "    \
+             "alpha, else white."},                                                                \
+        CANVAS_ARG("\"same\"")
+
 extern const arg_def geometry_args[];
 extern const arg_def geometry_canvas_forms[];
 

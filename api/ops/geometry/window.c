@@ -2,10 +2,12 @@
 
 #include <math.h>
 
+#include "api/ops/geometry/face_gravity.h"
 #include "api/ops/geometry/gravity.h"
 
 const arg_def window_gravity_forms[] = {
-    {.type = ARG_CHOICE, .choices = ARG_CHOICES(GRAVITY_COMPASS_WORDS, "attention", "entropy")},
+    {.type = ARG_CHOICE,
+     .choices = ARG_CHOICES(GRAVITY_COMPASS_WORDS, "face", "attention", "entropy")},
     {.type = ARG_POINT},
     {0},
 };
@@ -22,8 +24,14 @@ bool window_by_gravity(op_geometry *geometry, int width, int height, const op_ca
 {
     warp_stage *stage = &geometry->stages[geometry->stage_count - 1];
     bool cuts = width < stage->width || height < stage->height;
-    if (cuts &&
-        (arg_is(call->args, "gravity", "attention") || arg_is(call->args, "gravity", "entropy"))) {
+    bool by_face = cuts && arg_is(call->args, "gravity", "face");
+    bool has_faces = by_face && arg_bool(call->finding, "found");
+    if (by_face && !call->finding) {
+        geometry->detector = &faces_detector;
+        geometry->size_is_final = true;
+    } else if (cuts && !has_faces &&
+               arg_choice(call->args, "gravity", ARG_CHOICES("face", "attention", "entropy")) >=
+                   0) {
         geometry->window_width = width;
         geometry->window_height = height;
         /* A side that is longer than the picture's is filled out evenly first. */
@@ -34,9 +42,13 @@ bool window_by_gravity(op_geometry *geometry, int width, int height, const op_ca
     const json_t *gravity = json_object_get(call->args, "gravity");
     warp_box box =
         gravity_place(json_string_value(gravity), width, height, stage->width, stage->height);
-    if (json_is_array(gravity)) {
+    if (has_faces || json_is_array(gravity)) {
         op_space space = op_space_of(call);
-        warp_point focus = warp_matrix_apply(&space.to_pixels, op_space_point(&space, gravity));
+        warp_point in_input = {(double)width * call->input.width / stage->width,
+                               (double)height * call->input.height / stage->height};
+        warp_point focus =
+            has_faces ? face_gravity_focus(call, in_input)
+                      : warp_matrix_apply(&space.to_pixels, op_space_point(&space, gravity));
         box.x = start_around(focus.x * stage->width / call->input.width, width, stage->width);
         box.y = start_around(focus.y * stage->height / call->input.height, height, stage->height);
     }

@@ -8,7 +8,8 @@
     {                                                                                              \
         "gravity", ARG_EITHER,                                                                     \
             "What to keep: the `center`, a compass direction, the surroundings of a focal point, " \
-            "what draws the eye (`attention`), or the most detail (`entropy`).",                   \
+            "people's heads (`face`), what draws the eye (`attention`), or the most detail "       \
+            "(`entropy`). Without a face, `face` is `attention`.",                                 \
             .preset = (default_json), .fields = window_gravity_forms                               \
     }
 
