@@ -7,7 +7,8 @@
 #include "server/process/chatter.h"
 
 static const command *const commands[] = {
-    &serve_command, &run_command, &info_command, &compare_command, &ops_command, &sign_command,
+    &serve_command,  &run_command, &info_command, &compare_command,
+    &detect_command, &ops_command, &sign_command,
 };
 
 static void print_overview(FILE *stream)

@@ -1,6 +1,7 @@
 #include "api/job/job.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/codec/codec.h"
 #include "api/job/geometry_cache.h"
@@ -43,6 +44,30 @@ bool job_negotiates(const json_t *spec)
         if (is_auto(json_array_get(variants, i)))
             return true;
     return !variants && is_auto(spec);
+}
+
+static bool refers_to(const json_t *value, const char *part_name)
+{
+    const char *text = json_string_value(value), *key;
+    if (text)
+        return text[0] == '@' && strcmp(text + 1, part_name) == 0;
+    for (size_t i = 0; i < json_array_size(value); i++)
+        if (refers_to(json_array_get(value, i), part_name))
+            return true;
+    const json_t *member;
+    json_object_foreach ((json_t *)value, key, member) {
+        /* Plain text may start with "@" too. */
+        if (strcmp(key, "text") != 0 && refers_to(member, part_name))
+            return true;
+    }
+    return false;
+}
+
+bool job_uses_part(const job_request *request, const char *name)
+{
+    bool has_reference = request->kind == JOB_COMPARE || arg_is(request->options, "what", "match");
+    return (has_reference && strcmp(name, "reference") == 0) ||
+           arg_is(request->options, "what", "lens") || refers_to(request->spec, name);
 }
 
 static bool plan(job *work, const job_request *request, api_error *error)

@@ -17,6 +17,9 @@ bool job_engine_init(const char *program, api_error *error);
 /* Whether the result of this spec depends on job_request.accepted. */
 bool job_negotiates(const json_t *spec);
 
+/* Whether the job would read a part of that name, going by the request's kind, spec and options. */
+bool job_uses_part(const job_request *request, const char *name);
+
 /* Reads headers, checks limits and plans the geometry; decodes no pixel of the image. */
 job *job_plan(const job_request *request, api_error *error);
 

@@ -13,12 +13,12 @@
 #include "server/cli/terminal.h"
 
 typedef struct batch {
-    const engine *local;
+    const runner *local;
     const char *folder;
     listing inputs;
     pthread_mutex_t lock; /* over the rest */
     unsigned next;
-    roster files;
+    file_guard files;
     progress bar;
 } batch;
 
@@ -54,16 +54,18 @@ static void convert(batch *run, const listed_file *file)
     job_result result = {0};
     bool made = file->fault ? api_fail(&error, 500, "unreadable_file",
                                        "cannot list this directory: %s", g_strerror(file->fault))
-                            : engine_run(&result, run->local, (job_request){.kind = JOB_TRANSFORM},
+                            : runner_run(&result, run->local, (job_request){.kind = JOB_TRANSFORM},
                                          file->path, &error);
-    if (!made && engine_signal())
+    if (!made && runner_signal())
         return;
     pthread_mutex_lock(&run->lock);
     bool written = made && store(run, file, &result, &error);
-    if (!written) {
+    if (!written || result.warnings)
         progress_hide(&run->bar);
+    if (written)
+        runner_warn(result.warnings, file->path);
+    else
         command_fail_on(file->path, &error);
-    }
     progress_count(&run->bar, written);
     pthread_mutex_unlock(&run->lock);
     free(result.body.data);
@@ -86,14 +88,14 @@ static void work(void *opaque)
 {
     batch *run = opaque;
     for (unsigned index, end; take_namesakes(run, &index, &end);)
-        for (; index < end && !engine_signal(); index++)
+        for (; index < end && !runner_signal(); index++)
             convert(run, &g_array_index(run->inputs.files, listed_file, index));
 }
 
 static int summarize(const batch *run)
 {
     const progress *bar = &run->bar;
-    GString *text = g_string_new(engine_signal() ? "stopped: " : NULL);
+    GString *text = g_string_new(runner_signal() ? "stopped: " : NULL);
     g_string_append_printf(text, "%u of %u converted in %.1f s", bar->written, bar->total,
                            clock_now() - bar->started);
     if (bar->failed)
@@ -109,15 +111,15 @@ static int convert_all(batch *run)
 {
     const GArray *inputs = run->inputs.files;
     for (unsigned i = 0; i < inputs->len; i++)
-        roster_add_input(&run->files, g_array_index(inputs, listed_file, i).path);
-    engine_catch_signals();
+        file_guard_add_input(&run->files, g_array_index(inputs, listed_file, i).path);
+    runner_catch_signals();
     run->bar = progress_start(inputs->len);
     pool_share(run->local->helpers, work, run, run->local->settings->workers);
     progress_hide(&run->bar);
     return summarize(run);
 }
 
-static format_set readable_formats(const engine *local)
+static format_set readable_formats(const runner *local)
 {
     if (json_object_get(json_object_get(local->spec, "input"), "raw"))
         return FORMAT_BIT(FORMAT_RAW) | FORMAT_BIT(FORMAT_UNKNOWN);
@@ -125,19 +127,19 @@ static format_set readable_formats(const engine *local)
            ~(FORMAT_BIT(FORMAT_UNKNOWN) | FORMAT_BIT(FORMAT_RAW) | FORMATS_OPT_IN);
 }
 
-int batch_run(const engine *local, char *const *inputs, unsigned count, const char *folder)
+int batch_run(const runner *local, char *const *inputs, unsigned count, const char *folder)
 {
     batch run = {local, folder, listing_make(inputs, count, readable_formats(local), folder),
-                 PTHREAD_MUTEX_INITIALIZER, .files = roster_start(local->settings)};
+                 PTHREAD_MUTEX_INITIALIZER, .files = file_guard_start(local->settings)};
     api_error error;
     bool ready = run.inputs.files->len
                      ? output_make_folder(folder, &error)
                      : api_fail(&error, 400, "no_image", "there are no images in %s", inputs[0]);
     int status = ready ? convert_all(&run) : command_fail(&error);
-    roster_free(&run.files);
+    file_guard_free(&run.files);
     listing_free(&run.inputs);
     /* A shell stops its own loop only if the signal is what ended its child. */
-    if (engine_signal())
-        raise(engine_signal());
+    if (runner_signal())
+        raise(runner_signal());
     return status;
 }

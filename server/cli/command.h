@@ -17,8 +17,8 @@ typedef struct command {
     int (*run)(const config *settings); /* gives the exit status */
 } command;
 
-extern const command serve_command, run_command, info_command, compare_command, ops_command,
-    sign_command;
+extern const command serve_command, run_command, info_command, compare_command, detect_command,
+    ops_command, sign_command;
 
 /* Prints the error, and gives the exit status for it. */
 int command_fail(const api_error *error);

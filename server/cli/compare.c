@@ -3,7 +3,7 @@
 
 #include "api/args/arg.h"
 #include "server/cli/command.h"
-#include "server/cli/engine.h"
+#include "server/cli/runner.h"
 #include "server/cli/terminal.h"
 
 /* As with cmp and diff, 1 is a difference and 2 is trouble. */
@@ -43,18 +43,18 @@ static int compare(const config *settings)
         command_fail(&error);
         return EXIT_TROUBLE;
     }
-    engine local;
+    runner local;
     json_t *measures = NULL;
-    if (engine_start(&local, settings, settings->cli.spec, FORMAT_UNKNOWN, &error) &&
-        engine_add_part(&local, "reference", reference, &error))
-        measures = engine_ask(&local, (job_request){.kind = JOB_COMPARE}, image, &error);
+    if (runner_start(&local, settings, settings->cli.spec, FORMAT_UNKNOWN, &error) &&
+        runner_add_part(&local, "reference", reference, &error))
+        measures = runner_ask(&local, (job_request){.kind = JOB_COMPARE}, image, &error);
     int status = EXIT_TROUBLE;
     if (measures && command_print(json_incref(measures), &error))
         status = meets_thresholds(measures, &settings->cli, image) ? EXIT_SUCCESS : EXIT_FAILURE;
     else
         command_fail(&error);
     json_decref(measures);
-    engine_stop(&local);
+    runner_stop(&local);
     return status;
 }
 

@@ -9,7 +9,7 @@
 #include "server/http/multipart.h"
 
 /* Takes over `role`. */
-static void record(roster *files, char *identity, char *role)
+static void record(file_guard *files, char *identity, char *role)
 {
     if (identity)
         g_hash_table_insert(files->roles, identity, role);
@@ -17,26 +17,26 @@ static void record(roster *files, char *identity, char *role)
         g_free(role);
 }
 
-void roster_add_input(roster *files, const char *path)
+void file_guard_add_input(file_guard *files, const char *path)
 {
     record(files, file_identity(path, STDIN_FILENO), g_strdup("an input"));
 }
 
-roster roster_start(const config *settings)
+file_guard file_guard_start(const config *settings)
 {
-    roster files = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
-    roster_add_input(&files, settings->operands->pdata[0]);
+    file_guard files = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
+    file_guard_add_input(&files, settings->operands->pdata[0]);
     for (unsigned i = 0; i < settings->parts->len; i++)
-        roster_add_input(&files, strchr(settings->parts->pdata[i], '=') + 1);
+        file_guard_add_input(&files, strchr(settings->parts->pdata[i], '=') + 1);
     return files;
 }
 
-void roster_free(roster *files)
+void file_guard_free(file_guard *files)
 {
     g_hash_table_unref(files->roles);
 }
 
-bool output_check(const roster *files, const char *path, api_error *error)
+bool output_check(const file_guard *files, const char *path, api_error *error)
 {
     char *identity = file_identity(path, STDOUT_FILENO);
     const char *role = identity ? g_hash_table_lookup(files->roles, identity) : NULL;
@@ -46,7 +46,7 @@ bool output_check(const roster *files, const char *path, api_error *error)
                     "%s is also %s, and would be overwritten; choose another output", path, role);
 }
 
-static bool write_and_record(roster *files, const char *path, const void *data, size_t size,
+static bool write_and_record(file_guard *files, const char *path, const void *data, size_t size,
                              const char *input, api_error *error)
 {
     if (!output_check(files, path, error) || !file_write(path, data, size, error))
@@ -55,7 +55,7 @@ static bool write_and_record(roster *files, const char *path, const void *data, 
     return true;
 }
 
-bool output_file(roster *files, const char *path, const job_result *result, const char *input,
+bool output_file(file_guard *files, const char *path, const job_result *result, const char *input,
                  api_error *error)
 {
     return write_and_record(files, path, result->body.data, result->body.size, input, error);
@@ -83,8 +83,8 @@ static char *variant_path(const char *folder, const job_result *result, const mu
     return path;
 }
 
-bool output_variants(roster *files, const char *folder, const job_result *result, const char *input,
-                     api_error *error)
+bool output_variants(file_guard *files, const char *folder, const job_result *result,
+                     const char *input, api_error *error)
 {
     multipart form;
     if (!multipart_start(&form, result->content_type, error) ||

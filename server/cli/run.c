@@ -6,6 +6,7 @@
 #include "server/cli/command.h"
 #include "server/cli/listing.h"
 #include "server/cli/output.h"
+#include "server/cli/terminal.h"
 
 static bool is_folder(const char *path)
 {
@@ -13,7 +14,17 @@ static bool is_folder(const char *path)
            (g_str_has_suffix(path, "/") || g_file_test(path, G_FILE_TEST_IS_DIR));
 }
 
-static int convert_one(const engine *local, const char *input, const char *output)
+static void warn_of_extension(const job_result *result, const char *output)
+{
+    image_format named = format_named(path_extension(output));
+    if (named != FORMAT_UNKNOWN &&
+        strcmp(format_describe(named)->media_type, result->content_type) != 0)
+        terminal_say("%s: warning: extension_mismatch: the file was written as %s, which the spec "
+                     "or --format asks for, but its name says %s",
+                     output, result->content_type, format_describe(named)->title);
+}
+
+static int convert_one(const runner *local, const char *input, const char *output)
 {
     bool variants = json_object_get(local->spec, "variants");
     job_request request = {
@@ -21,16 +32,20 @@ static int convert_one(const engine *local, const char *input, const char *outpu
         .zip = variants &&
                (path_is_stream(output) || !g_ascii_strcasecmp(path_extension(output), "zip")),
     };
-    roster files = roster_start(local->settings);
-    roster_add_input(&files, input);
+    file_guard files = file_guard_start(local->settings);
+    file_guard_add_input(&files, input);
     api_error error;
     job_result result = {0};
     bool ok = output_check(&files, output, &error) &&
-              engine_run(&result, local, request, input, &error) &&
+              runner_run(&result, local, request, input, &error) &&
               (variants && !request.zip ? output_variants : output_file)(&files, output, &result,
                                                                          input, &error);
+    if (ok)
+        runner_warn(result.warnings, input);
+    if (ok && !variants)
+        warn_of_extension(&result, output);
     free(result.body.data);
-    roster_free(&files);
+    file_guard_free(&files);
     return ok ? EXIT_SUCCESS : command_fail(&error);
 }
 
@@ -52,7 +67,7 @@ static bool check_many(char *const *inputs, unsigned count, const char *output, 
                     output);
 }
 
-static int convert(const engine *local, char *const *inputs, unsigned count, const char *output)
+static int convert(const runner *local, char *const *inputs, unsigned count, const char *output)
 {
     bool names_result = !is_folder(output) || json_object_get(local->spec, "variants");
     if (count == 1 && !is_folder(inputs[0]) && names_result)
@@ -72,11 +87,11 @@ static int run(const config *settings)
     api_error error;
     if (!command_check_stdin(settings, count - 1, &error))
         return command_fail(&error);
-    engine local;
-    int status = engine_start(&local, settings, operands[0], implied, &error)
+    runner local;
+    int status = runner_start(&local, settings, operands[0], implied, &error)
                      ? convert(&local, operands + 1, count - 2, output)
                      : command_fail(&error);
-    engine_stop(&local);
+    runner_stop(&local);
     return status;
 }
 

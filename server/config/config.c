@@ -121,6 +121,9 @@ void config_free(config *settings)
     g_free(settings->cli.spec);
     g_free(settings->cli.format);
     g_free(settings->cli.include);
+    g_free(settings->cli.max_angle);
+    g_free(settings->cli.model);
+    g_free(settings->cli.board);
     g_free(settings->data_dir);
     g_ptr_array_unref(settings->api_keys);
     g_ptr_array_unref(settings->signing_keys);

@@ -22,6 +22,7 @@ enum {
     FLAGS_INFO = 1 << 4,
     FLAGS_COMPARE = 1 << 5,
     FLAGS_OPS = 1 << 6,
+    FLAGS_DETECT = 1 << 7,
 };
 
 typedef struct socket_address {
@@ -38,6 +39,7 @@ typedef enum log_level {
 /* For the commands that work without a server. Texts are NULL unless given. */
 typedef struct cli_options {
     char *spec, *format, *include;
+    char *max_angle, *model, *board;
     double min_psnr, min_ssim, max_error; /* NAN unless given */
     bool markdown, typescript, schema, openapi;
 } cli_options;

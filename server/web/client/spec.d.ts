@@ -30,8 +30,10 @@ export type Input = {
   frames?: "all" | number;
   /** Accept a file that ends too soon. @default false */
   allow_truncated?: boolean;
-  /** Let the JPEG and WebP decoders do the first part of a large reduction. `false` is slower, and aliases less on fine patterns. @default true */
-  shrink_on_load?: boolean;
+  /** Let the JPEG and WebP decoders do the first part of a large reduction. `fast` leaves more of it to them, and can show moiré on fine patterns. `false` decodes every pixel. @default true */
+  shrink_on_load?: boolean | "fast";
+  /** Apply the file's colour profile, gamma or HDR curve. `false` gives the stored numbers. @default true */
+  profile?: boolean;
   /** The image is bare pixels of this shape, row by row. */
   raw?: {
     /** Pixels in a row. */
@@ -108,8 +110,8 @@ export type CropOp = {
   height?: number | Percentage;
   /** Width over height. It gives the missing side, or alone the largest such rectangle. */
   aspect?: number | `${number}${":" | "/"}${number}`;
-  /** What to keep: the `center`, a compass direction, the surroundings of a focal point, what draws the eye (`attention`), or the most detail (`entropy`). */
-  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "attention" | "entropy" | Point;
+  /** What to keep: the `center`, a compass direction, the surroundings of a focal point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). Without a face, `face` is `attention`. */
+  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
   /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
@@ -148,8 +150,8 @@ export type ResizeOp = {
   fit?: "inside" | "cover" | "contain" | "fill" | "outside";
   /** Whether the picture may grow. @default true */
   enlarge?: boolean;
-  /** What to keep: the `center`, a compass direction, the surroundings of a focal point, what draws the eye (`attention`), or the most detail (`entropy`). @default "center" */
-  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "attention" | "entropy" | Point;
+  /** What to keep: the `center`, a compass direction, the surroundings of a focal point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). Without a face, `face` is `attention`. @default "center" */
+  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
   /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
@@ -757,6 +759,88 @@ export type RemapOp = {
   mapping?: "backward" | "forward";
 };
 
+/** Turns a scan so that its lines are level. It keeps its size, and the corners of an opaque scan are filled with white unless `background` is given. */
+export type DeskewOp = {
+  op: "deskew";
+  /** The largest lean to look for, in degrees either way. @default 20 */
+  max_angle?: number;
+  /** Fail if nothing is found, instead of warning `not_found`. @default false */
+  required?: boolean;
+  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
+  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  antialias?: boolean;
+  /** What lies outside the picture. @default "background" */
+  edge?: "background" | "clamp" | "mirror" | "wrap";
+  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  background?: Color;
+  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  canvas?: "expand" | "same" | "inscribe" | {
+    /** The left side. @default 0 */
+    x?: number | Percentage;
+    /** The top. @default 0 */
+    y?: number | Percentage;
+    /** The output's width. */
+    width: number | Percentage;
+    /** The output's height. */
+    height: number | Percentage;
+  };
+};
+
+/** Finds a document, card or whiteboard in a photo and straightens it, at its true proportions where the perspective reveals them. */
+export type PageOp = {
+  op: "page";
+  /** Fail if nothing is found, instead of warning `not_found`. @default false */
+  required?: boolean;
+  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
+  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  antialias?: boolean;
+  /** What lies outside the picture. @default "background" */
+  edge?: "background" | "clamp" | "mirror" | "wrap";
+  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  background?: Color;
+  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  canvas?: "expand" | "same" | "inscribe" | {
+    /** The left side. @default 0 */
+    x?: number | Percentage;
+    /** The top. @default 0 */
+    y?: number | Percentage;
+    /** The output's width. */
+    width: number | Percentage;
+    /** The output's height. */
+    height: number | Percentage;
+  };
+};
+
+/** Lines the picture up with another of the same scene. The result has that picture's frame. Pictures that do not match are an error. */
+export type RegisterOp = {
+  op: "register";
+  /** The picture to line up with. */
+  reference: `@${string}`;
+  /** How the pictures may differ: by a shift, also a turn (`rigid`), also a zoom (`similarity`), also a stretch (`affine`), or also by the viewpoint. @default "perspective" */
+  model?: "translation" | "rigid" | "similarity" | "affine" | "perspective";
+  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
+  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  antialias?: boolean;
+  /** What lies outside the picture. @default "background" */
+  edge?: "background" | "clamp" | "mirror" | "wrap";
+  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  background?: Color;
+  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  canvas?: "expand" | "same" | "inscribe" | {
+    /** The left side. @default 0 */
+    x?: number | Percentage;
+    /** The top. @default 0 */
+    y?: number | Percentage;
+    /** The output's width. */
+    width: number | Percentage;
+    /** The output's height. */
+    height: number | Percentage;
+  };
+};
+
 /** Spreads the levels between two percentiles over the whole range. If those are the same level, as in a flat picture, nothing changes. */
 export type StretchOp = {
   op: "stretch";
@@ -1108,7 +1192,7 @@ export type TrimOp = {
   color?: Color;
 };
 
-export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | StretchOp | EqualizeOp | GammaOp | NegateOp | GrayscaleOp | ThresholdOp | AdjustOp | CurvesOp | BalanceOp | LutOp | PseudocolorOp | DitherOp | HalftoneOp | BlurOp | ConvolveOp | MedianOp | KuwaharaOp | SharpenOp | EdgesOp | FrequencyOp | SpectrumOp | DeblurOp | FlatfieldOp | AverageOp | CompositeOp | TextOp | MarkOp | FlattenOp | TrimOp;
+export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | DeskewOp | PageOp | RegisterOp | StretchOp | EqualizeOp | GammaOp | NegateOp | GrayscaleOp | ThresholdOp | AdjustOp | CurvesOp | BalanceOp | LutOp | PseudocolorOp | DitherOp | HalftoneOp | BlurOp | ConvolveOp | MedianOp | KuwaharaOp | SharpenOp | EdgesOp | FrequencyOp | SpectrumOp | DeblurOp | FlatfieldOp | AverageOp | CompositeOp | TextOp | MarkOp | FlattenOp | TrimOp;
 
 export type Operations = ReadonlyArray<Operation>;
 
@@ -1180,6 +1264,34 @@ export type Comparison = {
   max_error: number;
 };
 
+/** Coordinates are those of the upright picture. */
+export type Finding = {
+  found: boolean;
+  confidence: number;
+  /** Why no match or lens was found. */
+  reason?: string;
+  op?: Operation;
+  /** Of skew: how far the content leans, in degrees clockwise. */
+  angle?: number;
+  /** Of a page, clockwise from the top left. */
+  corners?: readonly [readonly [number, number], readonly [number, number], readonly [number, number], readonly [number, number]];
+  /** Of a match: the places that agree with it. */
+  inliers?: number;
+  /** Of a match or a lens: the error left, in pixels. */
+  rms?: number;
+  /** Of a lens: the parts whose boards were used. */
+  used?: ReadonlyArray<string>;
+  faces?: ReadonlyArray<Face>;
+};
+
+export type Face = {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+  confidence: number;
+};
+
 export type MappedPoints = {
   width: number;
   height: number;
@@ -1221,6 +1333,8 @@ export type Query = {
   spec?: string;
   /** The name of a spec in the server's presets file. */
   preset?: string;
+  /** A list of operations, as JSON, for a spec that has none of its own. */
+  ops?: string;
   /** Degrees, clockwise. */
   rotate?: number;
   /** Mirrors the image. */
@@ -1234,7 +1348,7 @@ export type Query = {
   /** How the image meets `w` and `h`, as for `resize`. */
   fit?: "inside" | "cover" | "contain" | "fill" | "outside";
   /** What `fit=cover` keeps, or where `fit=contain` puts the image. */
-  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "attention" | "entropy" | Point;
+  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
   /** The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's final `resize`. */
   dpr?: number;
   /** The spec-wide `background`. Hex needs no `#`. */
@@ -1243,4 +1357,10 @@ export type Query = {
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "raw" | "auto";
   /** The output quality. */
   q?: number;
+  /** The same as `w`. */
+  width?: number | Percentage;
+  /** The same as `h`. */
+  height?: number | Percentage;
+  /** The same as `q`. */
+  quality?: number;
 };

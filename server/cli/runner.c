@@ -1,4 +1,4 @@
-#include "server/cli/engine.h"
+#include "server/cli/runner.h"
 
 #include <inttypes.h>
 #include <signal.h>
@@ -10,6 +10,7 @@
 #include "server/base/files.h"
 #include "server/cli/command.h"
 #include "server/cli/spec_argument.h"
+#include "server/cli/terminal.h"
 
 static atomic_int caught_signal;
 
@@ -18,7 +19,7 @@ static void note_signal(int number)
     caught_signal = number;
 }
 
-void engine_catch_signals(void)
+void runner_catch_signals(void)
 {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
     struct sigaction once = {.sa_handler = note_signal, .sa_flags = SA_RESETHAND | SA_RESTART}, old;
@@ -27,12 +28,12 @@ void engine_catch_signals(void)
             sigaction(numbers[i], &once, NULL);
 }
 
-int engine_signal(void)
+int runner_signal(void)
 {
     return caught_signal;
 }
 
-bool engine_add_part(engine *local, const char *name, const char *path, api_error *error)
+bool runner_add_part(runner *local, const char *name, const char *path, api_error *error)
 {
     api_bytes file;
     if (!file_read(&file, path, error))
@@ -42,18 +43,20 @@ bool engine_add_part(engine *local, const char *name, const char *path, api_erro
     return true;
 }
 
-static bool add_assigned_part(engine *local, const char *assignment, api_error *error)
+static bool add_assigned_part(runner *local, const char *assignment, api_error *error)
 {
     char **sides = g_strsplit(assignment + (*assignment == '@'), "=", 2);
-    bool ok = engine_add_part(local, sides[0], sides[1], error);
+    bool ok = runner_add_part(local, sides[0], sides[1], error);
+    if (ok && !job_uses_part(&(job_request){.spec = local->spec}, sides[0]))
+        runner_warn(WARNING_BIT(WARNING_UNUSED_PART), sides[1]);
     g_strfreev(sides);
     return ok;
 }
 
-bool engine_start(engine *local, const config *settings, const char *spec, image_format implied,
+bool runner_start(runner *local, const config *settings, const char *spec, image_format implied,
                   api_error *error)
 {
-    *local = (engine){.settings = settings,
+    *local = (runner){.settings = settings,
                       .memory = budget_create(settings->memory_limit),
                       .parts = g_array_new(FALSE, FALSE, sizeof(api_part))};
     local->spec = spec ? spec_argument_read(settings, spec, implied, error) : NULL;
@@ -68,7 +71,7 @@ bool engine_start(engine *local, const config *settings, const char *spec, image
     return local->helpers || api_fail(error, 500, "no_resources", "cannot start threads");
 }
 
-void engine_stop(engine *local)
+void runner_stop(runner *local)
 {
     pool_free(local->helpers);
     budget_free(local->memory);
@@ -117,12 +120,21 @@ static bool check_file_size(const char *path, uint64_t limit, api_error *error)
                     (uint64_t)status.st_size, limit);
 }
 
-bool engine_run(job_result *result, const engine *local, job_request request, const char *path,
+void runner_warn(warning_set warnings, const char *path)
+{
+    for (api_warning warning = 0; warning < WARNING_COUNT; warning++)
+        if (warnings & WARNING_BIT(warning))
+            terminal_say("%s%swarning: %s: %s", path ? path : "", path ? ": " : "",
+                         warning_code(warning), warning_text(warning));
+}
+
+bool runner_run(job_result *result, const runner *local, job_request request, const char *path,
                 api_error *error)
 {
     const config *settings = local->settings;
-    api_bytes file;
-    if (!check_file_size(path, settings->memory_limit, error) || !file_read(&file, path, error))
+    api_bytes file = {0};
+    if (path &&
+        (!check_file_size(path, settings->memory_limit, error) || !file_read(&file, path, error)))
         return false;
     warp_exec exec = {settings->simd, is_cancelled, share, local->helpers};
     request.exec = &exec;
@@ -137,14 +149,31 @@ bool engine_run(job_result *result, const engine *local, job_request request, co
     return ok;
 }
 
-json_t *engine_ask(const engine *local, job_request request, const char *path, api_error *error)
+json_t *runner_ask(const runner *local, job_request request, const char *path, api_error *error)
 {
     job_result result = {0};
-    if (!engine_run(&result, local, request, path, error))
+    if (!runner_run(&result, local, request, path, error))
         return NULL;
+    runner_warn(result.warnings, path);
     json_t *answer = json_loadb((const char *)result.body.data, result.body.size, 0, NULL);
     free(result.body.data);
     if (!answer)
         api_fail_memory(error);
     return answer;
+}
+
+bool runner_print_answer(const runner *local, job_request request, const char *path,
+                         api_error *error)
+{
+    json_t *answer = runner_ask(local, request, path, error);
+    if (!answer)
+        return false;
+    char *name = g_utf8_make_valid(path, -1);
+    json_t *line = json_pack("{ss}", "file", name);
+    bool ok = json_object_update(line, answer) == 0 ? command_print(json_incref(line), error)
+                                                    : api_fail_memory(error);
+    json_decref(line);
+    json_decref(answer);
+    g_free(name);
+    return ok;
 }
