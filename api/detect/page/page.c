@@ -1,6 +1,18 @@
+/* Edges, then lines, then quadrilaterals, on a small copy; the best is refined on the picture. */
 #include "api/detect/page/page.h"
 
+#include <math.h>
+#include <string.h>
+
+#include <warp/render.h>
+
+#include "api/detect/page/appearance.h"
+#include "api/detect/page/refine_corners.h"
 #include "api/detect/reduce/reduced_shape.h"
+
+#define SEARCH_PIXELS 0.13e6
+#define LEAST_SIDE 24
+#define ENOUGH 0.45 /* the quality that gives a confidence of one half */
 
 warp_shape page_shape(int width, int height)
 {
@@ -9,14 +21,92 @@ warp_shape page_shape(int width, int height)
 
 size_t page_scratch_bytes(warp_shape shape)
 {
-    return 4 * warp_shape_bytes(shape) + (8 << 20);
+    warp_shape small = reduced_shape(shape.width, shape.height, 3, SEARCH_PIXELS);
+    const size_t resizing = 2 << 20;
+    return resizing + warp_shape_bytes(small) + edge_map_bytes(small.width, small.height) +
+           line_set_bytes(small.width, small.height) + quad_list_bytes();
+}
+
+/* Gives the quality of the best, from 0 to 1. */
+static double choose(warp_point corners[4], const quad_list *list, const edge_map *map)
+{
+    double best = 0, quality = 0;
+    for (int i = 0; i < list->count; i++) {
+        const page_quad *quad = &list->quads[i];
+        double appearance = page_appearance(quad, map);
+        if (quad->rank * appearance > best) {
+            best = quad->rank * appearance;
+            quality = quad->outline * appearance;
+            memcpy(corners, quad->corners, sizeof quad->corners);
+        }
+    }
+    return quality;
+}
+
+static warp_status search(warp_point corners[4], double *quality, const warp_image *small,
+                          const warp_exec *exec)
+{
+    edge_map map;
+    line_set lines = {0};
+    quad_list quads;
+    warp_status status = edge_map_create(&map, small);
+    if (status == WARP_OK)
+        status = line_set_find(&lines, &map);
+    if (status == WARP_OK)
+        status = quad_list_find(&quads, &lines, map.width, map.height, exec);
+    if (status == WARP_OK)
+        *quality = choose(corners, &quads, &map);
+    line_set_free(&lines);
+    edge_map_free(&map);
+    return status;
+}
+
+/* The top side is the one that, with its opposite, runs most nearly to the right. */
+static void start_at_top_left(warp_point dst[4], const warp_point src[4])
+{
+    int first = 0;
+    double most = -INFINITY;
+    for (int i = 0; i < 4; i++) {
+        warp_point a = src[i], b = src[(i + 1) % 4], c = src[(i + 2) % 4], d = src[(i + 3) % 4];
+        double x = b.x - a.x + c.x - d.x, y = b.y - a.y + c.y - d.y;
+        if (x / hypot(x, y) > most) {
+            most = x / hypot(x, y);
+            first = i;
+        }
+    }
+    for (int i = 0; i < 4; i++)
+        dst[i] = src[(first + i) % 4];
 }
 
 bool page_detect(page_finding *finding, const warp_image *image, const warp_exec *exec,
                  api_error *error)
 {
-    (void)image;
-    (void)exec;
     *finding = (page_finding){0};
-    return api_fail(error, 501, "not_implemented", "This build cannot find pages.");
+    warp_shape shape = reduced_shape(image->width, image->height, 3, SEARCH_PIXELS);
+    if (shape.width < LEAST_SIDE || shape.height < LEAST_SIDE)
+        return true;
+    warp_stage stage = warp_stage_resize(image->width, image->height, shape.width, shape.height);
+    warp_plan_params params = {.stages = &stage, .stage_count = 1, .interpolation = WARP_AREA};
+    warp_image small;
+    warp_point corners[4] = {0};
+    double quality = 0;
+    warp_status status = warp_render(&small, image, &params, exec);
+    if (status == WARP_OK)
+        status = search(corners, &quality, &small, exec);
+    warp_image_free(&small);
+    if (status != WARP_OK)
+        return api_check(error, status);
+
+    finding->found = quality >= ENOUGH;
+    finding->confidence =
+        finding->found ? 0.5 + 0.5 * (quality - ENOUGH) / (1 - ENOUGH) : 0.5 * quality / ENOUGH;
+    if (finding->found) {
+        warp_point scale = {(double)image->width / shape.width,
+                            (double)image->height / shape.height};
+        for (int i = 0; i < 4; i++)
+            corners[i] = (warp_point){corners[i].x * scale.x, corners[i].y * scale.y};
+        page_refine_corners(corners, image, 3.5 * scale.x);
+        start_at_top_left(finding->corners, corners);
+    }
+    return true;
 }

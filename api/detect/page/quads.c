@@ -1,0 +1,192 @@
+#include "api/detect/page/quads.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "api/detect/page/proportions.h"
+#include "core/base/numbers.h"
+
+#define LEAST_AREA 0.025
+#define LEAST_COVER 0.3    /* of any side by edge */
+#define MOST_ELONGATED 6.0 /* a till receipt */
+#define OVERHANG 0.2       /* how far outside the picture a corner may be, in its mean side */
+
+typedef struct crossing {
+    bool usable; /* as a corner */
+    warp_point point;
+    double position; /* along the first of the two lines */
+} crossing;
+
+typedef struct quad_search {
+    const line_set *set;
+    int width, height;
+    double least_side;
+    crossing crossings[MAX_LINES][MAX_LINES];
+    double enters[MAX_LINES], leaves[MAX_LINES]; /* the picture, as positions on each line */
+} quad_search;
+
+/* A line between two others. */
+typedef struct side {
+    int line;
+    double cover;     /* the share that is edge, of the part in the picture */
+    double overshoot; /* the same just beyond its ends, added up */
+} side;
+
+size_t quad_list_bytes(void)
+{
+    return sizeof(quad_search);
+}
+
+/* Narrows a range of positions to where `start` + position · `slope` is from 0 to `size`. */
+static void clip(double *low, double *high, double start, double slope, double size)
+{
+    if (fabs(slope) < 1e-9)
+        return;
+    *low = fmax(*low, fmin(-start / slope, (size - start) / slope));
+    *high = fmin(*high, fmax(-start / slope, (size - start) / slope));
+}
+
+static void cross_lines(quad_search *search)
+{
+    const line_set *set = search->set;
+    double overhang = OVERHANG * sqrt((double)search->width * search->height);
+    for (int i = 0; i < set->count; i++) {
+        const page_line *a = &set->lines[i];
+        double *low = &search->enters[i], *high = &search->leaves[i];
+        *low = -set->reach;
+        *high = set->reach;
+        clip(low, high, a->offset * a->normal.x, -a->normal.y, search->width);
+        clip(low, high, a->offset * a->normal.y, a->normal.x, search->height);
+        for (int j = 0; j < set->count; j++) {
+            const page_line *b = &set->lines[j];
+            search->crossings[i][j].usable = false;
+            if (fabs(a->normal.x * b->normal.x + a->normal.y * b->normal.y) > 0.75)
+                continue;
+            warp_point at = line_crossing(a, b);
+            bool usable = at.x > -overhang && at.x < search->width + overhang && at.y > -overhang &&
+                          at.y < search->height + overhang;
+            search->crossings[i][j] = (crossing){usable, at, line_position(a, at)};
+        }
+    }
+}
+
+static bool measure_side(side *result, const quad_search *search, int line, int first, int second)
+{
+    const crossing *a = &search->crossings[line][first], *b = &search->crossings[line][second];
+    if (!a->usable || !b->usable)
+        return false;
+    double from = min_double(a->position, b->position), to = max_double(a->position, b->position);
+    double length = to - from;
+    double seen = min_double(to, search->leaves[line]) - max_double(from, search->enters[line]);
+    if (length < search->least_side || seen < 0.4 * length)
+        return false;
+    /* What lies outside the picture counts a little against it. */
+    double cover = line_support(search->set, line, from, to) / (seen + 0.3 * (length - seen));
+    if (cover < LEAST_COVER)
+        return false;
+    const double gap = 3, beyond = 12;
+    double overshoot = line_support(search->set, line, from - gap - beyond, from - gap) +
+                       line_support(search->set, line, to + gap, to + gap + beyond);
+    *result = (side){line, min_double(cover, 1), overshoot / beyond};
+    return true;
+}
+
+/* Puts the corners clockwise and gives the area, or 0 unless they are convex. */
+static double orient(warp_point corners[4])
+{
+    double sum = 0;
+    int clockwise = 0;
+    for (int i = 0; i < 4; i++) {
+        warp_point a = corners[i], b = corners[(i + 1) % 4], c = corners[(i + 2) % 4];
+        double turn = (b.x - a.x) * (c.y - b.y) - (b.y - a.y) * (c.x - b.x);
+        clockwise += turn > 0;
+        sum += turn;
+    }
+    if (clockwise == 0) {
+        warp_point second = corners[1];
+        corners[1] = corners[3];
+        corners[3] = second;
+    }
+    return clockwise % 4 == 0 ? fabs(sum) / 4 : 0;
+}
+
+static bool has_room(const quad_list *list, double rank)
+{
+    return list->count < MAX_QUADS || rank > list->quads[MAX_QUADS - 1].rank;
+}
+
+static void insert(quad_list *list, const page_quad *quad)
+{
+    if (!has_room(list, quad->rank))
+        return;
+    int at = min_int(list->count, MAX_QUADS - 1);
+    list->count = at + 1;
+    for (; at > 0 && list->quads[at - 1].rank < quad->rank; at--)
+        list->quads[at] = list->quads[at - 1];
+    list->quads[at] = *quad;
+}
+
+static void consider(quad_list *list, const quad_search *search, const side sides[4])
+{
+    page_quad quad;
+    double mean = 0, least = 1, overshoot = 0;
+    for (int i = 0; i < 4; i++) {
+        quad.corners[i] = search->crossings[sides[i].line][sides[(i + 1) % 4].line].point;
+        mean += sides[i].cover / 4;
+        least = min_double(least, sides[i].cover);
+        overshoot += sides[i].overshoot;
+    }
+    quad.area = orient(quad.corners) / ((double)search->width * search->height);
+    quad.outline = (0.7 * mean + 0.3 * least) * (1 - 0.06 * overshoot);
+    double size = sqrt(sqrt(sqrt(quad.area)));
+    if (quad.area < LEAST_AREA || !has_room(list, quad.outline * size))
+        return;
+    page_proportions shape = page_proportions_of(quad.corners, search->width, search->height);
+    if (shape.aspect > MOST_ELONGATED || shape.aspect < 1 / MOST_ELONGATED)
+        return;
+    quad.outline /= 1 + pow(shape.cosine / 0.25, 2);
+    quad.rank = quad.outline * size;
+    insert(list, &quad);
+}
+
+/* Tries every quadrilateral in which `first`, its strongest line, is opposite `second`. */
+static void close_pair(quad_list *list, const quad_search *search, int first, int second)
+{
+    side rungs[MAX_LINES];
+    int count = 0;
+    for (int line = first + 1; line < search->set->count; line++)
+        count += measure_side(&rungs[count], search, line, first, second);
+    for (int i = 0; i < count; i++) {
+        for (int j = i + 1; j < count; j++) {
+            side sides[4] = {[1] = rungs[i], [3] = rungs[j]};
+            if (measure_side(&sides[0], search, first, rungs[i].line, rungs[j].line) &&
+                measure_side(&sides[2], search, second, rungs[i].line, rungs[j].line))
+                consider(list, search, sides);
+        }
+    }
+}
+
+warp_status quad_list_find(quad_list *list, const line_set *set, int width, int height,
+                           const warp_exec *exec)
+{
+    list->count = 0;
+    quad_search *search = malloc(sizeof *search);
+    if (!search)
+        return WARP_NO_MEMORY;
+    search->set = set;
+    search->width = width;
+    search->height = height;
+    search->least_side = fmax(8, 0.08 * sqrt((double)width * height));
+    cross_lines(search);
+    warp_status status = WARP_OK;
+    for (int first = 0; first < set->count && status == WARP_OK; first++) {
+        for (int second = first + 1; second < set->count; second++) {
+            warp_point a = set->lines[first].normal, b = set->lines[second].normal;
+            if (fabs(a.x * b.x + a.y * b.y) > 0.6)
+                close_pair(list, search, first, second);
+        }
+        status = warp_exec_cancelled(exec) ? WARP_CANCELLED : WARP_OK;
+    }
+    free(search);
+    return status;
+}
