@@ -5,7 +5,7 @@
 #include "api/detect/lens/adjustment.h"
 #include "core/geometry/plane.h"
 
-#define MIN_VIEWS 2
+#define MIN_VIEWS 3
 /* First guesses at the focal length, in diagonals. Zhang's closed form would do for a mild lens,
  * but strong distortion misleads it. */
 static const double FOCAL_GUESSES[] = {0.25, 0.5, 1, 3};
@@ -88,8 +88,7 @@ static bool drop_outlier(calibrator *c)
     }
     double own = sqrt(worst->error / worst->visible);
     double rest = sqrt((error - worst->error) / (corners - worst->visible));
-    if (fit->count <= MIN_VIEWS + 1 ||
-        !(own > OUTLIER_RATIO * rest && own > FAIR_RMS * c->diagonal))
+    if (fit->count <= MIN_VIEWS || !(own > OUTLIER_RATIO * rest && own > FAIR_RMS * c->diagonal))
         return false;
     *worst = fit->views[--fit->count];
     return true;
@@ -194,7 +193,7 @@ bool calibration_solve(calibration_finding *finding, bool *used, const calibrati
                        const warp_exec *exec, api_error *error)
 {
     *finding =
-        (calibration_finding){.reason = "the whole board must be found in at least two photos"};
+        (calibration_finding){.reason = "the whole board must be found in at least three photos"};
     for (int i = 0; i < params->views; i++)
         used[i] = params->views < MIN_VIEWS;
     if (params->views < MIN_VIEWS)

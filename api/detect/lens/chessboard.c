@@ -55,10 +55,9 @@ static bool make_seed(junction *seed, const board_search *s, const saddle *from,
     warp_point u, v;
     if (!find_step(&u, s, from, 0) || !find_step(&v, s, from, 1))
         return false;
-    *seed = (junction){{from->at.x * scale, from->at.y * scale},
-                       {u.x * scale, u.y * scale},
-                       {v.x * scale, v.y * scale},
-                       0};
+    *seed = (junction){.at = {from->at.x * scale, from->at.y * scale},
+                       .across = {u.x * scale, u.y * scale},
+                       .down = {v.x * scale, v.y * scale}};
     return junction_locate(seed, &s->map);
 }
 
@@ -84,14 +83,14 @@ static bool is_inside(const lattice *l, const warp_image *image)
     return true;
 }
 
-/* Notes the lattice in the finding if it is a board. Returns whether it is. */
-static bool judge(board_search *s)
+/* Notes the lattice in the finding if it is a board. */
+static void judge(board_search *s)
 {
     warp_box box = s->lattice.box;
     chessboard_size seen = {max_int(box.width, box.height), min_int(box.width, box.height)};
     double visible = (double)lattice_count(&s->lattice, box) / (box.width * box.height);
     if (seen.rows < CHESSBOARD_MIN_SIDE || visible < MIN_VISIBLE)
-        return false;
+        return;
     chessboard_finding *f = s->finding;
     f->found = seen.columns == max_int(s->size.columns, s->size.rows) &&
                seen.rows == min_int(s->size.columns, s->size.rows) &&
@@ -99,7 +98,6 @@ static bool judge(board_search *s)
     f->confidence = f->found ? visible : 0;
     if (f->found || seen.columns * seen.rows > f->seen.columns * f->seen.rows)
         f->seen = seen;
-    return true;
 }
 
 static warp_status search_level(board_search *s, int level, const warp_exec *exec)
@@ -132,8 +130,7 @@ static void read_corners(warp_point *corners, const board_search *s, warp_point 
         for (int column = 0; column < s->size.columns; column++) {
             lattice_site site =
                 s->lattice.sites[box.y + (turned ? column : row)][box.x + (turned ? row : column)];
-            if (site.found)
-                junction_polish(&site.corner, &s->map);
+            site.found = site.found && junction_polish(&site.corner, &s->map);
             warp_point at = site.found ? site.corner.at : (warp_point){NAN, NAN};
             *corners++ = (warp_point){at.x * shrink.x, at.y * shrink.y};
         }

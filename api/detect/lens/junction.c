@@ -12,6 +12,7 @@
 #define SEARCH_SIDE 10
 #define MAX_STEPS 12
 #define MIN_CONTRAST 6
+#define MAX_UNEVENNESS 1.1
 
 /* A junction in the pixels of one level. */
 typedef struct window {
@@ -68,11 +69,11 @@ static void probe(double out[3], const warp_image *image, warp_point p)
     out[2] = below - above;
 }
 
-/* One Gauss-Newton step that makes opposite points alike. With `shaded`, light may also change
- * evenly across the window. */
+/* One Gauss-Newton step that makes opposite points alike. With `shaded`, light and glare may
+ * also change evenly across the window. */
 static bool symmetry_step(warp_point *step, const window *w, bool shaded)
 {
-    warp_least_squares system = {.unknowns = shaded ? 4 : 2, .sides = 1};
+    warp_least_squares system = {.unknowns = shaded ? 6 : 2, .sides = 1};
     double unit = area_of(w->across, w->down) * w->radius;
     int wide = (int)min_double(w->radius * hypot(w->across.x, w->down.x), 2 * MAX_RADIUS);
     int high = (int)min_double(w->radius * hypot(w->across.y, w->down.y), 2 * MAX_RADIUS);
@@ -88,11 +89,16 @@ static bool symmetry_step(warp_point *step, const window *w, bool shaded)
             probe(a, w->image, p);
             probe(b, w->image, q);
             double light = root * (a[0] + b[0]) / 256;
-            double equation[5] = {root * (a[1] - b[1]), root * (a[2] - b[2]), light * x, light * y};
+            double equation[7] = {root * (a[1] - b[1]),
+                                  root * (a[2] - b[2]),
+                                  light * x,
+                                  light * y,
+                                  root * x,
+                                  root * y};
             equation[system.unknowns] = root * (b[0] - a[0]);
             warp_least_squares_add(&system, equation);
         }
-    double solution[4];
+    double solution[6];
     if (!warp_least_squares_solve(solution, &system, 0))
         return false;
     *step = (warp_point){solution[0], solution[1]};
@@ -115,9 +121,8 @@ static bool settle(window *w, bool shaded, double reach, double precision)
     return true;
 }
 
-/* The contrast that far into the four squares, or 0 unless each diagonal has a shade of its own.
- * NaN if that is outside the picture. */
-static double contrast_at(const window *w, double depth)
+/* The contrast that far into the four squares; NaN if that is outside the picture. */
+static double contrast_at(double *unevenness, const window *w, double depth)
 {
     double shades[4];
     for (int i = 0; i < 4; i++) {
@@ -129,48 +134,45 @@ static double contrast_at(const window *w, double depth)
         shades[i] = grey_at(w->image, p.x, p.y);
     }
     double contrast = (shades[0] + shades[2] - shades[1] - shades[3]) / 2;
-    double unevenness = fabs(shades[0] - shades[2]) + fabs(shades[1] - shades[3]);
-    return unevenness < 0.8 * fabs(contrast) ? contrast : 0;
+    *unevenness = (fabs(shades[0] - shades[2]) + fabs(shades[1] - shades[3])) / fabs(contrast);
+    return contrast;
 }
 
-static bool locate_at(junction *j, const mipmap *map, int level)
+/* Looks at that share of the squares around the corner. Even if there is none, `at` moves to any
+ * centre of symmetry that is near. */
+static bool locate_within(junction *j, const mipmap *map, double share)
 {
-    window w = window_at(j, map, level);
-    double side = narrowness(w.across, w.down);
-    if (!settle(&w, false, 0.45 * side, 0.05))
+    junction part = {
+        .at = j->at, .across = scaled(j->across, share), .down = scaled(j->down, share)};
+    if (!(narrowness(part.across, part.down) > MIN_RADIUS / share))
         return false;
-    /* Thin lines that cross are symmetric too, but do not keep their contrast farther out. */
-    double near = contrast_at(&w, 0.17), far = contrast_at(&w, 0.3);
-    double contrast = isnan(far) ? near : far;
-    if (!(fabs(contrast) >= MIN_CONTRAST && near / contrast > 0.2 && near / contrast < 2))
+    int level = level_for(&part, map, SEARCH_SIDE);
+    window w = window_at(&part, map, level);
+    if (!settle(&w, false, 0.45 * narrowness(w.across, w.down), 0.05))
         return false;
     j->at = scaled(w.at, ldexp(1, level));
-    j->contrast = contrast;
-    return true;
+    double inner = 0, outer = 0;
+    double near = contrast_at(&inner, &w, 0.17), far = contrast_at(&outer, &w, 0.3);
+    j->contrast = isnan(far) ? near : far;
+    j->unevenness = max_double(inner, outer);
+    /* Thin lines that cross are symmetric too, but do not keep their contrast farther out. */
+    return fabs(j->contrast) >= MIN_CONTRAST && j->unevenness < MAX_UNEVENNESS &&
+           near / j->contrast > 0.2 && near / j->contrast < 2;
 }
 
 bool junction_locate(junction *j, const mipmap *map)
 {
-    if (!(narrowness(j->across, j->down) > MIN_RADIUS))
-        return false;
-    int level = level_for(j, map, SEARCH_SIDE);
-    if (locate_at(j, map, level))
-        return true;
-    /* Close to the picture's edge, only a smaller window fits. */
-    junction small = {j->at, scaled(j->across, 0.4), scaled(j->down, 0.4), 0};
-    if (!level || grey_contains(&map->levels[0], j->at, longer_step(small.across, small.down)) ||
-        !locate_at(&small, map, level_for(&small, map, SEARCH_SIDE)))
-        return false;
-    j->at = small.at;
-    j->contrast = small.contrast;
-    return true;
+    /* A smaller window still fits by the picture's edge, and sees less of a patch of glare. */
+    return locate_within(j, map, 1) || locate_within(j, map, 0.4);
 }
 
-void junction_polish(junction *j, const mipmap *map)
+bool junction_polish(junction *j, const mipmap *map)
 {
     /* Very large squares are blurred over many pixels, so they need a window to match. */
     int level = level_for(j, map, 4 * MAX_RADIUS);
     window w = window_at(j, map, level);
-    if (settle(&w, true, max_double(0.1 * narrowness(w.across, w.down), 1), 0.002))
-        j->at = scaled(w.at, ldexp(1, level));
+    if (!settle(&w, true, max_double(0.1 * narrowness(w.across, w.down), 1), 0.002))
+        return false;
+    j->at = scaled(w.at, ldexp(1, level));
+    return true;
 }

@@ -13,6 +13,9 @@
 #define DESCRIPTOR_NOISE 2000
 #define MIN_SUPPORTERS 3
 #define MIN_INLIERS 8
+/* A share of the tolerance, and how many pairs must be within it for it to be used. */
+#define STRICT_SHARE 0.3
+#define MIN_STRICT_INLIERS 40
 
 typedef struct nearest {
     int index, distance, runner_up;
@@ -175,7 +178,11 @@ static warp_status propose(hypotheses *result, workspace *w, double tolerance,
     while (result->count < MAX_HYPOTHESES && w->count >= needed) {
         warp_matrix *matrix = &result->matrices[result->count];
         int support;
-        warp_status status = fit_simplest(matrix, &support, w, tolerance, exec);
+        /* With a wide tolerance, a perspective can bend to cover the scene and something in it
+         * that moved a little. */
+        warp_status status = fit_simplest(matrix, &support, w, STRICT_SHARE * tolerance, exec);
+        if (status == WARP_OK && support < MIN_STRICT_INLIERS)
+            status = fit_simplest(matrix, &support, w, tolerance, exec);
         if (status != WARP_OK || support < needed)
             return status;
         result->count++;

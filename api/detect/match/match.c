@@ -34,6 +34,11 @@ static double pixels_of(const warp_image *image)
     return (double)image->width * image->height;
 }
 
+static bool has_room(const warp_image *image)
+{
+    return min_int(image->width, image->height) >= PATCH_SIDE + 2 * PATCH_MARGIN;
+}
+
 static bool is_decided(const matcher *m)
 {
     return m->best.agreement >= MIN_AGREEMENT;
@@ -213,6 +218,9 @@ bool match_detect(match_finding *finding, const match_picture *image,
     *finding = (match_finding){.matrix = warp_matrix_identity()};
     if (model > WARP_MODEL_PERSPECTIVE)
         return api_check(error, WARP_INVALID);
+    finding->reason = "a picture is too small to be matched";
+    if (!has_room(&image->image) || !has_room(&reference->image))
+        return true;
     matcher *m = calloc(1, sizeof *m);
     if (!m)
         return api_fail_memory(error);

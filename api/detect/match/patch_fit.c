@@ -19,8 +19,9 @@ static int ascending(const void *a, const void *b)
     return (x > y) - (x < y);
 }
 
-/* NaN if too few patches were located. */
-static double median_miss(const warp_matrix *matrix, const patch *patches, int count)
+/* The median miss, as normal errors would make it from the lower quartile, which holds even if
+ * most patches are on something that moved. NaN if too few patches were located. */
+static double typical_miss(const warp_matrix *matrix, const patch *patches, int count)
 {
     float misses[MAX_PATCHES];
     int located = 0;
@@ -30,7 +31,7 @@ static double median_miss(const warp_matrix *matrix, const patch *patches, int c
             misses[located++] = (float)min_double(squared_distance(landed, patch_target(p)), 1e6);
         }
     qsort(misses, located, sizeof *misses, ascending);
-    return located < MIN_LOCATED ? NAN : sqrt((double)misses[located / 2]);
+    return located < MIN_LOCATED ? NAN : 1.55 * sqrt((double)misses[located / 4]);
 }
 
 /* The unknowns are a change to the identity, for points that `to_unit` has scaled to about 1. */
@@ -69,7 +70,7 @@ bool patch_fit_solve(patch_fit *fit, const patch *patches, int count, int width,
     warp_matrix from_unit = {{{radius, 0, width / 2.0}, {0, radius, height / 2.0}, {0, 0, 1}}};
     fit->matrix = warp_matrix_identity();
     for (int round = 0;; round++) {
-        fit->scatter = median_miss(&fit->matrix, patches, count);
+        fit->scatter = typical_miss(&fit->matrix, patches, count);
         if (isnan(fit->scatter) || round == ROUNDS)
             return !isnan(fit->scatter);
         warp_least_squares system = {.unknowns = 8, .sides = 1};

@@ -8,7 +8,7 @@
 
 typedef struct patch_fit {
     warp_matrix matrix; /* from the first picture to the second */
-    double scatter;     /* the median distance by which patches with detail miss it */
+    double scatter;     /* the typical distance by which patches with detail miss it */
 } patch_fit;
 
 static inline warp_point patch_center(const patch *p)

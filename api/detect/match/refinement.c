@@ -6,7 +6,8 @@
 #include "core/geometry/plane.h"
 
 /* The pixels in the overlay at each level. Agreement is judged at JUDGING_LEVEL, where letters
- * can be told apart but noise, leaves and slight parallax do not yet show. */
+ * can be told apart but noise, leaves and slight parallax do not yet show; or before it, if
+ * one picture is too blurred to have detail there. */
 static const double LEVELS[] = {6e4, 2.5e5, 1e6, 4e6};
 #define LEVEL_COUNT ((int)(sizeof LEVELS / sizeof *LEVELS))
 #define JUDGING_LEVEL 1
@@ -102,21 +103,27 @@ static double collect(refinement *result, const refiner *r, bool swapped)
 
 static warp_status run_levels(refinement *result, refiner *r, bool swapped, const warp_exec *exec)
 {
+    double coarse_agreement = 0;
     for (int level = 0; level < LEVEL_COUNT; level++) {
         warp_status status = run_level(r, LEVELS[level], exec);
         if (status != WARP_OK)
             return status;
         bool finest = r->overlay.scale == 1;
         /* A picture whose detail is all fine has nothing to track at the first level. */
-        if (level < JUDGING_LEVEL && !finest)
-            continue;
-        if (r->lost)
+        if (r->lost && (level >= JUDGING_LEVEL || finest))
             break;
+        if (r->lost)
+            continue;
         double agreement = collect(result, r, swapped);
+        if (level < JUDGING_LEVEL && !finest) {
+            coarse_agreement = agreement;
+            continue;
+        }
+        bool blurred = r->overlay.blur > MAX_USEFUL_BLUR;
         if (level <= JUDGING_LEVEL)
-            result->agreement = agreement;
+            result->agreement = blurred ? max_double(agreement, coarse_agreement) : agreement;
         if (finest || result->agreement < MIN_AGREEMENT || r->fit.scatter > MAX_USEFUL_SCATTER ||
-            r->overlay.blur > MAX_USEFUL_BLUR)
+            blurred)
             break;
     }
     return WARP_OK;
