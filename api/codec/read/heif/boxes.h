@@ -1,0 +1,22 @@
+/* Finding one's way among the boxes of a HEIF, AVIF or JPEG XL file. */
+#ifndef API_CODEC_READ_HEIF_BOXES_H
+#define API_CODEC_READ_HEIF_BOXES_H
+
+#include "api/codec/chunks.h"
+
+/* The version and flags with which a "full" box begins. */
+#define FULL_BOX_BYTES 4
+
+/* What follows the first `count` bytes; empty if nothing does. */
+static inline byte_span span_after(byte_span span, size_t count)
+{
+    return count < span.size ? (byte_span){span.data + count, span.size - count} : (byte_span){0};
+}
+
+/* The body of the first box of that type in a run of boxes; empty if there is none. */
+byte_span boxes_find(byte_span boxes, const char *type);
+
+/* Whether the file ends before its coded data does. */
+bool boxes_are_cut(byte_span file);
+
+#endif

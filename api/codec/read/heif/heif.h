@@ -1,0 +1,9 @@
+/* HEIC, and those AVIF files that libavif cannot read, through libvips and libheif. */
+#ifndef API_CODEC_READ_HEIF_HEIF_H
+#define API_CODEC_READ_HEIF_HEIF_H
+
+#include "api/codec/read/reader.h"
+
+extern const reader heif_reader;
+
+#endif

@@ -1,0 +1,211 @@
+#include "api/codec/read/heif/items.h"
+
+#include <glib.h>
+#include <stdlib.h>
+
+/* Bounds on the work that a file can cause. A photo has about a hundred items, one table that gives
+ * each a few properties, and a few kilobytes in all. */
+#define MAX_ITEMS 20000
+#define MAX_TABLES 8
+#define MAX_PROPERTIES 32
+#define MAX_META_BYTES (8 << 20)
+
+static int compare_ids(const void *a, const void *b)
+{
+    uint32_t first = ((const heif_item *)a)->id, second = ((const heif_item *)b)->id;
+    return (first > second) - (first < second);
+}
+
+heif_item *heif_item_by_id(const heif_items *items, uint32_t id)
+{
+    return items->count ? bsearch(&(heif_item){.id = id}, items->list, items->count,
+                                  sizeof *items->list, compare_ids)
+                        : NULL;
+}
+
+/* Numbers take two bytes in the first version of most boxes, and four in the later ones. */
+static int number_bytes(byte_span full_box)
+{
+    return span_big(full_box, 0, 1) ? 4 : 2;
+}
+
+static bool read_list(heif_items *items)
+{
+    byte_span info = boxes_find(items->boxes, "iinf");
+    size_t listed = span_big(info, FULL_BOX_BYTES, number_bytes(info));
+    if (listed > MAX_ITEMS)
+        return false;
+    items->list = g_new(heif_item, listed);
+    byte_span entries = span_after(info, FULL_BOX_BYTES + number_bytes(info));
+    for (chunk box = {0}; items->count < listed && chunk_next_box(&box, entries);) {
+        int version = (int)span_big(box.body, 0, 1), id_bytes = version > 2 ? 4 : 2;
+        if (box.type == CHUNK_TYPE("infe") && version >= 2 && box.body.size >= FULL_BOX_BYTES)
+            items->list[items->count++] =
+                (heif_item){.id = span_big(box.body, FULL_BOX_BYTES, id_bytes),
+                            .type = span_big(box.body, FULL_BOX_BYTES + id_bytes + 2, 4),
+                            .flags = box.body.data + 3};
+    }
+    if (items->count)
+        qsort(items->list, items->count, sizeof *items->list, compare_ids);
+    return true;
+}
+
+bool heif_next_reference(heif_reference *reference, const heif_items *items)
+{
+    if (!chunk_next_box(&reference->box, span_after(items->references, FULL_BOX_BYTES)))
+        return false;
+    byte_span body = reference->box.body;
+    int id_bytes = reference->id_bytes = number_bytes(items->references);
+    reference->from = span_big(body, 0, id_bytes);
+    reference->count =
+        MIN(span_big(body, id_bytes, 2), span_after(body, id_bytes + 2).size / id_bytes);
+    return true;
+}
+
+uint32_t heif_reference_target(const heif_reference *reference, uint32_t index)
+{
+    return span_big(reference->box.body, 2 + (index + 1UL) * reference->id_bytes,
+                    reference->id_bytes);
+}
+
+static void note_inputs(heif_items *items, heif_item *derived, const heif_reference *reference)
+{
+    derived->first_input = heif_reference_target(reference, 0);
+    derived->inputs = reference->count;
+    /* The first input of a tone map is a picture in its own right, and the second its gain map. */
+    bool is_tone_map = derived->type == CHUNK_TYPE("tmap");
+    if (!is_tone_map && derived->type != CHUNK_TYPE("grid"))
+        return;
+    for (uint32_t i = is_tone_map; i < reference->count; i++) {
+        heif_item *input = heif_item_by_id(items, heif_reference_target(reference, i));
+        if (input)
+            input->is_part = true;
+    }
+}
+
+bool heif_items_read(heif_items *items, byte_span file)
+{
+    *items = (heif_items){.boxes = span_after(boxes_find(file, "meta"), FULL_BOX_BYTES)};
+    items->references = boxes_find(items->boxes, "iref");
+    byte_span primary = boxes_find(items->boxes, "pitm");
+    items->primary = span_big(primary, FULL_BOX_BYTES, number_bytes(primary));
+    if (items->boxes.size > MAX_META_BYTES || !read_list(items))
+        return false;
+    for (heif_reference reference = {0}; heif_next_reference(&reference, items);) {
+        heif_item *item = heif_item_by_id(items, reference.from);
+        uint32_t type = reference.box.type;
+        if (!item)
+            continue;
+        item->is_part |= type == CHUNK_TYPE("thmb") || type == CHUNK_TYPE("auxl");
+        item->premultiplied |= type == CHUNK_TYPE("prem");
+        heif_item *target = heif_item_by_id(items, heif_reference_target(&reference, 0));
+        if (target && type == CHUNK_TYPE("auxl"))
+            target->has_auxiliary = true;
+        if (type == CHUNK_TYPE("dimg"))
+            note_inputs(items, item, &reference);
+    }
+    return true;
+}
+
+void heif_items_free(heif_items *items)
+{
+    g_free(items->list);
+    *items = (heif_items){0};
+}
+
+bool heif_item_is_image(const heif_item *item)
+{
+    static const char *const types[] = {"hvc1", "av01", "grid", "iden", "iovl"};
+    for (size_t i = 0; item && i < G_N_ELEMENTS(types); i++) {
+        if (item->type == CHUNK_TYPE(types[i]))
+            return true;
+    }
+    return false;
+}
+
+static bool is_picture(const heif_items *items, const heif_item *item)
+{
+    return heif_item_is_image(item) &&
+           (item->id == items->primary || !(item->is_part || *item->flags & 1));
+}
+
+const heif_item *heif_picture(const heif_items *items, int page)
+{
+    if (page < 0)
+        return heif_item_by_id(items, items->primary);
+    for (size_t i = 0; i < items->count; i++) {
+        if (is_picture(items, &items->list[i]) && page-- == 0)
+            return &items->list[i];
+    }
+    return NULL;
+}
+
+int heif_picture_count(const heif_items *items)
+{
+    int count = 0;
+    for (size_t i = 0; i < items->count; i++)
+        count += is_picture(items, &items->list[i]);
+    return count;
+}
+
+const heif_item *heif_item_tile(const heif_items *items, const heif_item *item)
+{
+    const heif_item *input = item->inputs ? heif_item_by_id(items, item->first_input) : NULL;
+    return input ? input : item;
+}
+
+/* Properties are numbered from 1. */
+static chunk nth_property(byte_span properties, size_t number)
+{
+    for (chunk box = {0}; number && chunk_next_box(&box, properties);) {
+        if (--number == 0)
+            return box;
+    }
+    return (chunk){0};
+}
+
+static byte_span listed_property(byte_span table, byte_span properties, uint32_t id,
+                                 const char *type, const char *kind)
+{
+    int id_bytes = number_bytes(table), index_bytes = span_big(table, 3, 1) & 1 ? 2 : 1;
+    size_t at = FULL_BOX_BYTES + 4;
+    while (at < table.size && span_big(table, at, id_bytes) != id)
+        at += id_bytes + 1 + index_bytes * span_big(table, at + id_bytes, 1);
+    for (size_t i = 0; i < MIN(span_big(table, at + id_bytes, 1), MAX_PROPERTIES); i++) {
+        /* The top bit marks a property as essential. */
+        size_t number = span_big(table, at + id_bytes + 1 + i * index_bytes, index_bytes) &
+                        (index_bytes == 2 ? 0x7fff : 0x7f);
+        chunk box = nth_property(properties, number);
+        if (box.type == CHUNK_TYPE(type) && (!kind || span_matches(box.body, 0, kind, 4)))
+            return box.body;
+    }
+    return (byte_span){0};
+}
+
+static byte_span own_property(const heif_items *items, uint32_t id, const char *type,
+                              const char *kind)
+{
+    byte_span group = boxes_find(items->boxes, "iprp"), found = {0};
+    chunk box = {0};
+    for (int i = 0; !found.size && i < MAX_TABLES && chunk_next_box(&box, group); i++) {
+        if (box.type == CHUNK_TYPE("ipma"))
+            found = listed_property(box.body, boxes_find(group, "ipco"), id, type, kind);
+    }
+    return found;
+}
+
+byte_span heif_property(const heif_items *items, const heif_item *item, const char *type,
+                        const char *kind)
+{
+    if (!item)
+        return (byte_span){0};
+    byte_span own = own_property(items, item->id, type, kind);
+    return own.size ? own : own_property(items, heif_item_tile(items, item)->id, type, kind);
+}
+
+double heif_peak_nits(const heif_items *items, const heif_item *item)
+{
+    double content = (double)span_big(heif_property(items, item, "clli", NULL), 0, 2);
+    double display = (double)span_big(heif_property(items, item, "mdcv", NULL), 16, 4) / 10000;
+    return content > 0 ? content : display;
+}

@@ -1,0 +1,58 @@
+/* The items of a HEIC or AVIF file (ISO/IEC 23008-12), for what its decoder does not tell. */
+#ifndef API_CODEC_READ_HEIF_ITEMS_H
+#define API_CODEC_READ_HEIF_ITEMS_H
+
+#include "api/codec/read/heif/boxes.h"
+
+typedef struct heif_item {
+    uint32_t id, type;
+    const uint8_t *flags; /* the byte of the file whose lowest bit hides the item */
+    bool is_part;         /* a tile, thumbnail, alpha, depth or gain map of another item */
+    bool has_auxiliary;   /* such as alpha */
+    bool premultiplied;
+    uint32_t first_input, inputs; /* of a derived image, such as the tiles of a grid */
+} heif_item;
+
+typedef struct heif_items {
+    byte_span boxes;      /* those inside `meta` */
+    byte_span references; /* the body of `iref` */
+    heif_item *list;      /* by rising id */
+    size_t count;
+    uint32_t primary;
+} heif_items;
+
+/* One entry of `iref`: from one item to `count` others. */
+typedef struct heif_reference {
+    chunk box;
+    int id_bytes;
+    uint32_t from, count;
+} heif_reference;
+
+/* Borrows the file. One that has no `meta` box has no items. False if it has too many. */
+bool heif_items_read(heif_items *items, byte_span file);
+void heif_items_free(heif_items *items);
+
+/* These two give NULL if there is none. */
+heif_item *heif_item_by_id(const heif_items *items, uint32_t id);
+/* By its number among the pictures, or the primary one for -1. */
+const heif_item *heif_picture(const heif_items *items, int page);
+int heif_picture_count(const heif_items *items);
+
+/* Of the types of image that every libheif knows. */
+bool heif_item_is_image(const heif_item *item);
+/* The first tile of a derived image, or else the item itself. */
+const heif_item *heif_item_tile(const heif_items *items, const heif_item *item);
+
+/* The body of the item's first property of that type, or else of its tile's; empty if there is
+ * none. `kind` is NULL, or the four letters with which the body must begin. */
+byte_span heif_property(const heif_items *items, const heif_item *item, const char *type,
+                        const char *kind);
+
+/* How bright the picture says that it gets, in nits; 0 if it does not say. */
+double heif_peak_nits(const heif_items *items, const heif_item *item);
+
+/* Steps a reference, zeroed at first, to the next. */
+bool heif_next_reference(heif_reference *reference, const heif_items *items);
+uint32_t heif_reference_target(const heif_reference *reference, uint32_t index);
+
+#endif

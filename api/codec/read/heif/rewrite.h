@@ -1,0 +1,18 @@
+/* Corrections to a sound `meta` box that an older library rejects. Each gives a replacement for
+ * `items->boxes` of the same size, released with g_free, or NULL if none is needed. */
+#ifndef API_CODEC_READ_HEIF_REWRITE_H
+#define API_CODEC_READ_HEIF_REWRITE_H
+
+#include "api/codec/read/heif/items.h"
+
+/* Since iOS 18, a photo has a tone map (`tmap`) beside it, and its Exif, gain map, depth and alpha
+ * refer to both. libheif before 1.18 rejects the file if such a reference has two targets, or one
+ * that it does not know as an image. This leaves each with one known target, and hides the items
+ * that are only parts of pictures. */
+uint8_t *heif_simplify_references(const heif_items *items);
+
+/* cavif gives each item a table of properties (`ipma`) of its own. Browsers take that, but libavif
+ * wants one table. */
+uint8_t *heif_merge_tables(const heif_items *items);
+
+#endif
