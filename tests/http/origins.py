@@ -43,7 +43,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
         except ConnectionError:
             pass
 
-    do_GET = do_HEAD = do_PUT = do_DELETE = handle_any
+    do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = handle_any
 
     def reply(self, status, body=b"", **headers):
         self.send_response(status)
@@ -58,13 +58,15 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
 
 class Origin(http.server.ThreadingHTTPServer):
-    """Calls respond(request) for each request, and keeps them in `seen`."""
+    """Calls respond(request) for each request, and keeps them in `seen`. `tls` is an SSLContext."""
     request_queue_size = 128
 
-    def __init__(self, respond):
+    def __init__(self, respond, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
         self.respond, self.seen, self.paths = respond, [], []
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def __exit__(self, *exception):

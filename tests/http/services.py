@@ -86,5 +86,13 @@ class S3(Service):
 
 def aws_env(endpoint, key, secret, region="us-east-1", token=""):
     """Overrides every variable that imgwarp reads, so that none leads to a real account."""
-    return {"AWS_ENDPOINT_URL_S3": endpoint, "AWS_REGION": region, "AWS_ACCESS_KEY_ID": key,
-            "AWS_SECRET_ACCESS_KEY": secret, "AWS_SESSION_TOKEN": token}
+    unset = ("PROFILE", "WEB_IDENTITY_TOKEN_FILE", "ROLE_ARN", "ROLE_SESSION_NAME", "CA_BUNDLE",
+             "CONTAINER_CREDENTIALS_RELATIVE_URI", "CONTAINER_CREDENTIALS_FULL_URI",
+             "CONTAINER_AUTHORIZATION_TOKEN", "CONTAINER_AUTHORIZATION_TOKEN_FILE",
+             "EC2_METADATA_DISABLED")
+    endpoints = ("ENDPOINT_URL", "ENDPOINT_URL_S3", "ENDPOINT_URL_STS",
+                 "EC2_METADATA_SERVICE_ENDPOINT")
+    return {**{"AWS_" + name: "" for name in unset},
+            **{"AWS_" + name: endpoint for name in endpoints},
+            "AWS_SHARED_CREDENTIALS_FILE": os.devnull, "AWS_REGION": region,
+            "AWS_ACCESS_KEY_ID": key, "AWS_SECRET_ACCESS_KEY": secret, "AWS_SESSION_TOKEN": token}

@@ -1,7 +1,6 @@
 """S3: against s3rver, and with each signature checked by the published rules."""
-import hashlib
-import hmac
-import re
+import ssl
+import subprocess
 import urllib.parse
 
 import pytest
@@ -10,8 +9,8 @@ import requests
 from harness import Server, assert_problem
 from origins import AWKWARD_KEYS, Origin, assert_shows, id_of, path_of, picture
 from services import S3, aws_env
-
-SECRET = "wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY"  # from Amazon's examples
+from signature_v4 import SECRET, signature_v4, signer_of
+from wire import await_metric, logged
 
 
 @pytest.fixture(scope="module")
@@ -50,23 +49,6 @@ def test_replicas_share_uploads_and_their_quota(s3):
         assert other.post("/v1/images/uploads", data=files[1]).status_code == 201
 
 
-def signature_v4(method, target, headers, names, body, region):
-    def recode(text, safe=""):
-        return urllib.parse.quote(urllib.parse.unquote(text), safe)
-    path, _, query = target.partition("?")
-    pairs = sorted(tuple(map(recode, pair.split("="))) for pair in query.split("&") if pair)
-    canonical = "\n".join([method, recode(path, "/"), "&".join(map("=".join, pairs)),
-                           *[f"{name}:{headers[name].strip()}" for name in sorted(names)], "",
-                           ";".join(sorted(names)), hashlib.sha256(body).hexdigest()])
-    scope = [headers["x-amz-date"][:8], region, "s3", "aws4_request"]
-    text = "\n".join(["AWS4-HMAC-SHA256", headers["x-amz-date"], "/".join(scope),
-                      hashlib.sha256(canonical.encode()).hexdigest()])
-    key = ("AWS4" + SECRET).encode()
-    for part in [*scope, text]:
-        key = hmac.digest(key, part.encode(), "sha256")
-    return key.hex()
-
-
 def test_the_checker_agrees_with_amazons_worked_example():
     headers = {"host": "examplebucket.s3.amazonaws.com", "range": "bytes=0-9",
                "x-amz-content-sha256": id_of(b""), "x-amz-date": "20130524T000000Z"}
@@ -88,7 +70,7 @@ def test_every_kind_of_request_is_signed_by_the_rules():
             request.reply(304 if request.headers["If-None-Match"] else 200, picture(), ETag='"1"')
 
     with Origin(respond) as origin, \
-            Server("--source", "s3=s3://b/in", "--source", "uploads=s3://b/up loads",
+            Server("--source", "s3=s3://b/in", "--source", "uploads=s3://b/up loads+",
                    "--revalidate", 0, "--uploads-size", 2000 + 2 * len(picture()) - 1,
                    env=aws_env(origin.url, "AKID", SECRET, "eu-west-3", "to/ken+=")) as server:
         for key in AWKWARD_KEYS * 2:
@@ -102,17 +84,7 @@ def test_every_kind_of_request_is_signed_by_the_rules():
     assert [urllib.parse.unquote(path) for path in origin.paths[:5]] == \
         ["/b/in/" + key for key in AWKWARD_KEYS]
     for request in origin.seen:
-        headers = request.headers
-        names, signature = re.fullmatch(
-            rf"AWS4-HMAC-SHA256 Credential=AKID/{headers['x-amz-date'][:8]}/eu-west-3/s3/"
-            r"aws4_request, ?SignedHeaders=(\S+), ?Signature=(\w+)",
-            headers["Authorization"]).groups()
-        names = names.split(";")
-        assert {"host", "x-amz-date", "x-amz-content-sha256", "x-amz-security-token"} <= set(names)
-        assert headers.get_all("x-amz-content-sha256") == [id_of(request.body)]
-        assert headers["x-amz-security-token"] == "to/ken+="
-        assert signature == signature_v4(request.command, request.path, headers, names,
-                                         request.body, "eu-west-3"), request.requestline
+        assert signer_of(request, {"AKID": SECRET}) == ("AKID", "eu-west-3", "to/ken+=")
 
 
 def test_without_keys_requests_are_anonymous():
@@ -120,3 +92,81 @@ def test_without_keys_requests_are_anonymous():
             Server("--source", "s3=s3://b", env=aws_env(origin.url, "", "")) as server:
         assert_problem(server.get("/v1/images/s3/a.png"), 502, "403", "AccessDenied")
         assert origin.paths == ["/b/a.png"] and "Authorization" not in origin.seen[0].headers
+
+
+def s3_error(code, more=""):
+    return f"<Error><Code>{code}</Code>{more}</Error>".encode()
+
+
+def test_passing_faults_are_tried_again():
+    faults = [lambda r: r.reply(500, s3_error("InternalError")),
+              lambda r: r.reply(503, s3_error("SlowDown")),
+              lambda r: r.reply(200, picture(2)[:100], Content_Length=5000)]
+
+    def respond(request):
+        faults.pop()(request) if faults else request.reply(200, picture())
+
+    with Origin(respond) as origin, \
+            Server("--source", "s3=s3://b", env=aws_env(origin.url, "AKID", SECRET)) as server:
+        assert_shows(server.get("/v1/images/s3/a.png"), picture())
+        assert origin.paths == ["/b/a.png"] * 4
+        await_metric(server, "memory_uploads_bytes", 0)
+
+
+def test_lasting_faults_are_given_up_and_logged():
+    def respond(request):
+        code = request.path.removeprefix("/b/")
+        request.reply({"SlowDown": 503, "AccessDenied": 403, "NoSuchKey": 404}[code],
+                      s3_error(code), x_amz_request_id="R1")
+
+    with Origin(respond) as origin, \
+            Server("--source", "s3=s3://b", env=aws_env(origin.url, "AKID", SECRET)) as server:
+        assert_problem(server.get("/v1/images/s3/NoSuchKey"), 404)
+        for code, attempts in (("SlowDown", 5), ("AccessDenied", 1)):
+            assert_problem(server.get("/v1/images/s3/" + code), 502, code)
+            assert origin.paths.count("/b/" + code) == attempts
+            logged(server, level="warning", s3_code=code, s3_request_id="R1", attempts=attempts)
+        assert '"s3_code":"NoSuchKey"' not in server.log()
+
+
+def test_retries_end_with_the_deadline():
+    """The four pauses between five attempts come to 0.75 s at least."""
+    with Origin(lambda r: r.reply(503)) as origin, \
+            Server("--source", "s3=s3://b", "--source-timeout", 0.5,
+                   env=aws_env(origin.url, "AKID", SECRET)) as server:
+        assert_problem(server.get("/v1/images/s3/a"), 502)
+    assert len(origin.paths) < 5
+
+
+@pytest.mark.parametrize("refuse", [
+    lambda r: r.reply(301, s3_error("PermanentRedirect"), x_amz_bucket_region="eu-west-3"),
+    lambda r: r.reply(400, s3_error("AuthorizationHeaderMalformed", "<Region>eu-west-3</Region>"))])
+def test_a_wrong_region_is_followed_and_named(refuse):
+    def respond(request):
+        right = "/eu-west-3/" in request.headers["Authorization"]
+        request.reply(200, picture()) if right else refuse(request)
+
+    with Origin(respond) as origin, \
+            Server("--source", "s3=s3://b", env=aws_env(origin.url, "AKID", SECRET)) as server:
+        for key in "ab":
+            assert_shows(server.get("/v1/images/s3/" + key), picture())
+        assert "in region eu-west-3, not us-east-1" in logged(server, level="warning")["message"]
+    assert [signer_of(request, {"AKID": SECRET})[1] for request in origin.seen] == \
+        ["us-east-1", "eu-west-3", "eu-west-3"]
+
+
+def test_a_private_certificate_authority(tmp_path):
+    pem, key = str(tmp_path / "ca.pem"), tmp_path / "key.pem"
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                    "ec_paramgen_curve:P-256", "-nodes", "-keyout", key, "-out", pem, "-subj",
+                    "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"],
+                   check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(pem, key)
+    with Origin(lambda r: r.reply(200, picture()), tls) as origin:
+        for variable, statuses in (("NEITHER", [502, 502]), ("AWS_CA_BUNDLE", [200, 502]),
+                                   ("SSL_CERT_FILE", [200, 200])):
+            with Server("--source", "s3=s3://b", "--source", f"web={origin.url}",
+                        env={**aws_env(origin.url, "AKID", SECRET), variable: pem}) as server:
+                assert [server.get(f"/v1/images/{source}/a").status_code
+                        for source in ("s3", "web")] == statuses

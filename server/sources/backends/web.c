@@ -2,17 +2,17 @@
 #include <string.h>
 
 #include "server/sources/backends/backend.h"
-#include "server/sources/backends/transfer.h"
+#include "server/sources/backends/http_file.h"
 
 #define MAX_REDIRECTS 4
 
 typedef struct web {
     backend calls;
     char *base;
-    connections *idle;
+    http_client *client;
 } web;
 
-/* From the host on: a redirect need not repeat a name and password. */
+/* The URL from its host on, since a redirect need not repeat the base's name and password. */
 static const char *after_credentials(const char *url)
 {
     const char *host = strstr(url, "://") + strlen("://");
@@ -20,21 +20,21 @@ static const char *after_credentials(const char *url)
     return at ? at + 1 : host;
 }
 
-/* Where a redirect may be followed to, or NULL. The URL is built on the base again, so that no
- * difference between two readings of it can lead elsewhere. */
+/* The URL to follow a redirect to, or NULL if it leaves the base. It is rebuilt from the base and
+ * a checked key, so that libcurl cannot parse it differently and go elsewhere. */
 static char *confine(const char *base, const char *location)
 {
-    const char *wanted = after_credentials(base);
+    const char *inside = after_credentials(base);
     size_t scheme = strcspn(base, ":") + strlen("://");
     if (strncmp(location, base, scheme) != 0 ||
-        !g_str_has_prefix(after_credentials(location), wanted))
+        !g_str_has_prefix(after_credentials(location), inside))
         return NULL;
-    const char *rest = after_credentials(location) + strlen(wanted);
+    const char *rest = after_credentials(location) + strlen(inside);
     const char *query = rest + strcspn(rest, "?#");
     char *key = g_uri_unescape_segment(rest, query, NULL), *url = NULL;
     api_error ignored;
     if (key && backend_check_key(key, &ignored)) {
-        char *path = transfer_url(base, key);
+        char *path = http_url(base, key);
         url = g_strconcat(path, query, NULL);
         g_free(path);
     }
@@ -45,19 +45,20 @@ static char *confine(const char *base, const char *location)
 static bool fetch(backend *self, const char *key, download *into, api_error *error)
 {
     const web *site = (const web *)self;
-    char *url = transfer_url(site->base, key);
+    char *url = http_url(site->base, key);
     bool ok = false;
     for (int redirects = 0; url; redirects++) {
-        transfer exchange = {"GET", url, .deadline = into->deadline, .into = into};
-        ok = transfer_run(&exchange, site->idle, error);
+        http_request request = {"GET", url, .deadline = into->deadline, .into = into};
+        http_response response;
+        ok = http_file_send(&response, site->client, &request, false, error);
         g_clear_pointer(&url, g_free);
         const char *reason = NULL;
-        if (exchange.location && redirects == MAX_REDIRECTS)
+        if (response.location && redirects == MAX_REDIRECTS)
             reason = "too many redirects";
-        else if (exchange.location && !(url = confine(site->base, exchange.location)))
+        else if (response.location && !(url = confine(site->base, response.location)))
             reason = "a redirect that leaves the base URL";
-        ok = ok && transfer_check(&exchange, reason, error);
-        transfer_clear(&exchange);
+        ok = ok && http_file_check(&response, into, reason, error);
+        http_response_clear(&response);
         /* A validator belongs to one file, and a redirect may lead to another next time. */
         if (url || redirects)
             *into->validator = '\0';
@@ -68,20 +69,20 @@ static bool fetch(backend *self, const char *key, download *into, api_error *err
 static void free_web(backend *self)
 {
     web *site = (web *)self;
-    connections_free(site->idle);
+    http_client_free(site->client);
     g_free(site->base);
     g_free(site);
 }
 
 backend *web_open(const char *base_url, api_error *error)
 {
-    char *base = transfer_base(base_url);
+    char *base = http_base_url(base_url);
     if (!base) {
         api_fail(error, 400, "invalid_flag",
                  "a URL must be s3://bucket/prefix, or http(s)://host/path without a query");
         return NULL;
     }
     web *site = g_new(web, 1);
-    *site = (web){{.fetch = fetch, .free = free_web}, base, connections_create()};
+    *site = (web){{.fetch = fetch, .free = free_web}, base, http_client_create(NULL)};
     return &site->calls;
 }
