@@ -58,6 +58,8 @@ bool encoder_stream_begin(encoder_stream *stream, const encoder_params *params, 
                           bool has_palette, api_error *error);
 /* Any number of whole rows, from the top. They are not used after the call. */
 bool encoder_stream_rows(encoder_stream *stream, const warp_image *rows, api_error *error);
+/* The size of the file so far, which is all that a stream keeps of the pages that are complete. */
+size_t encoder_stream_size(const encoder_stream *stream);
 bool encoder_stream_finish(api_bytes *bytes, encoder_stream *stream, api_error *error);
 /* Accepts NULL. */
 void encoder_stream_free(encoder_stream *stream);

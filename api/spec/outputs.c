@@ -7,7 +7,7 @@
 #include "api/spec/spec.h"
 #include "api/spec/tables.h"
 
-/* From this quality on, libvips no longer subsamples colour unasked. */
+/* From this quality on, colour is not subsampled unless the request asks. */
 #define FULL_COLOR_QUALITY 90
 
 static void drop_if_equal(json_t *output, const char *key, int usual)
@@ -26,11 +26,9 @@ static void drop_format_defaults(json_t *output)
     drop_if_equal(output, "effort", info->effort);
     if (format != FORMAT_PNG && format != FORMAT_TIFF && format != FORMAT_RAW)
         drop_if_equal(output, "depth", 8);
-    /* With a size to meet, a quality is a ceiling. */
-    if (arg_has(output, "max_bytes"))
-        return;
-    drop_if_equal(output, "quality", info->quality);
-    if (arg_bool(output, "subsample") && arg_int(output, "quality") < FULL_COLOR_QUALITY)
+    /* A quality stays even if it is the usual one, since the default depends on the input. */
+    if (!arg_has(output, "max_bytes") && arg_bool(output, "subsample") &&
+        arg_int(output, "quality") < FULL_COLOR_QUALITY)
         json_object_del(output, "subsample");
 }
 

@@ -5,7 +5,8 @@
 #include "api/ops/geometry/gravity.h"
 #include "api/spec/spec.h"
 
-#define FORMATS ARG_CHOICES("jpeg", "png", "webp", "avif", "gif", "tiff", "jxl", "raw", "auto")
+#define FORMATS                                                                                    \
+    ARG_CHOICES("jpeg", "png", "webp", "avif", "gif", "tiff", "jxl", "ico", "raw", "auto")
 #define DEPTHS ARG_CHOICES("8", "16")
 
 const arg_def spec_wide_fields[] = {
@@ -75,9 +76,15 @@ const arg_def spec_output_fields[] = {
      "else PNG. `auto` goes by the Accept header.",
      .choices = FORMATS},
     {"quality", ARG_INTEGER,
-     "By default 80 for JPEG and WebP, and what looks like that for the others.", .min = 1,
-     .max = 100},
-    {"lossless", ARG_BOOL, "For WebP, AVIF and JPEG XL.", .preset = "false"},
+     "By default 80 for JPEG and WebP, and what looks like that for the others; but no more than a "
+     "JPEG had, unless it is reduced.",
+     .min = 1, .max = 100},
+    {"lossless", ARG_BOOL,
+     .help = "For WebP, AVIF and JPEG XL, where graphics are lossless by default. A JPEG can be "
+             "turned, flipped and cropped along its blocks without loss."},
+    {"palette", ARG_BOOL,
+     .help = "Cut a PNG down to 256 colours. `false` never writes a palette. By default one is "
+             "written if the input had one and the result fits it."},
     {"progressive", ARG_BOOL, "A progressive JPEG, or an interlaced PNG.", .preset = "false"},
     {"effort", ARG_INTEGER,
      "More takes longer and gives a smaller file. The default depends on the format.", .max = 9},
@@ -89,8 +96,15 @@ const arg_def spec_output_fields[] = {
     {"max_bytes", ARG_INTEGER, "Use the highest quality at which the file is no larger.", .min = 1},
     {"metadata", ARG_CHOICE,
      "`strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` "
-     "keeps everything.",
-     .preset = "\"strip\"", .choices = ARG_CHOICES("strip", "icc", "keep")},
+     "keeps everything; `copyright` keeps only the author and the rights.",
+     .preset = "\"strip\"", .choices = ARG_CHOICES("strip", "icc", "keep", "copyright")},
+    {"dpi", ARG_PAIR,
+     "The resolution to record, in pixels to an inch. It changes no pixel. By default the input's.",
+     .min = 1, .max = 65535},
+    {"sizes", ARG_LIST,
+     "The sides of the squares in an ICO. By default 16, 32, 48, 64, 128 and 256, up to the "
+     "picture's own size.",
+     .min = 1, .max = 16, .item = ARG_ITEM(.type = ARG_INTEGER, .min = 1, .max = 256)},
     {0},
 };
 

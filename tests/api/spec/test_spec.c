@@ -56,7 +56,7 @@ TEST(no_spec_is_the_defaults)
     json_t *spec = spec_read(&(spec_request){0}, &error);
     expect_json(spec, "{'ops': [], 'linear': false, 'input': {'auto_orient': true, 'frames': "
                       "'all', 'allow_truncated': false, 'shrink_on_load': true}, "
-                      "'output': {'lossless': false, 'progressive': false, 'metadata': 'strip'}}");
+                      "'output': {'progressive': false, 'metadata': 'strip'}}");
     json_decref(spec);
 }
 
@@ -74,10 +74,9 @@ TEST(spelling_makes_no_difference)
 
 TEST(the_defaults_of_a_named_format_make_no_difference)
 {
-    expect_same("{'output': {'format': 'JPG', 'quality': 80, 'depth': 8, 'subsample': true, "
+    expect_same("{'output': {'format': 'JPG', 'effort': 4, 'depth': 8, 'subsample': true, "
                 "'progressive': false}}",
                 "", "{'output': {'format': 'jpeg'}}");
-    expect_same("", "format=webp&q=80", "{'output': {'format': 'webp'}}");
 }
 
 TEST(what_may_differ_from_the_default_is_kept)
@@ -85,7 +84,8 @@ TEST(what_may_differ_from_the_default_is_kept)
     const char *const outputs[][2] = {
         {"{'output': {'quality': 80}}", "quality"},
         {"{'output': {'format': 'auto', 'quality': 80}}", "quality"},
-        {"{'output': {'format': 'jpeg', 'quality': 81}}", "quality"},
+        {"{'output': {'format': 'jpeg', 'quality': 80}}", "quality"},
+        {"{'output': {'format': 'webp', 'lossless': false}}", "lossless"},
         {"{'output': {'format': 'jpeg', 'quality': 80, 'max_bytes': 900}}", "quality"},
         {"{'output': {'format': 'jpeg', 'quality': 95, 'subsample': true}}", "subsample"},
         {"{'output': {'format': 'png', 'depth': 8}}", "depth"},
@@ -181,12 +181,12 @@ TEST(subsample_takes_the_usual_notation)
 
 TEST(variants_complete_their_name_and_output)
 {
-    expect_same(
-        "{'output': {'format': 'jpeg', 'quality': 80, 'metadata': 'icc'}, 'variants': [{}, "
-        "{'name': 'é@2x', 'output': {'format': 'avif'}}]}",
-        "",
-        "{'output': {'format': 'jpeg', 'metadata': 'icc'}, 'variants': [{'name': '0'}, {'name': "
-        "'é@2x', 'output': {'format': 'avif', 'quality': 80, 'metadata': 'icc'}}]}");
+    expect_same("{'output': {'format': 'jpeg', 'quality': 70, 'metadata': 'icc'}, 'variants': [{}, "
+                "{'name': 'é@2x', 'output': {'format': 'avif'}}]}",
+                "",
+                "{'output': {'format': 'jpeg', 'quality': 70, 'metadata': 'icc'}, 'variants': "
+                "[{'name': '0'}, {'name': "
+                "'é@2x', 'output': {'format': 'avif', 'quality': 70, 'metadata': 'icc'}}]}");
     expect_same("{'variants': [{'output': {'format': 'png'}}]}", "w=9&format=webp&q=5",
                 "{'ops': [{'op': 'resize', 'width': 9}], 'output': {'format': 'webp', 'quality': "
                 "5}, 'variants': [{}]}");

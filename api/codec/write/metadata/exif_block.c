@@ -1,0 +1,151 @@
+#include "api/codec/write/metadata/exif_block.h"
+
+#include <libexif/exif-data.h>
+#include <math.h>
+#include <stdlib.h>
+
+#define ENTRY_BYTES 12
+#define UNIT_INCH 2
+
+/* Replaces a tag with one of `count` zeroed values. Gives their bytes, or NULL. */
+static uint8_t *put_tag(ExifContent *directory, ExifTag tag, ExifFormat format, size_t count)
+{
+    ExifEntry *old;
+    while ((old = exif_content_get_entry(directory, tag)))
+        exif_content_remove_entry(directory, old);
+    ExifEntry *entry = exif_entry_new();
+    if (!entry)
+        return NULL;
+    entry->tag = tag;
+    entry->format = format;
+    entry->components = count;
+    entry->size = count * exif_format_get_size(format);
+    entry->data = calloc(entry->size, 1);
+    if (entry->data)
+        exif_content_add_entry(directory, entry);
+    uint8_t *data = entry->parent ? entry->data : NULL;
+    exif_entry_unref(entry);
+    return data;
+}
+
+static bool put_number(ExifContent *directory, ExifTag tag, ExifFormat format, double value)
+{
+    ExifByteOrder order = exif_data_get_byte_order(directory->parent);
+    uint8_t *data = put_tag(directory, tag, format, 1);
+    if (data && format == EXIF_FORMAT_SHORT)
+        exif_set_short(data, order, (ExifShort)value);
+    else if (data && format == EXIF_FORMAT_LONG)
+        exif_set_long(data, order, (ExifLong)value);
+    else if (data)
+        exif_set_rational(data, order, (ExifRational){(ExifLong)lround(value * 100), 100});
+    return data;
+}
+
+static bool put_text(ExifContent *directory, ExifTag tag, const char *text)
+{
+    uint8_t *data = text ? put_tag(directory, tag, EXIF_FORMAT_ASCII, strlen(text) + 1) : NULL;
+    if (data)
+        memcpy(data, text, strlen(text) + 1);
+    return data || !text;
+}
+
+static bool correct_side(ExifContent *directory, ExifTag tag, int side)
+{
+    return !exif_content_get_entry(directory, tag) ||
+           put_number(directory, tag, EXIF_FORMAT_LONG, side);
+}
+
+static bool describe_picture(ExifData *exif, const write_settings *settings)
+{
+    ExifContent *first = exif->ifd[EXIF_IFD_0], *photo = exif->ifd[EXIF_IFD_EXIF];
+    if (settings->dpi_x &&
+        !(put_number(first, EXIF_TAG_X_RESOLUTION, EXIF_FORMAT_RATIONAL, settings->dpi_x) &&
+          put_number(first, EXIF_TAG_Y_RESOLUTION, EXIF_FORMAT_RATIONAL, settings->dpi_y) &&
+          put_number(first, EXIF_TAG_RESOLUTION_UNIT, EXIF_FORMAT_SHORT, UNIT_INCH)))
+        return false;
+    int orientation = settings->metadata == METADATA_KEEP ? settings->orientation : 1;
+    return put_number(first, EXIF_TAG_ORIENTATION, EXIF_FORMAT_SHORT, orientation) &&
+           correct_side(first, EXIF_TAG_IMAGE_WIDTH, settings->shape.width) &&
+           correct_side(first, EXIF_TAG_IMAGE_LENGTH, settings->shape.height) &&
+           correct_side(photo, EXIF_TAG_PIXEL_X_DIMENSION, settings->shape.width) &&
+           correct_side(photo, EXIF_TAG_PIXEL_Y_DIMENSION, settings->shape.height);
+}
+
+/* The thumbnail would show the picture as it was. Directory 1 describes it. */
+static void drop_thumbnail(ExifData *exif)
+{
+    ExifContent *directory = exif->ifd[EXIF_IFD_1];
+    while (directory->count)
+        exif_content_remove_entry(directory, directory->entries[0]);
+    free(exif->data);
+    exif->data = NULL;
+    exif->size = 0;
+}
+
+static bool load(ExifData *exif, byte_span source)
+{
+    /* Otherwise libexif adds the tags that it misses, and drops those that it does not know. */
+    exif_data_unset_option(exif, EXIF_DATA_OPTION_FOLLOW_SPECIFICATION);
+    exif_data_unset_option(exif, EXIF_DATA_OPTION_IGNORE_UNKNOWN_TAGS);
+    if (!source.size)
+        return true;
+    file_buffer prefixed = {0};
+    file_buffer_add(&prefixed, EXIF_PREFIX, EXIF_PREFIX_SIZE);
+    file_buffer_add(&prefixed, source.data, source.size);
+    bool ok = !prefixed.failed;
+    if (ok)
+        exif_data_load_data(exif, prefixed.data, (unsigned)prefixed.size);
+    file_buffer_clear(&prefixed);
+    drop_thumbnail(exif);
+    return ok;
+}
+
+void exif_block_write(file_buffer *out, byte_span source, const write_settings *settings,
+                      const char *author, const char *notice)
+{
+    ExifData *exif = exif_data_new();
+    uint8_t *saved = NULL;
+    unsigned size = 0;
+    if (exif && load(exif, source) && describe_picture(exif, settings) &&
+        put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_ARTIST, author) &&
+        put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_COPYRIGHT, notice))
+        exif_data_save_data(exif, &saved, &size);
+    if (saved && size > EXIF_PREFIX_SIZE)
+        file_buffer_add(out, saved + EXIF_PREFIX_SIZE, size - EXIF_PREFIX_SIZE);
+    else
+        out->failed = true;
+    free(saved);
+    exif_data_unref(exif);
+}
+
+static size_t read_number(byte_span tiff, size_t offset, int count)
+{
+    return SPAN_HAS(tiff, 0, "II") ? span_little(tiff, offset, count)
+                                   : span_big(tiff, offset, count);
+}
+
+/* The offset of the tag's entry, or 0. libexif would copy a whole TIFF file to find it. */
+static size_t find_entry(byte_span tiff, int tag, ExifFormat format)
+{
+    if (!SPAN_HAS(tiff, 0, "II*\0") && !SPAN_HAS(tiff, 0, "MM\0*"))
+        return 0;
+    size_t directory = read_number(tiff, 4, 4), count = read_number(tiff, directory, 2);
+    for (size_t at = directory + 2; count-- > 0; at += ENTRY_BYTES)
+        if (read_number(tiff, at, 2) == (size_t)tag && read_number(tiff, at + 2, 2) == format)
+            return at;
+    return 0;
+}
+
+byte_span exif_block_text(byte_span tiff, int tag)
+{
+    size_t entry = find_entry(tiff, tag, EXIF_FORMAT_ASCII);
+    size_t size = entry ? read_number(tiff, entry + 4, 4) : 0;
+    size_t at = size > 4 ? read_number(tiff, entry + 8, 4) : entry + 8;
+    return size && at + size <= tiff.size ? (byte_span){tiff.data + at, size} : (byte_span){0};
+}
+
+int exif_block_short(byte_span tiff, int tag)
+{
+    size_t entry = find_entry(tiff, tag, EXIF_FORMAT_SHORT);
+    return entry ? (int)read_number(tiff, entry + 8, 2) : 0;
+}

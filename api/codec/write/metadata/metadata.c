@@ -1,0 +1,211 @@
+#include "api/codec/write/metadata/metadata.h"
+
+#include <libexif/exif-tag.h>
+#include <vips/vips.h>
+
+#include "api/args/arg.h"
+#include "api/codec/write/metadata/exif_block.h"
+
+/* What one JPEG segment holds, less the longest of the prefixes. */
+#define JPEG_PAYLOAD (65533 - 29)
+#define COMMENT_FIELD "png-comment-"
+#define PHOTOSHOP_PREFIX "Photoshop 3.0"
+
+enum {
+    RESOURCE_IPTC = 0x404,
+    RESOURCE_OLD_THUMBNAIL = 0x409,
+    RESOURCE_THUMBNAIL = 0x40c,
+};
+
+/* The origin's own blocks. */
+typedef struct source_metadata {
+    byte_span exif, xmp, iptc;
+    byte_span tags; /* EXIF, or a TIFF's whole file */
+    VipsImage *fields;
+    image_format format;
+} source_metadata;
+
+static byte_span blob_of(VipsImage *fields, const char *name)
+{
+    const void *data = NULL;
+    size_t size = 0;
+    if (fields && vips_image_get_typeof(fields, name))
+        vips_image_get_blob(fields, name, &data, &size);
+    return (byte_span){data, size};
+}
+
+static source_metadata source_of(const decoder *origin)
+{
+    VipsImage *fields = decoder_metadata(origin);
+    source_metadata source = {.exif = blob_of(fields, VIPS_META_EXIF_NAME),
+                              .xmp = blob_of(fields, VIPS_META_XMP_NAME),
+                              .iptc = blob_of(fields, VIPS_META_IPTC_NAME),
+                              .fields = fields,
+                              .format = decoder_header(origin)->format};
+    if (SPAN_HAS(source.exif, 0, EXIF_PREFIX))
+        source.exif =
+            (byte_span){source.exif.data + EXIF_PREFIX_SIZE, source.exif.size - EXIF_PREFIX_SIZE};
+    source.tags = source.format == FORMAT_TIFF ? decoder_file(origin) : source.exif;
+    return source;
+}
+
+/* libvips names a PNG's texts "png-comment-0-Author" and so on. NULL for any other field. */
+static const char *comment_keyword(const char *field)
+{
+    const char *dash =
+        g_str_has_prefix(field, COMMENT_FIELD) ? strchr(field + strlen(COMMENT_FIELD), '-') : NULL;
+    return dash ? dash + 1 : NULL;
+}
+
+static void read_comments(metadata *meta, VipsImage *fields, bool keep_all)
+{
+    char **names = fields ? vips_image_get_fields(fields) : NULL;
+    for (char **name = names; name && *name; name++) {
+        const char *keyword = comment_keyword(*name), *text;
+        /* ImageMagick hides whole EXIF blocks, thumbnail and all, in "Raw profile" comments. */
+        if (!keyword || !*keyword || g_str_has_prefix(keyword, "Raw profile") ||
+            vips_image_get_string(fields, *name, &text))
+            continue;
+        byte_span span = {(const uint8_t *)text, strlen(text)};
+        if (!strcmp(keyword, "Author"))
+            rights_offer(&meta->rights, RIGHTS_AUTHOR, span);
+        if (!strcmp(keyword, "Copyright"))
+            rights_offer(&meta->rights, RIGHTS_NOTICE, span);
+        if (keep_all) {
+            file_buffer_add(&meta->texts, keyword, strlen(keyword) + 1);
+            file_buffer_add(&meta->texts, text, span.size + 1);
+        }
+    }
+    g_strfreev(names);
+}
+
+/* A JPEG's IPTC is one in a list of Photoshop resources. Steps `at` past the resource that starts
+ * there, and gives its number and its content. */
+static bool next_resource(size_t *at, int *id, byte_span *body, byte_span block)
+{
+    if (!SPAN_HAS(block, *at, "8BIM"))
+        return false;
+    size_t size_at = *at + 6 + (span_big(block, *at + 6, 1) + 2) / 2 * 2;
+    size_t start = MIN(size_at + 4, block.size);
+    *id = (int)span_big(block, *at + 4, 2);
+    *body = (byte_span){block.data + start, MIN(span_big(block, size_at, 4), block.size - start)};
+    *at = MIN(start + (body->size + 1) / 2 * 2, block.size);
+    return true;
+}
+
+static void read_iptc(metadata *meta, byte_span block, bool keep_all)
+{
+    bool wrapped = SPAN_HAS(block, 0, PHOTOSHOP_PREFIX "\0");
+    size_t at = wrapped ? sizeof PHOTOSHOP_PREFIX : block.size;
+    if (!wrapped)
+        rights_read_iptc(&meta->rights, block);
+    if (keep_all)
+        file_buffer_add(&meta->iptc, block.data, at);
+    int id;
+    byte_span body;
+    for (size_t start = at; next_resource(&at, &id, &body, block); start = at) {
+        if (id == RESOURCE_IPTC)
+            rights_read_iptc(&meta->rights, body);
+        if (keep_all && id != RESOURCE_THUMBNAIL && id != RESOURCE_OLD_THUMBNAIL)
+            file_buffer_add(&meta->iptc, block.data + start, at - start);
+    }
+}
+
+static char *find_text(const GString *text, size_t from, const char *word)
+{
+    return memmem(text->str + from, text->len - from, word, strlen(word));
+}
+
+static void erase_element(GString *xml, const char *opening, const char *closing)
+{
+    const char *start = find_text(xml, 0, opening);
+    const char *end = start ? find_text(xml, start - xml->str, closing) : NULL;
+    if (end)
+        g_string_erase(xml, start - xml->str, end + strlen(closing) - start);
+}
+
+/* Without its thumbnails, and with the orientation that is left to apply. */
+static void copy_xmp(file_buffer *out, byte_span packet, int orientation)
+{
+    GString *xml = g_string_new_len((const char *)packet.data, (gssize)packet.size);
+    erase_element(xml, "<xmp:Thumbnails>", "</xmp:Thumbnails>");
+    erase_element(xml, "<xap:Thumbnails>", "</xap:Thumbnails>");
+    char *value = find_text(xml, 0, "tiff:Orientation");
+    if (value) {
+        value += strlen("tiff:Orientation");
+        value += strspn(value, "=\"'> \t\r\n");
+        if (g_ascii_isdigit(*value))
+            *value = (char)('0' + orientation);
+    }
+    file_buffer_add(out, xml->str, xml->len);
+    g_string_free(xml, TRUE);
+}
+
+static void gather_from_origin(metadata *meta, const write_settings *settings)
+{
+    source_metadata source = source_of(settings->params.origin);
+    bool keep_all = settings->metadata == METADATA_KEEP;
+    rights *found = &meta->rights;
+    rights_offer(found, RIGHTS_AUTHOR, exif_block_text(source.tags, EXIF_TAG_ARTIST));
+    rights_offer(found, RIGHTS_NOTICE, exif_block_text(source.tags, EXIF_TAG_COPYRIGHT));
+    rights_read_xmp(found, source.xmp);
+    read_iptc(meta, source.iptc, keep_all);
+    read_comments(meta, source.fields, keep_all);
+
+    const char *author = found->texts[RIGHTS_AUTHOR], *notice = found->texts[RIGHTS_NOTICE];
+    if (keep_all && source.exif.size)
+        exif_block_write(&meta->exif, source.exif, settings, NULL, NULL);
+    else if (settings->format != FORMAT_TIFF &&
+             (author || notice || (keep_all && settings->orientation != 1)))
+        exif_block_write(&meta->exif, (byte_span){0}, settings, author, notice);
+
+    char *packet = keep_all ? NULL : rights_to_xmp(found);
+    if (packet)
+        file_buffer_add(&meta->xmp, packet, strlen(packet));
+    else if (keep_all && source.xmp.size)
+        copy_xmp(&meta->xmp, source.xmp, settings->orientation);
+    g_free(packet);
+}
+
+static void drop_unless(bool holds, file_buffer *part, const write_settings *settings)
+{
+    if (part->size && (!holds || (settings->format == FORMAT_JPEG && part->size > JPEG_PAYLOAD))) {
+        file_buffer_clear(part);
+        settings_warn(settings, WARNING_METADATA_DROPPED);
+    }
+}
+
+warp_status metadata_gather(metadata *meta, const write_settings *settings)
+{
+    *meta = (metadata){0};
+    const decoder *origin = settings->params.origin;
+    image_format format = settings->format;
+    if (origin && (settings->metadata == METADATA_KEEP || settings->metadata == METADATA_COPYRIGHT))
+        gather_from_origin(meta, settings);
+    /* The other formats have no field for a resolution but EXIF's. */
+    bool holds_dpi = format == FORMAT_JPEG || format == FORMAT_PNG || format == FORMAT_TIFF;
+    if (!holds_dpi && !meta->exif.size && arg_has(settings->params.output, "dpi"))
+        exif_block_write(&meta->exif, (byte_span){0}, settings, NULL, NULL);
+    if (meta->exif.failed || meta->xmp.failed || meta->iptc.failed || meta->texts.failed)
+        return WARP_NO_MEMORY;
+
+    bool holds_xmp = format != FORMAT_GIF && format != FORMAT_RAW && format != FORMAT_ICO;
+    bool holds_iptc = (format == FORMAT_JPEG || format == FORMAT_TIFF) && origin &&
+                      format == decoder_header(origin)->format;
+    drop_unless(holds_xmp && format != FORMAT_TIFF, &meta->exif, settings);
+    drop_unless(holds_xmp, &meta->xmp, settings);
+    drop_unless(holds_iptc, &meta->iptc, settings);
+    drop_unless(format == FORMAT_PNG, &meta->texts, settings);
+    if (settings->to_srgb && encoder_keeps_profile(settings->params.output))
+        settings_warn(settings, WARNING_METADATA_DROPPED);
+    return WARP_OK;
+}
+
+void metadata_clear(metadata *meta)
+{
+    file_buffer_clear(&meta->exif);
+    file_buffer_clear(&meta->xmp);
+    file_buffer_clear(&meta->iptc);
+    file_buffer_clear(&meta->texts);
+    rights_clear(&meta->rights);
+}
