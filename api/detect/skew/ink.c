@@ -1,0 +1,79 @@
+/* Leptonica's adaptive threshold is at a fixed level, which loses faint print. This one follows the
+ * picture's own contrast. */
+#include "api/detect/skew/ink.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include <warp/render.h>
+
+#include "core/base/numbers.h"
+
+#define SURROUND 12 /* pixels: about a line of text */
+#define FAINTEST 6  /* levels; below it are grain and the back of the sheet showing through */
+
+static warp_status resize(warp_image *dst, const warp_image *src, int width, int height,
+                          const warp_exec *exec)
+{
+    warp_stage stage = warp_stage_resize(src->width, src->height, width, height);
+    warp_plan_params params = {.stages = &stage, .stage_count = 1, .interpolation = WARP_BILINEAR};
+    return warp_render(dst, src, &params, exec);
+}
+
+static warp_status local_mean(warp_image *mean, const warp_image *image, const warp_exec *exec)
+{
+    warp_image small;
+    warp_status status = resize(&small, image, divide_up(image->width, SURROUND),
+                                divide_up(image->height, SURROUND), exec);
+    if (status == WARP_OK)
+        status = resize(mean, &small, image->width, image->height, exec);
+    warp_image_free(&small);
+    return status;
+}
+
+/* Measures the asymmetry, and gives how much darker than its surroundings a mark is. */
+static int measure_contrast(ink_map *ink, const warp_image *image, const warp_image *mean)
+{
+    int counts[511] = {0};
+    for (int y = 0; y < image->height; y += 3) {
+        const uint8_t *row = warp_image_row(image, y), *around = warp_image_row(mean, y);
+        for (int x = 0; x < image->width; x += 2)
+            counts[255 + around[x] - row[x]]++;
+    }
+    double sizes = 0, squares = 0, signed_squares = 0;
+    for (int depth = -255; depth <= 255; depth++) {
+        double size = abs(depth), total = counts[255 + depth] * size;
+        sizes += total;
+        squares += total * size;
+        signed_squares += total * depth;
+    }
+    ink->asymmetry = fabs(signed_squares) / fmax(squares, 1);
+    /* Weighted by itself, the mean contrast is that of the marks, however few they are. */
+    return (int)fmax(FAINTEST, 0.4 * squares / fmax(sizes, 1));
+}
+
+static void mark(PIX *marks, const warp_image *image, const warp_image *mean, int depth)
+{
+    for (int y = 0; y < image->height; y++) {
+        const uint8_t *row = warp_image_row(image, y), *around = warp_image_row(mean, y);
+        l_uint32 *words = pixGetData(marks) + (ptrdiff_t)y * pixGetWpl(marks);
+        for (int x = 0; x < image->width; x += 32) {
+            int count = min_int(32, image->width - x);
+            l_uint32 word = 0;
+            for (int i = x; i < x + count; i++)
+                word = word << 1 | (around[i] - row[i] > depth);
+            words[x / 32] = word << (32 - count);
+        }
+    }
+}
+
+warp_status ink_map_create(ink_map *ink, const warp_image *image, const warp_exec *exec)
+{
+    *ink = (ink_map){.marks = pixCreate(image->width, image->height, 1)};
+    warp_image mean = {0};
+    warp_status status = ink->marks ? local_mean(&mean, image, exec) : WARP_NO_MEMORY;
+    if (status == WARP_OK)
+        mark(ink->marks, image, &mean, measure_contrast(ink, image, &mean));
+    warp_image_free(&mean);
+    return status;
+}
