@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "api/args/names.h"
-#include "api/ops/op.h"
 #include "api/spec/color.h"
 #include "api/spec/tables.h"
 
@@ -51,6 +50,22 @@ static json_t *field_as_json(const arg_def *def, const char *text)
     return json_string(text);
 }
 
+/* `auto` may come several times, each with a list. Only "format" is kept in the query. */
+static bool read_auto(normalizer *n, json_t *query, const char *list)
+{
+    char **words = g_strsplit(list, ",", -1);
+    bool ok = true;
+    for (char **word = words; ok && *word; word++) {
+        if (name_matches(*word, "format"))
+            ok = put_member(n, query, "auto", made(n, json_string("format")));
+        else if (!name_matches(*word, "compress") && **word)
+            ok = api_fail(n->error, 422, "invalid_argument",
+                          "auto cannot be \"%.60s\"; use format, compress or both", *word);
+    }
+    g_strfreev(words);
+    return ok;
+}
+
 static bool read_field(normalizer *n, json_t *query, const spec_field *field)
 {
     const arg_def *def = find_field(field->name);
@@ -62,6 +77,8 @@ static bool read_field(normalizer *n, json_t *query, const spec_field *field)
     /* A form sends the fields that were left empty, too. */
     if (!field->value[0])
         return true;
+    if (strcmp(def->name, "auto") == 0)
+        return read_auto(n, query, field->value);
     if (arg_has(query, def->name))
         return api_fail(n->error, 400, "malformed_query", "%s is given twice; keep one", def->name);
     if (!g_utf8_validate(field->value, -1, NULL))
@@ -73,19 +90,12 @@ static bool read_field(normalizer *n, json_t *query, const spec_field *field)
     return put_member(n, query, def->name, value);
 }
 
-/* A pointer would point into a spec that nobody wrote. */
-static bool without_pointer(api_error *error)
-{
-    error->pointer[0] = '\0';
-    return false;
-}
-
 /* Moves each value that came under another spelling to the key that the rest of the code reads. */
 static bool merge_spellings(normalizer *n, json_t *query)
 {
     static const struct {
         const char *other, *key;
-    } spellings[] = {{"width", "w"}, {"height", "h"}, {"quality", "q"}};
+    } spellings[] = {{"width", "w"}, {"height", "h"}, {"quality", "q"}, {"fm", "format"}};
     for (size_t i = 0; i < G_N_ELEMENTS(spellings); i++) {
         const char *other = spellings[i].other, *key = spellings[i].key;
         json_t *value = json_object_get(query, other);
@@ -99,7 +109,27 @@ static bool merge_spellings(normalizer *n, json_t *query)
             return false;
         json_object_del(query, other);
     }
-    return true;
+    return !arg_has(query, "auto") || arg_has(query, "format") ||
+           put_member(n, query, "format", made(n, json_string("auto")));
+}
+
+/* Puts imgix's words for `fit` into ours. imgix lets them stand without a size. */
+static bool translate_fit(normalizer *n, json_t *query)
+{
+    const char *const *words = ARG_CHOICES("clip", "crop", "max", "min");
+    int word = arg_choice(query, "fit", words);
+    if (word < 0)
+        return true;
+    bool covers = word % 2, may_enlarge = word < 2;
+    if (!may_enlarge && arg_bool(query, "enlarge"))
+        return api_fail(n->error, 400, "malformed_query",
+                        "fit=%s never enlarges; with enlarge=true, use fit=%s", words[word],
+                        words[word - 2]);
+    if (!may_enlarge && !put_member(n, query, "enlarge", json_false()))
+        return false;
+    json_object_del(query, "fit");
+    return (!arg_has(query, "w") && !arg_has(query, "h")) ||
+           put_member(n, query, "fit", made(n, json_string(covers ? "cover" : "inside")));
 }
 
 json_t *query_read(const spec_field *fields, int count, api_error *error)
@@ -108,121 +138,6 @@ json_t *query_read(const spec_field *fields, int count, api_error *error)
     json_t *query = made(&n, json_object());
     bool ok = query != NULL;
     for (int i = 0; ok && i < count; i++)
-        ok = read_field(&n, query, &fields[i]) || without_pointer(error);
-    return kept_if(ok && merge_spellings(&n, query), query);
-}
-
-/* Takes over `op`. */
-static bool append_op(normalizer *n, json_t *ops, json_t *op)
-{
-    bool ok = made(n, op) && put_item(n, ops, normalize_op(n, op));
-    json_decref(op);
-    return ok || without_pointer(n->error);
-}
-
-static bool scale_resize(normalizer *n, json_t *resize, const json_t *query)
-{
-    for (const char *const *side = ARG_CHOICES("width", "height"); *side; side++) {
-        const json_t *length = json_object_get(resize, *side);
-        if (!length || !arg_has(query, "dpr"))
-            continue;
-        json_t *scaled = made(n, scaled_length(length, arg_number(query, "dpr")));
-        const arg_def *def = spec_field_named(op_find("resize")->args, *side);
-        json_t *checked = scaled ? normalize_value(n, (written){scaled, def, *side}) : NULL;
-        json_decref(scaled);
-        if (!put_member(n, resize, *side, checked))
-            return without_pointer(n->error);
-    }
-    return true;
-}
-
-static bool has_size(const json_t *query)
-{
-    return arg_has(query, "w") || arg_has(query, "h");
-}
-
-static bool append_resize(normalizer *n, json_t *ops, const json_t *query)
-{
-    if (!has_size(query))
-        return (!arg_has(query, "fit") && !arg_has(query, "gravity")) ||
-               api_fail(n->error, 422, "missing_argument",
-                        "fit and gravity need w or h beside them");
-    json_t *op =
-        json_pack("{ss sO* sO* sO* sO*}", "op", "resize", "width", json_object_get(query, "w"),
-                  "height", json_object_get(query, "h"), "fit", json_object_get(query, "fit"),
-                  "gravity", json_object_get(query, "gravity"));
-    return append_op(n, ops, op) &&
-           scale_resize(n, json_array_get(ops, json_array_size(ops) - 1), query);
-}
-
-static json_t *crop_op(const json_t *rect)
-{
-    return json_pack("{ss sO sO sO sO}", "op", "crop", "x", json_array_get(rect, 0), "y",
-                     json_array_get(rect, 1), "width", json_array_get(rect, 2), "height",
-                     json_array_get(rect, 3));
-}
-
-bool query_append_ops(normalizer *n, json_t *ops, const json_t *query)
-{
-    json_t *angle = json_object_get(query, "rotate"), *direction = json_object_get(query, "flip");
-    if (angle && !append_op(n, ops, json_pack("{ss sO}", "op", "rotate", "angle", angle)))
-        return false;
-    if (direction && !append_op(n, ops, json_pack("{ss sO}", "op", "flip", "direction", direction)))
-        return false;
-    if (arg_has(query, "crop") && !append_op(n, ops, crop_op(json_object_get(query, "crop"))))
-        return false;
-    return append_resize(n, ops, query);
-}
-
-static json_t *last_geometric_op(const json_t *owner)
-{
-    const json_t *ops = json_object_get(owner, "ops");
-    for (size_t i = json_array_size(ops); i-- > 0;)
-        if (op_find(arg_text(json_array_get(ops, i), "op"))->geometry)
-            return json_array_get(ops, i);
-    return NULL;
-}
-
-static json_t *final_resize(const json_t *owner)
-{
-    json_t *op = last_geometric_op(owner);
-    return arg_is(op, "op", "resize") ? op : NULL;
-}
-
-static bool any_has_geometry(const json_t *variants)
-{
-    for (size_t i = 0; i < json_array_size(variants); i++)
-        if (last_geometric_op(json_array_get(variants, i)))
-            return true;
-    return false;
-}
-
-static bool scale_variants(normalizer *n, const json_t *variants, const json_t *query)
-{
-    for (size_t i = 0; i < json_array_size(variants); i++) {
-        const json_t *variant = json_array_get(variants, i);
-        json_t *resize = final_resize(variant);
-        if (!resize)
-            return api_fail(n->error, 422, "missing_argument",
-                            "dpr multiplies each variant's final resize, and the geometry of "
-                            "\"%s\" does not end with one of its own",
-                            arg_text(variant, "name"));
-        if (!scale_resize(n, resize, query))
-            return false;
-    }
-    return true;
-}
-
-bool query_apply_lone_dpr(normalizer *n, json_t *spec, const json_t *query)
-{
-    if (!arg_has(query, "dpr") || arg_number(query, "dpr") == 1 || has_size(query))
-        return true;
-    const json_t *variants = json_object_get(spec, "variants");
-    if (any_has_geometry(variants))
-        return scale_variants(n, variants, query);
-    json_t *resize = final_resize(spec);
-    if (!resize)
-        return api_fail(n->error, 422, "missing_argument",
-                        "dpr needs w or h beside it, or a spec whose geometry ends with a resize");
-    return scale_resize(n, resize, query);
+        ok = read_field(&n, query, &fields[i]) || query_fail_without_pointer(error);
+    return kept_if(ok && merge_spellings(&n, query) && translate_fit(&n, query), query);
 }

@@ -38,7 +38,7 @@ static bool normalize_members(normalizer *n, json_t *spec, const json_t *query)
     if (arg_bool(input, "profile"))
         json_object_del(input, "profile");
     return query_append_ops(n, json_object_get(spec, "ops"), query) &&
-           normalize_outputs(n, spec, query) && query_apply_lone_dpr(n, spec, query);
+           normalize_outputs(n, spec, query) && query_adjust_final_resize(n, spec, query);
 }
 
 /* A list of operations, or one operation, stands for `ops`. */

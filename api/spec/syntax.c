@@ -150,6 +150,11 @@ void syntax_explain(api_error *error, const char *text, size_t size, const json_
             return;
         }
     }
-    api_fail(error, 400, "malformed_json", "line %d, column %d: %s (%s)", failure->line,
-             failure->column, parser_cause(failure), failure->text);
+    /* Some of jansson's texts name the flag that a C programmer could set. */
+    if (strstr(failure->text, "JSON_"))
+        api_fail(error, 400, "malformed_json", "line %d, column %d: %s", failure->line,
+                 failure->column, parser_cause(failure));
+    else
+        api_fail(error, 400, "malformed_json", "line %d, column %d: %s (%s)", failure->line,
+                 failure->column, parser_cause(failure), failure->text);
 }

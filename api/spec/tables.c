@@ -130,8 +130,18 @@ const arg_def spec_query_fields[] = {
     {"crop", ARG_RECT, .help = "The part to keep, as x,y,width,height."},
     {"w", ARG_LENGTH_X, "The width to resize to.", .min = 1},
     {"h", ARG_LENGTH_Y, "The height to resize to.", .min = 1},
-    {"fit", ARG_CHOICE, "How the image meets `w` and `h`, as for `resize`.",
-     .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside")},
+    {"ar", ARG_RATIO,
+     "Width over height, such as 16:9. It gives the side that is missing, and makes `cover` the "
+     "default fit. Alone, it crops.",
+     .min = 0.001, .max = 1000},
+    {"fit", ARG_CHOICE,
+     "How the image meets `w` and `h`, as for `resize`. imgix's `clip` and `crop` are `inside` and "
+     "`cover`; `max` and `min` are the same without enlarging.",
+     .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside", "clip", "crop", "max",
+                            "min")},
+    {"enlarge", ARG_BOOL,
+     .help = "`false` never makes the image larger, and `cover` then keeps the box's aspect. "
+             "Without `w` and `h`, it applies to the spec's final `resize`."},
     {"gravity", ARG_EITHER, "What `fit=cover` keeps, or where `fit=contain` puts the image.",
      .fields =
          ARG_FIELDS({.type = ARG_CHOICE,
@@ -141,12 +151,24 @@ const arg_def spec_query_fields[] = {
      "The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's "
      "final `resize`.",
      .max = 16, .above_min = true},
+    {"blur", ARG_NUMBER, "A Gaussian's sigma, in pixels times `dpr`; 0 for none.", .max = 1000},
+    {"sharpen", ARG_NUMBER, "The sigma of an unsharp mask, in pixels; 0 for none. Try 0.5 to 1.",
+     .max = 1000},
+    {"radius", ARG_EITHER,
+     "Rounds the corners, by pixels times `dpr`. `max` gives an ellipse, or a circle on a square.",
+     .fields = ARG_FIELDS({.type = ARG_NUMBER, .max = 1000000},
+                          {.type = ARG_CHOICE, .choices = ARG_CHOICES("max")})},
     {"bg", ARG_COLOR, .help = "The spec-wide `background`. Hex needs no `#`."},
     {"format", ARG_CHOICE, "The output format.", .choices = FORMATS},
     {"q", ARG_INTEGER, "The output quality.", .min = 1, .max = 100},
     {"width", ARG_LENGTH_X, "The same as `w`.", .min = 1},
     {"height", ARG_LENGTH_Y, "The same as `h`.", .min = 1},
     {"quality", ARG_INTEGER, "The same as `q`.", .min = 1, .max = 100},
+    {"fm", ARG_CHOICE, "The same as `format`.", .choices = FORMATS},
+    {"auto", ARG_TEXT,
+     .help = "`format`, `compress`, or both with a comma. `format` stands for `format=auto` unless "
+             "a format is named. `compress` changes nothing."},
+    {"ixlib", ARG_TEXT, .help = "Ignored. imgix's libraries add it."},
     {0},
 };
 

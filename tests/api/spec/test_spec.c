@@ -221,6 +221,46 @@ TEST(mistakes_are_pointed_at)
                    "invalid_argument", "/variants/0/ops/0/font", "not a file");
 }
 
+TEST(an_aspect_gives_the_missing_side_or_crops)
+{
+    const char *box = "{'op': 'resize', 'width': 320, 'height': 180, 'fit': 'cover'}";
+    expect_same("", "w=320&ar=16:9", box);
+    expect_same("", "h=90&ar=16/9&dpr=2", box);
+    expect_same("", "w=320&h=180&ar=1.78&fit=crop", box);
+    expect_same("", "ar=2&gravity=top", "{'op': 'crop', 'aspect': 2, 'gravity': 'north'}");
+    expect_same("", "ar=2&w=50%",
+                "[{'op': 'crop', 'aspect': 2}, {'op': 'resize', 'width': '50%'}]");
+    expect_refusal("", "w=320&h=320&ar=2", "malformed_query", "", "do not agree");
+}
+
+TEST(imgix_spellings_mean_ours)
+{
+    expect_same(
+        "", "auto=format,compress&fit=max&w=64&ixlib=js-3.8",
+        "{'ops': [{'op': 'resize', 'width': 64, 'enlarge': false}], 'output': {'format': 'auto'}}");
+    expect_same("", "auto=compress&auto=format&fit=min", "{'output': {'format': 'auto'}}");
+    expect_same("", "auto=format&fm=jpg", "{'output': {'format': 'jpeg'}}");
+    expect_same("", "fit=clip&w=8&h=4", "{'op': 'resize', 'width': 8, 'height': 4}");
+    expect_refusal("", "auto=enhance", "invalid_argument", "", "format, compress");
+    expect_refusal("", "fm=png&format=gif", "malformed_query", "", "format and fm");
+    expect_refusal("", "fit=max&w=9&enlarge=1", "malformed_query", "", "fit=clip");
+}
+
+TEST(effects_follow_the_resize_and_enlarge_reaches_a_preset)
+{
+    expect_same("", "sharpen=1&blur=3&w=10&dpr=2",
+                "[{'op': 'resize', 'width': 20}, {'op': 'blur', 'sigma': 6}, {'op': 'sharpen'}]");
+    expect_same("", "blur=0&sharpen=0&radius=0&enlarge=false", "{}");
+    expect_same("", "preset=thumb&enlarge=no", "{'op': 'resize', 'width': 100, 'enlarge': false}");
+}
+
+TEST(no_message_names_a_flag_of_the_parser)
+{
+    api_error error;
+    assert_null(read_request("['a\\u0000']", "", &error));
+    assert_null(strstr(error.detail, "JSON_"));
+}
+
 TEST(form_fields_stand_for_their_keys)
 {
     expect_same(
@@ -315,6 +355,10 @@ int main(void)
         cmocka_unit_test(variants_complete_their_name_and_output),
         cmocka_unit_test(variant_names_are_safe_and_unique),
         cmocka_unit_test(mistakes_are_pointed_at),
+        cmocka_unit_test(an_aspect_gives_the_missing_side_or_crops),
+        cmocka_unit_test(imgix_spellings_mean_ours),
+        cmocka_unit_test(effects_follow_the_resize_and_enlarge_reaches_a_preset),
+        cmocka_unit_test(no_message_names_a_flag_of_the_parser),
         cmocka_unit_test(form_fields_stand_for_their_keys),
         cmocka_unit_test(mistakes_in_the_query_name_their_parameter),
         cmocka_unit_test(a_bad_preset_is_found_when_the_file_is_read),

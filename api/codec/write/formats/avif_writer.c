@@ -1,33 +1,33 @@
 /* AVIF through libavif and libaom, since libheif writes no sequences. Uses only what libavif 0.11
  * and 1.x have in common. */
-#include <avif/avif.h>
 #include <stdio.h>
 
+#include "api/codec/dynamic/libavif.h"
 #include "api/codec/write/formats/writers.h"
 
 #define FASTEST_SPEED 9
 
 /* The setters copy, and return nothing before libavif 1.0. */
-static bool set_metadata(avifImage *image, const write_target *target)
+static bool set_metadata(const libavif_functions *lib, avifImage *image, const write_target *target)
 {
     byte_span profile = target->settings->profile;
     const metadata *meta = target->meta;
     if (profile.size)
-        (void)avifImageSetProfileICC(image, profile.data, profile.size);
+        (void)lib->avifImageSetProfileICC(image, profile.data, profile.size);
     if (meta->exif.size)
-        (void)avifImageSetMetadataExif(image, meta->exif.data, meta->exif.size);
+        (void)lib->avifImageSetMetadataExif(image, meta->exif.data, meta->exif.size);
     if (meta->xmp.size)
-        (void)avifImageSetMetadataXMP(image, meta->xmp.data, meta->xmp.size);
+        (void)lib->avifImageSetMetadataXMP(image, meta->xmp.data, meta->xmp.size);
     return image->icc.size == profile.size && image->exif.size == meta->exif.size &&
            image->xmp.size == meta->xmp.size;
 }
 
-static avifImage *create_image(const write_settings *settings)
+static avifImage *create_image(const libavif_functions *lib, const write_settings *settings)
 {
     bool subsampled = !settings->lossless && settings_subsampled(settings);
     avifImage *image =
-        avifImageCreate(settings->shape.width, settings->shape.height, 8,
-                        subsampled ? AVIF_PIXEL_FORMAT_YUV420 : AVIF_PIXEL_FORMAT_YUV444);
+        lib->avifImageCreate(settings->shape.width, settings->shape.height, 8,
+                             subsampled ? AVIF_PIXEL_FORMAT_YUV420 : AVIF_PIXEL_FORMAT_YUV444);
     if (!image)
         return NULL;
     if (!settings->profile.size) {
@@ -39,7 +39,8 @@ static avifImage *create_image(const write_settings *settings)
     return image;
 }
 
-static void configure(avifEncoder *encoder, const write_target *target)
+static void configure(const libavif_functions *lib, avifEncoder *encoder,
+                      const write_target *target)
 {
     const write_settings *settings = target->settings;
     encoder->codecChoice = AVIF_CODEC_CHOICE_AOM;
@@ -57,7 +58,7 @@ static void configure(avifEncoder *encoder, const write_target *target)
              ((100 - settings->quality) * AVIF_QUANTIZER_WORST_QUALITY + 50) / 100);
     const char *const options[][2] = {{"end-usage", "q"}, {"cq-level", level}, {"tune", "ssim"}};
     for (size_t i = 0; i < sizeof options / sizeof *options; i++)
-        (void)avifEncoderSetCodecSpecificOption(encoder, options[i][0], options[i][1]);
+        (void)lib->avifEncoderSetCodecSpecificOption(encoder, options[i][0], options[i][1]);
 }
 
 static void set_plays(avifEncoder *encoder, const write_target *target)
@@ -71,49 +72,53 @@ static void set_plays(avifEncoder *encoder, const write_target *target)
 #endif
 }
 
-static bool add_frame(avifEncoder *encoder, avifImage *image, const warp_image *frame, int delay)
+static bool add_frame(const libavif_functions *lib, avifEncoder *encoder, avifImage *image,
+                      const warp_image *frame, int delay)
 {
     avifRGBImage rgb;
-    avifRGBImageSetDefaults(&rgb, image);
+    lib->avifRGBImageSetDefaults(&rgb, image);
     rgb.format = frame->channels == 4 ? AVIF_RGB_FORMAT_RGBA : AVIF_RGB_FORMAT_RGB;
     rgb.pixels = frame->data;
     rgb.rowBytes = (uint32_t)frame->stride;
-    return avifImageRGBToYUV(image, &rgb) == AVIF_RESULT_OK &&
-           avifEncoderAddImage(encoder, image, delay ? delay : 1,
-                               delay ? AVIF_ADD_IMAGE_FLAG_NONE : AVIF_ADD_IMAGE_FLAG_SINGLE) ==
-               AVIF_RESULT_OK;
+    return lib->avifImageRGBToYUV(image, &rgb) == AVIF_RESULT_OK &&
+           lib->avifEncoderAddImage(encoder, image, delay ? delay : 1,
+                                    delay ? AVIF_ADD_IMAGE_FLAG_NONE
+                                          : AVIF_ADD_IMAGE_FLAG_SINGLE) == AVIF_RESULT_OK;
 }
 
-static warp_status encode(avifEncoder *encoder, avifImage *image, const write_target *target,
-                          const picture *pic)
+static warp_status encode(const libavif_functions *lib, avifEncoder *encoder, avifImage *image,
+                          const write_target *target, const picture *pic)
 {
     bool animated = pic->frame_count > 1;
-    configure(encoder, target);
+    configure(lib, encoder, target);
     if (animated)
         set_plays(encoder, target);
     for (int i = 0; i < pic->frame_count; i++) {
         if (warp_exec_cancelled(target->settings->params.exec))
             return WARP_CANCELLED;
-        if (!add_frame(encoder, image, &pic->frames[i], animated ? target->delays[i] : 0))
+        if (!add_frame(lib, encoder, image, &pic->frames[i], animated ? target->delays[i] : 0))
             return WARP_SOURCE_FAILED;
     }
     avifRWData made = AVIF_DATA_EMPTY;
-    bool ok = avifEncoderFinish(encoder, &made) == AVIF_RESULT_OK;
+    bool ok = lib->avifEncoderFinish(encoder, &made) == AVIF_RESULT_OK;
     file_buffer_add(target->file, made.data, made.size);
-    avifRWDataFree(&made);
+    lib->avifRWDataFree(&made);
     return ok ? file_buffer_status(target->file) : WARP_SOURCE_FAILED;
 }
 
 warp_status write_avif(const write_target *target, const picture *pic)
 {
-    avifEncoder *encoder = avifEncoderCreate();
-    avifImage *image = create_image(target->settings);
-    warp_status status = encoder && image && set_metadata(image, target)
-                             ? encode(encoder, image, target, pic)
+    const libavif_functions *lib = libavif_load();
+    if (!lib)
+        return WARP_SOURCE_FAILED;
+    avifEncoder *encoder = lib->avifEncoderCreate();
+    avifImage *image = create_image(lib, target->settings);
+    warp_status status = encoder && image && set_metadata(lib, image, target)
+                             ? encode(lib, encoder, image, target, pic)
                              : WARP_NO_MEMORY;
     if (image)
-        avifImageDestroy(image);
+        lib->avifImageDestroy(image);
     if (encoder)
-        avifEncoderDestroy(encoder);
+        lib->avifEncoderDestroy(encoder);
     return status;
 }
