@@ -14,17 +14,18 @@
 struct credentials {
     const provider *from;
     logger *log;
+    double (*clock)(void);
     pthread_mutex_t lock; /* for what follows; not held while loading */
     pthread_cond_t loaded;
     aws_keys keys;
-    double renew_at, expires_at; /* by clock_now */
+    double renew_at, expires_at; /* by the clock */
     bool loading, failing;
 };
 
-credentials *credentials_create(const provider *from, logger *log)
+credentials *credentials_create(const provider *from, logger *log, double (*clock)(void))
 {
     credentials *store = g_new(credentials, 1);
-    *store = (credentials){.from = from, .log = log};
+    *store = (credentials){.from = from, .log = log, .clock = clock};
     pthread_mutex_init(&store->lock, NULL);
     pthread_cond_init(&store->loaded, NULL);
     return store;
@@ -51,7 +52,7 @@ static bool check_keys(const aws_keys *keys, api_error *error)
 /* Entered and left with the lock held. */
 static void renew(credentials *store, provider_call call)
 {
-    double now = clock_now();
+    double now = store->clock();
     /* While the old keys work, leave the request half of its time for using them. */
     if (now < store->expires_at)
         call.deadline = now + MIN(call.deadline - now, store->expires_at - now) / 2;
@@ -70,7 +71,7 @@ static void renew(credentials *store, provider_call call)
         logger_say(store->log, "warning", "%s gives no S3 credentials: %s", store->from->name,
                    error.detail);
     store->failing = !ok;
-    now = clock_now();
+    now = store->clock();
     if (ok) {
         double life = MAX(fresh.lifetime, SHORTEST_LIFE_SECONDS);
         aws_keys_clear(&store->keys);
@@ -86,15 +87,15 @@ static void renew(credentials *store, provider_call call)
 bool credentials_get(aws_keys *keys, credentials *store, const provider_call *call,
                      api_error *error)
 {
-    struct timespec until = clock_after(MAX(call->deadline - clock_now(), 0));
+    struct timespec until = clock_after(MAX(call->deadline - store->clock(), 0));
     pthread_mutex_lock(&store->lock);
     /* One thread loads. The others wait for it only if the old keys have expired. */
-    if (!store->loading && clock_now() >= store->renew_at)
+    if (!store->loading && store->clock() >= store->renew_at)
         renew(store, *call);
-    while (store->loading && clock_now() >= store->expires_at &&
+    while (store->loading && store->clock() >= store->expires_at &&
            pthread_cond_timedwait(&store->loaded, &store->lock, &until) == 0)
         continue;
-    bool ok = clock_now() < store->expires_at;
+    bool ok = store->clock() < store->expires_at;
     if (ok)
         *keys = (aws_keys){g_strdup(store->keys.id), g_strdup(store->keys.secret),
                            g_strdup(store->keys.token), store->keys.lifetime};

@@ -7,8 +7,8 @@
 
 typedef struct credentials credentials;
 
-/* Loads nothing yet. */
-credentials *credentials_create(const provider *from, logger *log);
+/* Loads nothing yet. `clock` is clock_now, except in tests. */
+credentials *credentials_create(const provider *from, logger *log, double (*clock)(void));
 /* Accepts NULL. */
 void credentials_free(credentials *store);
 

@@ -62,7 +62,7 @@ s3_client *s3_client_create(const char *bucket, const backend_params *params, ap
         s3_client_free(client);
         return NULL;
     }
-    client->keys = from ? credentials_create(from, params->log) : NULL;
+    client->keys = from ? credentials_create(from, params->log, clock_now) : NULL;
     if (params->log)
         logger_say(params->log, "info", "bucket %s: %s%s", bucket,
                    from ? "credentials come from " : "no credentials, so requests are anonymous",
