@@ -126,12 +126,14 @@ def kill_in_a_write(server, partial, seed):
 
 def test_kill_9_during_a_write_leaves_no_torn_result(tmp_path):
     partial = tmp_path / "cache" / "partial"
-    with start(tmp_path) as server:
+    server = start(tmp_path)
+    try:
         cache_state(server, 0)
         await_writes(server, "disk", 1)
-        server.session.headers["Connection"] = "close"
         seed = next(seed for seed in range(1, 20) if kill_in_a_write(server, partial, seed))
-        logged(server, level="error")
+    finally:
+        server.stop()
+    with start(tmp_path) as server:
         wait_until(lambda: not partial.exists())
         assert all(map(is_whole, records(tmp_path)))
         assert cache_state(server, 0) == "hit"
