@@ -1,5 +1,7 @@
 # From the repository's root: docker build -f docker/Dockerfile -t imgwarp .
-FROM debian:12-slim AS build
+ARG BASE=debian:12-slim
+
+FROM $BASE AS build
 ARG DEBIAN_FRONTEND=noninteractive
 WORKDIR /src
 COPY docker/build-packages.txt docker/
@@ -9,7 +11,7 @@ COPY . .
 RUN ./dev package
 
 # The package knows which libraries the program needs. curl is for the health check.
-FROM debian:12-slim
+FROM $BASE
 ARG DEBIAN_FRONTEND=noninteractive
 COPY --from=build /src/build-package/imgwarp_*.deb /tmp/
 RUN apt-get update \

@@ -13,6 +13,8 @@ spec:
     metadata:
       labels: {app: imgwarp}
     spec:
+      # On EKS, name a service account whose role may read the bucket, in place of AWS keys.
+      # serviceAccountName: imgwarp
       automountServiceAccountToken: false
       enableServiceLinks: false # their variables would start with IMGWARP_, like the settings
       terminationGracePeriodSeconds: 145 # the pause below, --client-timeout and twice --timeout
