@@ -86,8 +86,9 @@ static json_t *add_description(describing *state, const output *out, warp_shape 
                   format_describe(is_result ? out->encoder.format : header->format)->name, "width",
                   shape.width, "height", shape.height, "channels", shape.channels, "depth",
                   shape.depth, "has_alpha", warp_has_alpha(shape.channels), "frames",
-                  is_result ? out->line.params.frames : header->frames, "orientation",
-                  is_result ? 1 : header->orientation);
+                  is_result && !output_has_pages(out, &work->image) ? out->line.params.frames
+                                                                    : header->frames,
+                  "orientation", is_result ? 1 : header->orientation);
     if (json_array_append_new(state->descriptions, description) == 0)
         return description;
     api_fail_memory(error);

@@ -13,12 +13,11 @@ typedef struct timed_source {
     api_error *error;
 } timed_source;
 
-bool input_open(input *in, job_context *context, const api_part *part, const json_t *options,
-                api_error *error)
+/* Takes over the decoder, which is NULL after a failure. */
+static bool adopt(input *in, job_context *context, decoder *dec, const json_t *options,
+                  api_error *error)
 {
-    const job_request *request = &context->request;
-    decoder_params params = {part->data, part->size, options, request->allowed, request->exec};
-    *in = (input){.context = context, .options = options, .dec = decoder_open(&params, error)};
+    *in = (input){.context = context, .options = options, .dec = dec};
     if (!in->dec)
         return false;
     const image_header *header = in->header = decoder_header(in->dec);
@@ -31,6 +30,23 @@ bool input_open(input *in, job_context *context, const api_part *part, const jso
     /* A frame of an animation is drawn over those before it. */
     int decoded = header->animated ? in->first_frame + 1 : 1;
     return context_check_pixels(context, "the image", header->shape, decoded, error);
+}
+
+bool input_open(input *in, job_context *context, const api_part *part, const json_t *options,
+                api_error *error)
+{
+    const job_request *request = &context->request;
+    decoder_params params = {part->data, part->size, options, request->allowed, request->exec};
+    return adopt(in, context, decoder_open(&params, error), options, error);
+}
+
+bool input_open_page(input *in, job_context *context, const input *document, int page,
+                     api_error *error)
+{
+    bool ok =
+        adopt(in, context, decoder_open_page(document->dec, page, error), document->options, error);
+    in->first_frame = page;
+    return ok;
 }
 
 bool input_open_image(input *in, job_context *context, api_error *error)
@@ -87,7 +103,8 @@ bool input_render_from(const warp_image *dst, input *in, const warp_source *sour
     }
     if (pass->as_decoded)
         timed.shrink_x = timed.shrink_y = 1;
-    warp_status status = warp_plan_render(pass->plan, dst, &timed, in->context->request.exec);
+    const warp_exec *exec = in->context->request.exec;
+    warp_status status = warp_plan_render(pass->plan, dst, &timed, exec);
     in->context->warnings |= in->header->warnings;
     if (link.failed)
         return false;

@@ -25,6 +25,9 @@ bool input_open(input *in, job_context *context, const api_part *part, const jso
                 api_error *error);
 /* The same for the request's image, with the spec's `input` and the frame store. */
 bool input_open_image(input *in, job_context *context, api_error *error);
+/* The same for one page of a file that is open. */
+bool input_open_page(input *in, job_context *context, const input *document, int page,
+                     api_error *error);
 void input_close(input *in);
 
 /* Warns if the file has more frames or pages than are kept, unless the request picked one. */
@@ -41,6 +44,8 @@ double input_hold_bytes(const input *in, double shrink);
  * of that description, whether it is held or streamed. */
 double input_decode_bytes(const input *in, double shrink);
 double render_scratch_bytes(const warp_plan *plan, warp_source source);
+/* A bound on decoding and rendering together, for a pass that has a sink. */
+double input_strips_bytes(const input *in, const warp_plan *plan, double shrink);
 
 /* Whether the store would take the frame as decoded for that shrink. */
 bool input_is_storable(const input *in, double shrink);

@@ -109,6 +109,7 @@ bool job_run(job_result *result, job *work, api_error *error)
     bool ok = work->methods->run(result, work->state, &work->context, error);
     result->warnings = work->context.warnings;
     result->decode_ms = work->context.decode_ms;
+    result->encode_ms = work->context.encode_ms;
     result->transform_ms = clock_ms() - start - result->decode_ms - result->encode_ms;
     return ok;
 }

@@ -2,9 +2,13 @@
 
 #include <math.h>
 
+#include "api/job/color_space.h"
 #include "api/job/estimate.h"
 #include "api/job/plan.h"
 #include "core/base/numbers.h"
+
+/* Input pixels to one output pixel, by area. Up to this, the input's detail is all still there. */
+#define LEAST_REDUCTION 1.1
 
 static const warp_color white = {255, 255, 255, 255}, transparent = {0};
 
@@ -15,10 +19,50 @@ bool output_blame(const output *out, api_error *error)
     return variant_blame(out->variant, error);
 }
 
-static bool plan_output(output *out, input *in, const json_t *variant, bool for_display,
-                        api_error *error)
+bool output_fit_format(output *out, warp_shape shape, api_error *error)
+{
+    const pipeline_params *params = &out->line.params;
+    encoder_fit_format(&out->encoder, shape, params->frames, params->context->request.accepted);
+    return encoder_check(&out->encoder, shape, params->frames, error) || output_blame(out, error);
+}
+
+bool output_needs_srgb(const output *out, warp_shape shape)
+{
+    return warp_has_alpha(shape.channels) && !format_describe(out->encoder.format)->has_alpha &&
+           !color_suits_any_profile(out->encoder.background);
+}
+
+bool output_prepare(output *out, rendering *made, const input *in, api_error *error)
+{
+    warp_shape shape = picture_shape(&made->pic);
+    if (!output_fit_format(out, shape, error) ||
+        (output_needs_srgb(out, shape) && !rendering_to_srgb(made, in, error)))
+        return false;
+    out->encoder.in_origin_profile = made->in_profile;
+    return true;
+}
+
+bool output_has_pages(const output *out, const input *in)
+{
+    return out->encoder.format == FORMAT_TIFF && !in->header->animated && in->header->frames > 1 &&
+           !json_is_number(json_object_get(in->options, "frames"));
+}
+
+static void tell_encoder_of_geometry(output *out)
+{
+    const warp_matrix *jacobian = &out->line.jacobian;
+    double a = jacobian->m[0][0], b = jacobian->m[0][1], c = jacobian->m[1][0],
+           d = jacobian->m[1][1];
+    out->encoder.reduced = fabs(a * d - b * c) > LEAST_REDUCTION;
+    out->encoder.axes_swapped = fabs(b) + fabs(c) > fabs(a) + fabs(d);
+}
+
+bool output_plan(output *out, input *in, int index, bool for_display, api_error *error)
 {
     const job_request *request = &in->context->request;
+    const json_t *variant =
+        index < 0 ? NULL : json_array_get(json_object_get(request->spec, "variants"), index);
+    *out = (output){.variant = index};
     const json_t *background = json_object_get(request->spec, "background");
     out->name = arg_text(variant, "name");
     encoder_params *encoder = &out->encoder;
@@ -42,10 +86,12 @@ static bool plan_output(output *out, input *in, const json_t *variant, bool for_
         for_display && ops.end == 0 && !variant && !arg_has(encoder->output, "format");
     params.frames = format->animates && !only_looks ? in->frame_count : 1;
     params.background = format->has_alpha ? transparent : white;
-    params.keep_profile = !for_display && !arg_is(encoder->output, "metadata", "strip");
+    params.keep_profile = !for_display && encoder_keeps_profile(encoder->output);
     if (!context_check_pixels(in->context, "the image", params.input, params.frames, error) ||
         !pipeline_plan(&out->line, &params, error))
         return false;
+    tell_encoder_of_geometry(out);
+    encoder_fit_format(encoder, out->line.output, params.frames, request->accepted);
     /* A drawing may be drawn larger than its header says. */
     warp_source source = decoder_describe(in->dec, pipeline_shrink(&out->line));
     return context_check_pixels(in->context, "the image as drawn", warp_image_shape(&source.image),
@@ -157,11 +203,9 @@ bool outputs_plan(output_set *set, input *in, bool for_display, api_error *error
 {
     const json_t *variants = json_object_get(in->context->request.spec, "variants");
     *set = (output_set){.in = in, .count = variants ? (int)json_array_size(variants) : 1};
-    for (int i = 0; i < set->count; i++) {
-        set->items[i].variant = variants ? i : -1;
-        if (!plan_output(&set->items[i], in, json_array_get(variants, i), for_display, error))
+    for (int i = 0; i < set->count; i++)
+        if (!output_plan(&set->items[i], in, variants ? i : -1, for_display, error))
             return false;
-    }
     if (set->count > 1)
         return plan_sharing(set, error);
     set->peak_bytes = estimate_from_decoder(&set->items[0].line, in);
@@ -192,9 +236,13 @@ static bool hold_decoded(pyramid *held, output_set *set, api_error *error)
 bool outputs_run(output_set *set, output_sink *deliver, void *opaque, api_error *error)
 {
     pyramid held = {0};
-    bool shares = set->count > 1;
+    bool shares = false;
+    for (int i = 0; i < set->count; i++)
+        shares |= set->count > 1 && !set->items[i].is_separate;
     bool ok = !shares || (set->trunk.steps ? hold_trunk : hold_decoded)(&held, set, error);
     for (int i = 0; ok && i < set->count; i++) {
+        if (set->items[i].is_separate)
+            continue;
         rendering result;
         ok = pipeline_run(&result, &set->items[i].line, set->in, shares ? &held : NULL, error) &&
              deliver(opaque, i, &result, error);

@@ -11,7 +11,24 @@ typedef struct output {
     int variant;      /* or -1 */
     encoder_params encoder;
     pipeline line;
+    bool is_separate; /* the caller makes it in its own way, so outputs_run passes over it */
 } output;
+
+/* Plans one output by itself: the variant at `index`, or the spec's only one for -1. Free its
+ * `line` after a failure too. */
+bool output_plan(output *out, input *in, int index, bool for_display, api_error *error);
+
+/* Settles `format: auto` for a result of that shape, and refuses what the format cannot hold. */
+bool output_fit_format(output *out, warp_shape shape, api_error *error);
+
+/* Whether the encoder would put a colour under the pixels that is wrong outside sRGB. */
+bool output_needs_srgb(const output *out, warp_shape shape);
+
+/* Makes a rendering and the encoder's parameters ready for each other. */
+bool output_prepare(output *out, rendering *made, const input *in, api_error *error);
+
+/* Whether it is a TIFF that keeps the input's several pages. */
+bool output_has_pages(const output *out, const input *in);
 
 typedef struct output_set {
     input *in;

@@ -33,6 +33,15 @@ warp_splat_params pipeline_splat(const pipeline *line, const step *forward)
                                arg_bool(line->params.context->request.spec, "linear")};
 }
 
+bool pipeline_converts_first(const pipeline *line, const warp_image *source)
+{
+    const step *first = line->steps;
+    bool enlarges =
+        (double)first->output.width * first->output.height > (double)source->width * source->height;
+    return line->params.in_profile &&
+           (first->needs_srgb || (enlarges && !line->params.keep_profile));
+}
+
 bool pipeline_detects_first(const pipeline *line)
 {
     return line->pending.detector && line->pending.step == 0;

@@ -57,6 +57,7 @@ typedef struct pipeline {
     int step_count;
     warp_shape output;
     warp_shape unreduced; /* what the operations give, before the reduction to a preview */
+    warp_matrix jacobian; /* how a step in the output moves in the input, near the centre */
     pending_detection pending;
     bool provisional;  /* the output's size depends on the content */
     double peak_bytes; /* a bound, without what the first step takes to read its source */
@@ -70,6 +71,10 @@ warp_splat_params pipeline_splat(const pipeline *line, const step *forward);
 
 /* What the first step lets its source be reduced by. */
 double pipeline_shrink(const pipeline *line);
+
+/* Whether the source goes to sRGB before the first step. Colours are converted on its smaller side,
+ * if it allows both. */
+bool pipeline_converts_first(const pipeline *line, const warp_image *source);
 
 /* Whether a detector has to run before the first step. */
 bool pipeline_detects_first(const pipeline *line);

@@ -1,5 +1,6 @@
 #include "api/job/plan.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <warp/splat.h>
 
@@ -40,8 +41,20 @@ static void finish_step(planner *state, step *made)
     state->shape = state->line->output = made->output;
 }
 
+static void track_jacobian(pipeline *line, const warp_stage *stage)
+{
+    double x = stage->width / 2.0, y = stage->height / 2.0;
+    double xs[] = {x, x + 1, x}, ys[] = {y, y, y + 1};
+    warp_stage_backward(stage, xs, ys, 3);
+    warp_matrix local = {
+        {{xs[1] - xs[0], xs[2] - xs[0], 0}, {ys[1] - ys[0], ys[2] - ys[0], 0}, {0, 0, 1}}};
+    if (isfinite(xs[0] + xs[1] + xs[2]))
+        line->jacobian = warp_matrix_then(local, line->jacobian);
+}
+
 static void add_permutation(planner *state, warp_stage stage)
 {
+    track_jacobian(state->line, &stage);
     fusion_add(&state->run, &(op_geometry){.stages = {stage}, .stage_count = 1});
     state->shape.width = stage.width;
     state->shape.height = stage.height;
@@ -156,6 +169,8 @@ static bool plan_geometric(planner *state, const op_def *def, int position, api_
     if (!geometry_cache_get(&geometry, line->params.context, def, &call, error) ||
         (geometry.detector && !note_detection(state, &geometry, position, error)))
         return false;
+    for (int i = 0; i < geometry.stage_count; i++)
+        track_jacobian(line, &geometry.stages[i]);
     if (geometry.method != OP_BACKWARD) {
         if (!close_run(state, position, error) ||
             !check_size(state, geometry.stages[0].width, geometry.stages[0].height, error))
@@ -223,6 +238,7 @@ bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *err
         .params = *params,
         .steps = calloc(2 + MAX_STEPS_AN_OP * (ops->end - ops->first), sizeof *line->steps),
         .output = params->input,
+        .jacobian = warp_matrix_identity(),
     };
     if (!line->steps)
         return api_fail_memory(error);

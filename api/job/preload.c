@@ -6,7 +6,7 @@
 #include "api/job/methods.h"
 
 /* One shrink for each of the decoder's reductions, the likeliest to be needed first. */
-static const double shrinks[] = {6, 3, 1, 16};
+static const double shrinks[] = {9.5, 4.75, 1, 32};
 #define SHRINK_COUNT (sizeof shrinks / sizeof *shrinks)
 
 static bool is_wanted(const input *in, double shrink)

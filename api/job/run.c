@@ -26,16 +26,6 @@ bool rendering_to_srgb(rendering *result, const input *in, api_error *error)
     return true;
 }
 
-/* Colours are converted on the smaller side of the first resampling, if it allows both. */
-static bool converts_first(const pipeline *line, const warp_image *source)
-{
-    const step *first = line->steps;
-    bool enlarges =
-        (double)first->output.width * first->output.height > (double)source->width * source->height;
-    return line->params.in_profile &&
-           (first->needs_srgb || (enlarges && !line->params.keep_profile));
-}
-
 static bool read_frames(rendering *result, const pipeline *line, frame_source from,
                         api_error *error)
 {
@@ -52,7 +42,7 @@ static bool read_frames(rendering *result, const pipeline *line, frame_source fr
             source = (warp_source){.image = from.pic->frames[i]};
         else if (from.held && !pyramid_source(&source, from.held, i, pass.shrink, error))
             return false;
-        pass.to_srgb = converts_first(line, &source.image);
+        pass.to_srgb = pipeline_converts_first(line, &source.image);
         if (from.pic || from.held ? !input_render_from(frame, from.in, &source, &pass, error)
                                   : !input_render(frame, from.in, i, &pass, error))
             return false;

@@ -133,6 +133,7 @@ typedef struct op_def {
      * ones become one look-up. `pic` holds the pixels before the whole look-up, so a histogram of
      * the operation's input is theirs, passed through the curve as it arrives. */
     bool (*curve)(const op_curve *curve, const picture *pic, const op_call *call, api_error *error);
+    bool curve_is_fixed; /* `curve` never reads `pic` */
     /* For one with both `curve` and `apply`: which of them this call needs. */
     bool (*is_curve)(const op_call *call);
 

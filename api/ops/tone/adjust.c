@@ -59,6 +59,7 @@ const op_def adjust_op = {
     .args = args,
     .example = "{\"contrast\": 1.15, \"saturation\": 1.6, \"hue\": -30}",
     .curve = curve,
+    .curve_is_fixed = true,
     .is_curve = is_curve,
     .apply = apply,
 };

@@ -175,6 +175,7 @@ const op_def curves_op = {
                "\"blue\": [[0, 60], [255, 190]]}",
     .check = check,
     .curve = curve,
+    .curve_is_fixed = true,
     .is_curve = is_curve,
     .apply = apply,
     .output_channels = output_channels,

@@ -22,6 +22,7 @@ const op_def gamma_op = {
     .args = args,
     .example = "{\"value\": 0.5}",
     .curve = curve,
+    .curve_is_fixed = true,
     .is_curve = curve_is_per_channel,
     .apply = curve_apply_alone,
     .scratch_bytes = curve_scratch_bytes,

@@ -1,0 +1,43 @@
+"""The source tree: includes point one way among folders and among files."""
+import collections
+import graphlib
+import pathlib
+import re
+
+import pytest
+
+from harness import ROOT
+
+# Lowest first. A folder may include those before it.
+ORDER = ["core", *(f"api/{name}" for name in "base args codec analysis detect ops spec points "
+                                             "job describe".split()),
+         *(f"server/{name}" for name in "web base observe work cache sources config process "
+                                        "engine jobs service http routes cli main".split())]
+SOURCES = [path.relative_to(ROOT) for top in ("core", "api", "server")
+           for path in (ROOT / top).rglob("*.[ch]")]
+
+
+def included_by(path):
+    text = (ROOT / path).read_text()
+    return [pathlib.Path(name) for name in re.findall(r'#include "((?:core|api|server)/.*)"', text)]
+
+
+def layer(path):
+    return "core" if path.parts[0] == "core" else "/".join(path.with_suffix("").parts[:2])
+
+
+def test_folders_include_only_those_below_them():
+    assert {layer(path) for path in SOURCES} == set(ORDER)
+    assert [f"{path} includes {header}" for path in SOURCES for header in included_by(path)
+            if ORDER.index(layer(header)) > ORDER.index(layer(path))] == []
+
+
+@pytest.mark.parametrize("folder", ["api/job", "api/codec"])
+def test_no_files_include_each_other_in_a_circle(folder):
+    """A source file and its header count as one."""
+    uses = collections.defaultdict(set)
+    for path in (path for path in SOURCES if path.is_relative_to(folder)):
+        module = path.with_suffix("")
+        uses[module] |= {header.with_suffix("") for header in included_by(path)} - {module}
+    assert len(uses) > 10
+    graphlib.TopologicalSorter(uses).prepare()  # its CycleError lists the circle
