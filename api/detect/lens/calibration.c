@@ -14,8 +14,10 @@ static const double FOCAL_GUESSES[] = {0.25, 0.5, 1, 3};
 /* In diagonals: an rms that is never held against a view, and one that no camera may have. */
 #define FAIR_RMS 0.001
 #define MAX_RMS 0.004
-/* A view is left out if its rms is this many times that of the rest. */
-#define OUTLIER_RATIO 5
+/* A view is left out if its rms is this many times that of the rest. One that is beyond MAX_RMS
+ * drags the rest along, and need not stand out as far. */
+#define OUTLIER_RATIO 8
+#define GROSS_OUTLIER_RATIO 2.5
 /* In degrees, between the two boards that face most differently. */
 #define MIN_TILT 5
 /* The most that the focal length and the centre may be uncertain by, in focal lengths. */
@@ -88,7 +90,8 @@ static bool drop_outlier(calibrator *c)
     }
     double own = sqrt(worst->error / worst->visible);
     double rest = sqrt((error - worst->error) / (corners - worst->visible));
-    if (fit->count <= MIN_VIEWS || !(own > OUTLIER_RATIO * rest && own > FAIR_RMS * c->diagonal))
+    double ratio = own > MAX_RMS * c->diagonal ? GROSS_OUTLIER_RATIO : OUTLIER_RATIO;
+    if (fit->count <= MIN_VIEWS || !(own > ratio * rest && own > FAIR_RMS * c->diagonal))
         return false;
     *worst = fit->views[--fit->count];
     return true;

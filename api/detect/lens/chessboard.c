@@ -13,6 +13,8 @@
 #define MAX_PIXELS 3.2e6
 #define MAX_SEEDS 300 /* at each level */
 #define MIN_VISIBLE 0.85
+/* The most that a square varies within itself, as a share of its contrast with the next. */
+#define MAX_SHADING 0.6
 /* The cosine of the angle within which two directions count as one. */
 #define PARALLEL 0.95
 /* What the renderer needs to halve a picture. */
@@ -27,6 +29,11 @@ typedef struct board_search {
     bool spent[MAX_SADDLES];     /* part of a lattice that was not the board */
     int count;
 } board_search;
+
+static warp_point between(warp_point a, warp_point b, double share)
+{
+    return (warp_point){a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
+}
 
 static bool is_along(warp_point unit, warp_point direction, double length)
 {
@@ -83,13 +90,43 @@ static bool is_inside(const lattice *l, const warp_image *image)
     return true;
 }
 
+/* Whether the square to the right of and below a site is of one shade, up to near its sides. */
+static bool is_plain(const lattice *l, int x, int y, const warp_image *image)
+{
+    const lattice_site *upper = &l->sites[y][x], *lower = &l->sites[y + 1][x];
+    if (!upper[0].found || !upper[1].found || !lower[0].found || !lower[1].found)
+        return false;
+    double low = INFINITY, high = -INFINITY;
+    for (int row = 1; row <= 4; row++)
+        for (int column = 1; column <= 4; column++) {
+            warp_point p =
+                between(between(upper[0].corner.at, upper[1].corner.at, column / 5.0),
+                        between(lower[0].corner.at, lower[1].corner.at, column / 5.0), row / 5.0);
+            double shade = grey_at(image, p.x, p.y);
+            low = min_double(shade, low);
+            high = max_double(shade, high);
+        }
+    return high - low < MAX_SHADING * fabs(upper->corner.contrast);
+}
+
+/* Chance crossings in a photo or in text can make a small lattice, but not of plain squares. */
+static bool has_plain_squares(const lattice *l, const warp_image *image)
+{
+    int plain = 0;
+    for (int y = l->box.y; y < l->box.y + l->box.height - 1; y++)
+        for (int x = l->box.x; x < l->box.x + l->box.width - 1; x++)
+            plain += is_plain(l, x, y, image);
+    return 2 * plain > (l->box.width - 1) * (l->box.height - 1);
+}
+
 /* Notes the lattice in the finding if it is a board. */
 static void judge(board_search *s)
 {
     warp_box box = s->lattice.box;
     chessboard_size seen = {max_int(box.width, box.height), min_int(box.width, box.height)};
     double visible = (double)lattice_count(&s->lattice, box) / (box.width * box.height);
-    if (seen.rows < CHESSBOARD_MIN_SIDE || visible < MIN_VISIBLE)
+    if (seen.rows < CHESSBOARD_MIN_SIDE || visible < MIN_VISIBLE ||
+        !has_plain_squares(&s->lattice, &s->map.levels[0]))
         return;
     chessboard_finding *f = s->finding;
     f->found = seen.columns == max_int(s->size.columns, s->size.rows) &&

@@ -11,6 +11,7 @@
 /* A corner is first looked for at a level where its squares are no narrower than this. */
 #define SEARCH_SIDE 10
 #define MAX_STEPS 12
+#define SCAN_STEPS 24
 #define MIN_CONTRAST 6
 #define MAX_UNEVENNESS 1.1
 
@@ -144,7 +145,7 @@ static bool locate_within(junction *j, const mipmap *map, double share)
 {
     junction part = {
         .at = j->at, .across = scaled(j->across, share), .down = scaled(j->down, share)};
-    if (!(narrowness(part.across, part.down) > MIN_RADIUS / share))
+    if (!(narrowness(part.across, part.down) > (share < 1 ? 2.5 : 1) * MIN_RADIUS))
         return false;
     int level = level_for(&part, map, SEARCH_SIDE);
     window w = window_at(&part, map, level);
@@ -160,16 +161,45 @@ static bool locate_within(junction *j, const mipmap *map, double share)
            near / j->contrast > 0.2 && near / j->contrast < 2;
 }
 
+/* Moves `at` to the place nearby that is most like a corner on the scale of a few pixels. */
+static void scan_nearby(junction *j, const mipmap *map, double reach, double depth)
+{
+    window w = window_at(j, map, 0);
+    warp_point guess = j->at;
+    double best = 0, spacing = max_double(reach / SCAN_STEPS, 1);
+    int steps = (int)(reach / spacing);
+    for (int y = -steps; y <= steps; y++)
+        for (int x = -steps; x <= steps; x++) {
+            w.at = (warp_point){guess.x + x * spacing, guess.y + y * spacing};
+            double unevenness = 0, contrast = fabs(contrast_at(&unevenness, &w, depth));
+            if (contrast * (1 - unevenness) > best) {
+                best = contrast * (1 - unevenness);
+                j->at = w.at;
+            }
+        }
+}
+
 bool junction_locate(junction *j, const mipmap *map)
 {
-    /* A smaller window still fits by the picture's edge, and sees less of a patch of glare. */
-    return locate_within(j, map, 1) || locate_within(j, map, 0.4);
+    warp_point guess = j->at;
+    /* A smaller window sees less of a patch of glare. */
+    if (locate_within(j, map, 1) || locate_within(j, map, 0.4))
+        return true;
+    /* By the picture's edge only a tiny window fits, and that needs a closer guess. */
+    double side = narrowness(j->across, j->down), share = 1.5 * SEARCH_SIDE / side;
+    if (!(share < 1) || grey_contains(&map->levels[0], guess, 0.3 * side))
+        return false;
+    j->at = guess;
+    scan_nearby(j, map, 0.25 * side, 0.17 * share);
+    return locate_within(j, map, share);
 }
 
 bool junction_polish(junction *j, const mipmap *map)
 {
     /* Very large squares are blurred over many pixels, so they need a window to match. */
     int level = level_for(j, map, 4 * MAX_RADIUS);
+    while (level && !grey_contains(&map->levels[0], j->at, ldexp(2 * MIN_RADIUS, level)))
+        level--;
     window w = window_at(j, map, level);
     if (!settle(&w, true, max_double(0.1 * narrowness(w.across, w.down), 1), 0.002))
         return false;
