@@ -48,7 +48,7 @@ uint64_t cache_entry_cost(const cache_entry *entry)
 /* With the lock held, after `loans` or `caches` has changed. */
 static void update_charge(cache_entry *entry)
 {
-    bool due = entry->loans && !entry->caches;
+    bool due = entry->loans && (!entry->caches || !entry->sent_once);
     if (due && !entry->charged)
         budget_charge_job(entry->memory, entry->result.body.size);
     else if (!due && entry->charged)
@@ -56,10 +56,10 @@ static void update_charge(cache_entry *entry)
     entry->charged = due;
 }
 
-static void add_holders(cache_entry *entry, int *holders, int change)
+static void add_caches(cache_entry *entry, int change)
 {
     pthread_mutex_lock(&entry->lock);
-    *holders += change;
+    entry->caches += change;
     update_charge(entry);
     pthread_mutex_unlock(&entry->lock);
 }
@@ -77,7 +77,11 @@ cache_entry *cache_entry_lend(cache_entry *entry, budget *memory)
 void cache_entry_return(void *entry)
 {
     cache_entry *lent = entry;
-    add_holders(lent, &lent->loans, -1);
+    pthread_mutex_lock(&lent->lock);
+    if (--lent->loans == 0)
+        lent->sent_once = true;
+    update_charge(lent);
+    pthread_mutex_unlock(&lent->lock);
     cache_entry_release(lent);
 }
 
@@ -89,7 +93,7 @@ static void on_found(void *entry)
 static void on_removed(void *value)
 {
     cache_entry *entry = value;
-    add_holders(entry, &entry->caches, -1);
+    add_caches(entry, -1);
     cache_entry_release(entry);
 }
 
@@ -113,7 +117,7 @@ cache_entry *cache_find(cache *results, const digest *key)
 
 void cache_keep(cache *results, cache_entry *entry)
 {
-    add_holders(entry, &entry->caches, 1);
+    add_caches(entry, 1);
     lru_put(results->entries, &entry->key, cache_entry_retain(entry), cache_entry_cost(entry));
 }
 

@@ -21,7 +21,7 @@ typedef struct cache_entry {
     pthread_mutex_t lock; /* for what follows */
     int loans, caches;    /* how many responses, and how many caches, hold it */
     budget *memory;
-    bool charged;
+    bool charged, sent_once;
 } cache_entry;
 
 /* Takes over the result's body. The caller holds the one reference. */
@@ -29,8 +29,8 @@ cache_entry *cache_entry_create(const digest *key, const job_result *result);
 cache_entry *cache_entry_retain(cache_entry *entry);
 void cache_entry_release(cache_entry *entry);
 
-/* Takes a reference for a response. While an entry is lent and not in the cache, the budget counts
- * its body, once; otherwise slow clients could hold any amount of memory. */
+/* Takes a reference for a response. So that slow clients cannot hold any amount of memory, the
+ * budget counts a lent body, once, while it is sent for the first time or is not in the cache. */
 cache_entry *cache_entry_lend(cache_entry *entry, budget *memory);
 /* Ends a loan, and releases its reference. */
 void cache_entry_return(void *entry);

@@ -79,12 +79,15 @@ TEST(a_borrowed_entry_outlives_the_cache)
     cache_entry_release(entry);
 }
 
-TEST(a_result_being_sent_counts_once_it_is_evicted)
+TEST(a_result_being_sent_counts_when_new_or_evicted)
 {
     budget *memory = budget_create(1000);
     cache *results = cache_create(cost_of(100));
     cache_entry *entry = make_entry(7, 100);
     cache_keep(results, entry);
+    cache_entry_lend(entry, memory);
+    assert_int_equal(budget_unused(memory), 900);
+    cache_entry_return(entry);
     cache_entry_lend(entry, memory);
     cache_entry_lend(entry, memory);
     cache_entry_release(entry);
@@ -160,7 +163,7 @@ int main(void)
         cmocka_unit_test(evicts_the_least_recently_used),
         cmocka_unit_test(an_entry_one_byte_too_large_evicts_nothing),
         cmocka_unit_test(a_borrowed_entry_outlives_the_cache),
-        cmocka_unit_test(a_result_being_sent_counts_once_it_is_evicted),
+        cmocka_unit_test(a_result_being_sent_counts_when_new_or_evicted),
         cmocka_unit_test(threads_get_the_right_bytes_within_the_bound),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
