@@ -1,10 +1,13 @@
 pkg_check_modules(SERVER_DEPS REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.73 libcrypto libseccomp hiredis
-  libcurl>=7.75)
+  libcurl>=7.75 fontconfig)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
 add_library(imgwarp_server STATIC ${sources})
 target_link_libraries(imgwarp_server PUBLIC imgwarp_api PkgConfig::SERVER_DEPS Threads::Threads)
+if(IMGWARP_SANITIZE)
+  target_compile_definitions(imgwarp_server PUBLIC IMGWARP_SANITIZED)
+endif()
 
 set(web ${CMAKE_CURRENT_SOURCE_DIR}/web)
 set(sample ${PROJECT_SOURCE_DIR}/docs/images/sample.jpg)

@@ -3,8 +3,10 @@
 
 #include "server/cli/command.h"
 #include "server/cli/terminal.h"
+#include "server/engine/engine_main.h"
+#include "server/engine/protocol.h"
 #include "server/process/allocator.h"
-#include "server/process/chatter.h"
+#include "server/process/stderr_filter.h"
 
 static const command *const commands[] = {
     &serve_command,  &run_command, &info_command, &compare_command,
@@ -83,8 +85,10 @@ static int help_or_execute(const command *chosen, char *const *arguments)
 int main(int argc, char **argv)
 {
     allocator_init();
-    chatter_silence();
+    stderr_filter_install();
     const char *name = argc > 1 ? argv[1] : "";
+    if (strcmp(name, ENGINE_ARGUMENT) == 0)
+        return engine_main();
     if (is_help(name) || strcmp(name, "help") == 0) {
         print_overview(stdout);
         return EXIT_SUCCESS;

@@ -4,77 +4,171 @@
 
 #include "server/cache/disk.h"
 #include "server/cache/redis.h"
-#include "server/sources/sources.h"
-#include "server/work/order.h"
+#include "server/jobs/named_parts.h"
 
 #define WRITERS 4
-#define REMEMBERED_RECIPES 8192
+#define REMEMBERED_EDITS 8192
+/* A job that fits its window is not copied again. The windows come on top of --memory-limit, so
+ * together they get a small share of it. */
+#define SMALLEST_WINDOW (64 << 10)
+#define LARGEST_WINDOW (4 << 20)
+#define LIMIT_PER_WINDOW_BYTE 32
 
-static tiers *start_tiers(const service *parts)
+static bool fail_resources(api_error *error)
 {
-    const config *settings = parts->settings;
+    return api_fail(error, 500, "no_resources", "the system allows too few threads or open files");
+}
+
+/* For originals and decoded frames together. */
+static uint64_t spare_capacity(const config *settings)
+{
+    return MIN(settings->cache_size, settings->memory_limit / 4);
+}
+
+static engine_setup engine_setup_of(const config *settings)
+{
+    uint64_t window = settings->memory_limit / LIMIT_PER_WINDOW_BYTE / settings->workers;
+    return (engine_setup){
+        .workers = settings->workers,
+        .simd = settings->simd,
+        .allowed_formats = settings->allowed_formats,
+        .max_pixels = settings->max_pixels,
+        .memory_limit = settings->memory_limit,
+        .largest_frame = spare_capacity(settings) / 2,
+        .window_size =
+            CLAMP(window / SMALLEST_WINDOW * SMALLEST_WINDOW, SMALLEST_WINDOW, LARGEST_WINDOW),
+    };
+}
+
+/* Frames get what the budget has to spare and the originals have left. */
+static void limit_frames(void *opaque)
+{
+    const service *self = opaque;
+    uint64_t unused = budget_unused(self->memory), kept = source_cache_bytes(self->originals);
+    uint64_t spare = MIN(spare_capacity(self->settings), unused);
+    supervisor_limit_frames(self->engine, spare - MIN(spare, kept));
+}
+
+static bool start_tiers(service *self, api_error *error)
+{
+    const config *settings = self->settings;
     tiers_params params = {
-        .patience = settings->cache_timeout, .memory = parts->memory, .output = parts->logger};
+        .timeout = settings->cache_timeout, .memory = self->memory, .output = self->log};
     if (settings->cache_size && settings->data_dir && settings->disk_cache_size) {
         char *folder = g_build_filename(settings->data_dir, "cache", NULL);
         params.places[0] = disk_tier_create(folder, settings->disk_cache_size);
         g_free(folder);
     }
     if (settings->cache_size && *settings->redis.host)
-        params.places[1] =
-            redis_tier_create(&settings->redis, settings->redis_ttl, params.patience);
-    return tiers_create(&params);
+        params.places[1] = redis_tier_create(&settings->redis, settings->redis_ttl, params.timeout);
+    self->tiers = tiers_create(&params);
+    return self->tiers || fail_resources(error);
 }
 
-bool service_start(service *parts, const config *settings, board *shared, api_error *error)
+static bool start_sources(service *self, api_error *error)
 {
-    *parts = (service){
+    const config *settings = self->settings;
+    sources_params params = {
+        .locations = settings->sources,
+        .data_dir = settings->data_dir,
+        .timeout = settings->source_timeout,
+        .revalidate_after = settings->revalidate_after,
+        .stale_if_error = settings->stale_if_error,
+        .instance_metadata = settings->aws_instance_metadata,
+        .max_upload = settings->max_upload,
+        .memory_limit = settings->memory_limit,
+        .uploads_size = settings->uploads_size,
+        .remember = settings->cache_size != 0,
+        .memory = self->memory,
+        .originals = self->originals,
+        .box = self->box,
+        .log = self->log,
+    };
+    self->sources = sources_create(&params, error);
+    return self->sources != NULL;
+}
+
+static bool start_engine(service *self, api_error *error)
+{
+    engine_setup setup = engine_setup_of(self->settings);
+    self->engine = supervisor_create(&setup, self->log, error);
+    if (self->engine)
+        budget_watch(self->memory, limit_frames, self);
+    return self->engine != NULL;
+}
+
+static bool start_jobs(service *self, api_error *error)
+{
+    const config *settings = self->settings;
+    self->jobs = job_queue_create(&(job_queue_params){
+        .dispatch = {self->engine, self->strikes, self->memory, engine_setup_of(settings),
+                     settings->timeout, settings->stuck_after},
+        .queue_limit = settings->queue,
+        .results = settings->cache_size ? self->results : NULL,
+        .tiers = self->tiers,
+        .box = self->box,
+    });
+    return self->jobs || fail_resources(error);
+}
+
+static void retain_box(void *box)
+{
+    (void)g_atomic_rc_box_acquire(box);
+}
+
+bool service_start(service *self, const config *settings, api_error *error)
+{
+    *self = (service){
         .settings = settings,
-        .board = shared,
-        .logger = logger_create(STDERR_FILENO),
+        .log = logger_create(STDERR_FILENO),
         .metrics = metrics_create(),
         .memory = budget_create(settings->memory_limit),
-        .results = cache_create(settings->cache_size),
         .box = mailbox_create(),
-        .workers = pool_create(settings->workers, settings->queue),
-        .spec_readers = pool_create(1, settings->workers + settings->queue),
+        .results = cache_create(settings->cache_size),
+        .strikes = quarantine_create(),
+        .parts = named_parts_load(settings->parts, error),
+        .parsers = pool_create(1, settings->workers + settings->queue),
         .writers = pool_create(WRITERS, settings->workers + settings->queue),
-        .recipes = memo_create(settings->cache_size ? REMEMBERED_RECIPES : 0, sizeof(order_recipe)),
+        .edits = lru_create((lru_params){settings->cache_size ? REMEMBERED_EDITS : 0, retain_box,
+                                         g_atomic_rc_box_release}),
     };
-    parts->spare =
-        shelf_create(MIN(settings->cache_size, settings->memory_limit / 4), parts->memory);
-    parts->tiers = parts->logger ? start_tiers(parts) : NULL;
-    parts->flights = flights_create(&(flights_params){
-        .workers = parts->workers,
-        .box = parts->box,
-        .results = settings->cache_size ? parts->results : NULL,
-        .timeout = settings->timeout,
-        .simd = settings->simd,
-        .backing = tiers_backing(parts->tiers),
-    });
-    if (!parts->logger || !parts->tiers || !parts->box || !parts->workers || !parts->spec_readers ||
-        !parts->writers)
-        return api_fail(error, 500, "no_resources",
-                        "the system allows too few threads or open files");
-    parts->sources = sources_create(parts, error);
-    return parts->sources != NULL;
+    self->originals = source_cache_create(spare_capacity(settings) / 2, self->memory);
+    if (!self->parts)
+        return false;
+    if (!self->log || !self->box || !self->parsers || !self->writers)
+        return fail_resources(error);
+    named_parts_check_presets(self->parts, settings->presets, self->log);
+    return start_engine(self, error) && start_tiers(self, error) && start_sources(self, error) &&
+           start_jobs(self, error);
 }
 
-void service_stop(service *parts)
+bool service_stop(service *self)
 {
-    pool_free(parts->spec_readers);
-    pool_free(parts->workers);
-    parts->workers = NULL; /* what is still in the mailbox must start nothing */
-    pool_free(parts->writers);
-    sources_stop(parts->sources);
-    tiers_free(parts->tiers);
-    mailbox_free(parts->box);
-    flights_free(parts->flights);
-    sources_free(parts->sources);
-    memo_free(parts->recipes);
-    shelf_free(parts->spare);
-    cache_free(parts->results);
-    budget_free(parts->memory);
-    metrics_free(parts->metrics);
-    logger_free(parts->logger);
+    bool clean = !self->engine || supervisor_stop(self->engine);
+    pool_free(self->parsers);
+    job_queue_stop(self->jobs);
+    pool_free(self->writers);
+    sources_stop(self->sources);
+    tiers_free(self->tiers);
+    mailbox_free(self->box);
+    budget_watch(self->memory, NULL, NULL);
+    job_queue_free(self->jobs);
+    supervisor_free(self->engine);
+    quarantine_free(self->strikes);
+    sources_free(self->sources);
+    lru_free(self->edits);
+    if (self->parts)
+        g_array_unref(self->parts);
+    source_cache_free(self->originals);
+    cache_free(self->results);
+    budget_free(self->memory);
+    metrics_free(self->metrics);
+    logger_free(self->log);
+    return clean;
+}
+
+void service_expire(const service *self, double now)
+{
+    job_queue_expire(self->jobs, now);
+    sources_expire(self->sources, now);
 }

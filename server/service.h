@@ -1,38 +1,39 @@
-/* The long-lived parts of the serving process. Each is used through its own interface, whose header
- * says which threads may; the struct itself is constant once made. */
+/* The long-lived parts of the front, made and joined in one place. Only the routes see the whole:
+ * each part is given the others that it needs. The struct is constant once started. */
 #ifndef SERVER_SERVICE_H
 #define SERVER_SERVICE_H
 
-#include "server/base/memo.h"
-#include "server/cache/tiers.h"
+#include "server/base/lru.h"
 #include "server/config/config.h"
-#include "server/observe/logger.h"
+#include "server/jobs/job_queue.h"
 #include "server/observe/metrics.h"
-#include "server/process/board.h"
-#include "server/sources/shelf.h"
-#include "server/work/budget.h"
-#include "server/work/flights.h"
+#include "server/sources/sources.h"
 
 typedef struct service {
     const config *settings;
-    board *board;
-    logger *logger;
+    logger *log;
     metrics *metrics;
     budget *memory;
+    mailbox *box;
     cache *results;
     tiers *tiers;
-    mailbox *box;
-    pool *workers;
-    pool *spec_readers; /* for long specs, so that a cache hit never waits behind image jobs */
-    flights *flights;
-    struct sources *sources;
-    shelf *spare;
+    source_cache *originals;
+    sources *sources;
+    supervisor *engine;
+    quarantine *strikes;
+    job_queue *jobs;
+    GArray *parts; /* the hashed_parts of --part */
+    pool *parsers; /* for long specs and data: URLs, so that a cache hit never waits behind jobs */
     pool *writers; /* of uploads */
-    memo *recipes; /* order_recipes, by the hash of their wording */
+    lru *edits;    /* what queries have meant, in counted boxes, by the hash of their spelling */
 } service;
 
 /* It needs service_stop even when it fails. */
-bool service_start(service *parts, const config *settings, board *shared, api_error *error);
-void service_stop(service *parts);
+bool service_start(service *self, const config *settings, api_error *error);
+/* False if the engine exited with an error. */
+bool service_stop(service *self);
+
+/* Call it often, on the network thread: it answers the requests that wait for overdue work. */
+void service_expire(const service *self, double now);
 
 #endif

@@ -1,81 +1,91 @@
+#include <signal.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
-#include "api/codec/codec.h"
 #include "server/cli/command.h"
+#include "server/engine/sandbox.h"
 #include "server/http/daemon.h"
 #include "server/http/listener.h"
 #include "server/process/allocator.h"
-#include "server/process/sandbox.h"
-#include "server/process/supervisor.h"
+#include "server/routes/routes.h"
 
-/* What the supervisor sets up once, for every serving process. */
-typedef struct inheritance {
-    const config *settings;
-    socket_address address;
-    int listener;
-    board *board;
-    bool sandboxed;
-} inheritance;
-
-static void announce(logger *output, const inheritance *given)
+/* The network thread reads SIGTERM and SIGINT from a descriptor. Call it before any thread starts,
+ * so that all of them inherit the mask. */
+static void set_up_signals(void)
 {
-    const config *settings = given->settings;
-    if (board_restarts(given->board)) {
-        logger_say(output, "error", "restarted: the serving process %s",
-                   board_last_cause(given->board));
-        return;
-    }
-    if (!address_is_loopback(&given->address) && !settings->api_keys->len)
-        logger_say(output, "warning",
-                   "anyone who can reach this address can use the server; set --api-key");
-    if (!given->sandboxed)
-        logger_say(output, "warning", "seccomp is not available: running programs is not blocked");
-    char address[ADDRESS_TEXT_SIZE];
-    address_text(address, (const struct sockaddr *)&given->address.storage);
-    logger_say(output, "info", "listening on http://%s (workers: %d, instruction set: %s)", address,
-               settings->workers, warp_simd_name(warp_simd_resolve(settings->simd)));
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    sigprocmask(SIG_BLOCK, &signals, NULL);
+    signal(SIGCHLD, SIG_DFL); /* if it came ignored, the engine would leave no status */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file sizes is then an error, like a full disk */
 }
 
-static int serve_in_child(void *opaque)
+static void announce(logger *log, const config *settings, const socket_address *address,
+                     unsigned protections)
 {
-    const inheritance *given = opaque;
-    api_error error;
-    /* A quarter of the limit is left for what jobs touch before a purge catches up. */
-    allocator_start_purging(given->settings->memory_limit / 4 * 3 + given->settings->cache_size);
-    if (!job_engine_init(PROGRAM_NAME, &error))
-        return command_fail(&error);
-    codec_load_all(given->settings->allowed_formats);
-    service parts;
-    http_daemon *server = service_start(&parts, given->settings, given->board, &error)
-                              ? daemon_create(&parts, given->listener, &error)
-                              : NULL;
-    int status = server ? EXIT_SUCCESS : command_fail(&error);
-    if (server) {
-        board_beat(given->board);
-        announce(parts.logger, given);
-        daemon_run(server);
-        daemon_free(server);
-    }
-    service_stop(&parts);
-    return status;
+    if (!address_is_loopback(address) && !settings->api_keys->len)
+        logger_say(log, "warning",
+                   "anyone who can reach this address can use the server; set --api-key");
+    char text[ADDRESS_TEXT_SIZE];
+    address_text(text, (const struct sockaddr *)&address->storage);
+    bool seccomp = protections & SANDBOX_SECCOMP, landlock = protections & SANDBOX_LANDLOCK;
+    logger_say(log, "info",
+               "listening on http://%s (workers: %d, instruction set: %s, the engine's sandbox: "
+               "seccomp %s, Landlock %s)",
+               text, settings->workers, warp_simd_name(warp_simd_resolve(settings->simd)),
+               seccomp ? "on" : "off", landlock ? "on" : "off");
+    if (!seccomp)
+        logger_say(log, "warning",
+                   "seccomp is not available: the engine can open sockets and start processes");
+    if (!landlock)
+        logger_say(log, "warning",
+                   "Landlock is not available: the engine can read any file that this user can");
+}
+
+static bool listen_and_serve(const service *running, api_error *error)
+{
+    const config *settings = running->settings;
+    unsigned protections = supervisor_hello(running->engine).protections;
+    /* Then only this keeps the engine from reading our memory and environment in /proc. */
+    if (!(protections & SANDBOX_LANDLOCK))
+        prctl(PR_SET_DUMPABLE, 0);
+    socket_address address = settings->listen;
+    int listener = listener_open(&address, error);
+    if (listener < 0)
+        return false;
+    http_context context = {.settings = settings,
+                            .memory = running->memory,
+                            .box = running->box,
+                            .metrics = running->metrics,
+                            .log = running->log,
+                            .routes = routes,
+                            .service = running,
+                            .on_tick = service_expire};
+    http_daemon *server = daemon_create(&context, listener, error);
+    if (!server)
+        return false;
+    announce(running->log, settings, &address, protections);
+    daemon_run(server);
+    daemon_free(server);
+    return true;
 }
 
 static int serve(const config *settings)
 {
+    set_up_signals();
+    prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+    json_object_seed(0);
+    /* The engine may keep most of the limit for its own freed buffers. */
+    allocator_start_purging(settings->memory_limit / 8 + settings->cache_size);
+    service running;
     api_error error;
-    inheritance given = {.settings = settings, .address = settings->listen};
-    given.listener = listener_open(&given.address, &error);
-    if (given.listener < 0)
-        return command_fail(&error);
-    given.board = board_create();
-    given.sandboxed = sandbox_enter();
-    api_fail_memory(&error);
-    int status = given.board ? supervise(given.board, settings->stuck_after, serve_in_child, &given)
-                             : command_fail(&error);
-    board_free(given.board);
-    close(given.listener);
-    return status;
+    bool served = service_start(&running, settings, &error) && listen_and_serve(&running, &error);
+    bool stopped = service_stop(&running);
+    return !served ? command_fail(&error) : stopped ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const command serve_command = {

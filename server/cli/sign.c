@@ -47,8 +47,11 @@ static void print_signed(const config *settings, const char *url, const char *pa
         signature_remove_field(fields, EXPIRY_FIELD);
         g_array_append_vals(fields, &(spec_field){EXPIRY_FIELD, expiry}, 1);
     }
-    GString *text = signature_text(decode(texts, path, path_length, false), fields);
+    const char *decoded_path = decode(texts, path, path_length, false);
+    GString *text = signature_text(decoded_path, fields, false);
     signature_make(hex, settings->signing_keys->pdata[0], text);
+    g_string_free(text, TRUE);
+    text = signature_text(decoded_path, fields, true);
     printf("%.*s%s%s" SIGNATURE_FIELD "=%s\n", (int)(path - url), url, text->str,
            g_str_has_suffix(text->str, "?") ? "" : "&", hex);
     g_string_free(text, TRUE);

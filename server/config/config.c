@@ -8,6 +8,7 @@
 #include "server/config/machine.h"
 
 #define QUEUE_PER_WORKER 64
+#define USUAL_CACHE_SIZE (256 << 20)
 
 /* `origin` is the flag or the variable, as the user spelled it. */
 static void apply(config *settings, const flag *option, const char *text, const char *origin,
@@ -80,12 +81,15 @@ static void fit_to_machine(config *settings)
         settings->queue = QUEUE_PER_WORKER * settings->workers;
     if (!settings->memory_limit)
         settings->memory_limit = machine_memory() / 2;
+    if (settings->cache_size == UINT64_MAX)
+        settings->cache_size = MIN(USUAL_CACHE_SIZE, machine_memory() / 4);
 }
 
 void config_read(config *settings, unsigned groups, char *const *arguments, GString *mistakes)
 {
     *settings = (config){
         .queue = -1,
+        .cache_size = UINT64_MAX,
         .cli = {.min_psnr = NAN, .min_ssim = NAN, .max_error = NAN},
         .api_keys = g_ptr_array_new_with_free_func(g_free),
         .signing_keys = g_ptr_array_new_with_free_func(g_free),

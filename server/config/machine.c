@@ -35,16 +35,36 @@ double cgroup_limit(const char *root, const char *group, const char *name)
     return limit;
 }
 
-/* Version 2 of control groups names this process's group on a line "0::/path". */
-static double unified_limit(const char *name)
+/* A line is "number:controllers:/path". Version 2 has one, with no controllers. */
+char *cgroup_path(const char *listing, const char *controller)
 {
-    char *text = NULL;
-    g_file_get_contents("/proc/self/cgroup", &text, NULL, NULL);
-    char *line = text ? strstr(text, "0::/") : NULL;
-    if (line)
-        line[strcspn(line, "\n")] = '\0';
-    double limit = cgroup_limit(CGROUP_ROOT, line ? line + 3 : "", name);
-    g_free(text);
+    char **lines = g_strsplit(listing, "\n", 0), *path = NULL;
+    for (char **line = lines; *line && !path; line++) {
+        char **fields = g_strsplit(*line, ":", 3);
+        if (g_strv_length(fields) == 3) {
+            char **controllers = g_strsplit(fields[1], ",", 0);
+            if (controller ? g_strv_contains((const char **)controllers, controller) : !*fields[1])
+                path = g_strdup(fields[2]);
+            g_strfreev(controllers);
+        }
+        g_strfreev(fields);
+    }
+    g_strfreev(lines);
+    return path ? path : g_strdup("");
+}
+
+/* `controller` is NULL for version 2. A container may see its own group as the root, under a path
+ * that does not exist there; the walk up then ends at the right file. */
+static double own_limit(const char *controller, const char *name)
+{
+    char *listing = NULL;
+    g_file_get_contents("/proc/self/cgroup", &listing, NULL, NULL);
+    char *root = g_build_filename(CGROUP_ROOT, controller, NULL);
+    char *group = cgroup_path(listing ? listing : "", controller);
+    double limit = cgroup_limit(root, group, name);
+    g_free(group);
+    g_free(root);
+    g_free(listing);
     return limit;
 }
 
@@ -53,16 +73,16 @@ int machine_cpus(void)
     cpu_set_t mask;
     double cpus = sched_getaffinity(0, sizeof mask, &mask) == 0 ? CPU_COUNT(&mask)
                                                                 : sysconf(_SC_NPROCESSORS_ONLN);
-    cpus = fmin(cpus, unified_limit("cpu.max"));
-    double quota = read_limit(CGROUP_ROOT "/cpu", "cpu.cfs_quota_us");
+    cpus = fmin(cpus, own_limit(NULL, "cpu.max"));
+    double quota = own_limit("cpu", "cpu.cfs_quota_us");
     if (isfinite(quota))
-        cpus = fmin(cpus, quota / read_limit(CGROUP_ROOT "/cpu", "cpu.cfs_period_us"));
+        cpus = fmin(cpus, quota / own_limit("cpu", "cpu.cfs_period_us"));
     return (int)fmax(ceil(cpus), 1);
 }
 
 uint64_t machine_memory(void)
 {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-    bytes = fmin(bytes, unified_limit("memory.max"));
-    return (uint64_t)fmin(bytes, read_limit(CGROUP_ROOT "/memory", "memory.limit_in_bytes"));
+    bytes = fmin(bytes, own_limit(NULL, "memory.max"));
+    return (uint64_t)fmin(bytes, own_limit("memory", "memory.limit_in_bytes"));
 }

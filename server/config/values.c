@@ -6,7 +6,7 @@
 #include "api/spec/spec.h"
 #include "server/base/files.h"
 #include "server/config/flags.h"
-#include "server/sources/uploads.h"
+#include "server/sources/uploads_store.h"
 
 #define refuse(error, ...) api_fail(error, 400, "invalid_flag", __VA_ARGS__)
 
@@ -139,8 +139,9 @@ bool parse_allowed_format(void *field, const char *text, const flag *self G_GNUC
                           api_error *error)
 {
     image_format format = format_named(text);
-    if (format != FORMAT_SVG && format != FORMAT_PDF)
-        return refuse(error, "\"%s\" is not svg or pdf; the other formats are always on", text);
+    if (!(FORMAT_BIT(format) & FORMATS_OPT_IN))
+        return refuse(error, "\"%s\" is not svg, pdf or jp2; the other formats are always on",
+                      text);
     *(format_set *)field |= FORMAT_BIT(format);
     return true;
 }
@@ -176,11 +177,9 @@ bool parse_key(void *field, const char *text, const flag *self G_GNUC_UNUSED, ap
 
 bool parse_key_file(void *field, const char *text, const flag *self, api_error *error)
 {
-    api_bytes file;
-    if (!file_read(&file, text, error))
+    char **lines = file_read_lines(text, error);
+    if (!lines)
         return false;
-    const char *start = (const char *)file.data;
-    char **lines = g_strsplit(start + (g_str_has_prefix(start, "\xEF\xBB\xBF") ? 3 : 0), "\n", 0);
     bool ok = true, found = false;
     for (char **line = lines; ok && *line; line++) {
         if (*g_strstrip(*line)) {
@@ -189,7 +188,6 @@ bool parse_key_file(void *field, const char *text, const flag *self, api_error *
         }
     }
     g_strfreev(lines);
-    free(file.data);
     return found ? ok : refuse(error, "%s holds no key", text);
 }
 

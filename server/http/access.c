@@ -71,18 +71,18 @@ bool access_check_write(const config *settings, const char *origin, const char *
            is_own_page(settings, origin, host);
 }
 
-void access_add_cors(answer *reply, const config *settings, const char *origin)
+bool access_add_cors(response *reply, const config *settings, const char *origin)
 {
     const char *rule = find_origin(settings, origin);
     bool any = rule && strcmp(rule, "*") == 0;
-    if (settings->cors_origins->len && !any)
-        answer_add(reply, "Vary", "Origin");
+    bool varies = settings->cors_origins->len && !any;
     if (!rule)
-        return;
-    answer_add(reply, "Access-Control-Allow-Origin", any ? rule : origin);
-    answer_add(reply, "Timing-Allow-Origin", any ? rule : origin);
-    answer_add(
-        reply, "Access-Control-Expose-Headers",
-        "ETag, Location, Retry-After, Server-Timing, X-Cache, X-Image-Width, X-Image-Height, "
-        "X-Image-Warning, X-Request-Id");
+        return varies;
+    response_add_header(reply, "Access-Control-Allow-Origin", any ? rule : origin);
+    response_add_header(reply, "Timing-Allow-Origin", any ? rule : origin);
+    response_add_header(reply, "Access-Control-Expose-Headers",
+                        "Content-Disposition, ETag, Location, Retry-After, Server-Timing, X-Cache, "
+                        "X-Image-Width, X-Image-Height, "
+                        "X-Image-Warning, X-Request-Id");
+    return varies;
 }

@@ -3,7 +3,7 @@
 #define SERVER_HTTP_ACCESS_H
 
 #include "server/config/config.h"
-#include "server/http/answer.h"
+#include "server/http/response.h"
 
 /* True if the server has no keys, or the header holds one. The header may be NULL. */
 bool access_check_key(const config *settings, const char *authorization, api_error *error);
@@ -14,6 +14,7 @@ bool access_check_write(const config *settings, const char *origin, const char *
 
 /* `origin` may be NULL. */
 bool access_check_origin(const config *settings, const char *origin, api_error *error);
-void access_add_cors(answer *reply, const config *settings, const char *origin);
+/* Returns whether those headers depend on the origin. */
+bool access_add_cors(response *reply, const config *settings, const char *origin);
 
 #endif

@@ -7,13 +7,13 @@
 
 void client_allow(client *peer, uint64_t bytes)
 {
-    peer->deadline = clock_now() + peer->patience + (double)bytes / CLIENT_MIN_RATE;
+    peer->deadline = clock_now() + peer->timeout + (double)bytes / CLIENT_MIN_RATE;
 }
 
 void client_credit(client *peer, uint64_t bytes_received)
 {
     peer->deadline = fmin(peer->deadline + (double)bytes_received / CLIENT_MIN_RATE,
-                          clock_now() + peer->patience);
+                          clock_now() + peer->timeout);
 }
 
 void client_excuse(client *peer)

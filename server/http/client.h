@@ -16,7 +16,7 @@
 typedef struct client {
     int fd;
     char address[ADDRESS_TEXT_SIZE];
-    double patience, deadline;
+    double timeout, deadline;
     bool cut_off;
     bool still_sending;      /* it was answered before its body was read */
     bool nul_in_target;      /* of the request whose headers are being read */

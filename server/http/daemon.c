@@ -3,6 +3,7 @@
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
@@ -10,8 +11,7 @@
 
 #include "server/base/clock.h"
 #include "server/http/linger.h"
-#include "server/http/request.h"
-#include "server/sources/sources.h"
+#include "server/http/shutdown.h"
 
 #define TICK_MILLISECONDS 50
 /* Bounds the URL and the headers together; half of it is the buffer for reading a body. */
@@ -23,13 +23,14 @@
 #define DESCRIPTORS_PER_SOURCE 100
 
 struct http_daemon {
-    const service *parts;
+    http_context context;
     struct MHD_Daemon *mhd;
     lingerer *closing;
     int signal_fd;
     GQueue clients;
     unsigned max_clients, requests;
-    double stop_by; /* 0 until a signal comes */
+    bool listening;
+    shutdown_state shutdown; /* once context.stopping is set */
 };
 
 static client *client_of(struct MHD_Connection *connection)
@@ -37,14 +38,14 @@ static client *client_of(struct MHD_Connection *connection)
     return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 }
 
-static client *welcome(http_daemon *server, struct MHD_Connection *connection)
+static client *add_client(http_daemon *server, struct MHD_Connection *connection)
 {
     client *peer = g_new0(client, 1);
     peer->fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
     address_text(
         peer->address,
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
-    peer->patience = server->parts->settings->client_timeout;
+    peer->timeout = server->context.settings->client_timeout;
     peer->link.data = peer;
     client_allow(peer, 0);
     bool crowded = server->clients.length >= server->max_clients;
@@ -60,12 +61,12 @@ static void on_connection(void *opaque, struct MHD_Connection *connection, void 
 {
     http_daemon *server = opaque;
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
-        *context = welcome(server, connection);
+        *context = add_client(server, connection);
         return;
     }
     client *peer = *context;
     if (peer->still_sending && !peer->cut_off)
-        lingerer_add(server->closing, peer->fd, clock_now() + peer->patience);
+        lingerer_add(server->closing, peer->fd, clock_now() + peer->timeout);
     g_queue_unlink(&server->clients, &peer->link);
     g_free(peer);
 }
@@ -91,8 +92,7 @@ static enum MHD_Result on_request(void *opaque, struct MHD_Connection *connectio
     }
     bool first_call = !peer->request;
     if (first_call) {
-        request_head head = {connection, peer, method, path, .stopping = server->stop_by > 0};
-        peer->request = request_begin(server->parts, &head);
+        peer->request = request_begin(&server->context, connection, peer, method, path);
         server->requests++;
     }
     return request_proceed(peer->request, !first_call) ? MHD_YES : MHD_NO;
@@ -107,6 +107,8 @@ static void on_completed(void *opaque, struct MHD_Connection *connection,
         return;
     request_end(g_steal_pointer(&peer->request), cause == MHD_REQUEST_TERMINATED_COMPLETED_OK);
     server->requests--;
+    if (server->context.stopping)
+        server->shutdown.last_request = clock_now();
     client_allow(peer, 0);
 }
 
@@ -114,7 +116,8 @@ static void on_completed(void *opaque, struct MHD_Connection *connection,
 static unsigned affordable_clients(const config *settings)
 {
     unsigned wanted = settings->max_connections;
-    unsigned others = OTHER_DESCRIPTORS + DESCRIPTORS_PER_SOURCE * settings->sources->len;
+    unsigned others =
+        OTHER_DESCRIPTORS + settings->workers + DESCRIPTORS_PER_SOURCE * settings->sources->len;
     struct rlimit files;
     getrlimit(RLIMIT_NOFILE, &files);
     files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, wanted + others));
@@ -131,19 +134,20 @@ static int open_signal_fd(void)
     return signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
 }
 
-http_daemon *daemon_create(const service *parts, int listener, api_error *error)
+http_daemon *daemon_create(const http_context *context, int listener, api_error *error)
 {
     http_daemon *server = g_new0(http_daemon, 1);
-    server->parts = parts;
-    server->max_clients = affordable_clients(parts->settings);
+    server->context = *context;
+    server->listening = true;
+    server->max_clients = affordable_clients(context->settings);
     server->closing = lingerer_create();
     server->signal_fd = open_signal_fd();
     /* This one catches a client that stops reading a long answer. */
-    unsigned inactivity = (unsigned)ceil(parts->settings->client_timeout) + 1;
+    unsigned inactivity = (unsigned)ceil(context->settings->client_timeout) + 1;
     // clang-format off
     server->mhd = MHD_start_daemon(
         MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, server,
-        MHD_OPTION_LISTEN_SOCKET, dup(listener),
+        MHD_OPTION_LISTEN_SOCKET, listener,
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
         MHD_OPTION_URI_LOG_CALLBACK, on_target, server,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, server,
@@ -163,9 +167,7 @@ http_daemon *daemon_create(const service *parts, int listener, api_error *error)
 /* libmicrohttpd does not watch a suspended connection, and counts only complete silence as idle. */
 static void sweep(http_daemon *server, double now)
 {
-    board_beat(server->parts->board);
-    flights_expire(server->parts->flights, now);
-    sources_expire(server->parts->sources, now);
+    server->context.on_tick(server->context.service, now);
     lingerer_expire(server->closing, now);
     for (GList *link = server->clients.head; link; link = link->next) {
         client *peer = link->data;
@@ -176,16 +178,24 @@ static void sweep(http_daemon *server, double now)
     }
 }
 
-static void begin_to_stop(http_daemon *server)
+static void on_signal(http_daemon *server)
 {
     struct signalfd_siginfo received;
-    if (read(server->signal_fd, &received, sizeof received) < 0 || server->stop_by > 0)
+    if (read(server->signal_fd, &received, sizeof received) < 0)
         return;
+    /* A second Ctrl-C means at once. The kernel then ends the engine. */
+    if (server->context.stopping && received.ssi_signo == SIGINT)
+        _exit(EXIT_FAILURE);
+    if (server->context.stopping)
+        return;
+    server->context.stopping = true;
     /* Time to finish an upload or a fetch, to queue and to run. */
-    const config *settings = server->parts->settings;
-    server->stop_by = clock_now() + MAX(settings->client_timeout, settings->source_timeout) +
-                      2 * settings->timeout;
-    logger_say(server->parts->logger, "info", "shutting down; requests in progress: %u",
+    const config *settings = server->context.settings;
+    double now = clock_now();
+    server->shutdown = (shutdown_state){
+        now, .deadline = now + MAX(settings->client_timeout, settings->source_timeout) +
+                         2 * settings->timeout};
+    logger_say(server->context.log, "info", "shutting down; requests in progress: %u",
                server->requests);
 }
 
@@ -195,7 +205,7 @@ static void wait_for_events(http_daemon *server)
     if (MHD_get_timeout(server->mhd, &timeout) != MHD_YES || timeout > TICK_MILLISECONDS)
         timeout = TICK_MILLISECONDS;
     struct pollfd watched[] = {
-        {.fd = mailbox_fd(server->parts->box), .events = POLLIN},
+        {.fd = mailbox_fd(server->context.box), .events = POLLIN},
         {.fd = lingerer_fd(server->closing), .events = POLLIN},
         {.fd = server->signal_fd, .events = POLLIN},
         {.fd = MHD_get_daemon_info(server->mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
@@ -203,17 +213,38 @@ static void wait_for_events(http_daemon *server)
     };
     poll(watched, G_N_ELEMENTS(watched), (int)timeout);
     if (watched[0].revents)
-        mailbox_deliver(server->parts->box);
+        mailbox_deliver(server->context.box);
     if (watched[1].revents)
         lingerer_discard(server->closing);
     if (watched[2].revents)
-        begin_to_stop(server);
+        on_signal(server);
+}
+
+/* Closing it resets the connections that wait in its backlog, so those are accepted first. */
+static void stop_listening(http_daemon *server)
+{
+    MHD_run(server->mhd);
+    close(MHD_quiesce_daemon(server->mhd));
+    server->listening = false;
+}
+
+static bool has_finished(http_daemon *server)
+{
+    if (!server->context.stopping)
+        return false;
+    double now = clock_now();
+    bool over = shutdown_is_over(&server->shutdown, now, server->requests, server->clients.length);
+    if (!server->listening)
+        return over;
+    if (over || !shutdown_should_listen(&server->shutdown, now))
+        stop_listening(server);
+    return false;
 }
 
 void daemon_run(http_daemon *server)
 {
     double next_sweep = 0;
-    while (server->stop_by == 0 || (server->requests && clock_now() < server->stop_by)) {
+    while (!has_finished(server)) {
         wait_for_events(server);
         double now = clock_now();
         if (now >= next_sweep) {

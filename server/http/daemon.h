@@ -2,14 +2,14 @@
 #ifndef SERVER_HTTP_DAEMON_H
 #define SERVER_HTTP_DAEMON_H
 
-#include "server/service.h"
+#include "server/http/http_request.h"
 
 typedef struct http_daemon http_daemon;
 
-/* The listening socket stays the caller's. SIGTERM and SIGINT must be blocked in every thread. */
-http_daemon *daemon_create(const service *parts, int listener, api_error *error);
+/* Takes over the listening socket. SIGTERM and SIGINT must be blocked in every thread. */
+http_daemon *daemon_create(const http_context *context, int listener, api_error *error);
 
-/* Serves until one of those signals, and then until the accepted requests are answered. */
+/* Serves until one of those signals, and then as shutdown.h describes. */
 void daemon_run(http_daemon *server);
 void daemon_free(http_daemon *server);
 

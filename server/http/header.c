@@ -1,7 +1,9 @@
 #include "server/http/header.h"
 
+#include <curl/curl.h>
 #include <glib.h>
 #include <string.h>
+#include <time.h>
 
 static const char *skip_space(const char *text)
 {
@@ -80,4 +82,17 @@ bool header_accepts(const char *accept, const char *media_type)
 bool header_matches_etag(const char *list, const char *etag)
 {
     return list && (header_is(list, "*") || strstr(list, etag));
+}
+
+/* The program never sets a locale, so the names are English. */
+bool header_write_date(char text[HEADER_DATE_SIZE], int64_t time)
+{
+    struct tm fields;
+    return gmtime_r(&(time_t){time}, &fields) &&
+           strftime(text, HEADER_DATE_SIZE, "%a, %d %b %Y %H:%M:%S GMT", &fields);
+}
+
+int64_t header_read_date(const char *text)
+{
+    return text ? curl_getdate(text, NULL) : -1;
 }

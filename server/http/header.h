@@ -3,6 +3,7 @@
 #define SERVER_HTTP_HEADER_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 /* Whether the value starts with that word, in any letter case. `value` may be NULL. */
 bool header_is(const char *value, const char *word);
@@ -15,5 +16,12 @@ bool header_accepts(const char *accept, const char *media_type);
 
 /* Whether an If-None-Match header, or NULL, covers that ETag. Weak ones count. */
 bool header_matches_etag(const char *list, const char *etag);
+
+#define HEADER_DATE_SIZE sizeof "Sun, 06 Nov 1994 08:49:37 GMT"
+
+/* Times are in seconds since 1970. False if the year has no four digits. */
+bool header_write_date(char text[HEADER_DATE_SIZE], int64_t time);
+/* -1 unless the text, which may be NULL, is a date. */
+int64_t header_read_date(const char *text);
 
 #endif

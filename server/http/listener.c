@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-/* Connections wait here while the serving process restarts. The kernel may cap it. */
+/* The kernel may cap it. */
 #define BACKLOG 4096
 
 int listener_open(socket_address *address, api_error *error)

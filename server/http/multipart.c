@@ -13,6 +13,7 @@
 bool multipart_start(multipart *form, const char *content_type, api_error *error)
 {
     memset(form, 0, sizeof *form);
+    form->max_parts = MULTIPART_MAX_PARTS;
     char *boundary = header_parameter(content_type, "boundary");
     bool ok = boundary && *boundary && strlen(boundary) <= MULTIPART_MAX_BOUNDARY;
     if (ok)
@@ -119,9 +120,9 @@ static bool add_part(multipart *form, const char *headers, api_error *error)
     char *encoding = find_header(headers, "Content-Transfer-Encoding");
     char *name = disposition ? read_name(disposition) : NULL;
     bool ok = false;
-    if (form->count == MULTIPART_MAX_PARTS) {
+    if (form->count == form->max_parts) {
         api_fail(error, 413, "too_many_parts", "a request may have at most %d parts",
-                 MULTIPART_MAX_PARTS);
+                 form->max_parts);
     } else if (!name) {
         malformed(error, "part %d has no name in a Content-Disposition header", form->count + 1);
     } else if (strlen(name) > MULTIPART_MAX_NAME) {

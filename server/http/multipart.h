@@ -9,6 +9,7 @@
 #include "api/base/error.h"
 
 #define MULTIPART_MAX_PARTS 64
+#define MULTIPART_MANY_PARTS 256
 #define MULTIPART_MAX_NAME 127
 #define MULTIPART_MAX_BOUNDARY 200
 #define MULTIPART_MAX_HEADERS 8192
@@ -20,8 +21,9 @@ typedef struct multipart_part {
 } multipart_part;
 
 typedef struct multipart {
-    multipart_part parts[MULTIPART_MAX_PARTS];
+    multipart_part parts[MULTIPART_MANY_PARTS];
     int count;
+    int max_parts; /* MULTIPART_MAX_PARTS; the caller may raise it to MULTIPART_MANY_PARTS */
 
     /* Private. */
     enum {

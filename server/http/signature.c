@@ -12,12 +12,29 @@ static int compare_names(const void *a, const void *b)
     return order ? order : (length > other_length) - (length < other_length);
 }
 
-GString *signature_text(const char *path, const GArray *fields)
+bool signature_is_own_field(const char *name)
+{
+    return strcmp(name, SIGNATURE_FIELD) == 0 || strcmp(name, EXPIRY_FIELD) == 0;
+}
+
+bool signature_is_tracking(const char *name)
+{
+    static const char *const keys[] = {
+        "fbclid", "gclid",  "gbraid", "wbraid", "dclid",  "gad_source", "srsltid", "msclkid",
+        "twclid", "ttclid", "yclid",  "igshid", "mc_cid", "mc_eid",     "_ga",     "_gl"};
+    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++)
+        if (g_ascii_strcasecmp(name, keys[i]) == 0)
+            return true;
+    return g_ascii_strncasecmp(name, "utm_", strlen("utm_")) == 0;
+}
+
+GString *signature_text(const char *path, const GArray *fields, bool with_tracking)
 {
     GPtrArray *pairs = g_ptr_array_new_with_free_func(g_free);
     for (unsigned i = 0; i < fields->len; i++) {
         const spec_field *field = &g_array_index(fields, spec_field, i);
-        if (strcmp(field->name, SIGNATURE_FIELD) == 0)
+        if (strcmp(field->name, SIGNATURE_FIELD) == 0 ||
+            (!with_tracking && signature_is_tracking(field->name)))
             continue;
         GString *pair = g_string_append_uri_escaped(g_string_new(NULL), field->name, NULL, FALSE);
         g_string_append_c(pair, '=');
@@ -80,9 +97,13 @@ bool signature_check(int64_t *expires, const GPtrArray *keys, const char *path,
     if (!offered)
         return api_fail(error, 403, "missing_signature",
                         "this server takes only signed URLs; `imgwarp sign` makes them");
-    GString *text = signature_text(path, fields);
-    bool genuine = is_genuine(offered, keys, text);
-    g_string_free(text, TRUE);
+    /* A signer that signs every key of its URL is right too. */
+    bool genuine = false;
+    for (int with_tracking = 0; !genuine && with_tracking <= 1; with_tracking++) {
+        GString *text = signature_text(path, fields, with_tracking);
+        genuine = is_genuine(offered, keys, text);
+        g_string_free(text, TRUE);
+    }
     if (!genuine)
         return api_fail(error, 403, "wrong_signature",
                         "the signature does not match this path and query; sign the URL again");

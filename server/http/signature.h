@@ -12,7 +12,7 @@
 #define EXPIRY_FIELD "expires"
 
 /* The text that is signed, which is also a URL. `fields` holds spec_fields. */
-GString *signature_text(const char *path, const GArray *fields);
+GString *signature_text(const char *path, const GArray *fields, bool with_tracking);
 void signature_make(char hex[DIGEST_HEX_SIZE], const char *key, const GString *text);
 
 /* `expires` becomes the expiry in seconds since 1970, or INT64_MAX for none. Errors are 403s. */
@@ -20,5 +20,10 @@ bool signature_check(int64_t *expires, const GPtrArray *keys, const char *path,
                      const GArray *fields, api_error *error);
 
 void signature_remove_field(GArray *fields, const char *name);
+
+/* Whether it is the signature or its expiry. */
+bool signature_is_own_field(const char *name);
+/* Whether it is one of the keys that sites and mailers add to a link, such as utm_source. */
+bool signature_is_tracking(const char *name);
 
 #endif

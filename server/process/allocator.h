@@ -6,15 +6,23 @@
 #define SERVER_PROCESS_ALLOCATOR_H
 
 #include <stdint.h>
+#include <sys/types.h>
 
 /* First thing in main. */
 void allocator_init(void);
 
+/* Opens the file that purging reads. Only a process that is about to be confined needs it. */
+void allocator_prepare_purging(void);
 /* Starts the threads that give freed memory back: after a while, and at once whenever the process
- * is larger than `roomy_bytes`. They do not survive a fork. */
+ * has more than `roomy_bytes` of its own. */
 void allocator_start_purging(uint64_t roomy_bytes);
 
-/* Of this process; 0 if the system does not tell. */
-uint64_t allocator_resident_bytes(void);
+typedef struct resident_memory {
+    uint64_t bytes;
+    uint64_t private_bytes; /* without programs' code and shared memory */
+} resident_memory;
+
+/* Zeros if the system does not tell. */
+resident_memory resident_memory_of(pid_t process);
 
 #endif

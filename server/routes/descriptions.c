@@ -15,24 +15,24 @@ static void serve_document(request *req, char **text, json_t *(*describe)(void))
         request_fail(req, &error);
         return;
     }
-    answer reply = answer_bytes(200, "application/json", *text, strlen(*text), NULL, NULL);
-    answer_add(&reply, "Cache-Control", "no-cache");
-    request_answer(req, reply);
+    response reply = response_bytes(200, "application/json", *text, strlen(*text), NULL, NULL);
+    response_add_header(&reply, "Cache-Control", "no-cache");
+    request_respond(req, reply);
 }
 
-void handle_operations(request *req)
+void handle_operations(request *req, const service *front G_GNUC_UNUSED)
 {
     static char *text;
     serve_document(req, &text, describe_catalog);
 }
 
-void handle_schema(request *req)
+void handle_schema(request *req, const service *front G_GNUC_UNUSED)
 {
     static char *text;
     serve_document(req, &text, describe_schema);
 }
 
-void handle_openapi(request *req)
+void handle_openapi(request *req, const service *front G_GNUC_UNUSED)
 {
     static char *text;
     serve_document(req, &text, describe_openapi);

@@ -11,7 +11,7 @@
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "            \
     "require-trusted-types-for 'script'"
 
-void handle_playground(request *req)
+void handle_playground(request *req, const service *front G_GNUC_UNUSED)
 {
     const web_file *file = web_files;
     while (file->path && strcmp(file->path, request_path(req)) != 0)
@@ -22,11 +22,13 @@ void handle_playground(request *req)
         request_fail(req, &error);
         return;
     }
-    int status = header_matches_etag(request_header(req, "If-None-Match"), file->etag) ? 304 : 200;
-    answer reply = answer_bytes(status, file->content_type, file->data, file->size, NULL, NULL);
-    answer_add(&reply, "ETag", file->etag);
+    char *etags = request_header_list(req, "If-None-Match");
+    int status = header_matches_etag(etags, file->etag) ? 304 : 200;
+    g_free(etags);
+    response reply = response_bytes(status, file->content_type, file->data, file->size, NULL, NULL);
+    response_add_header(&reply, "ETag", file->etag);
     /* The paths carry no version, so a browser must ask whether its copy still holds. */
-    answer_add(&reply, "Cache-Control", "no-cache");
-    answer_add(&reply, "Content-Security-Policy", POLICY);
-    request_answer(req, reply);
+    response_add_header(&reply, "Cache-Control", "no-cache");
+    response_add_header(&reply, "Content-Security-Policy", POLICY);
+    request_respond(req, reply);
 }

@@ -1,80 +1,87 @@
+/* Every route, and the steps that a request for an image goes through. steps.h says what each
+ * step does. */
 #include "server/routes/routes.h"
 
-#include <string.h>
+#include "server/routes/steps.h"
 
-#define METHODS_SIZE 64
+// clang-format off
+static step *const post_steps[] = {
+    decode_data_urls,
+    sort_parts,
+    parse_edit,
+    find_result,
+    send_result_if_found,
+    run_job,
+    send_result,
+};
 
-static const route routes[] = {
-    {"POST", "/v1/transform", handle_transform, 0},
-    {"POST", "/v1/info", handle_info, 0},
-    {"POST", "/v1/compare", handle_compare, 0},
-    {"POST", "/v1/map", handle_map, 0},
-    {"POST", "/v1/fit", handle_fit, 0},
-    {"POST", "/v1/images/uploads", handle_store, ROUTE_WRITES},
-    {"DELETE", "/v1/images/uploads/*", handle_delete, ROUTE_WRITES},
-    {"GET", "/v1/images/*", handle_view, ROUTE_OPEN}, /* it checks the key or a signature itself */
+/* A cached result costs no parsing, and no reading of the original. */
+static step *const get_steps[] = {
+    authorize_url,
+    find_source,
+    recall_or_parse_edit,
+    identify_original,
+    send_not_modified,
+    find_result,
+    send_result_if_found,
+    parse_edit,
+    fetch_original,
+    run_job,
+    send_result,
+};
+
+static step *const upload_steps[] = {
+    find_uploads,
+    decode_data_urls,
+    prepare_decoding_job,
+    run_job,
+    prepare_info_job,
+    run_job,
+    write_upload,
+    send_created,
+};
+
+static step *const delete_steps[] = {
+    find_uploads,
+    remove_upload,
+    send_no_content,
+};
+// clang-format on
+
+#define HANDLER(name, steps, kind)                                                                 \
+    static void name(request *req, const service *front)                                           \
+    {                                                                                              \
+        exchange_start(req, front, steps, kind);                                                   \
+    }
+
+HANDLER(post_transform, post_steps, JOB_TRANSFORM)
+HANDLER(post_info, post_steps, JOB_INFO)
+HANDLER(post_compare, post_steps, JOB_COMPARE)
+HANDLER(post_map, post_steps, JOB_MAP)
+HANDLER(post_fit, post_steps, JOB_FIT)
+HANDLER(post_detect, post_steps, JOB_DETECT)
+HANDLER(get_image, get_steps, JOB_TRANSFORM)
+HANDLER(post_upload, upload_steps, JOB_INFO)
+HANDLER(delete_upload, delete_steps, JOB_INFO)
+
+const route routes[] = {
+    {"POST", "/v1/transform", post_transform, 0},
+    {"POST", "/v1/info", post_info, 0},
+    {"POST", "/v1/compare", post_compare, 0},
+    {"POST", "/v1/map", post_map, 0},
+    {"POST", "/v1/fit", post_fit, 0},
+    {"POST", DETECT_PATH "lens", post_detect, ROUTE_MANY_PARTS},
+    {"POST", DETECT_PATH "*", post_detect, 0},
+    {"POST", "/v1/images/uploads", post_upload, ROUTE_WRITES},
+    {"DELETE", "/v1/images/uploads/*", delete_upload, ROUTE_WRITES},
+    {"GET", "/v1/images/*", get_image, ROUTE_OPEN}, /* authorize_url checks the key instead */
     {"GET", "/v1/operations", handle_operations, ROUTE_OPEN},
     {"GET", "/v1/schema.json", handle_schema, ROUTE_OPEN},
     {"GET", "/openapi.json", handle_openapi, ROUTE_OPEN},
-    {"GET", "/healthz", handle_health, ROUTE_OPEN | ROUTE_WHILE_STOPPING},
-    {"GET", "/readyz", handle_health, ROUTE_OPEN},
-    {"GET", "/metrics", handle_metrics, ROUTE_WHILE_STOPPING},
+    {"GET", "/healthz", handle_health, ROUTE_OPEN},
+    {"GET", "/readyz", handle_readiness, ROUTE_OPEN},
+    {"GET", "/metrics", handle_metrics, 0},
     {"GET", "/", handle_playground, ROUTE_OPEN},
     {"GET", "/web/*", handle_playground, ROUTE_OPEN},
+    {0},
 };
-
-/* Every path that has a route answers OPTIONS. */
-static const route options = {"OPTIONS", "*", handle_options, ROUTE_OPEN | ROUTE_WHILE_STOPPING};
-
-static bool matches(const route *candidate, const char *path)
-{
-    size_t fixed = strcspn(candidate->path, "*");
-    return strncmp(candidate->path, path, fixed) == 0 && (candidate->path[fixed] || !path[fixed]);
-}
-
-/* False if the path has no route. */
-static bool list_methods(char methods[METHODS_SIZE], const char *path)
-{
-    *methods = '\0';
-    for (const route *row = routes; row < routes + G_N_ELEMENTS(routes); row++) {
-        if (!matches(row, path) || strstr(methods, row->method))
-            continue;
-        g_strlcat(methods, row->method, METHODS_SIZE);
-        g_strlcat(methods, strcmp(row->method, "GET") == 0 ? ", HEAD, " : ", ", METHODS_SIZE);
-    }
-    bool found = *methods;
-    g_strlcat(methods, options.method, METHODS_SIZE);
-    return found;
-}
-
-const route *route_find(const char *method, const char *path)
-{
-    if (strcmp(method, "HEAD") == 0)
-        method = "GET";
-    for (const route *row = routes; row < routes + G_N_ELEMENTS(routes); row++) {
-        if (!matches(row, path))
-            continue;
-        if (strcmp(method, row->method) == 0)
-            return row;
-        if (strcmp(method, options.method) == 0)
-            return &options;
-    }
-    return NULL;
-}
-
-bool route_fail(api_error *error, const char *method, const char *path)
-{
-    char methods[METHODS_SIZE];
-    if (!list_methods(methods, path))
-        return api_fail(error, 404, "not_found",
-                        "there is no route %.200s; images go to POST /v1/transform", path);
-    return api_fail(error, 405, "method_not_allowed", "%.200s takes %s, not %.20s", path, methods,
-                    method);
-}
-
-void route_add_methods(answer *reply, const char *header, const char *path)
-{
-    char methods[METHODS_SIZE];
-    list_methods(methods, path);
-    answer_add(reply, header, methods);
-}

@@ -15,8 +15,11 @@ struct budget {
     uint64_t limit;
     budget_use use;
     GQueue line; /* of waiting jobs' sizes, so that small ones cannot starve a large one */
-    void (*grew)(void *opaque);
-    void *watcher;
+    struct {
+        void (*grew)(void *opaque);
+        void *opaque;
+    } watchers[BUDGET_MAX_WATCHERS];
+    int watcher_count;
 };
 
 budget *budget_create(uint64_t limit)
@@ -37,15 +40,20 @@ void budget_free(budget *memory)
 
 void budget_watch(budget *memory, void (*grew)(void *opaque), void *opaque)
 {
-    memory->grew = grew;
-    memory->watcher = opaque;
+    if (!grew) {
+        memory->watcher_count = 0;
+        return;
+    }
+    g_assert(memory->watcher_count < BUDGET_MAX_WATCHERS);
+    memory->watchers[memory->watcher_count].grew = grew;
+    memory->watchers[memory->watcher_count++].opaque = opaque;
 }
 
 static void unlock_after_taking(budget *memory)
 {
     pthread_mutex_unlock(&memory->lock);
-    if (memory->grew)
-        memory->grew(memory->watcher);
+    for (int i = 0; i < memory->watcher_count; i++)
+        memory->watchers[i].grew(memory->watchers[i].opaque);
 }
 
 static bool fail_full(api_error *error)

@@ -36,8 +36,10 @@ void budget_return_job(budget *memory, uint64_t bytes);
 
 budget_use budget_measure(budget *memory);
 
-/* For one borrower of what is unused: `grew` is called whenever that may have become less. Set it
- * while no other thread uses the budget. */
+#define BUDGET_MAX_WATCHERS 2
+
+/* For the caches that borrow what is unused: each `grew` is called, in order, whenever that may
+ * have become less. NULL removes them all. Call it while no other thread uses the budget. */
 void budget_watch(budget *memory, void (*grew)(void *opaque), void *opaque);
 uint64_t budget_unused(budget *memory);
 

@@ -1,78 +1,76 @@
-"""Crashes, hangs and shutdown."""
-import os
+"""Shutdown, and clients that misbehave."""
+import collections
+import concurrent.futures
 import pathlib
 import signal
+import threading
 
-from harness import Server, assert_problem, encode, noise
-from wire import (PICTURE, Wire, await_metric, logged, metric, serving_pid, slow_path, wait_until)
+import requests
 
-
-def process_status(pid):
-    try:
-        return pathlib.Path(f"/proc/{pid}/status").read_text()
-    except (FileNotFoundError, ProcessLookupError):
-        return ""
+from harness import Server, assert_problem
+from services import Nginx
+from wire import PICTURE, Wire, await_metric, logged, metric, serving_pid, slow_path, wait_until
 
 
-def crash(server, *files):
-    """Kills the server once each file's job has its memory, and so is on record as running."""
-    wires = []
-    for file in files:
-        held = metric(server, "imgwarp_memory_jobs_bytes")
-        wires.append(Wire(server).post(slow_path(), file))
-        wait_until(lambda: metric(server, "imgwarp_memory_jobs_bytes") > held)
-    os.kill(serving_pid(server), signal.SIGKILL)
-    for wire in wires:
-        with wire:
-            assert wire.was_closed()
-
-
-def test_a_repeated_killer_is_refused_and_its_neighbour_is_not():
-    neighbour = encode(noise(24, 32, seed=2))
-    with Server("--workers", 2, "--simd", "scalar") as server:
-        crash(server, PICTURE, neighbour)
-        for _ in range(2):
-            crash(server, PICTURE)
-        assert_problem(server.post("/v1/transform", data=PICTURE), 422, code="quarantined_image")
-        assert server.post("/v1/transform", data=neighbour).status_code == 200
-        assert metric(server, "imgwarp_restarts_total") == 3
-        logged(server, message="restarted: the serving process died of signal 9")
-
-
-def test_connections_wait_while_a_hung_process_is_replaced():
-    with Server("--stuck-after", 1) as server:
-        hung = serving_pid(server)
-        os.kill(hung, signal.SIGSTOP)
-        wait_until(lambda: "(stopped)" in process_status(hung))
-        assert server.post("/v1/transform", data=PICTURE).status_code == 200
-        assert serving_pid(server) != hung
-        logged(server, message="restarted: the serving process was stuck")
-
-
-def test_the_serving_process_is_confined_and_dies_with_its_parent():
-    server = Server()
-    child = serving_pid(server)
-    status = process_status(child)
-    server.process.kill()
-    server.process.wait()
-    assert "NoNewPrivs:\t1" in status and "Seccomp:\t2" in status
-    wait_until(lambda: "State:\tZ" in (process_status(child) or "State:\tZ"))
-
-
-def test_sigterm_finishes_accepted_work_and_takes_no_more():
-    with Server() as server, Wire(server) as uploading, Wire(server) as working, Wire(server):
+def test_sigterm_finishes_accepted_work_and_closes_each_connection_after_its_request():
+    with Server() as server, Wire(server) as uploading, Wire(server) as working, \
+            Wire(server) as kept:
+        assert kept.post("/v1/info").answer().headers["Connection"] != "close"
         uploading.begin("/v1/transform", len(PICTURE)).send(PICTURE[:100])
         await_metric(server, "memory_uploads_bytes", 100)
         working.post(slow_path(2))
-        wait_until(lambda: metric(server, "imgwarp_jobs_running")
-                   or metric(server, "imgwarp_cache_entries"))
         server.process.terminate()
         wait_until(lambda: server.get("/readyz").status_code == 503)
         assert server.get("/healthz").status_code == 200
-        assert_problem(server.post("/v1/info", data=PICTURE), 503, code="shutting_down")
+        answer = kept.post("/v1/transform").answer()
+        assert (answer.status_code, answer.headers["Connection"]) == (200, "close")
+        assert kept.was_closed()
         assert working.answer().status_code == 200
         assert uploading.send(PICTURE[100:]).answer().status_code == 200
         assert server.process.wait(30) == 0
+
+
+def test_a_second_interrupt_stops_at_once():
+    server = Server()
+    with Wire(server) as uploading:
+        uploading.begin("/v1/transform", len(PICTURE)).send(PICTURE[:100])
+        await_metric(server, "memory_uploads_bytes", 100)
+        server.process.send_signal(signal.SIGINT)
+        logged(server, message="shutting down; requests in progress: 1")
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(30) == 1
+
+
+def test_a_rolling_restart_under_pooled_clients_fails_no_request():
+    """nginx pools its connections, never learns of the restart, and does not repeat a POST that it
+    has sent. It moves to the new server only when the old one refuses to connect."""
+    statuses, done = collections.Counter(), threading.Event()
+
+    def keep_posting(url):
+        seen = collections.Counter()
+        with requests.Session() as session:
+            session.trust_env = False
+            while not done.wait(0.02):
+                seen[session.post(url + "/v1/info", data=PICTURE, timeout=60).status_code] += 1
+        return seen
+
+    served = 'imgwarp_requests_total{route="/v1/info",status="200"}'
+    with Server() as old, Server() as new, concurrent.futures.ThreadPoolExecutor() as pool:
+        upstream = f"""upstream imgwarp {{ keepalive 8;
+            server 127.0.0.1:{old.port}; server 127.0.0.1:{new.port} backup; }}"""
+        with Nginx("""location / { proxy_pass http://imgwarp; proxy_http_version 1.1;
+                      proxy_set_header Connection ""; }""", upstream) as balancer:
+            clients = [pool.submit(keep_posting, balancer.url) for _ in range(4)]
+            try:
+                wait_until(lambda: metric(old, served) > 20)
+                old.process.terminate()
+                assert old.process.wait(30) == 0
+                wait_until(lambda: metric(new, served) > 20)
+            finally:
+                done.set()
+            for client in clients:
+                statuses += client.result()
+    assert set(statuses) == {200}
 
 
 def test_abandoned_and_refused_requests_leak_no_descriptor():

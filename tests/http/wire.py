@@ -49,9 +49,16 @@ def logged(server, **members):
 
 
 def serving_pid(server):
-    pid = server.process.pid
-    children = pathlib.Path(f"/proc/{pid}/task/{pid}/children")
-    return int(wait_until(children.read_text))
+    return server.process.pid
+
+
+def engine_pid(server):
+    """The server's one child, which a thread other than the first has started."""
+    def children():
+        tasks = pathlib.Path(f"/proc/{server.process.pid}/task")
+        return "".join(file.read_text() for file in tasks.glob("*/children"))
+
+    return int(wait_until(children))
 
 
 def padded(size):

@@ -1,0 +1,56 @@
+/* What the front and the engine share. Both are the same program, so structs cross as they are.
+ *
+ * The engine's standard input is the control socket. On it the front sends an engine_setup with the
+ * shared memory's descriptor, then one socket for each worker, and the engine answers with an
+ * engine_hello. After that a byte means "frame_room has fallen", and the end means "exit".
+ *
+ * On a worker's channel:
+ *
+ *   front → job_message,  (engine → RESERVE, front → GRANTED or REFUSED)...,  engine → job_reply
+ *
+ * The engine parses strangers' files, so the front checks all that it reads after the hello. */
+#ifndef SERVER_ENGINE_PROTOCOL_H
+#define SERVER_ENGINE_PROTOCOL_H
+
+#include <stdatomic.h>
+#include <warp/base.h>
+
+#include "api/codec/format.h"
+#include "server/config/config.h"
+
+/* The one argument that makes the program an engine. */
+#define ENGINE_ARGUMENT "--engine"
+
+typedef struct engine_setup {
+    int workers;
+    warp_simd simd;
+    format_set allowed_formats;
+    uint64_t max_pixels, memory_limit;
+    uint64_t largest_frame; /* that the frame cache takes */
+    uint64_t window_size;   /* of each channel */
+} engine_setup;
+
+typedef struct engine_hello {
+    unsigned protections;  /* as sandbox_enter gives them */
+    format_set negotiable; /* what `format: auto` may pick, if Accept names it */
+} engine_hello;
+
+/* The front clears both before each job. */
+typedef struct job_flags {
+    atomic_int started;   /* set by the engine */
+    atomic_int cancelled; /* set by the front */
+} job_flags;
+
+typedef struct shared_memory {
+    _Atomic uint64_t frame_room;  /* set by the front: what the frame cache may hold */
+    _Atomic uint64_t frame_bytes; /* set by the engine: what it holds */
+    job_flags jobs[CONFIG_MAX_WORKERS];
+    _Alignas(64) uint8_t windows[];
+} shared_memory;
+
+static inline size_t shared_memory_size(const engine_setup *setup)
+{
+    return sizeof(shared_memory) + setup->workers * setup->window_size;
+}
+
+#endif

@@ -1,0 +1,18 @@
+/* Confines the engine. It needs no privilege and no namespace. */
+#ifndef SERVER_ENGINE_SANDBOX_H
+#define SERVER_ENGINE_SANDBOX_H
+
+#include <glib.h>
+
+enum {
+    /* No sockets, programs, new processes, writing of files, or signals to or tracing of others. */
+    SANDBOX_SECCOMP = 1 << 0,
+    /* No reading of any file but those listed. */
+    SANDBOX_LANDLOCK = 1 << 1,
+};
+
+/* Gives up every capability, and turns on those of the protections that the kernel has, which it
+ * returns. `readable` holds paths. Call it before any thread starts. */
+unsigned sandbox_enter(const GPtrArray *readable);
+
+#endif

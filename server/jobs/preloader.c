@@ -1,0 +1,85 @@
+#include "server/jobs/preloader.h"
+
+#include <stdlib.h>
+
+#include "server/base/clock.h"
+#include "server/base/lru.h"
+
+#define REMEMBERED_IMAGES 1024
+
+struct preloader {
+    const dispatcher *dispatch;
+    pool *workers;
+    mailbox *box;
+    lru *preloaded; /* the images that are done or under way; the values mean nothing */
+};
+
+typedef struct preload {
+    preloader *owner;
+    job_inputs *inputs;
+    _Atomic double deadline;
+    bool interrupted;
+    background_task task;
+} preload;
+
+preloader *preloader_create(const dispatcher *dispatch, pool *workers, mailbox *box)
+{
+    preloader *idle_work = g_new(preloader, 1);
+    *idle_work = (preloader){dispatch, workers, box,
+                             lru_create((lru_params){.capacity = REMEMBERED_IMAGES})};
+    return idle_work;
+}
+
+void preloader_free(preloader *idle_work)
+{
+    lru_free(idle_work->preloaded);
+    g_free(idle_work);
+}
+
+static bool is_in_the_way(void *opaque)
+{
+    preload *work = opaque;
+    return pool_measure(work->owner->workers).queued > 0 || clock_now() > work->deadline;
+}
+
+static void run(void *opaque)
+{
+    preload *work = opaque;
+    warp_exec exec = {.cancelled = is_in_the_way, .opaque = work};
+    job_reply reply;
+    dispatch_job(
+        &reply, work->owner->dispatch,
+        &(dispatch_request){work->inputs, work->inputs->image.hash, &exec, &work->deadline});
+    work->interrupted = !reply.ok && reply.error.status > 500;
+    free(reply.result.body.data);
+}
+
+static void on_done(void *opaque)
+{
+    preload *work = opaque;
+    if (work->interrupted)
+        lru_remove(work->owner->preloaded, &work->inputs->image.hash);
+    job_inputs_free(work->inputs);
+    g_free(work);
+}
+
+void preloader_offer(preloader *idle_work, job_inputs *edited, frame_use frame)
+{
+    /* If the edit had to decode, whatever was preloaded has been evicted or lost with an engine. */
+    bool is_needed = frame == FRAME_ADDED ||
+                     (frame == FRAME_FOUND && !lru_find(idle_work->preloaded, &edited->image.hash));
+    pool_load load = pool_measure(idle_work->workers);
+    if (!is_needed || load.queued + load.running >= idle_work->dispatch->setup.workers)
+        return;
+    preload *work = g_new(preload, 1);
+    *work = (preload){idle_work, job_inputs_create(JOB_PRELOAD, edited->memory),
+                      clock_now() + idle_work->dispatch->timeout, .interrupted = true,
+                      .task = {run, on_done, .opaque = work}};
+    work->inputs->image = edited->image;
+    work->inputs->owner = edited->owner;
+    work->inputs->caches_frames = true;
+    edited->owner = (part_owner){0};
+    lru_put(idle_work->preloaded, &edited->image.hash, idle_work, 1);
+    if (!background_start(&work->task, idle_work->workers, idle_work->box))
+        on_done(work);
+}

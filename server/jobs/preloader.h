@@ -1,0 +1,19 @@
+/* After an edit of a stored image, has an idle worker decode the sizes that further edits could
+ * need. Nobody waits for that, and it stops as soon as a job needs the worker. For the network
+ * thread. */
+#ifndef SERVER_JOBS_PRELOADER_H
+#define SERVER_JOBS_PRELOADER_H
+
+#include "server/jobs/dispatch.h"
+#include "server/work/background.h"
+
+typedef struct preloader preloader;
+
+preloader *preloader_create(const dispatcher *dispatch, pool *workers, mailbox *box);
+/* After the pool has finished, and then the mailbox has been freed. */
+void preloader_free(preloader *idle_work);
+
+/* Takes over the image of a job that has ended, if it is worth preloading. */
+void preloader_offer(preloader *idle_work, job_inputs *edited, frame_use frame);
+
+#endif

@@ -1,0 +1,311 @@
+#include "server/jobs/supervisor.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <signal.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "server/base/clock.h"
+#include "server/jobs/engine_memory.h"
+#include "server/jobs/engine_process.h"
+#include "server/process/allocator.h"
+
+#define CANCEL_POLL_SECONDS 0.02
+#define RETRY_SECONDS 0.25
+#define EXIT_SECONDS 10
+
+typedef enum engine_state {
+    STARTING,
+    READY,
+    ENDING,      /* until every channel is back */
+    UNAVAILABLE, /* the last start failed, or there will be no other */
+} engine_state;
+
+struct supervisor {
+    engine_setup setup;
+    logger *log;
+    int memory_fd;
+    shared_memory *shared;
+    engine_memory_limit limit;
+    pthread_t thread;
+    engine_hello hello;
+    api_error start_error;
+    _Atomic uint64_t restarts, frame_room;
+    atomic_bool stopping;
+    bool failed_at_exit;
+
+    pthread_mutex_t lock; /* for the rest */
+    pthread_cond_t changed;
+    engine_state state;
+    engine_process child; /* other threads may use it only while READY */
+    engine_death death;
+    channel channels[CONFIG_MAX_WORKERS];
+    bool lent[CONFIG_MAX_WORKERS];
+    int lent_count, waiting_alone;
+    bool lent_alone;
+};
+
+static void set_state(supervisor *engine, engine_state state)
+{
+    pthread_mutex_lock(&engine->lock);
+    engine->state = state;
+    pthread_cond_broadcast(&engine->changed);
+    pthread_mutex_unlock(&engine->lock);
+}
+
+/* With the lock held. Only the first call in an engine's life counts. */
+static void condemn(supervisor *engine, engine_fault fault)
+{
+    if (engine->state != READY)
+        return;
+    engine->state = ENDING;
+    engine->death = (engine_death){fault, 0};
+    for (int i = 0; i < engine->setup.workers; i++)
+        engine->death.jobs_running += engine->lent[i] && engine->shared->jobs[i].started;
+    kill(engine->child.pid, SIGKILL);
+}
+
+static bool start_engine(supervisor *engine, api_error *error)
+{
+    engine->shared->frame_bytes = 0;
+    engine->shared->frame_room = engine->frame_room;
+    if (!engine_process_start(&engine->child, &engine->setup, engine->memory_fd, engine->log,
+                              error))
+        return false;
+    engine_memory_enforce(&engine->limit, engine->child.pid);
+    for (int i = 0; i < engine->setup.workers; i++)
+        engine->channels[i] =
+            channel_of_worker(i, engine->child.channel_fds[i], engine->shared, &engine->setup);
+    return true;
+}
+
+/* Returns when the engine has ended, or must. */
+static engine_fault watch_engine(supervisor *engine)
+{
+    double exit_by = 0;
+    for (int pause_ms; engine_memory_check(&pause_ms, &engine->limit, engine->child.pid);) {
+        if (!engine_process_watch(&engine->child, pause_ms))
+            return ENGINE_CRASHED;
+        if (engine->stopping && exit_by == 0)
+            exit_by = clock_now() + EXIT_SECONDS;
+        if (exit_by > 0 && clock_now() > exit_by)
+            return ENGINE_STUCK;
+    }
+    return ENGINE_TOO_LARGE;
+}
+
+/* Gives its status, as waitpid does. */
+static int end_engine(supervisor *engine, engine_fault fault)
+{
+    pthread_mutex_lock(&engine->lock);
+    condemn(engine, fault);
+    while (engine->lent_count)
+        pthread_cond_wait(&engine->changed, &engine->lock);
+    pthread_mutex_unlock(&engine->lock);
+    int status = engine_process_reap(&engine->child);
+    engine_process_close(&engine->child);
+    return status;
+}
+
+static void log_death(const supervisor *engine, int status)
+{
+    char cause[64];
+    if (engine->death.fault == ENGINE_STUCK)
+        g_strlcpy(cause, "was stuck", sizeof cause);
+    else if (engine->death.fault == ENGINE_TOO_LARGE)
+        g_strlcpy(cause, "passed its memory limit", sizeof cause);
+    else if (WIFSIGNALED(status))
+        g_snprintf(cause, sizeof cause, "died of signal %d", WTERMSIG(status));
+    else
+        g_snprintf(cause, sizeof cause, "exited with status %d", WEXITSTATUS(status));
+    logger_say(engine->log, "error", "restarted: the engine %s", cause);
+}
+
+/* False if the server stops first. */
+static bool restart_engine(supervisor *engine)
+{
+    api_error error;
+    for (bool first = true; !engine->stopping; first = false) {
+        if (start_engine(engine, &error))
+            return true;
+        if (first)
+            logger_say(engine->log, "error", "%s; trying again", error.detail);
+        set_state(engine, UNAVAILABLE);
+        g_usleep(RETRY_SECONDS * G_USEC_PER_SEC);
+    }
+    return false;
+}
+
+/* With the lock held. The end of the control socket tells the engine to exit. */
+static void pass_on_stop(supervisor *engine)
+{
+    if (engine->stopping && engine->state == READY)
+        shutdown(engine->child.control_fd, SHUT_WR);
+}
+
+static void *supervise(void *opaque)
+{
+    supervisor *engine = opaque;
+    bool running = start_engine(engine, &engine->start_error);
+    engine->hello = engine->child.hello;
+    while (running) {
+        pthread_mutex_lock(&engine->lock);
+        engine->state = READY;
+        pass_on_stop(engine);
+        pthread_cond_broadcast(&engine->changed);
+        pthread_mutex_unlock(&engine->lock);
+        int status = end_engine(engine, watch_engine(engine));
+        if (engine->stopping) {
+            engine->failed_at_exit = WIFEXITED(status) && WEXITSTATUS(status) != 0;
+            break;
+        }
+        engine->restarts++;
+        log_death(engine, status);
+        running = restart_engine(engine);
+    }
+    set_state(engine, UNAVAILABLE);
+    return NULL;
+}
+
+/* Sealed, since touching a file that the engine had cut short would kill the front. */
+static bool map_shared_memory(supervisor *engine)
+{
+    size_t size = shared_memory_size(&engine->setup);
+    int fd = engine->memory_fd = memfd_create("imgwarp-jobs", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    if (fd < 0 || ftruncate(fd, (off_t)size) != 0 ||
+        fcntl(fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0)
+        return false;
+    void *mapped = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    engine->shared = mapped == MAP_FAILED ? NULL : mapped;
+    return engine->shared != NULL;
+}
+
+supervisor *supervisor_create(const engine_setup *setup, logger *log, api_error *error)
+{
+    supervisor *engine = g_new0(supervisor, 1);
+    engine->setup = *setup;
+    engine->log = log;
+    engine->limit = engine_memory_limit_for(setup);
+    pthread_mutex_init(&engine->lock, NULL);
+    pthread_cond_init(&engine->changed, NULL);
+    if (!map_shared_memory(engine) || pthread_create(&engine->thread, NULL, supervise, engine)) {
+        api_fail(error, 500, "no_resources", "the system allows no shared memory or no thread");
+        supervisor_free(engine);
+        return NULL;
+    }
+    pthread_mutex_lock(&engine->lock);
+    while (engine->state == STARTING)
+        pthread_cond_wait(&engine->changed, &engine->lock);
+    pthread_mutex_unlock(&engine->lock);
+    if (!engine->start_error.status)
+        return engine;
+    *error = engine->start_error;
+    supervisor_stop(engine);
+    supervisor_free(engine);
+    return NULL;
+}
+
+bool supervisor_stop(supervisor *engine)
+{
+    pthread_mutex_lock(&engine->lock);
+    engine->stopping = true;
+    pass_on_stop(engine);
+    pthread_mutex_unlock(&engine->lock);
+    pthread_join(engine->thread, NULL);
+    return !engine->failed_at_exit;
+}
+
+void supervisor_free(supervisor *engine)
+{
+    if (!engine)
+        return;
+    if (engine->shared)
+        munmap(engine->shared, shared_memory_size(&engine->setup));
+    if (engine->memory_fd >= 0)
+        close(engine->memory_fd);
+    pthread_cond_destroy(&engine->changed);
+    pthread_mutex_destroy(&engine->lock);
+    g_free(engine);
+}
+
+/* With the lock held. A job that must run alone goes first, or it might never get to. */
+static channel *try_to_lend(supervisor *engine, bool alone)
+{
+    if (engine->state != READY || engine->lent_alone ||
+        (alone ? engine->lent_count : engine->waiting_alone))
+        return NULL;
+    int index = 0;
+    while (engine->lent[index])
+        index++;
+    engine->lent[index] = true;
+    engine->lent_count++;
+    engine->lent_alone = alone;
+    channel *link = &engine->channels[index];
+    link->flags->started = false;
+    link->flags->cancelled = false;
+    return link;
+}
+
+channel *supervisor_acquire(supervisor *engine, bool alone, const warp_exec *exec)
+{
+    channel *link = NULL;
+    pthread_mutex_lock(&engine->lock);
+    engine->waiting_alone += alone;
+    while (engine->state != UNAVAILABLE && !warp_exec_cancelled(exec) &&
+           !(link = try_to_lend(engine, alone))) {
+        struct timespec until = clock_after(CANCEL_POLL_SECONDS);
+        pthread_cond_timedwait(&engine->changed, &engine->lock, &until);
+    }
+    engine->waiting_alone -= alone;
+    pthread_mutex_unlock(&engine->lock);
+    return link;
+}
+
+void supervisor_release(supervisor *engine, channel *link)
+{
+    pthread_mutex_lock(&engine->lock);
+    engine->lent[link - engine->channels] = false;
+    engine->lent_count--;
+    engine->lent_alone = false;
+    pthread_cond_broadcast(&engine->changed);
+    pthread_mutex_unlock(&engine->lock);
+}
+
+engine_death supervisor_report(supervisor *engine, channel *link, engine_fault fault)
+{
+    pthread_mutex_lock(&engine->lock);
+    condemn(engine, fault);
+    engine_death death = engine->death;
+    pthread_mutex_unlock(&engine->lock);
+    supervisor_release(engine, link);
+    return death;
+}
+
+void supervisor_limit_frames(supervisor *engine, uint64_t room)
+{
+    engine->frame_room = room;
+    engine->shared->frame_room = room;
+    if (engine->shared->frame_bytes <= room)
+        return;
+    pthread_mutex_lock(&engine->lock);
+    if (engine->state == READY)
+        send(engine->child.control_fd, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
+    pthread_mutex_unlock(&engine->lock);
+}
+
+engine_hello supervisor_hello(const supervisor *engine)
+{
+    return engine->hello;
+}
+
+engine_stats supervisor_measure(supervisor *engine)
+{
+    pthread_mutex_lock(&engine->lock);
+    pid_t pid = engine->state == READY ? engine->child.pid : 0;
+    pthread_mutex_unlock(&engine->lock);
+    uint64_t claimed = engine->shared->frame_bytes, room = engine->frame_room;
+    return (engine_stats){engine->restarts, pid ? resident_memory_of(pid).private_bytes : 0,
+                          MIN(claimed, room)};
+}

@@ -1,0 +1,50 @@
+/* Keeps one engine running, within its memory, and lends its channels to jobs. Any thread may call
+ * any function. */
+#ifndef SERVER_JOBS_SUPERVISOR_H
+#define SERVER_JOBS_SUPERVISOR_H
+
+#include "api/base/error.h"
+#include "server/engine/channel.h"
+#include "server/observe/logger.h"
+
+typedef struct supervisor supervisor;
+
+typedef enum engine_fault {
+    ENGINE_CRASHED, /* or broke the protocol */
+    ENGINE_STUCK,
+    ENGINE_TOO_LARGE,
+} engine_fault;
+
+typedef struct engine_death {
+    engine_fault fault;
+    int jobs_running;
+} engine_death;
+
+/* Returns once the first engine is ready. */
+supervisor *supervisor_create(const engine_setup *setup, logger *log, api_error *error);
+/* Ends the engine, which fails the jobs in it. False if it exited with an error of its own. */
+bool supervisor_stop(supervisor *engine);
+/* After supervisor_stop, once no job uses it. Accepts NULL. */
+void supervisor_free(supervisor *engine);
+
+/* Waits for an engine; and, to run `alone`, until it has no other job. NULL if the job is cancelled
+ * or no engine can be started. At most `workers` threads may hold or await a channel. */
+channel *supervisor_acquire(supervisor *engine, bool alone, const warp_exec *exec);
+void supervisor_release(supervisor *engine, channel *link);
+/* Releases a channel that has failed, and has the engine replaced. If that is under way already,
+ * the earlier fault is the one returned. */
+engine_death supervisor_report(supervisor *engine, channel *link, engine_fault fault);
+
+/* How much the engine's frame cache may hold from now on. */
+void supervisor_limit_frames(supervisor *engine, uint64_t room);
+
+/* Of the first engine. */
+engine_hello supervisor_hello(const supervisor *engine);
+
+typedef struct engine_stats {
+    uint64_t restarts, memory_bytes, frame_bytes;
+} engine_stats;
+
+engine_stats supervisor_measure(supervisor *engine);
+
+#endif

@@ -1,0 +1,103 @@
+#include "server/routes/exchange.h"
+
+#include "server/jobs/cache_key.h"
+
+static void exchange_free(exchange *self)
+{
+    cache_entry_release(self->result);
+    job_inputs_free(self->inputs);
+    original_drop(self->stored.file, self->service->memory);
+    parameters_clear(&self->params);
+    body_release(self->body);
+    g_free(self);
+}
+
+void exchange_resume(exchange *self, bool ok)
+{
+    step_status status = step_status_of(ok);
+    while (status == STEP_NEXT)
+        status = (*self->next++)(self);
+    if (status == STEP_FAILED)
+        request_fail(self->req, &self->error);
+    if (status != STEP_WAITING)
+        exchange_free(self);
+}
+
+void exchange_start(request *req, const service *front, step *const *steps, job_kind kind)
+{
+    exchange *self = g_new(exchange, 1);
+    *self = (exchange){req, front, kind, .body = request_take_body(req), .next = steps};
+    parameters_init(&self->params, req);
+    exchange_resume(self, true);
+}
+
+static void leave_wait(void *opaque)
+{
+    exchange *self = opaque;
+    self->stop_waiting(self);
+    exchange_free(self);
+}
+
+void exchange_wait(exchange *self, void (*stop_waiting)(exchange *self))
+{
+    self->stop_waiting = stop_waiting;
+    request_wait(self->req, leave_wait, self);
+}
+
+static void run_work(void *opaque)
+{
+    exchange *self = opaque;
+    self->work_succeeded = self->work(self);
+}
+
+static void on_work_done(void *opaque)
+{
+    exchange *self = opaque;
+    if (self->after_work)
+        self->after_work(self);
+    if (self->req)
+        exchange_resume(self, self->work_succeeded);
+    else
+        exchange_free(self);
+}
+
+/* Work that has started cannot be stopped, so the exchange stays until it is done. */
+static void leave_work(void *opaque)
+{
+    exchange *self = opaque;
+    self->req = NULL;
+    if (background_withdraw(&self->task))
+        exchange_free(self);
+}
+
+step_status exchange_in_background(exchange *self, pool *threads, bool (*work)(exchange *self),
+                                   void (*after_work)(exchange *self))
+{
+    self->work = work;
+    self->after_work = after_work;
+    self->task = (background_task){run_work, on_work_done, .opaque = self};
+    if (!background_start(&self->task, threads, self->service->box)) {
+        pool_fail_full(&self->error);
+        return STEP_FAILED;
+    }
+    request_wait(self->req, leave_work, self);
+    return STEP_WAITING;
+}
+
+static void release_body(void *body, budget *memory G_GNUC_UNUSED)
+{
+    body_release(body);
+}
+
+void exchange_create_inputs(exchange *self)
+{
+    self->inputs = job_inputs_create(self->kind, self->service->memory);
+    if (self->body)
+        self->inputs->owner =
+            (part_owner){release_body, body_retain(self->body), body_size(self->body)};
+}
+
+digest exchange_key(const exchange *self)
+{
+    return cache_key(&self->edit.hash, &self->image_hash);
+}

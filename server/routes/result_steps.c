@@ -1,0 +1,146 @@
+/* The steps that send a result, with the headers for browsers and CDNs. */
+#include <string.h>
+#include <time.h>
+
+#include "server/http/attachment.h"
+#include "server/http/header.h"
+#include "server/routes/steps.h"
+
+#define ETAG_DIGITS 32
+#define ETAG_SIZE (ETAG_DIGITS + 3)
+
+static void make_etag(char etag[ETAG_SIZE], const digest *key)
+{
+    char hex[DIGEST_HEX_SIZE];
+    digest_hex(hex, key);
+    etag[0] = '"';
+    memcpy(etag + 1, hex, ETAG_DIGITS);
+    memcpy(etag + 1 + ETAG_DIGITS, "\"", 2);
+}
+
+static void add_cache_control(response *reply, const stored_image *stored, const config *settings)
+{
+    const source_facts *facts = &stored->facts;
+    /* No copy may outlive a signed URL, and the present second is partly gone. */
+    int64_t seconds = MIN(stored->url_expires - time(NULL) - 1, settings->max_age);
+    if (facts->stale)
+        seconds = MIN(seconds, (int64_t)settings->revalidate_after);
+    char control[48];
+    g_snprintf(control, sizeof control, "%s, max-age=%d",
+               stored->needs_api_key || facts->is_private ? "private" : "public",
+               (int)MAX(seconds, 0));
+    response_add_header(reply, "Cache-Control", facts->no_store ? "no-store" : control);
+}
+
+/* The headers that a 304 repeats. */
+static void add_validators(response *reply, const digest *key, const exchange *self)
+{
+    char etag[ETAG_SIZE], date[HEADER_DATE_SIZE];
+    make_etag(etag, key);
+    response_add_header(reply, "ETag", etag);
+    reply->varies_by_accept = self->edit.negotiated;
+    if (!self->stored.source)
+        return;
+    add_cache_control(reply, &self->stored, self->service->settings);
+    if (self->stored.facts.modified > 0 && header_write_date(date, self->stored.facts.modified))
+        response_add_header(reply, "Last-Modified", date);
+}
+
+/* The date is the original's alone, so an ETag, which covers the edit too, takes precedence. */
+static bool is_unchanged(const request *req, const digest *key, int64_t modified)
+{
+    char *etags = request_header_list(req, "If-None-Match");
+    if (!etags)
+        return modified > 0 &&
+               modified <= header_read_date(request_header(req, "If-Modified-Since"));
+    char etag[ETAG_SIZE];
+    make_etag(etag, key);
+    bool matches = header_matches_etag(etags, etag);
+    g_free(etags);
+    return matches;
+}
+
+step_status send_not_modified(exchange *self)
+{
+    digest key = exchange_key(self);
+    if (!is_unchanged(self->req, &key, self->stored.facts.modified))
+        return STEP_NEXT;
+    cache_entry *entry = cache_find(self->service->results, &key);
+    response reply = response_not_modified(entry ? entry->result.body.size : MHD_SIZE_UNKNOWN);
+    cache_entry_release(entry);
+    add_validators(&reply, &key, self);
+    request_respond(self->req, reply);
+    return STEP_RESPONDED;
+}
+
+static void add_number(response *reply, const char *name, int value)
+{
+    char text[16];
+    g_snprintf(text, sizeof text, "%d", value);
+    response_add_header(reply, name, text);
+}
+
+static void add_description(response *reply, const job_result *result)
+{
+    if (result->width) {
+        add_number(reply, "X-Image-Width", result->width);
+        add_number(reply, "X-Image-Height", result->height);
+    }
+    char warnings[WARNING_LIST_SIZE];
+    warnings_list(warnings, result->warnings);
+    if (*warnings)
+        response_add_header(reply, "X-Image-Warning", warnings);
+}
+
+static void add_origin(response *reply, const job_result *result, result_origin origin,
+                       double queue_ms)
+{
+    static const char *const states[] = {
+        [RESULT_MISS] = "miss", [RESULT_HIT] = "hit", [RESULT_COALESCED] = "coalesced"};
+    reply->cache_state = states[origin];
+    response_add_header(reply, "X-Cache", reply->cache_state);
+    char timing[160] = "queue;dur=0, decode;dur=0, transform;dur=0, encode;dur=0";
+    if (origin != RESULT_HIT)
+        g_snprintf(timing, sizeof timing,
+                   "queue;dur=%.2f, decode;dur=%.2f, transform;dur=%.2f, encode;dur=%.2f", queue_ms,
+                   result->decode_ms, result->transform_ms, result->encode_ms);
+    response_add_header(reply, "Server-Timing", timing);
+}
+
+static void add_attachment(response *reply, const char *name, const char *key,
+                           const char *content_type)
+{
+    char *header = attachment_header(*name || !key ? name : key, content_type);
+    response_add_header(reply, "Content-Disposition", header);
+    g_free(header);
+}
+
+static void time_stages(metrics *counts, const job_result *result, double queue_ms)
+{
+    metrics_time(counts, TIMED_QUEUE, queue_ms * 1e-3);
+    metrics_time(counts, TIMED_DECODE, result->decode_ms * 1e-3);
+    metrics_time(counts, TIMED_TRANSFORM, result->transform_ms * 1e-3);
+    metrics_time(counts, TIMED_ENCODE, result->encode_ms * 1e-3);
+}
+
+step_status send_result(exchange *self)
+{
+    const job_result *result = &self->result->result;
+    response reply =
+        response_bytes(200, result->content_type, result->body.data, result->body.size,
+                       cache_entry_return, cache_entry_lend(self->result, self->service->memory));
+    add_validators(&reply, &self->result->key, self);
+    add_description(&reply, result);
+    add_origin(&reply, result, self->origin, self->queue_ms);
+    if (self->params.download)
+        add_attachment(&reply, self->params.download, self->stored.key, result->content_type);
+    if (self->origin == RESULT_MISS)
+        time_stages(self->service->metrics, result, self->queue_ms);
+    request_respond(self->req, reply);
+    return STEP_RESPONDED;
+}
+
+step_status send_result_if_found(exchange *self)
+{
+    return self->result ? send_result(self) : STEP_NEXT;
+}
