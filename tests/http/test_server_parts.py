@@ -3,7 +3,7 @@ import json
 
 import numpy as np
 
-from harness import Server, decode, encode, noise
+from harness import Server, assert_problem, decode, encode, noise
 from wire import PICTURE
 
 
@@ -37,3 +37,25 @@ def test_a_part_that_nothing_refers_to_is_warned_of_on_a_hit_too():
             assert warning(stamp, {"logo": logo, "widht": "9"}) == (state, "unused_part")
         assert warning([{"op": "text", "text": "@logo"}], {"logo": logo})[1] == "unused_part"
         assert warning(None, {"reference": PICTURE}, path="/v1/compare")[1] is None
+
+
+def test_a_detections_options_are_keys_or_parts_and_are_in_the_cache_key(server):
+    def etag(query, parts=None):
+        answer = server.transform(PICTURE, None, parts, path="/v1/detect/" + query)
+        assert answer.status_code == 200 and "X-Image-Warning" not in answer.headers, answer.text
+        return answer.headers["ETag"]
+
+    assert etag("skew?max_angle=5") == etag("skew", {"max_angle": "5"})
+    assert len({etag("skew"), etag("skew?max_angle=5"), etag("skew?w=20"), etag("page"),
+                etag("match", {"Reference": PICTURE})}) == 5
+    assert_problem(server.transform(PICTURE, path="/v1/detect/cats"), 404, "skew")
+    assert_problem(server.transform(PICTURE, path="/v1/detect/skew?angle=1"), 422, "max_angle")
+
+
+def test_a_lens_takes_many_photos_under_one_name(server):
+    def send(count):
+        return server.post("/v1/detect/lens?board=9x6", files=[("image", PICTURE)] * count)
+
+    assert send(256).json()["found"] is False
+    assert_problem(send(257), 413, "256")
+    assert_problem(server.post("/v1/detect/lens", files={"board": "9x6"}), 400, code="no_image")

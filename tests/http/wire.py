@@ -1,4 +1,5 @@
 """Raw HTTP, and ways to hold a server in a known state."""
+import contextlib
 import http.client
 import json
 import pathlib
@@ -56,7 +57,8 @@ def engine_pid(server):
     """The server's one child, which a thread other than the first has started."""
     def children():
         tasks = pathlib.Path(f"/proc/{server.process.pid}/task")
-        return "".join(file.read_text() for file in tasks.glob("*/children"))
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # a thread has ended
+            return "".join(file.read_text() for file in tasks.glob("*/children"))
 
     return int(wait_until(children))
 

@@ -1,4 +1,4 @@
-"""The serving process is killed under load, and is soon back."""
+"""The engine is killed under load, and is soon back."""
 import collections
 import http.client
 import os
@@ -7,7 +7,7 @@ import time
 
 from harness import Server
 from load import path_of, photo, repeating, right_answer, rotation
-from wire import Wire, metric, serving_pid, wait_until
+from wire import Wire, engine_pid, metric
 
 CLIENTS = 16
 
@@ -18,25 +18,22 @@ def run(scale):
     outcomes, outages = [], []
 
     def request(_=None):
-        # Bytes after the picture make each a new input, so that none is blamed for two kills.
+        # Bytes after the picture make each a new input, so that none is a cache hit.
         try:
             with Wire(server) as wire:
                 answer = wire.post(path_of(spec), image + os.urandom(8)).answer()
             outcome = "right" if answer.content == expected else "wrong"
-        except ConnectionRefusedError:
-            outcome = "refused"
         except (ConnectionError, http.client.HTTPException):
-            outcome = "cut"
+            outcome = "lost"
         outcomes.append(outcome)
-        return outcome
 
     with Server() as server:
         with repeating(CLIENTS, request):
             for _ in range(kills):
                 time.sleep(1.5)
-                victim, start = serving_pid(server), time.perf_counter()
+                victim, start = engine_pid(server), time.perf_counter()
                 os.kill(victim, signal.SIGKILL)
-                wait_until(lambda: request() == "right" and serving_pid(server) != victim)
+                request()
                 outages.append(time.perf_counter() - start)
         restarts = metric(server, "imgwarp_restarts_total")
 
@@ -45,5 +42,5 @@ def run(scale):
            f"at most {max(outages) * 1000:.0f} ms", "within 1 s",
            max(outages) <= 1 and restarts == kills)
     yield (f"the {len(outcomes):,} requests meanwhile",
-           f"{counts['refused']} refused, {counts['wrong']} wrong, {counts['cut']} cut off",
-           "none refused or wrong", not counts["refused"] and not counts["wrong"])
+           f"{counts['lost']} lost, {counts['wrong']} wrong", "none",
+           not counts["lost"] and not counts["wrong"])

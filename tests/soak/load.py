@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from harness import PROGRAM, ROOT, encode
-from wire import serving_pid
+from wire import engine_pid
 
 MEGABYTE = 1 << 20
 SAMPLE = cv2.imread(str(ROOT / "docs" / "images" / "sample.jpg"))[..., ::-1]
@@ -39,14 +39,18 @@ def right_answer(spec, image):
                           input=image, capture_output=True, check=True).stdout
 
 
+def processes_of(server):
+    return [pathlib.Path(f"/proc/{pid}") for pid in (server.process.pid, engine_pid(server))]
+
+
 def memory_of(server, field="VmRSS"):
-    """The serving process's resident megabytes; VmHWM is their peak."""
-    status = pathlib.Path(f"/proc/{serving_pid(server)}/status").read_text()
-    return int(re.search(field + r":\s*(\d+)", status)[1]) / 1024
+    """The resident megabytes of the front plus the engine's; VmHWM adds up their peaks."""
+    return sum(int(re.search(field + r":\s*(\d+)", (process / "status").read_text())[1])
+               for process in processes_of(server)) / 1024
 
 
 def descriptors_of(server):
-    return len(os.listdir(f"/proc/{serving_pid(server)}/fd"))
+    return sum(len(os.listdir(process / "fd")) for process in processes_of(server))
 
 
 def at_once(clients, action):

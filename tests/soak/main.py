@@ -15,8 +15,8 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART",
                         help=f"{', '.join(PARTS)} (the default), or {', '.join(OPTIONAL_PARTS)}")
     arguments = parser.parse_args()
-    if not set(arguments.parts) <= {*PARTS, *OPTIONAL_PARTS} or not 0.01 <= arguments.scale <= 10:
-        parser.error("unknown part, or a scale outside 0.01 to 10")
+    if not set(arguments.parts) <= {*PARTS, *OPTIONAL_PARTS} or not 0.005 <= arguments.scale <= 10:
+        parser.error("unknown part, or a scale outside 0.005 to 10")
 
     sys.path.insert(1, str(pathlib.Path(__file__).resolve().parents[1] / "http"))
     print("| what | measured | required |\n| --- | --- | --- |", flush=True)

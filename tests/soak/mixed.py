@@ -1,9 +1,12 @@
-"""Many clients, some of them bad: every answer is right, and nothing piles up."""
+"""Many clients, some of them bad, and an engine that keeps dying: every answer is right, and
+nothing piles up."""
 import collections
 import contextlib
 import http.client
 import itertools
+import os
 import random
+import signal
 import socket
 import struct
 import sys
@@ -12,9 +15,9 @@ import time
 import urllib3
 
 from harness import Server
-from load import (MEGABYTE, at_once, descriptors_of, memory_of, path_of, photo, right_answer,
-                  rotation)
-from wire import Wire, metric
+from load import (MEGABYTE, at_once, descriptors_of, memory_of, path_of, photo, repeating,
+                  right_answer, rotation)
+from wire import Wire, await_metric, engine_pid, metric
 
 CLIENTS = 64
 # Small, so that the cache is full, and evicting, before memory is first measured.
@@ -130,25 +133,46 @@ def settled_memory(server):
     return memory_of(server)
 
 
+def play_with_kills(server, good, bad, seeds):
+    """Also gives the number of kills."""
+    victims = []
+
+    def kill(_):
+        time.sleep(random.uniform(0.8, 1.2))
+        victims.append(engine_pid(server))
+        os.kill(victims[-1], signal.SIGKILL)
+        await_metric(server, "restarts_total", len(victims))
+
+    with repeating(1, kill):
+        counts = play(server, good, bad, seeds)
+    return counts, len(victims)
+
+
 def run(scale):
-    total = round(20_000 * scale)
+    total = round(200_000 * scale)
     good, bad = list(good_cases()), bad_cases()
-    with Server("--cache-size", CACHE_SIZE, "--max-upload", "1M", "--queue", 2 * CLIENTS) as server:
+    # The kills come first, since a new engine would hide what the old one had leaked.
+    killing_ends, warming_ends = total // 5, total * 3 // 10
+    with Server("--cache-size", CACHE_SIZE, "--max-upload", "1M", "--queue", 2 * CLIENTS,
+                "--log", "none") as server:
         descriptors = descriptors_of(server)
-        counts = play(server, good, bad, range(total // 10))
+        counts, kills = play_with_kills(server, good, bad, range(killing_ends))
+        counts += play(server, good, bad, range(killing_ends, warming_ends))
         early = settled_memory(server)
-        counts += play(server, good, bad, range(total // 10, total))
+        counts += play(server, good, bad, range(warming_ends, total))
         late = settled_memory(server)
         leaked = descriptors_of(server) - descriptors
-        restarts = metric(server, "imgwarp_restarts_total")
+        crashes = metric(server, "imgwarp_restarts_total") - kills
         held = sum(metric(server, f"imgwarp_memory_{kind}_bytes") for kind in ("jobs", "uploads"))
 
     wrong = counts.pop("wrong", 0)
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common())
-    yield (f"{total:,} mixed requests from {CLIENTS} clients ({kinds})",
-           f"{wrong} wrong answers, {restarts:.0f} crashes", "none", not wrong and not restarts)
+    yield (f"{total:,} mixed requests from {CLIENTS} clients ({kinds}), with the engine killed "
+           f"{kills} times during the first {killing_ends:,}",
+           f"{wrong} lost or wrong answers, {crashes:.0f} other restarts", "none",
+           not wrong and not crashes)
     yield ("left over after them", f"{leaked} descriptors, {held:.0f} bytes of the budget", "none",
            not leaked and not held)
-    yield (f"resident memory after {total // 10:,} of them, and after all",
+    yield (f"resident memory after {warming_ends:,} of them, and after all",
            f"{early:.1f} MB, {late:.1f} MB ({late / early - 1:+.1%})", "within 10%, at full scale",
            late <= 1.1 * early or scale < 1)

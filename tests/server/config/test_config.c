@@ -30,7 +30,7 @@ TEST(defaults_are_the_documented_ones)
     address_text(address, (struct sockaddr *)&settings.listen.storage);
     assert_string_equal(address, "127.0.0.1:8080");
     assert_int_equal(settings.queue, 3 * 64);
-    assert_int_equal(settings.cache_size, 256 << 20);
+    assert_int_equal(settings.cache_size, MIN(256 << 20, machine_memory() / 4));
     assert_int_equal(settings.max_upload, 128 << 20);
     assert_int_equal(settings.max_pixels, 1 << 28);
     assert_int_equal(settings.memory_limit, machine_memory() / 2);
@@ -108,6 +108,18 @@ TEST(tells_loopback_from_other_addresses)
     }
 }
 
+TEST(a_process_finds_its_own_control_group_in_either_version)
+{
+    static const char listing[] = "5:cpuset:/a\n4:memory:/pods/b:c\n3:cpuacct,cpu:/d\n0::/e\n";
+    static const char *const cases[][2] = {
+        {"memory", "/pods/b:c"}, {"cpu", "/d"}, {NULL, "/e"}, {"pids", ""}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        char *path = cgroup_path(listing, cases[i][0]);
+        assert_string_equal(path, cases[i][1]);
+        g_free(path);
+    }
+}
+
 TEST(a_control_group_is_bound_by_its_ancestors)
 {
     char *root = g_dir_make_tmp(NULL, NULL), *group = g_build_filename(root, "group", NULL);
@@ -135,6 +147,7 @@ int main(void)
         cmocka_unit_test(each_bad_value_is_one_mistake),
         cmocka_unit_test(a_flag_wins_over_its_variable),
         cmocka_unit_test(tells_loopback_from_other_addresses),
+        cmocka_unit_test(a_process_finds_its_own_control_group_in_either_version),
         cmocka_unit_test(a_control_group_is_bound_by_its_ancestors),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

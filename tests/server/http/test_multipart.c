@@ -1,9 +1,9 @@
 #include <glib.h>
 #include <string.h>
 
+#include "server/http/body.h"
 #include "server/http/header.h"
 #include "server/http/multipart.h"
-#include "server/http/upload.h"
 #include "tests/support/test.h"
 
 #define TYPE "multipart/form-data; boundary=XX"
@@ -14,21 +14,21 @@ static char *parse_in_steps(const char *type, const char *text, size_t step)
 {
     api_error error;
     budget *memory = budget_create(1 << 24);
-    upload *body = upload_create(&(upload_params){type, 0, 1 << 20, memory}, &error);
+    request_body *body = body_create(&(body_params){type, 0, 1 << 20, .memory = memory}, &error);
     bool ok = body != NULL;
     for (size_t at = 0, size = strlen(text); ok && at < size; at += step)
-        ok = upload_append(body, text + at, MIN(step, size - at), &error);
-    ok = ok && upload_finish(body, &error);
+        ok = body_append(body, text + at, MIN(step, size - at), &error);
+    ok = ok && body_finish(body, &error);
     GString *summary = g_string_new(ok ? "" : error.detail);
     int count = 0;
-    const upload_part *parts = ok ? upload_parts(body, &count) : NULL;
+    const body_part *parts = ok ? body_parts(body, &count) : NULL;
     for (int i = 0; i < count; i++) {
         const api_part *part = &parts[i].part;
         digest expected = digest_of(part->data, part->size);
         assert_memory_equal(&parts[i].hash, &expected, sizeof expected);
         g_string_append_printf(summary, "%s=%.*s|", part->name, (int)part->size, part->data);
     }
-    upload_free(body);
+    body_release(body);
     assert_int_equal(budget_measure(memory).uploads, 0);
     budget_free(memory);
     return g_string_free(summary, FALSE);
