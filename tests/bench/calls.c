@@ -1,6 +1,7 @@
 /* Flat entry points for ctypes. Each does all of a job's work, planning included. */
 #include <stdlib.h>
 
+#include <string.h>
 #include <vips/vips.h>
 #include <warp/models.h>
 #include <warp/render.h>
@@ -14,7 +15,7 @@ int bench_matrix(const bench_job *job, const warp_matrix *backward);
 int bench_lens(const bench_job *job, double focal, double k1, double k2);
 int bench_mesh(const bench_job *job, const warp_cell *cells, int count, int columns);
 int bench_tps(const bench_job *job, const warp_point *from, const warp_point *to, int count);
-int bench_vips_decode(void *file, size_t size, const char *options);
+int bench_vips_thumbnail(void *jpeg, int room, void *file, int size, int width);
 int bench_vips_gaussian(const bench_job *job, double sigma);
 int bench_vips_median(const bench_job *job, int size);
 
@@ -76,21 +77,22 @@ static int start_vips(void)
     return 0;
 }
 
-static int ignore_pixels(VipsRegion *region, void *sequence, void *a, void *b, gboolean *stop)
+/* Writes a JPEG of that width into `jpeg`, and gives its size, or 0. */
+int bench_vips_thumbnail(void *jpeg, int room, void *file, int size, int width)
 {
-    (void)region, (void)sequence, (void)a, (void)b, (void)stop;
-    return 0;
-}
-
-/* Keeps no pixel, so that fresh memory costs it nothing. */
-int bench_vips_decode(void *file, size_t size, const char *options)
-{
-    VipsImage *image = start_vips() ? NULL
-                                    : vips_image_new_from_buffer(file, size, options, "access",
-                                                                 VIPS_ACCESS_SEQUENTIAL, NULL);
-    int failed = !image || vips_sink(image, NULL, ignore_pixels, NULL, NULL, NULL);
+    VipsImage *image = NULL;
+    void *made = NULL;
+    size_t made_size = 0;
+    bool ok =
+        !start_vips() &&
+        !vips_thumbnail_buffer(file, size, &image, width, "height", VIPS_MAX_COORD, NULL) &&
+        !vips_jpegsave_buffer(image, &made, &made_size, "Q", 80, "optimize_coding", TRUE, NULL) &&
+        made_size <= (size_t)room;
+    if (ok)
+        memcpy(jpeg, made, made_size);
+    g_free(made);
     g_clear_object(&image);
-    return failed;
+    return ok ? (int)made_size : 0;
 }
 
 static VipsImage *vips_view(const warp_image *image)

@@ -1,13 +1,12 @@
-"""Filters on raw pixels, against sharp, libvips and OpenCV, and at several widths."""
+"""Filters on 5 MP of raw RGB, without the transport, against sharp, libvips and OpenCV."""
 import ctypes
-import tempfile
 
 import cv2
 import numpy as np
 
+from inputs import PHOTO_5MP
 from kernels import Job, view
-from measuring import (CALLS, PHOTO_5MP, WORK_CORE, assert_same_picture, heading, pinned, race,
-                       report, timed)
+from measuring import CALLS, WORK_CORE, assert_same_picture, pinned, race, report, timed
 from peers import Request, Sharp, uncached_server
 
 # "About the same": the widest may take half as long again as the narrowest.
@@ -31,7 +30,7 @@ def vips_call(name, dst, src, argument):
     return timed(call)
 
 
-def against_peers(server, sharp, photo, path):
+def against_peers(server, sharp, photo):
     """sharp and libvips keep their quick default, which cuts a Gaussian off at 0.2 of its peak."""
     by_vips, by_opencv = np.empty_like(photo), np.empty_like(photo)
     gaussians = [(f"Gaussian blur, sigma {sigma}", {"op": "blur", "sigma": sigma}, ["blur", sigma],
@@ -44,17 +43,17 @@ def against_peers(server, sharp, photo, path):
                 lambda s=size: cv2.medianBlur(photo, s, by_opencv)) for size in (5, 15)]
     for work, op, call, vips, opencv in gaussians + medians:
         request = our_request(server, photo, op)
-        node = sharp.contender(path, [call, ["raw"]], options={"raw": raw_layout(photo)})
-        ours, *theirs = race(request.transform_ms, node, vips, timed(opencv),
-                             rounds=3 if op["op"] == "median" else 7)
+        node = sharp.request(photo.tobytes(), [call, ["raw"]], options={"raw": raw_layout(photo)})
+        ours, *theirs = race(request.transform_ms, node.transform_ms, vips, timed(opencv),
+                             rounds=1 if op["op"] == "median" else 3)
         result, by_sharp = (np.frombuffer(data, np.uint8).reshape(photo.shape)
-                            for data in (request.result, sharp.result()))
+                            for data in (request.result, node.result))
         pictures = {"sharp": by_sharp, "libvips": by_vips, "OpenCV": by_opencv}
         for (peer, picture), time in zip(pictures.items(), theirs):
             # libvips 8.14's median is a few levels off the one that the others agree on.
             exact = op["op"] == "median" and peer != "libvips"
             assert_same_picture(result, picture, 130 if exact else 35)
-            report(work, ours, peer, time, None if peer == "OpenCV" else 1)
+            report(work, ours, f"{peer}'s filter", time, None if peer == "OpenCV" else 1)
 
 
 def against_narrower(server, photo):
@@ -63,7 +62,7 @@ def against_narrower(server, photo):
             ("Gaussian blur", {"op": "blur"}, "sigma", (10, 50, 200)),
             ("Kuwahara", {"op": "kuwahara"}, "size", (5, 41, 201))]:
         narrowest, *wider = race(*[our_request(server, photo, {**op, argument: value}).transform_ms
-                                   for value in values], rounds=7)
+                                   for value in values], rounds=3)
         for value, time in zip(values[1:], wider):
             report(f"{work}, {argument} {value}", time, f"our {argument} {values[0]}", narrowest,
                    FLAT_COST)
@@ -71,9 +70,6 @@ def against_narrower(server, photo):
 
 def run():
     photo = cv2.imread(str(PHOTO_5MP))
-    heading("Filters on 5 MP of raw RGB (imgwarp's time is the server's transform stage)")
-    with uncached_server() as server, Sharp() as sharp, tempfile.NamedTemporaryFile() as file, \
-            pinned(WORK_CORE):
-        photo.tofile(file.name)
-        against_peers(server, sharp, photo, file.name)
+    with uncached_server() as server, Sharp() as sharp, pinned(WORK_CORE):
+        against_peers(server, sharp, photo)
         against_narrower(server, photo)

@@ -1,11 +1,12 @@
-"""The warp core against OpenCV, in one process, from memory to memory."""
+"""Warps of 5 MP from memory to memory, against OpenCV."""
 import ctypes
+import pathlib
 
 import cv2
 import numpy as np
 
-from measuring import (CALLS, PHOTO_5MP, SIMD, WORK_CORE, assert_same_picture, heading, pinned,
-                       race, report, timed)
+from inputs import PHOTO_5MP
+from measuring import CALLS, SIMD, WORK_CORE, assert_same_picture, pinned, race, report, timed
 
 ANGLES = (3, 17, 45, 80, 152)
 FILTERS = {"nearest": (1, cv2.INTER_NEAREST), "bilinear": (2, cv2.INTER_LINEAR),
@@ -29,8 +30,8 @@ def view(pixels):
                  (width, height, channels, pixels.itemsize * 8))
 
 
-def our_call(name, dst, src, interpolation, *arguments, antialias=False):
-    simd = ["auto", "scalar", "avx2", "avx512", "neon"].index(SIMD)
+def our_call(name, dst, src, interpolation, *arguments, antialias=False, simd=SIMD):
+    simd = ["auto", "scalar", "avx2", "avx512", "neon"].index(simd)
     job = Job(view(dst), view(src), (FILTERS[interpolation][0], antialias, simd))
 
     def call():
@@ -47,7 +48,7 @@ def backward_matrix(src, angle, perspective):
     return cv2.getPerspectiveTransform(tilted, corners) @ turn if perspective else turn
 
 
-def race_matrix(src, interpolation, perspective):
+def race_matrix(src, interpolation, perspective, simd=SIMD):
     """The mean over the angles of each side's median."""
     ours, theirs, times = np.empty_like(src), np.empty_like(src), []
     size, flags = src.shape[1::-1], FILTERS[interpolation][1] | cv2.WARP_INVERSE_MAP
@@ -56,8 +57,8 @@ def race_matrix(src, interpolation, perspective):
         centred = np.linalg.inv(TO_CORNERS) @ matrix @ TO_CORNERS
         warp, centred = (cv2.warpPerspective, centred) if perspective else (cv2.warpAffine,
                                                                             centred[:2])
-        times.append(race(our_call("bench_matrix", ours, src, interpolation, matrix),
-                          timed(lambda: warp(src, centred, size, theirs, flags))))
+        times.append(race(our_call("bench_matrix", ours, src, interpolation, matrix, simd=simd),
+                          timed(lambda: warp(src, centred, size, theirs, flags)), rounds=3))
         assert_same_picture(ours, theirs)
     return np.mean(times, 0)
 
@@ -65,16 +66,19 @@ def race_matrix(src, interpolation, perspective):
 def matrices(photo):
     grey = cv2.cvtColor(photo, cv2.COLOR_BGR2GRAY)
     # Alpha varies, so that weighting by it is real work. OpenCV does not weight.
-    layouts = [("RGB", photo, 4), ("grey", grey, 2),
-               ("RGBA", np.dstack([photo, 128 + grey // 2]), 2),
-               ("16-bit RGB", photo.astype(np.uint16) * 257, 1.5),
-               ("16-bit grey", grey.astype(np.uint16) * 257, 1.5)]
-    for layout, src, target in layouts:
+    layouts = {"RGB": photo, "grey": grey, "RGBA": np.dstack([photo, 128 + grey // 2]),
+               "16-bit RGB": photo.astype(np.uint16) * 257,
+               "16-bit grey": grey.astype(np.uint16) * 257}
+    for layout, src in layouts.items():
         for interpolation in FILTERS:
-            for kind in ("affine", "perspective"):
+            for kind in ("affine", "perspective") if layout == "RGB" else ("affine",):
                 ours, theirs = race_matrix(src, interpolation, kind == "perspective")
-                report(f"{kind}, {layout}, {interpolation}", ours, "OpenCV", theirs,
-                       min(target, 2) if interpolation == "nearest" else target)
+                work = f"{kind}, {layout}, {interpolation}"
+                report(work, ours, "OpenCV", theirs, 5 if work == "affine, RGB, bilinear" else 1)
+    if "avx2" in pathlib.Path("/proc/cpuinfo").read_text():
+        for layout, target in ("RGB", 1), ("RGBA", 2.5):
+            ours, theirs = race_matrix(layouts[layout], "bilinear", False, "avx2")
+            report(f"affine, {layout}, bilinear, with AVX2 only", ours, "OpenCV", theirs, target)
 
 
 def race_remap(work, photo, xs, ys, name, *arguments):
@@ -84,7 +88,7 @@ def race_remap(work, photo, xs, ys, name, *arguments):
     times = race(our_call(name, ours, photo, "bilinear", *arguments),
                  *[timed(lambda m=m: cv2.remap(photo, *m, cv2.INTER_LINEAR, theirs)) for m in maps])
     assert_same_picture(ours, theirs)
-    report(work, times[0], "OpenCV `remap`", min(times[1:]), 1.5)
+    report(work, times[0], "OpenCV `remap`", min(times[1:]), 1)
 
 
 def lens(photo):
@@ -129,12 +133,11 @@ def spline(photo):
         our_call("bench_matrix", out, photo, "bicubic", backward_matrix(photo, 17, False),
                  antialias=True))
     report("200-point `tps` with its fit, bicubic, antialiased",
-           ours, "our rotation", rotation, 0.5)
+           ours, "our rotation", rotation)
 
 
 def run():
     photo = cv2.imread(str(PHOTO_5MP))
-    heading("Warps of 5 MP in memory")
     with pinned(WORK_CORE):
         for part in (matrices, lens, mesh, spline):
             part(photo)

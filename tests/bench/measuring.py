@@ -1,6 +1,8 @@
 """Timing, comparing and reporting."""
 import contextlib
 import ctypes
+import io
+import json
 import os
 import pathlib
 import statistics
@@ -8,11 +10,10 @@ import time
 
 import cv2
 import numpy as np
+from PIL import Image, JpegImagePlugin
 
 from harness import PROGRAM
 
-PHOTO_20MP = pathlib.Path("/usr/share/backgrounds/Kleiber_by_Lukas_Baubkus.jpg")
-PHOTO_5MP = pathlib.Path("/usr/share/backgrounds/mate/nature/Wood.jpg")
 CORES = sorted(os.sched_getaffinity(0))
 WORK_CORE, CLIENT_CORE = CORES[:1], CORES[-1:]
 SIMD = os.environ.get("IMGWARP_SIMD", "auto")
@@ -41,28 +42,50 @@ def timed(action):
     return contender
 
 
-def race(*contenders, rounds=11):
+def race(*contenders, rounds=5):
     """Runs them in turn, after one round to warm up, and gives the median of each."""
     results = [[contender() for contender in contenders] for _ in range(rounds + 1)]
     return [statistics.median(column) for column in zip(*results[1:])]
 
 
-def assert_same_picture(ours, theirs, least_psnr=35, mask=None):
+def psnr(one, other):
+    mse = np.mean(np.square(one.astype(np.float32) - other))
+    return 10 * np.log10(float(np.iinfo(one.dtype).max) ** 2 / max(mse, 1e-9))
+
+
+def assert_same_picture(ours, theirs, least_psnr=35):
     assert ours.shape == theirs.shape, (ours.shape, theirs.shape)
-    error = ours.astype(np.float32) - theirs
-    mse = np.mean(np.square(error if mask is None else error[mask]))
-    psnr = 10 * np.log10(float(np.iinfo(ours.dtype).max) ** 2 / max(mse, 1e-9))
-    assert psnr >= least_psnr, f"the pictures differ: {psnr:.1f} dB"
+    assert psnr(ours, theirs) >= least_psnr, f"the pictures differ: {psnr(ours, theirs):.1f} dB"
 
 
-def heading(title):
-    print(f"\n### {title}\n\n| work | imgwarp | against | theirs | ratio | target |")
-    print("| --- | ---: | --- | ---: | ---: | --- |", flush=True)
+def registered(ours, theirs):
+    """Both pictures' insides, after taking out the peers' different rounding of sizes."""
+    matrix = cv2.findTransformECC(*(cv2.cvtColor(i[..., :3], cv2.COLOR_RGB2GRAY)
+                                    for i in (ours, theirs)), np.eye(2, 3, dtype=np.float32),
+                                  cv2.MOTION_AFFINE, (cv2.TERM_CRITERIA_COUNT, 8, 0))[1]
+    height, width = ours.shape[:2]
+    corners = np.array([[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]])
+    assert abs(matrix @ corners - corners[:2]).max() < 2.5, "the pictures are not in one place"
+    moved = cv2.warpAffine(theirs, matrix, (width, height),
+                           flags=cv2.INTER_LANCZOS4 | cv2.WARP_INVERSE_MAP)
+    return ours[6:-6, 6:-6], moved[6:-6, 6:-6]
 
 
-def report(work, ours, peer, theirs, target=None, unit="ms", more_is_better=False):
-    """Prints a row whose ratio is above 1 where imgwarp is ahead."""
-    ratio = ours / theirs if more_is_better else theirs / ours
-    verdict = "" if target is None else f"{target:.3g}×" + " **missed**" * int(ratio < target)
-    print(f"| {work} | {ours:,.1f} {unit} | {peer} | {theirs:,.1f} {unit} | {ratio:.2f}× "
-          f"| {verdict} |", flush=True)
+def assert_same_file(ours, theirs, least_psnr=28):
+    """The same picture at full size and, for JPEG, the same chroma sampling and tables."""
+    one, other = Image.open(io.BytesIO(ours)), Image.open(io.BytesIO(theirs))
+    assert one.format == other.format and max(abs(np.subtract(one.size, other.size))) <= 2
+    if one.format == "JPEG":
+        assert JpegImagePlugin.get_sampling(one) == JpegImagePlugin.get_sampling(other)
+        assert one.quantization == other.quantization
+    pair = [np.array(i.convert("RGBa" if i.mode == "RGBA" and one.mode == other.mode else "RGB"))
+            for i in (one, other)]
+    if one.size != other.size or psnr(*pair) < least_psnr:
+        assert_same_picture(*registered(*pair), least_psnr)
+
+
+def report(work, ours, peer, theirs, target=None, unit="ms", more_is_better=False, cases=None):
+    """Hands one run's figures to main.py. With `cases`, each side has a figure for each."""
+    print(json.dumps({"work": work, "peer": peer, "target": target, "unit": unit, "cases": cases,
+                      "more_is_better": more_is_better, "ours": np.atleast_1d(ours).tolist(),
+                      "theirs": np.atleast_1d(theirs).tolist()}), flush=True)

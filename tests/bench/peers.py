@@ -1,46 +1,47 @@
-"""The contenders that are processes: sharp in Node, and imgwarp over HTTP."""
+"""The contenders that are servers: imgwarp, and sharp in Node."""
 import contextlib
 import http.client
+import itertools
 import json
+import os
 import pathlib
 import re
 import subprocess
-import tempfile
 import urllib.parse
 
-from harness import Server
-from measuring import WORK_CORE, pinned
+from harness import ROOT, Server
+from measuring import WORK_CORE, assert_same_file, pinned, race, report, timed
 
 HERE = pathlib.Path(__file__).parent
 
 
 class Sharp:
-    """One long-lived Node process, timed from inside."""
-
-    def __init__(self):
-        self.folder = tempfile.TemporaryDirectory()
-        with pinned(WORK_CORE):
-            self.node = subprocess.Popen(["node", HERE / "sharp.js"], text=True, bufsize=1,
-                                         stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    """A long-lived Node process, on the allocator and with the settings that imgwarp has."""
 
     def __enter__(self):
+        source = (ROOT / "server/process/allocator.c").read_text()
+        allocator = {"LD_PRELOAD": "libjemalloc.so.2",
+                     "MALLOC_CONF": re.search(r'malloc_conf = "(.*)"', source)[1]}
+        with pinned(WORK_CORE):
+            self.node = subprocess.Popen(["node", HERE / "sharp.js"], stdout=subprocess.PIPE,
+                                         env={**os.environ, **allocator})
+        self.port = json.loads(self.node.stdout.readline())["port"]
+        assert "libjemalloc" in pathlib.Path(f"/proc/{self.node.pid}/maps").read_text()
         return self
 
     def __exit__(self, *exception):
-        self.node.communicate()
-        self.folder.cleanup()
+        self.node.terminate()
+        self.node.wait()
 
-    def contender(self, path, *pipelines, options=None):
-        job = {"input": str(path), "options": options or {}, "pipelines": pipelines,
-               "output": self.folder.name}
+    def request(self, body, *pipelines, options=None):
+        job = {"options": options or {}, "pipelines": pipelines}
+        return Request(self, body, job, path="/?job=")
 
-        def run():
-            print(json.dumps(job), file=self.node.stdin)
-            return float(self.node.stdout.readline())
-        return run
 
-    def result(self, index=0):
-        return pathlib.Path(self.folder.name, str(index)).read_bytes()
+def sharp_results(request):
+    """The files in the answer to a request with several pipelines."""
+    ends = list(itertools.accumulate(map(int, request.answer.headers["X-Sizes"].split(","))))
+    return [request.result[start:end] for start, end in zip([0, *ends], ends)]
 
 
 @contextlib.contextmanager
@@ -54,9 +55,9 @@ def uncached_server(cores=WORK_CORE, *flags):
 class Request:
     """One request, to be sent again and again on a connection that stays open."""
 
-    def __init__(self, server, body, spec, headers=None):
+    def __init__(self, server, body, spec, headers=None, path="/v1/transform?spec="):
         self.connection = http.client.HTTPConnection("127.0.0.1", server.port)
-        self.path = "/v1/transform?spec=" + urllib.parse.quote(json.dumps(spec))
+        self.path = path + urllib.parse.quote(json.dumps(spec))
         self.body, self.headers = body, headers or {}
 
     def __call__(self):
@@ -69,6 +70,22 @@ class Request:
         """Sends it, and gives the server's own time for the transform stage."""
         self()
         return float(re.search(r"transform;dur=([\d.]+)", self.answer.headers["Server-Timing"])[1])
+
+
+def against_sharp(work, cases, target=1, check=assert_same_file, size_limit=None, peer="sharp"):
+    """Reports a row from `cases`, which has a name for each pair of our request and sharp's."""
+    times, sizes = [], []
+    for name, (ours, theirs) in cases.items():
+        times.append(race(timed(ours), timed(theirs), rounds=3))
+        sizes.append((len(ours.result) / 1e3, len(theirs.result) / 1e3))
+        try:
+            check(ours.result, theirs.result)
+        except AssertionError as error:
+            raise AssertionError(f"{work}, {name}") from error
+    for figures, title, goal, unit in [(times, work, target, "ms")] + \
+            [(sizes, "its size", size_limit and 1 / size_limit, "kB")] * bool(size_limit):
+        mine, others = zip(*figures)
+        report(title, mine, peer, others, goal, unit, cases=list(cases))
 
 
 def wrk(url, *flags):

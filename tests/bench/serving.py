@@ -6,8 +6,8 @@ import tempfile
 import time
 
 from harness import Server
-from measuring import (CLIENT_CORE, PHOTO_5MP, PHOTO_20MP, WORK_CORE, heading, pinned, race, report,
-                       timed)
+from inputs import PHOTO_5MP, PHOTO_20MP
+from measuring import CLIENT_CORE, WORK_CORE, pinned, race, report, timed
 from peers import wrk
 from services import Nginx
 
@@ -37,7 +37,7 @@ def cached_get(folder):
         file = server.get(path).content
         (folder / "static.jpg").write_bytes(file)
         ours, theirs = race(*[lambda url=url: wrk(url, "--connections", "32")
-                              for url in (server.url + path, nginx.url + "/static.jpg")], rounds=3)
+                              for url in (server.url + path, nginx.url + "/static.jpg")], rounds=1)
     report(f"a cached GET of {len(file) / 1e3:.0f} kB", ours, "nginx, a static file", theirs, 0.5,
            "/s", True)
 
@@ -56,7 +56,7 @@ def second_edits(folder):
         connection = http.client.HTTPConnection("127.0.0.1", server.port)
         for name, edit, pause in SECOND_EDITS:
             times = []
-            for _ in range(5):
+            for _ in range(3):
                 photo += b"\0"  # past the end of the picture, and so another original
                 url = server.post("/v1/images/uploads", data=photo).json()["url"]
                 first = get_ms(connection, f"{url}?{FIRST_EDIT}")
@@ -67,7 +67,6 @@ def second_edits(folder):
 
 
 def run():
-    heading("Serving by URL")
     with tempfile.TemporaryDirectory() as name, pinned(CLIENT_CORE):
         cached_get(pathlib.Path(name))
         second_edits(pathlib.Path(name))

@@ -1,22 +1,27 @@
-// Runs sharp for the benchmark. Each line of input is a job; each line of output, its milliseconds.
-import { readFileSync, writeFileSync } from "node:fs";
-import { createInterface } from "node:readline";
+// sharp behind the least HTTP server, so that both sides of the benchmark pay for the transport.
+// The body is the image, and ?job= has sharp's options and a list of calls for each result.
+import { createServer } from "node:http";
 import sharp from "sharp";
 
 sharp.concurrency(1);
 sharp.cache(false);
 
-for await (const line of createInterface({ input: process.stdin })) {
-  const { input, options, pipelines, output } = JSON.parse(line);
-  const bytes = readFileSync(input);
-  const results = [];
+const server = createServer(async (request, response) => {
+  const chunks = [];
+  for await (const chunk of request) chunks.push(chunk);
+  const bytes = Buffer.concat(chunks);
+  const query = new URL(request.url ?? "", "http://localhost").searchParams;
+  const { options, pipelines } = JSON.parse(query.get("job") ?? "");
   const start = performance.now();
+  const results = [];
   for (const calls of pipelines) {
     let image = sharp(bytes, options);
     for (const [name, ...args] of calls) image = image[name](...args);
     results.push(await image.toBuffer());
   }
-  const elapsed = performance.now() - start;
-  results.forEach((result, index) => writeFileSync(`${output}/${index}`, result));
-  console.log(elapsed);
-}
+  response.setHeader("Server-Timing", `transform;dur=${performance.now() - start}`);
+  response.setHeader("X-Sizes", results.map((result) => result.length).join());
+  response.end(results.length > 1 ? Buffer.concat(results) : results[0]);
+});
+server.keepAliveTimeout = 0;
+server.listen(0, "127.0.0.1", () => console.log(JSON.stringify(server.address())));
