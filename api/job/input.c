@@ -1,13 +1,19 @@
 #include "api/job/input.h"
 
+#include <glib.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
+
+#include "core/base/numbers.h"
+
+/* Rows decoded at a time into a frame that is held: one row of JPEG blocks. */
+#define HELD_STRIP_ROWS 16
 
 /* Stands between a source and the core, to time the decoder and convert what it delivers. */
 typedef struct timed_source {
     input *in;
     const warp_source *source;
+    int missing_rows; /* at the end of pixels that are held */
     bool to_srgb;
     bool failed;
     api_error *error;
@@ -77,6 +83,8 @@ static warp_status timed_read(void *opaque, const warp_image *rows, int x, int y
     timed_source *link = opaque;
     const warp_source *source = link->source;
     if (source->image.data) {
+        if (y + rows->height > source->image.height - link->missing_rows)
+            return WARP_SOURCE_FAILED;
         warp_image part =
             warp_image_view(&source->image, (warp_box){x, y, rows->width, rows->height});
         warp_image_copy(rows, &part);
@@ -96,7 +104,8 @@ bool input_render_from(const warp_image *dst, input *in, const warp_source *sour
 {
     timed_source link = {.in = in, .source = source, .to_srgb = pass->to_srgb, .error = error};
     warp_source timed = *source;
-    if (!source->image.data || pass->to_srgb) {
+    link.missing_rows = source == &in->held ? in->missing_rows : 0;
+    if (!source->image.data || pass->to_srgb || link.missing_rows) {
         timed.image.data = NULL;
         timed.read = timed_read;
         timed.opaque = &link;
@@ -130,56 +139,57 @@ bool input_is_storable(const input *in, double shrink)
            warp_shape_bytes(warp_image_shape(&source.image)) <= in->store->largest_bytes;
 }
 
-static bool decode_whole(warp_image *image, input *in, warp_shape shape, double shrink,
-                         api_error *error)
+/* Decodes the first frame into `held`. If the file is damaged part of the way down, the rows above
+ * are kept, since a pass may need no others. */
+static bool decode_held(input *in, double shrink, api_error *error)
 {
-    warp_plan *copy = NULL;
-    bool ok =
-        api_check(error, warp_image_alloc(image, shape)) &&
-        api_check(error, warp_plan_create(&copy, &(warp_plan_params){.input = shape}, NULL)) &&
-        render_decoding(image, in, 0, &(input_pass){copy, shrink, .as_decoded = true}, error);
-    warp_plan_free(copy);
-    if (!ok)
-        warp_image_free(image);
+    warp_source source;
+    warp_image *image = &in->held.image;
+    double start = clock_ms();
+    bool ok = decoder_start(&source, in->dec, in->first_frame, shrink, error) &&
+              api_check(error, warp_image_alloc(image, warp_image_shape(&source.image)));
+    for (int y = 0; ok && y < image->height; y += HELD_STRIP_ROWS) {
+        warp_box box = {0, y, image->width, min_int(HELD_STRIP_ROWS, image->height - y)};
+        warp_image rows = warp_image_view(image, box);
+        warp_status status = source.read(source.opaque, &rows, 0, y);
+        if (status == WARP_SOURCE_FAILED) {
+            in->missing_rows = image->height - y;
+            break;
+        }
+        ok = api_check(error, status) && context_check_deadline(in->context, error);
+    }
+    in->context->decode_ms += clock_ms() - start;
     return ok;
 }
 
-/* From the store, or into it. NULL on failure; otherwise release it. */
-static const warp_image *stored_frame(input *in, double shrink, api_error *error)
+/* Released with g_free. The keys of `input` change the pixels too. */
+static char *store_key(const input *in, const warp_source *source)
 {
-    const job_frame_store *store = in->store;
-    warp_source source = decoder_describe(in->dec, shrink);
-    warp_shape shape = warp_image_shape(&source.image);
-    /* The keys of `input` change the pixels too. */
-    char *options = in->options ? json_dumps(in->options, JSON_COMPACT | JSON_SORT_KEYS) : NULL;
-    if (in->options && !options) {
-        api_fail_memory(error);
-        return NULL;
-    }
-    char key[512];
-    snprintf(key, sizeof key, "%d %dx%d %a %s", in->first_frame, shape.width, shape.height,
-             source.shrink_x, options ? options : "");
+    char *options = json_dumps(in->options, JSON_COMPACT | JSON_SORT_KEYS);
+    char *key = options ? g_strdup_printf("%d %dx%d %a %s", in->first_frame, source->image.width,
+                                          source->image.height, source->shrink_x, options)
+                        : NULL;
     free(options);
-    const warp_image *stored = store->find(store->opaque, key);
-    warp_image decoded;
-    if (!stored && decode_whole(&decoded, in, shape, shrink, error))
-        stored = store->keep(store->opaque, key, &decoded);
-    return stored;
+    return key;
 }
 
 bool input_hold(input *in, double shrink, api_error *error)
 {
     input_release(in);
-    warp_source source = decoder_describe(in->dec, shrink);
-    if (input_is_storable(in, shrink)) {
-        if (!(in->held_in_store = stored_frame(in, shrink, error)))
-            return false;
-        source.image = *in->held_in_store;
-    } else if (!decode_whole(&source.image, in, warp_image_shape(&source.image), shrink, error)) {
-        return false;
-    }
-    in->held = source;
-    return true;
+    const job_frame_store *store = in->store;
+    in->held = decoder_describe(in->dec, shrink);
+    char *key = input_is_storable(in, shrink) ? store_key(in, &in->held) : NULL;
+    if (key)
+        in->held_in_store = store->find(store->opaque, key);
+    bool ok = in->held_in_store || decode_held(in, shrink, error);
+    if (ok && key && !in->held_in_store && !in->missing_rows)
+        in->held_in_store = store->keep(store->opaque, key, &in->held.image);
+    if (in->held_in_store)
+        in->held.image = *in->held_in_store;
+    if (!ok)
+        input_release(in);
+    g_free(key);
+    return ok;
 }
 
 void input_release(input *in)
@@ -190,6 +200,7 @@ void input_release(input *in)
         warp_image_free(&in->held.image);
     in->held = (warp_source){0};
     in->held_in_store = NULL;
+    in->missing_rows = 0;
     in->takes_finer = false;
 }
 

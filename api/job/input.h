@@ -17,6 +17,7 @@ typedef struct input {
     /* The first frame as decoded, between input_hold and input_release; else its data is NULL. */
     warp_source held;
     const warp_image *held_in_store; /* NULL if the input owns those pixels */
+    int missing_rows;                /* at its end, where the file is damaged */
     bool takes_finer; /* `held` also serves a pass that would decode at a smaller size */
 } input;
 

@@ -49,11 +49,13 @@ export type Input = {
 
 export type Output = {
   /** By default the input's if that is JPEG, PNG, WebP, GIF or AVIF; JPEG for HEIC without alpha; else PNG. `auto` goes by the Accept header. */
-  format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "raw" | "auto";
-  /** By default 80 for JPEG and WebP, and what looks like that for the others. */
+  format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
+  /** By default 80 for JPEG and WebP, and what looks like that for the others; but no more than a JPEG had, unless it is reduced. */
   quality?: number;
-  /** For WebP, AVIF and JPEG XL. @default false */
+  /** For WebP, AVIF and JPEG XL, where graphics are lossless by default. A JPEG can be turned, flipped and cropped along its blocks without loss. */
   lossless?: boolean;
+  /** Cut a PNG down to 256 colours. `false` never writes a palette. By default one is written if the input had one and the result fits it. */
+  palette?: boolean;
   /** A progressive JPEG, or an interlaced PNG. @default false */
   progressive?: boolean;
   /** More takes longer and gives a smaller file. The default depends on the format. */
@@ -64,8 +66,12 @@ export type Output = {
   depth?: 8 | 16;
   /** Use the highest quality at which the file is no larger. */
   max_bytes?: number;
-  /** `strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` keeps everything. @default "strip" */
-  metadata?: "strip" | "icc" | "keep";
+  /** `strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` keeps everything; `copyright` keeps only the author and the rights. @default "strip" */
+  metadata?: "strip" | "icc" | "keep" | "copyright";
+  /** The resolution to record, in pixels to an inch. It changes no pixel. By default the input's. */
+  dpi?: number | readonly [number, number];
+  /** The sides of the squares in an ICO. By default 16, 32, 48, 64, 128 and 256, up to the picture's own size. */
+  sizes?: ReadonlyArray<number>;
 };
 
 export type Variant = {
@@ -1345,16 +1351,26 @@ export type Query = {
   w?: number | Percentage;
   /** The height to resize to. */
   h?: number | Percentage;
-  /** How the image meets `w` and `h`, as for `resize`. */
-  fit?: "inside" | "cover" | "contain" | "fill" | "outside";
+  /** Width over height, such as 16:9. It gives the side that is missing, and makes `cover` the default fit. Alone, it crops. */
+  ar?: number | `${number}${":" | "/"}${number}`;
+  /** How the image meets `w` and `h`, as for `resize`. imgix's `clip` and `crop` are `inside` and `cover`; `max` and `min` are the same without enlarging. */
+  fit?: "inside" | "cover" | "contain" | "fill" | "outside" | "clip" | "crop" | "max" | "min";
+  /** `false` never makes the image larger, and `cover` then keeps the box's aspect. Without `w` and `h`, it applies to the spec's final `resize`. */
+  enlarge?: boolean;
   /** What `fit=cover` keeps, or where `fit=contain` puts the image. */
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
   /** The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's final `resize`. */
   dpr?: number;
+  /** A Gaussian's sigma, in pixels times `dpr`; 0 for none. */
+  blur?: number;
+  /** The sigma of an unsharp mask, in pixels; 0 for none. Try 0.5 to 1. */
+  sharpen?: number;
+  /** Rounds the corners, by pixels times `dpr`. `max` gives an ellipse, or a circle on a square. */
+  radius?: number | "max";
   /** The spec-wide `background`. Hex needs no `#`. */
   bg?: Color;
   /** The output format. */
-  format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "raw" | "auto";
+  format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
   /** The output quality. */
   q?: number;
   /** The same as `w`. */
@@ -1363,4 +1379,10 @@ export type Query = {
   height?: number | Percentage;
   /** The same as `q`. */
   quality?: number;
+  /** The same as `format`. */
+  fm?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
+  /** `format`, `compress`, or both with a comma. `format` stands for `format=auto` unless a format is named. `compress` changes nothing. */
+  auto?: string;
+  /** Ignored. imgix's libraries add it. */
+  ixlib?: string;
 };
