@@ -88,7 +88,7 @@ static json_t *add_description(describing *state, const output *out, warp_shape 
                   shape.depth, "has_alpha", warp_has_alpha(shape.channels), "frames",
                   is_result && !output_has_pages(out, &work->image) ? out->line.params.frames
                                                                     : header->frames,
-                  "orientation", is_result ? 1 : header->orientation);
+                  "orientation", is_result ? 1 : input_exif_orientation(&work->image));
     if (json_array_append_new(state->descriptions, description) == 0)
         return description;
     api_fail_memory(error);

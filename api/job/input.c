@@ -19,6 +19,14 @@ typedef struct timed_source {
     api_error *error;
 } timed_source;
 
+int input_exif_orientation(const input *in)
+{
+    image_format format = in->header->format;
+    return format == FORMAT_HEIC || format == FORMAT_AVIF || format == FORMAT_JXL
+               ? 1
+               : in->header->orientation;
+}
+
 /* Takes over the decoder, which is NULL after a failure. */
 static bool adopt(input *in, job_context *context, decoder *dec, const json_t *options,
                   api_error *error)
@@ -31,8 +39,8 @@ static bool adopt(input *in, job_context *context, decoder *dec, const json_t *o
     bool picks_frame = json_is_number(json_object_get(options, "frames"));
     in->first_frame = picks_frame ? arg_int(options, "frames") : 0;
     in->frame_count = header->animated && !picks_frame ? header->frames : 1;
-    in->orientation =
-        json_is_false(json_object_get(options, "auto_orient")) ? 1 : header->orientation;
+    bool keeps_stored = json_is_false(json_object_get(options, "auto_orient"));
+    in->orientation = keeps_stored && input_exif_orientation(in) > 1 ? 1 : header->orientation;
     /* A frame of an animation is drawn over those before it. */
     int decoded = header->animated ? in->first_frame + 1 : 1;
     return context_check_pixels(context, "the image", header->shape, decoded, error);

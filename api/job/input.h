@@ -31,6 +31,10 @@ bool input_open_page(input *in, job_context *context, const input *document, int
                      api_error *error);
 void input_close(input *in);
 
+/* The header's orientation if it is a tag that may be ignored. In HEIC, AVIF and JPEG XL the turn
+ * is part of the picture, and this is 1. */
+int input_exif_orientation(const input *in);
+
 /* Warns if the file has more frames or pages than are kept, unless the request picked one. */
 void input_warn_dropped(const input *in, int kept);
 

@@ -105,6 +105,12 @@ def calls(upload):
     yield "post", "/v1/info", 200, form(VARIANTS)
     yield "post", "/v1/compare", 200, form([], reference=PICTURE)
     yield "post", "/v1/compare", 200, form({"op": "rotate", "angle": 180}, reference=PICTURE)
+    for what in "skew", "page", "faces":
+        yield "post", f"/v1/detect/{what}", 200, {"data": PICTURE}
+    yield "post", "/v1/detect/match", 200, {**form([], reference=PICTURE),
+                                            "params": {"model": "rigid"}}
+    yield "post", "/v1/detect/lens", 200, {"files": {"a": PICTURE}, "params": {"board": "9x6"}}
+    yield "post", "/v1/detect/lens", 422, {"files": {"a": PICTURE}}
     horizon = {"op": "perspective", "matrix": [[1, 0, 0], [0, 1, 0], [-0.01, 0, 1]]}
     yield "post", "/v1/map", 200, {"json": {"width": 32, "height": 24, "ops": [horizon],
                                             "points": [[1, 2], {"x": 500, "y": "5%"}]}}
