@@ -1,4 +1,5 @@
 """How long an original is relied on: the origin's Cache-Control, and outages."""
+import os
 import threading
 
 import pytest
@@ -82,3 +83,44 @@ def test_an_origin_can_forbid_it(control):
         assert_shows(server.get(PATH), picture())
         origin.fault = lambda r: r.reply(503)
         assert_problem(server.get(PATH), 502)
+
+
+@pytest.mark.parametrize("said, passed_on", [
+    (None, "public, max-age=3600"), ("public, max-age=5", "public, max-age=3600"),
+    ("max-age=5, Private", "private, max-age=3600"), ("private,no-store", "no-store")])
+def test_private_and_no_store_are_passed_on(said, passed_on):
+    with Flaky(Cache_Control=said, ETag='"1"') as origin, origin.serve() as server:
+        first = server.get(PATH)
+        if passed_on != "no-store":  # a 304 need not repeat the header
+            origin.fault = lambda r: r.reply(304)
+        answers = first, server.get(PATH), server.get(
+            PATH, headers={"If-None-Match": first.headers["ETag"]})
+        assert [(answer.status_code, answer.headers["Cache-Control"]) for answer in answers] == \
+            [(200, passed_on), (200, passed_on), (304, passed_on)]
+
+
+def test_no_store_is_fetched_every_time_and_stays_off_the_disk(tmp_path):
+    with Flaky(Cache_Control="no-store") as origin, \
+            Server("--source", f"web={origin.url}", "--data-dir", tmp_path) as server:
+        for _ in range(2):
+            assert_shows(server.get(PATH), picture())
+        assert origin.paths == ["/a", "/a"]
+    assert not list(tmp_path.glob("cache/*"))  # pending writes are done by the exit
+
+
+def test_a_stale_answer_is_kept_only_until_the_next_check():
+    with Flaky() as origin, origin.serve() as server:
+        server.get(PATH)
+        origin.fault = lambda r: r.reply(503)
+        assert server.get(PATH).headers["Cache-Control"] == "public, max-age=0"
+
+
+def test_the_originals_date_is_passed_on(tmp_path):
+    date = "Sun, 09 Sep 2001 01:46:40 GMT"
+    (tmp_path / "a").write_bytes(picture())
+    os.utime(tmp_path / "a", (1e9, 1e9))
+    with Flaky(Last_Modified=date) as origin, origin.serve("--source", f"dir={tmp_path}") as server:
+        for path in [PATH, "/v1/images/dir/a"] * 2:
+            assert server.get(path).headers["Last-Modified"] == date
+        origin.fault = lambda r: r.reply(200, picture(2))
+        assert "Last-Modified" not in server.get(PATH).headers
