@@ -41,7 +41,7 @@ spec:
           readinessProbe:
             httpGet: {path: /readyz, port: http}
             periodSeconds: 2
-          # Slower than --stuck-after, so that the server's own, quicker restart comes first.
+          # The server replaces a stuck engine by itself, so this is only a last resort.
           livenessProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 10

@@ -7,9 +7,6 @@ typedef struct level {
 } level;
 
 struct tiers {
-#ifdef SERVER_WORK_FLIGHTS_H
-    flights_backing backing;
-#endif
     budget *memory;
     level levels[TIERS_MAX];
     int count;
@@ -74,31 +71,9 @@ void tiers_expire(tiers *all, double now)
         tier_reader_expire(all->levels[i].reader, now);
 }
 
-#ifdef SERVER_WORK_FLIGHTS_H
-static void look_up(void *all, const digest *key, void (*on_done)(void *opaque, cache_entry *entry),
-                    void *opaque)
-{
-    tiers_look_up(all, key, on_done, opaque);
-}
-
-static void keep(void *all, cache_entry *entry)
-{
-    tiers_store(all, entry);
-}
-
-static void expire(void *all, double now)
-{
-    tiers_expire(all, now);
-}
-
-#endif
-
 tiers *tiers_create(const tiers_params *params)
 {
     tiers *all = g_new0(tiers, 1);
-#ifdef SERVER_WORK_FLIGHTS_H
-    all->backing = (flights_backing){look_up, keep, all, expire};
-#endif
     all->memory = params->memory;
     bool started = true;
     for (int i = 0; i < TIERS_MAX; i++) {
@@ -129,14 +104,6 @@ void tiers_free(tiers *all)
     }
     g_free(all);
 }
-
-#ifdef SERVER_WORK_FLIGHTS_H
-const flights_backing *tiers_backing(const tiers *all)
-{
-    return all && all->count ? &all->backing : NULL;
-}
-
-#endif
 
 int tiers_measure(tier_stats stats[TIERS_MAX], const tiers *all)
 {

@@ -1,14 +1,11 @@
-/* The tiers below memory. They are asked in turn, a hit is copied to
- * those before it, and a new result goes to all. Whatever goes wrong in a tier is a miss. */
+/* The tiers below memory. They are asked in turn, a hit is copied to those before it, and a new
+ * result goes to all. Whatever goes wrong in a tier is a miss. */
 #ifndef SERVER_CACHE_TIERS_H
 #define SERVER_CACHE_TIERS_H
 
 #include "server/cache/tier_reader.h"
 #include "server/cache/tier_writer.h"
 #include "server/work/budget.h"
-#if __has_include("server/work/flights.h")
-#include "server/work/flights.h"
-#endif
 
 #define TIERS_MAX 2
 
@@ -16,10 +13,8 @@ typedef struct tiers tiers;
 
 typedef struct tiers_params {
     tier *places[TIERS_MAX]; /* nearest first, NULL for none; taken over, even on failure */
-    union {
-        double timeout, patience;
-    };              /* the seconds that each has for a look-up */
-    budget *memory; /* nothing is fetched while it is full */
+    double timeout;          /* the seconds that each has for a look-up */
+    budget *memory;          /* nothing is fetched while it is full */
     logger *output;
 } tiers_params;
 
@@ -40,11 +35,6 @@ void tiers_look_up(tiers *all, const digest *key, void (*on_done)(void *opaque, 
 void tiers_store(tiers *all, cache_entry *entry);
 /* Call it often: it answers the look-ups that have taken too long. */
 void tiers_expire(tiers *all, double now);
-
-#ifdef SERVER_WORK_FLIGHTS_H
-/* NULL if there are no tiers. */
-const flights_backing *tiers_backing(const tiers *all);
-#endif
 
 typedef struct tier_stats {
     const char *name;

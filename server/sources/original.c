@@ -32,7 +32,6 @@ original *original_retain(original *file)
 
 static void free_bytes(void *file)
 {
-    warp_image_free(&((original *)file)->frame);
     free(((original *)file)->bytes.data);
 }
 

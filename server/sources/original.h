@@ -3,18 +3,14 @@
 #ifndef SERVER_SOURCES_ORIGINAL_H
 #define SERVER_SOURCES_ORIGINAL_H
 
-#include <warp/image.h>
-
 #include "api/base/part.h"
 #include "server/base/digest.h"
 #include "server/work/budget.h"
 
 typedef struct original {
-    warp_image frame; /* for shelf.c */
     api_bytes bytes;
     digest hash;
-    bool preloaded; /* the other sizes of its frames have been decoded */
-    int users;      /* private */
+    int users; /* private */
 } original;
 
 /* Takes over bytes that the budget already counts as an upload. The caller is their one user. */

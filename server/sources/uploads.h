@@ -1,1 +1,0 @@
-#include "server/sources/uploads_store.h"
