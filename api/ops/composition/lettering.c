@@ -95,6 +95,7 @@ static bool render(lettering *drawn, PangoLayout *layout, api_error *error)
                         .num_grays = 256,
                         .pixel_mode = FT_PIXEL_MODE_GRAY};
     pango_ft2_render_layout(&bitmap, layout, -left, -top);
+    drawn->lacks_glyphs = pango_layout_get_unknown_glyphs_count(layout) > 0;
     return true;
 }
 

@@ -17,8 +17,9 @@ typedef struct lettering_params {
 } lettering_params;
 
 typedef struct lettering {
-    warp_image mask; /* one channel of 8 bits; the caller frees it */
-    warp_box body;   /* the lines' own box in it; some letters reach beyond */
+    warp_image mask;   /* one channel of 8 bits; the caller frees it */
+    warp_box body;     /* the lines' own box in it; some letters reach beyond */
+    bool lacks_glyphs; /* no font has some character, and a box stands for it */
 } lettering;
 
 /* A bound on what lettering_draw allocates. */

@@ -64,6 +64,8 @@ static bool apply(picture *pic, const op_call *call, api_error *error)
     lettering drawn;
     if (!lettering_draw(&drawn, &params, error))
         return false;
+    if (drawn.lacks_glyphs)
+        *call->warnings |= WARNING_BIT(WARNING_MISSING_GLYPHS);
     warp_color ink = value_color(json_object_get(call->args, "color"));
     layer top = layer_place(&drawn.mask, drawn.body, call);
     top.ink = &ink;
