@@ -89,6 +89,13 @@ bool geometry_window(warp_stage *stage, double x, double y, double width, double
     return api_check(error, status);
 }
 
+/* A canvas may start between pixels. Rounding its length must not take it out of the frame. */
+static double whole_length(double start, double length, int frame)
+{
+    double room = frame - start + 1e-7;
+    return fmax(length <= room ? fmin(round(length), floor(room)) : round(length), 1);
+}
+
 static bool frame_by_rectangle(warp_stage *stage, const json_t *canvas, warp_shape input,
                                api_error *error)
 {
@@ -96,7 +103,8 @@ static bool frame_by_rectangle(warp_stage *stage, const json_t *canvas, warp_sha
     double y = value_length(json_object_get(canvas, "y"), input.height);
     double width = value_length(json_object_get(canvas, "width"), input.width);
     double height = value_length(json_object_get(canvas, "height"), input.height);
-    return geometry_window(stage, x, y, fmax(round(width), 1), fmax(round(height), 1), error) ||
+    return geometry_window(stage, x, y, whole_length(x, width, stage->width),
+                           whole_length(y, height, stage->height), error) ||
            api_error_under(error, "canvas");
 }
 
@@ -159,6 +167,8 @@ bool geometry_from_stages(op_geometry *geometry, const op_call *call, api_error 
         }
         warp_stage *window = &geometry->stages[geometry->stage_count++];
         *window = geometry_stage(call);
+        window->width = window[-1].width;
+        window->height = window[-1].height;
         if (!frame_by_rectangle(window, canvas, call->input, error))
             return false;
     }

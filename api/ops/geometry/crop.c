@@ -16,7 +16,7 @@ static bool check(json_t *args, api_error *error)
     return rule_default(args, "x", "0", error) && rule_default(args, "y", "0", error);
 }
 
-/* In whole pixels. With the origin at a pixel's centre, a whole number names that pixel. */
+/* In pixels. With the origin at a pixel's centre, a whole number names that pixel. */
 static warp_point corner_of(const json_t *args, const op_space *space)
 {
     if (!arg_has(args, "x"))
@@ -24,11 +24,11 @@ static warp_point corner_of(const json_t *args, const op_space *space)
     warp_point corner = {value_length(json_object_get(args, "x"), space->width),
                          value_length(json_object_get(args, "y"), space->height)};
     corner = warp_matrix_apply(&space->to_pixels, corner);
-    double half = arg_is(args, "origin", "pixel") ? 0 : 0.5;
-    return (warp_point){floor(corner.x + half), floor(corner.y + half)};
+    double half = arg_is(args, "origin", "pixel") ? 0.5 : 0;
+    return (warp_point){corner.x - half, corner.y - half};
 }
 
-/* In whole pixels. What is not given is as much as there is `room` for. */
+/* In pixels. What is not given is as much as there is `room` for. */
 static warp_point size_of(const json_t *args, const op_space *space, warp_point room)
 {
     const json_t *width = json_object_get(args, "width"), *height = json_object_get(args, "height");
@@ -41,7 +41,18 @@ static warp_point size_of(const json_t *args, const op_space *space, warp_point 
         else
             size.x = size.y * aspect;
     }
-    return (warp_point){fmax(round(size.x), 1), fmax(round(size.y), 1)};
+    return size;
+}
+
+/* Rounds both ends of a span, so that one inside the picture stays inside, and spans that meet
+ * still meet. One that would vanish becomes the pixel that holds its middle. */
+static void round_ends(double *start, double *length)
+{
+    /* A half rounds up, even if a percentage has left it a hair short. */
+    const double half = 0.5 + 1e-7;
+    double first = floor(*start + half), end = floor(*start + *length + half);
+    *start = end > first ? first : floor(*start + *length / 2);
+    *length = fmax(end - first, 1);
 }
 
 static bool geometry(op_geometry *result, const op_call *call, api_error *error)
@@ -50,7 +61,10 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
     warp_point corner = corner_of(call->args, &space);
     warp_point room = {call->input.width - corner.x, call->input.height - corner.y};
     warp_point size = size_of(call->args, &space, room);
-    if (room.x <= 0 || room.y <= 0 || corner.x + size.x <= 0 || corner.y + size.y <= 0)
+    round_ends(&corner.x, &size.x);
+    round_ends(&corner.y, &size.y);
+    if (room.x <= 0 || room.y <= 0 || corner.x >= call->input.width ||
+        corner.y >= call->input.height || corner.x + size.x <= 0 || corner.y + size.y <= 0)
         return api_fail(error, 422, "crop_outside",
                         "the crop of %.10g x %.10g at (%.10g, %.10g) lies wholly outside the "
                         "picture, which is %d x %d",
@@ -68,7 +82,8 @@ const op_def crop_op = {
     .name = "crop",
     .summary =
         "Keeps a rectangle of whole pixels, placed by its corner or by `gravity` (the centre "
-        "by default). A part outside the picture is filled as `edge` says.",
+        "by default). Each edge goes to the nearest pixel boundary. A part outside the picture is "
+        "filled as `edge` says.",
     .args = ARG_FIELDS(
         {"x", ARG_LENGTH_X, .help = "The left side."}, {"y", ARG_LENGTH_Y, .help = "The top."},
         {"width", ARG_LENGTH_X, "By default, as far as the picture goes.", .above_min = true},
