@@ -17,6 +17,27 @@ static inline warp_rect rect_of_box(warp_box box)
     return (warp_rect){box.x, box.y, box.x + box.width, box.y + box.height};
 }
 
+/* The same box, measured from the corner of `outer`. */
+static inline warp_box box_within(warp_box box, warp_box outer)
+{
+    return (warp_box){box.x - outer.x, box.y - outer.y, box.width, box.height};
+}
+
+/* Cuts the width or else the height, which must exceed `unit`, at a multiple of that. */
+static inline void box_halve(warp_box halves[2], warp_box box, bool across, int unit)
+{
+    halves[0] = halves[1] = box;
+    if (across) {
+        halves[0].width = divide_up(box.width / 2, unit) * unit;
+        halves[1].x += halves[0].width;
+        halves[1].width -= halves[0].width;
+    } else {
+        halves[0].height = divide_up(box.height / 2, unit) * unit;
+        halves[1].y += halves[0].height;
+        halves[1].height -= halves[0].height;
+    }
+}
+
 static inline warp_rect rect_grown(warp_rect rect, double margin)
 {
     return (warp_rect){rect.left - margin, rect.top - margin, rect.right + margin,

@@ -11,7 +11,7 @@ typedef enum warp_status {
     WARP_INVALID,   /* an argument is outside what the function documents */
     WARP_TOO_LARGE, /* a size cannot be represented */
     WARP_CANCELLED,
-    WARP_SOURCE_FAILED, /* a caller's read callback gave up */
+    WARP_SOURCE_FAILED, /* a caller's callback gave up */
     WARP_SINGULAR,
     WARP_UNBOUNDED, /* the result reaches infinity */
     WARP_TOO_FEW_POINTS,

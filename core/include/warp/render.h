@@ -34,7 +34,8 @@ typedef struct warp_source {
     warp_status (*read)(void *opaque, const warp_image *rows, int x, int y);
     void *opaque;
     /* Full-size pixels to one of these, if a decoder has scaled them; 0 means 1. Both pictures
-     * share their top left corner, and this one may end short of the other's far edges. */
+     * share their top left corner. This one may end short of the other's far edges, or have a last
+     * row and column that reach past them. */
     double shrink_x, shrink_y;
 } warp_source;
 
@@ -52,7 +53,8 @@ warp_shape warp_plan_output(const warp_plan *plan);
 
 /* The least that the map shrinks, anywhere and in any direction: a source reduced by up to this
  * factor still has a pixel for each output pixel. Below 1 where it enlarges. At most 1 if the plan
- * needs the full-size pixels. */
+ * needs the full-size pixels. After a crop, it is so low that no reduction by a power of two up to
+ * it mixes what is kept with what is cut away. */
 double warp_plan_shrink(const warp_plan *plan);
 
 /* A bound on what rendering from such a source allocates, with two threads at work. The source's
@@ -62,6 +64,26 @@ size_t warp_plan_scratch_bytes(const warp_plan *plan, const warp_source *source)
 /* `dst` has the shape of warp_plan_output; the source has the input's channels and depth. */
 warp_status warp_plan_render(const warp_plan *plan, const warp_image *dst,
                              const warp_source *source, const warp_exec *exec);
+
+/* Where a plan puts its output, if that is not to be held whole. */
+typedef struct warp_sink {
+    /* Takes the output's full rows from `y` on. Calls come from the thread that called
+     * warp_plan_render_strips, and go from top to bottom without a gap. The rows may be changed,
+     * and last until the call returns. Any status but WARP_OK ends the render with that status. */
+    warp_status (*write)(void *opaque, const warp_image *rows, int y);
+    void *opaque;
+} warp_sink;
+
+/* Renders the same pixels as warp_plan_render, in strips of about 2 MB and at least 64 rows. A
+ * copy, crop, pad, horizontal flip or resize holds only a few rows of a source that is `read`,
+ * unless its edge is a mirror or a wrap. Other plans hold the part of it that they need; but a
+ * vertical flip or quarter turn whose output is smaller than that holds the output, as one strip.
+ */
+warp_status warp_plan_render_strips(const warp_plan *plan, const warp_sink *sink,
+                                    const warp_source *source, const warp_exec *exec);
+
+/* As warp_plan_scratch_bytes, for rendering in strips. The strip is counted. */
+size_t warp_plan_strips_bytes(const warp_plan *plan, const warp_source *source);
 
 /* Plans, allocates `dst` and renders in one call; params->input is taken from `src`. */
 warp_status warp_render(warp_image *dst, const warp_image *src, const warp_plan_params *params,

@@ -1,20 +1,22 @@
 #include "core/resample/aligned/aligned.h"
 
 #include "core/geometry/rects.h"
-#include "core/resample/aligned/resize.h"
-#include "core/resample/backdrop.h"
+#include "core/resample/backdrop/backdrop.h"
+#include "core/resample/edge.h"
 
-/* The output pixels that the picture touches; none if the width is 0. */
 static warp_box shown_box(const warp_chain *chain)
 {
     warp_rect shown = {0, 0, chain->width, chain->height};
     for (int k = 0; k < chain->count; k++) {
         warp_matrix forward;
         const warp_link *link = &chain->links[k];
-        if (link->cuts && warp_matrix_invert(&forward, &link->from_output) == WARP_OK)
-            shown = rect_intersection(shown, rect_mapped(&forward, link->frame));
+        if (!link->cuts || warp_matrix_invert(&forward, &link->from_output) != WARP_OK)
+            continue;
+        warp_rect inside = rect_intersection(rect_mapped(&link->from_output, shown), link->limits);
+        if (!rect_has_area(inside))
+            return (warp_box){0};
+        shown = rect_intersection(shown, rect_mapped(&forward, inside));
     }
-    /* Frames that miss each other may still share a pixel. */
     shown = (warp_rect){floor(shown.left), floor(shown.top), ceil(shown.right), ceil(shown.bottom)};
     if (!rect_has_area(shown))
         return (warp_box){0};
@@ -30,11 +32,19 @@ static warp_axis_params axis_over(const warp_plan *plan, double start, double en
         count, start, (end - start) / count, plan->interpolation, plan->antialias, 4.0 * side};
 }
 
-static warp_resize resize_of(const warp_plan *plan, const warp_source *source, warp_box shown)
+static warp_turn turn_of(const warp_plan *plan)
+{
+    const double(*m)[3] = plan->chain.links[0].from_output.m;
+    bool transposed = fabs(m[0][1]) + fabs(m[1][0]) > fabs(m[0][0]) + fabs(m[1][1]);
+    return (warp_turn){m[0][transposed] < 0, m[1][!transposed] < 0, transposed};
+}
+
+static warp_resize resize_of(const warp_plan *plan, const warp_source *source, warp_box shown,
+                             bool in_strips)
 {
     const warp_link *first = &plan->chain.links[0];
-    const double(*m)[3] = first->from_output.m;
-    bool transposed = fabs(m[0][1]) + fabs(m[1][0]) > fabs(m[0][0]) + fabs(m[1][1]);
+    warp_turn turn = turn_of(plan);
+    bool transposed = turn.transposed;
     warp_rect from = rect_mapped(&first->from_output, rect_of_box(shown));
     warp_point shrink = source_shrink(source);
     warp_resize resize = {
@@ -43,7 +53,9 @@ static warp_resize resize_of(const warp_plan *plan, const warp_source *source, w
         .y = axis_over(plan, from.top / shrink.y, from.bottom / shrink.y,
                        transposed ? shown.width : shown.height, source->image.height),
         .edge = first->stage.edge,
-        .turn = {m[0][transposed] < 0, m[1][!transposed] < 0, transposed},
+        .turn = turn,
+        .holds_region =
+            edge_repeats(first->stage.edge) || (in_strips && (transposed || turn.y_reversed)),
     };
     warp_axis_reach x = warp_axis_measure(&resize.x), y = warp_axis_measure(&resize.y);
     resize.region =
@@ -51,32 +63,43 @@ static warp_resize resize_of(const warp_plan *plan, const warp_source *source, w
     return resize;
 }
 
-size_t warp_aligned_scratch_bytes(const warp_plan *plan, const warp_source *source)
+size_t warp_aligned_scratch_bytes(const warp_plan *plan, const warp_source *source, bool in_strips)
 {
     warp_box shown = shown_box(&plan->chain);
     if (shown.width == 0)
         return WORKING_TABLE_BYTES;
-    warp_resize resize = resize_of(plan, source, shown);
+    warp_resize resize = resize_of(plan, source, shown, in_strips);
     return WORKING_TABLE_BYTES + warp_resize_scratch_bytes(&resize, source);
 }
 
-warp_status warp_aligned_render(const warp_plan *plan, const warp_image *dst,
-                                const warp_source *source, const warp_working *working,
-                                const warp_exec *exec)
+warp_status warp_aligned_init(warp_aligned *aligned, const warp_plan *plan,
+                              const warp_source *source, bool in_strips,
+                              const warp_working *working, const warp_exec *exec)
 {
-    warp_box shown = shown_box(&plan->chain), whole = {0, 0, dst->width, dst->height};
-    /* Where one frame cuts the picture away, another's edge may still blend with what is there. */
-    if (plan->chain.count > 1 && (shown.width < whole.width || shown.height < whole.height))
-        warp_image_fill(dst, plan->chain.links[0].stage.background);
-    if (shown.width > 0) {
-        warp_resize resize = resize_of(plan, source, shown);
-        warp_image view = warp_image_view(dst, shown);
-        warp_status status = warp_resize_run(&resize, &view, source, working, exec);
+    *aligned = (warp_aligned){.plan = plan, .shown = shown_box(&plan->chain)};
+    if (aligned->shown.width == 0)
+        return WARP_OK;
+    warp_resize resize = resize_of(plan, source, aligned->shown, in_strips);
+    return warp_resizer_init(&aligned->resizer, &resize, plan->output.channels, source, working,
+                             exec);
+}
+
+void warp_aligned_free(warp_aligned *aligned)
+{
+    warp_resizer_free(&aligned->resizer);
+}
+
+warp_status warp_aligned_render(warp_aligned *aligned, const warp_image *dst, int top)
+{
+    warp_box shown = aligned->shown;
+    int first = max_int(shown.y, top), end = min_int(shown.y + shown.height, top + dst->height);
+    if (first < end) {
+        warp_image view =
+            warp_image_view(dst, (warp_box){shown.x, first - top, shown.width, end - first});
+        warp_status status = warp_resizer_run(&aligned->resizer, &view, first - shown.y);
         if (status != WARP_OK)
             return status;
     }
-    for (int k = 0; k < plan->chain.count; k++)
-        if (plan->chain.links[k].shows_background)
-            warp_backdrop_straight(plan, k, dst, whole);
-    return WARP_OK;
+    return warp_backdrop_lay(dst, (warp_box){0, top, dst->width, dst->height},
+                             &(warp_backdrop){.plan = aligned->plan});
 }

@@ -7,7 +7,6 @@
 #include "core/base/numbers.h"
 #include "core/resample/filter.h"
 
-#define SPARE_OUTPUTS 16
 #define WEIGHTS_A_POLL 65536
 #define FIXED_ONE (1 << 14)
 #define ROUNDING 1e-6
@@ -146,6 +145,21 @@ warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params, cons
         }
         last_offset = offset;
     }
+    return WARP_OK;
+}
+
+warp_status warp_axis_slice(warp_axis *slice, const warp_axis *axis, int first, int count)
+{
+    const warp_weights *all = &axis->weights;
+    int32_t *starts = malloc(((size_t)count + SPARE_OUTPUTS) * sizeof *starts);
+    if (!starts)
+        return WARP_NO_MEMORY;
+    for (int i = 0; i < count + SPARE_OUTPUTS; i++)
+        starts[i] = all->starts[first + min_int(i, count - 1)] - all->starts[first];
+    size_t skipped = (size_t)first * all->stride;
+    *slice = (warp_axis){
+        {count, all->taps, all->stride, starts, all->fixed + skipped, all->real + skipped},
+        {axis->reach.first + all->starts[first], starts[count - 1] + all->taps, all->taps}};
     return WARP_OK;
 }
 

@@ -4,6 +4,9 @@
 
 #include "core/resample/kernels.h"
 
+/* How far the arrays of warp_weights go on beyond their count. */
+#define SPARE_OUTPUTS 16
+
 /* Output i covers the input from start + i·step to start + (i + 1)·step; step is positive. */
 typedef struct warp_axis_params {
     int count;
@@ -33,5 +36,8 @@ size_t warp_axis_bytes(const warp_axis_params *params);
 warp_status warp_axis_init(warp_axis *axis, const warp_axis_params *params, const warp_exec *exec);
 /* Accepts a zeroed axis. */
 void warp_axis_free(warp_axis *axis);
+
+/* Some of the outputs of `axis`, whose weights it borrows. Free only its weights.starts. */
+warp_status warp_axis_slice(warp_axis *slice, const warp_axis *axis, int first, int count);
 
 #endif

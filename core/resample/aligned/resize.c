@@ -7,20 +7,18 @@
 #include "core/base/tasks.h"
 #include "core/resample/aligned/mixer.h"
 #include "core/resample/edge.h"
-#include "core/resample/rows.h"
 
 /* How much is decoded between two rounds of resizing: enough to be worth sharing among threads. */
 #define BAND_BYTES (2 << 20)
 #define LARGEST_STORED_PIXEL 8
 
+/* One call's part of the result. Its rows and columns are counted before the turn. */
 typedef struct resize_job {
-    const warp_resize *resize;
+    warp_resizer *resizer;
     const warp_image *dst;
-    warp_axis x, y;
+    warp_box part;
     warp_mixer mixer;
-    int32_t *picked_columns; /* NULL if pixels mix */
-    warp_rows rows;
-    int band_start, band_end; /* output rows, before the turn */
+    int band_start, band_end; /* the rows being made */
 } resize_job;
 
 /* Output rows in one task. A transposition writes columns, and wants them a cache line wide. */
@@ -31,7 +29,7 @@ static int strip_height(const warp_resize *resize)
 
 static int band_height(const warp_resize *resize, const warp_source *source)
 {
-    if (source->image.data || edge_repeats(resize->edge))
+    if (source->image.data || resize->holds_region)
         return resize->y.count;
     double row_bytes = (double)resize->region.width * warp_image_pixel_bytes(&source->image);
     int strip = strip_height(resize);
@@ -42,8 +40,8 @@ static int band_height(const warp_resize *resize, const warp_source *source)
 static int rows_held(const warp_resize *resize, const warp_source *source)
 {
     double rows = band_height(resize, source) * resize->y.step + warp_axis_measure(&resize->y).taps;
-    return edge_repeats(resize->edge) ? resize->region.height
-                                      : (int)min_double(rows + 2, resize->region.height);
+    return resize->holds_region ? resize->region.height
+                                : (int)min_double(rows + 2, resize->region.height);
 }
 
 static size_t aligned_size(size_t bytes)
@@ -74,26 +72,26 @@ static scratch_layout lay_out(const warp_resize *resize)
 size_t warp_resize_scratch_bytes(const warp_resize *resize, const warp_source *source)
 {
     return warp_axis_bytes(&resize->x) + warp_axis_bytes(&resize->y) +
-           resize->x.count * sizeof(int32_t) + 2 * (lay_out(resize).size + 64) +
+           (resize->x.count + SPARE_OUTPUTS) * sizeof(int32_t) + 2 * (lay_out(resize).size + 64) +
            warp_rows_bytes(source, resize->region, rows_held(resize, source));
 }
 
 /* Counted from the region's top. */
-static int source_row(const resize_job *job, int output, int tap)
+static int source_row(const warp_resizer *resizer, int output, int tap)
 {
-    const warp_box *region = &job->resize->region;
-    return fold_index((int64_t)job->y.reach.first + job->y.weights.starts[output] + tap - region->y,
-                      region->height, job->resize->edge);
+    const warp_box *region = &resizer->resize.region;
+    int64_t row = (int64_t)resizer->y.reach.first + resizer->y.weights.starts[output] + tap;
+    return fold_index(row - region->y, region->height, resizer->resize.edge);
 }
 
-/* Where output rows from `first` on end up after the turn. */
+/* Where rows from `first` on end up after the turn. */
 static warp_image place_of(const resize_job *job, int first, int count)
 {
-    const warp_resize *resize = job->resize;
-    int at = resize->turn.y_reversed ? resize->y.count - first - count : first;
-    return warp_image_view(job->dst, resize->turn.transposed
-                                         ? (warp_box){at, 0, count, resize->x.count}
-                                         : (warp_box){0, at, resize->x.count, count});
+    warp_turn turn = job->resizer->resize.turn;
+    warp_box part = job->part;
+    int at = turn.y_reversed ? part.y + part.height - first - count : first - part.y;
+    return warp_image_view(job->dst, turn.transposed ? (warp_box){at, 0, count, part.width}
+                                                     : (warp_box){0, at, part.width, count});
 }
 
 static warp_image packed(uint8_t *data, int width, int height, const warp_image *like)
@@ -106,8 +104,9 @@ static warp_image packed(uint8_t *data, int width, int height, const warp_image 
 static warp_status make_strip(const void *opaque, int index, void *scratch)
 {
     const resize_job *job = opaque;
-    const warp_resize *resize = job->resize;
-    const warp_image *held = &job->rows.image;
+    const warp_resizer *resizer = job->resizer;
+    const warp_resize *resize = &resizer->resize;
+    const warp_image *held = &resizer->rows.image;
     scratch_layout layout = lay_out(resize);
     int first = job->band_start + index * strip_height(resize);
     int count = min_int(strip_height(resize), job->band_end - first);
@@ -115,14 +114,17 @@ static warp_status make_strip(const void *opaque, int index, void *scratch)
     bool widens = place.channels != held->channels;
     bool in_place = turn_is_none(resize->turn) && !widens;
     warp_image strip =
-        in_place ? place : packed((uint8_t *)scratch + layout.strip, resize->x.count, count, held);
+        in_place ? place : packed((uint8_t *)scratch + layout.strip, job->part.width, count, held);
 
     const uint8_t **rows = scratch;
+    ptrdiff_t skipped =
+        (ptrdiff_t)(job->mixer.left - resize->region.x) * warp_image_pixel_bytes(held);
     for (int j = 0; j < count; j++) {
-        for (int t = 0; t < job->y.weights.taps; t++)
-            rows[t] = warp_rows_get(&job->rows, source_row(job, first + j, t));
-        if (job->picked_columns)
-            warp_pick_columns(warp_image_row(&strip, j), rows[0], job->picked_columns, strip.width,
+        for (int t = 0; t < resizer->y.weights.taps; t++)
+            rows[t] = warp_rows_get(&resizer->rows, source_row(resizer, first + j, t)) + skipped;
+        if (resizer->picked_columns)
+            warp_pick_columns(warp_image_row(&strip, j), rows[0],
+                              resizer->picked_columns + job->part.x, strip.width,
                               warp_image_pixel_bytes(held));
         else
             warp_mixer_run(&job->mixer, warp_image_row(&strip, j), rows, first + j,
@@ -139,39 +141,81 @@ static warp_status make_strip(const void *opaque, int index, void *scratch)
     return WARP_OK;
 }
 
-static warp_status list_picked_columns(resize_job *job)
+static warp_status make_bands(resize_job *job)
 {
-    const warp_resize *resize = job->resize;
-    if (!warp_axis_picks(&resize->x) || !warp_axis_picks(&resize->y))
-        return WARP_OK;
-    job->picked_columns = malloc(resize->x.count * sizeof *job->picked_columns);
-    if (!job->picked_columns)
-        return WARP_NO_MEMORY;
-    for (int i = 0; i < resize->x.count; i++)
-        job->picked_columns[i] =
-            fold_index((int64_t)job->x.reach.first + job->x.weights.starts[i] - resize->region.x,
-                       resize->region.width, resize->edge);
-    return WARP_OK;
-}
-
-static warp_status make_bands(resize_job *job, const warp_source *source, const warp_exec *exec)
-{
-    const warp_resize *resize = job->resize;
+    warp_resizer *resizer = job->resizer;
+    const warp_resize *resize = &resizer->resize;
     warp_tasks tasks = {.run = make_strip, .job = job, .scratch_bytes = lay_out(resize).size};
     warp_status status = WARP_OK;
-    while (status == WARP_OK && job->band_end < resize->y.count) {
+    int end = job->part.y + job->part.height;
+    job->band_end = job->part.y;
+    while (status == WARP_OK && job->band_end < end) {
         job->band_start = job->band_end;
-        job->band_end = min_int(job->band_start + band_height(resize, source), resize->y.count);
-        int first = source_row(job, job->band_start, 0);
-        int end = source_row(job, job->band_end - 1, job->y.weights.taps - 1) + 1;
-        status = edge_repeats(resize->edge)
-                     ? warp_rows_load(&job->rows, 0, resize->region.height, exec)
-                     : warp_rows_load(&job->rows, first, end, exec);
+        job->band_end = min_int(job->band_start + band_height(resize, resizer->source), end);
+        int top = source_row(resizer, job->band_start, 0);
+        int bottom = source_row(resizer, job->band_end - 1, resizer->y.weights.taps - 1) + 1;
+        status = resize->holds_region
+                     ? warp_rows_load(&resizer->rows, 0, resize->region.height, resizer->exec)
+                     : warp_rows_load(&resizer->rows, top, bottom, resizer->exec);
         tasks.count = divide_up(job->band_end - job->band_start, strip_height(resize));
         if (status == WARP_OK)
-            status = warp_tasks_run(&tasks, exec);
+            status = warp_tasks_run(&tasks, resizer->exec);
     }
     return status;
+}
+
+/* Mixes only the source columns that the part reaches, so that no strip pays for the others. */
+static warp_status make_some_columns(resize_job *job)
+{
+    warp_mixer *mixer = &job->mixer;
+    warp_axis x;
+    warp_status status = warp_axis_slice(&x, mixer->x, job->part.x, job->part.width);
+    if (status != WARP_OK)
+        return status;
+    int first = x.reach.first, end = first + x.reach.count, right = mixer->left + mixer->width;
+    if (!edge_repeats(mixer->edge) || (first >= mixer->left && end <= right)) {
+        mixer->left = clamp_int(first, mixer->left, right - 1);
+        mixer->width = clamp_int(end, mixer->left + 1, right) - mixer->left;
+    }
+    mixer->x = &x;
+    status = make_bands(job);
+    free(x.weights.starts);
+    return status;
+}
+
+warp_status warp_resizer_run(warp_resizer *resizer, const warp_image *dst, int top)
+{
+    const warp_resize *resize = &resizer->resize;
+    warp_box region = resize->region, part = {0, 0, resize->x.count, resize->y.count};
+    if (resizer->copies)
+        return warp_source_copy(dst, resizer->source, region.x, region.y + top, resizer->exec);
+    if (resize->turn.transposed) {
+        part.x = resize->turn.x_reversed ? part.width - top - dst->height : top;
+        part.width = dst->height;
+    } else {
+        part.y = resize->turn.y_reversed ? part.height - top - dst->height : top;
+        part.height = dst->height;
+    }
+    resize_job job = {.resizer = resizer, .dst = dst, .part = part};
+    job.mixer = (warp_mixer){resizer->working, &resizer->x,  &resizer->y,  part.width,
+                             region.x,         region.width, resize->edge, false};
+    return part.width < resize->x.count && !resizer->picked_columns ? make_some_columns(&job)
+                                                                    : make_bands(&job);
+}
+
+static warp_status list_picked_columns(warp_resizer *resizer)
+{
+    const warp_resize *resize = &resizer->resize;
+    if (!warp_axis_picks(&resize->x) || !warp_axis_picks(&resize->y))
+        return WARP_OK;
+    resizer->picked_columns = malloc(resize->x.count * sizeof *resizer->picked_columns);
+    if (!resizer->picked_columns)
+        return WARP_NO_MEMORY;
+    int64_t first = (int64_t)resizer->x.reach.first - resize->region.x;
+    for (int i = 0; i < resize->x.count; i++)
+        resizer->picked_columns[i] =
+            fold_index(first + resizer->x.weights.starts[i], resize->region.width, resize->edge);
+    return WARP_OK;
 }
 
 static bool copies_span(const warp_axis_params *axis, int first, int count)
@@ -181,31 +225,32 @@ static bool copies_span(const warp_axis_params *axis, int first, int count)
            reach.first == first && axis->count == count;
 }
 
-warp_status warp_resize_run(const warp_resize *resize, const warp_image *dst,
-                            const warp_source *source, const warp_working *working,
-                            const warp_exec *exec)
+warp_status warp_resizer_init(warp_resizer *resizer, const warp_resize *resize, int channels,
+                              const warp_source *source, const warp_working *working,
+                              const warp_exec *exec)
 {
     warp_box region = resize->region;
-    if (turn_is_none(resize->turn) && dst->channels == source->image.channels &&
-        copies_span(&resize->x, region.x, region.width) &&
-        copies_span(&resize->y, region.y, region.height))
-        return warp_source_copy(dst, source, region.x, region.y, exec);
-
-    resize_job job = {.resize = resize, .dst = dst};
-    job.mixer = (warp_mixer){working,  &job.x,       &job.y,       resize->x.count,
-                             region.x, region.width, resize->edge, false};
-    warp_status status = warp_axis_init(&job.x, &resize->x, exec);
+    *resizer =
+        (warp_resizer){.resize = *resize, .source = source, .working = working, .exec = exec};
+    resizer->copies = turn_is_none(resize->turn) && channels == source->image.channels &&
+                      copies_span(&resize->x, region.x, region.width) &&
+                      copies_span(&resize->y, region.y, region.height);
+    if (resizer->copies)
+        return WARP_OK;
+    warp_status status = warp_axis_init(&resizer->x, &resize->x, exec);
     if (status == WARP_OK)
-        status = warp_axis_init(&job.y, &resize->y, exec);
+        status = warp_axis_init(&resizer->y, &resize->y, exec);
     if (status == WARP_OK)
-        status = list_picked_columns(&job);
+        status = list_picked_columns(resizer);
     if (status == WARP_OK)
-        status = warp_rows_init(&job.rows, source, region, rows_held(resize, source));
-    if (status == WARP_OK)
-        status = make_bands(&job, source, exec);
-    warp_rows_free(&job.rows);
-    free(job.picked_columns);
-    warp_axis_free(&job.y);
-    warp_axis_free(&job.x);
+        status = warp_rows_init(&resizer->rows, source, region, rows_held(resize, source));
     return status;
+}
+
+void warp_resizer_free(warp_resizer *resizer)
+{
+    warp_rows_free(&resizer->rows);
+    free(resizer->picked_columns);
+    warp_axis_free(&resizer->y);
+    warp_axis_free(&resizer->x);
 }

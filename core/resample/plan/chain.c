@@ -17,15 +17,25 @@ static warp_rect output_of(const warp_stage *stage)
     return (warp_rect){0, 0, stage->width, stage->height};
 }
 
+static warp_rect rounded(warp_rect rect)
+{
+    return (warp_rect){round(rect.left), round(rect.top), round(rect.right), round(rect.bottom)};
+}
+
+bool warp_stage_is_smooth(const warp_stage *stage)
+{
+    const warp_map *map = stage->map;
+    return !map || !map->methods->is_smooth ||
+           map->methods->is_smooth(map, rect_mapped(&stage->backward, output_of(stage)));
+}
+
 /* The bounds, in its input, of a stage's whole output; everywhere if some of it is undefined. */
 static warp_status find_reach(warp_rect *reach, const warp_stage *stage, const warp_exec *exec)
 {
     warp_rect area = *reach = rect_mapped(&stage->backward, output_of(stage));
     if (!stage->map || isinf(area.left))
         return WARP_OK;
-    const warp_map_methods *methods = stage->map->methods;
-    int cells =
-        methods->is_smooth && !methods->is_smooth(stage->map, area) ? ROUGH_GRID : SMOOTH_GRID;
+    int cells = warp_stage_is_smooth(stage) ? SMOOTH_GRID : ROUGH_GRID;
     warp_link link = {.stage = *stage};
     warp_chain alone = {.links = &link, .count = 1};
     *reach = RECT_EMPTY;
@@ -48,6 +58,40 @@ static bool stays_inside(warp_rect reach, warp_rect frame)
     return rect_contains(rect_grown(frame, FRAME_SLACK), reach);
 }
 
+static warp_status find_limits(warp_link *link, const warp_exec *exec)
+{
+    warp_rect reach, frame = link->frame, loose = rect_grown(frame, FRAME_SLACK);
+    warp_status status = find_reach(&reach, &link->stage, exec);
+    link->limits = (warp_rect){reach.left < loose.left ? frame.left : -INFINITY,
+                               reach.top < loose.top ? frame.top : -INFINITY,
+                               reach.right > loose.right ? frame.right : INFINITY,
+                               reach.bottom > loose.bottom ? frame.bottom : INFINITY};
+    return status;
+}
+
+/* Whether a stage that is meant to fill its output reads past its frame, through rounding. */
+static bool overshoots(const warp_link *link)
+{
+    const warp_stage *stage = &link->stage;
+    return stage->fills_output && !stage->map &&
+           !stays_inside(rect_mapped(&stage->backward, output_of(stage)), link->frame);
+}
+
+/* A grid can miss where a map passes a side, so a map keeps all four unless it has to. */
+static warp_status set_limits(warp_chain *chain, const warp_exec *exec)
+{
+    bool overshot = false;
+    for (int k = chain->count - 1; k >= 0; k--) {
+        warp_link *link = &chain->links[k];
+        link->limits = link->frame;
+        bool is_followed = k + 1 < chain->count;
+        if (is_followed && (overshot || !link->stage.map) && find_limits(link, exec) != WARP_OK)
+            return WARP_CANCELLED;
+        overshot |= overshoots(link);
+    }
+    return WARP_OK;
+}
+
 /* Decides what the link's frame does. A map keeps its frame even where the grid saw no need. */
 static warp_status settle_frame(warp_link *link, const warp_exec *exec)
 {
@@ -56,8 +100,9 @@ static warp_status settle_frame(warp_link *link, const warp_exec *exec)
         return WARP_OK;
     warp_rect reach;
     warp_status status = find_reach(&reach, stage, exec);
-    bool leaves = !stays_inside(reach, link->frame);
+    bool leaves = !stays_inside(reach, link->limits);
     bool background = stage->edge == WARP_EDGE_BACKGROUND;
+    link->leaves_frame = leaves;
     link->cuts = background && (leaves || stage->map);
     link->folds = !background && (leaves || stage->map);
     link->shows_background = background ? leaves : isinf(reach.left);
@@ -78,17 +123,16 @@ static int absorb_permutations(warp_link *prefix, const warp_plan_params *params
         prefix->stage.backward = whole;
         prefix->stage.width = stage->width;
         prefix->stage.height = stage->height;
-        prefix->frame = (warp_rect){round(reach.left), round(reach.top), round(reach.right),
-                                    round(reach.bottom)};
+        prefix->frame = rounded(reach);
     }
     return taken;
 }
 
 /* One step at a time, a filter could not reach what an earlier frame had cut away. While the steps
  * keep to the axes, that is a rectangle of the source. */
-static warp_rect uncut_window(const warp_chain *chain, warp_interpolation interpolation)
+static void find_window(warp_chain *chain, warp_interpolation interpolation)
 {
-    warp_rect window = chain->links[0].frame;
+    chain->window = chain->kept = chain->links[0].frame;
     warp_matrix to_source = warp_matrix_identity();
     double radius = interpolation == WARP_SPLINE ? warp_filter_of(WARP_SPLINE).radius : 3;
     for (int k = 0; k + 1 < chain->count; k++) {
@@ -102,13 +146,13 @@ static warp_rect uncut_window(const warp_chain *chain, warp_interpolation interp
         double margin = warp_matrix_is_permutation(&to_source, extent_of(stage))
                             ? 0
                             : radius * max_double(scale, 1) + 1;
-        warp_rect kept = rect_grown(rect_mapped(&to_source, output_of(stage)), margin);
-        kept =
-            (warp_rect){round(kept.left), round(kept.top), round(kept.right), round(kept.bottom)};
-        if (rect_has_area(rect_intersection(window, kept)))
-            window = rect_intersection(window, kept);
+        warp_rect kept = rect_mapped(&to_source, output_of(stage));
+        warp_rect window = rect_intersection(chain->window, rounded(rect_grown(kept, margin)));
+        if (rect_has_area(window)) {
+            chain->window = window;
+            chain->kept = rect_intersection(chain->kept, rounded(kept));
+        }
     }
-    return window;
 }
 
 /* From the last link back, so that a late crop can make an earlier frame needless too. */
@@ -121,11 +165,6 @@ static warp_status merge_links(warp_chain *chain, const warp_exec *exec)
         if (k == 0 || link->stage.map || link->cuts || link->folds)
             continue;
         warp_link *before = link - 1;
-        /* Rounding in the later stage must not bring out the earlier one's background. */
-        if (!before->stage.map &&
-            stays_inside(rect_mapped(&before->stage.backward, output_of(&before->stage)),
-                         before->frame))
-            before->stage.fills_output = true;
         before->stage.width = link->stage.width;
         before->stage.height = link->stage.height;
         before->stage.backward =
@@ -174,8 +213,10 @@ warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params,
     }
     chain->width = chain->links[chain->count - 1].stage.width;
     chain->height = chain->links[chain->count - 1].stage.height;
-    chain->window = uncut_window(chain, params->interpolation);
-    warp_status status = merge_links(chain, exec);
+    find_window(chain, params->interpolation);
+    warp_status status = set_limits(chain, exec);
+    if (status == WARP_OK)
+        status = merge_links(chain, exec);
     compose_matrices(chain);
     return status;
 }

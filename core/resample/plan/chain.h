@@ -11,19 +11,30 @@
 typedef struct warp_link {
     warp_stage stage;
     warp_rect frame; /* of its input; for the first link, in pixels of the full-size source */
-    bool folds;      /* points outside the frame are brought back into it */
-    bool cuts;       /* points outside the frame are background */
+    /* The frame, with each side that the link's own output never passes moved to infinity. A later
+     * stage's rounding must not bring out background there. */
+    warp_rect limits;
+    bool folds; /* points outside the frame are brought back into it */
+    bool cuts;  /* points outside the frame are background */
     bool shows_background;
+    bool leaves_frame; /* planning saw a point outside it */
     /* Whether `from_output` alone takes the plan's output to this link's input. */
     bool is_matrix;
     warp_matrix from_output;
 } warp_link;
 
+/* A map may have holes or strays that planning did not see. */
+static inline bool link_may_show_background(const warp_link *link)
+{
+    return link->shows_background || link->stage.map;
+}
+
 typedef struct warp_chain {
     warp_link *links; /* in the order they are applied; at least one */
     int count;
     int width, height; /* of the output */
-    warp_rect window;  /* the part of the source that no crop has cut away */
+    warp_rect kept;    /* the part of the source that no crop has cut away */
+    warp_rect window;  /* that, and what the filters before a crop reach around it */
 } warp_chain;
 
 /* Regularly spaced points of the output. */
@@ -42,6 +53,9 @@ typedef struct warp_jacobian {
     warp_point along_x, along_y;
 } warp_jacobian;
 
+/* Whether a coarse grid over the stage's output tells where all the points between its own go. */
+bool warp_stage_is_smooth(const warp_stage *stage);
+
 /* The chain is to be freed after a failure too. */
 warp_status warp_chain_init(warp_chain *chain, const warp_plan_params *params,
                             const warp_exec *exec);
@@ -52,6 +66,9 @@ void warp_link_backward(const warp_link *link, double *xs, double *ys, int count
 
 /* Takes output points to the input of link `target`, in place, without folding them there. */
 void warp_chain_trace(const warp_chain *chain, int target, double *xs, double *ys, int count);
+/* The same for points that are in the input of link `reached`. */
+void warp_chain_trace_on(const warp_chain *chain, int reached, int target, double *xs, double *ys,
+                         int count);
 /* The same for a lattice, row after row. */
 void warp_chain_trace_lattice(const warp_chain *chain, int target, double *xs, double *ys,
                               const warp_lattice *lattice);
@@ -60,7 +77,8 @@ void warp_chain_trace_lattice(const warp_chain *chain, int target, double *xs, d
 bool warp_chain_jacobian(const warp_chain *chain, warp_point at, warp_point *source,
                          warp_jacobian *jacobian);
 
-/* The least that any direction is shrunk: the smaller singular value. */
+/* The least and the most that any direction is shrunk: the singular values. */
 double warp_jacobian_least(const warp_jacobian *jacobian);
+double warp_jacobian_most(const warp_jacobian *jacobian);
 
 #endif

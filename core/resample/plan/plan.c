@@ -54,9 +54,8 @@ static bool stays_near(const warp_plan *plan)
     double down = 2 * (window.bottom - window.top) + plan->output.height;
     warp_rect near = {window.left - across, window.top - down, window.right + across,
                       window.bottom + down};
-    bool pixel_fits =
-        plan->survey.most_shrink <= 2 * max_int(plan->input.width, plan->input.height);
-    return pixel_fits && (plan->chain.links[0].cuts || rect_contains(near, plan->survey.reach));
+    bool pixel_fits = plan->probe.most_shrink <= 2 * max_int(plan->input.width, plan->input.height);
+    return pixel_fits && (plan->chain.links[0].cuts || rect_contains(near, plan->probe.reach));
 }
 
 /* Whether the output's pixels are the input's, though folded on the way. */
@@ -97,7 +96,7 @@ warp_status warp_plan_create(warp_plan **made, const warp_plan_params *params,
     warp_plan *plan = calloc(1, sizeof *plan);
     status = plan ? warp_chain_init(&plan->chain, params, exec) : WARP_NO_MEMORY;
     if (status == WARP_OK)
-        status = warp_survey_chain(&plan->survey, &plan->chain, exec);
+        status = warp_probe_chain(&plan->probe, &plan->chain, exec);
     if (status != WARP_OK) {
         warp_plan_free(plan);
         return status;
@@ -123,20 +122,41 @@ warp_shape warp_plan_output(const warp_plan *plan)
     return plan->output;
 }
 
+/* The largest power of two by which the source can be reduced, and still have a boundary between
+ * pixels somewhere from `low` to `high`. */
+static double coarsest_grid(double low, double high)
+{
+    double grid = 1;
+    while (grid < WARP_MAX_SIDE && ceil(low / (2 * grid)) * 2 * grid <= high)
+        grid *= 2;
+    return grid;
+}
+
+/* A reduced pixel that a crop runs through is of no use: with it, what was cut away comes back, and
+ * without it the picture loses its edge. */
+static double reduction_within_crop(double window_start, double start, double end,
+                                    double window_end, int size)
+{
+    double most = window_start > 0 ? coarsest_grid(window_start, start) : INFINITY;
+    if (window_end < size)
+        most = min_double(most, coarsest_grid(end, window_end));
+    if (window_end - window_start < size)
+        most = min_double(most, (window_end - window_start) / LEAST_REDUCED_SIDE);
+    return most;
+}
+
 double warp_plan_shrink(const warp_plan *plan)
 {
-    const warp_link *first = &plan->chain.links[0];
-    warp_rect window = plan->chain.window;
-    double width = window.right - window.left, height = window.bottom - window.top;
-    double most = INFINITY;
-    if (width < plan->input.width)
-        most = width / LEAST_REDUCED_SIDE;
-    if (height < plan->input.height)
-        most = min_double(most, height / LEAST_REDUCED_SIDE);
-    /* A decoder mixes sRGB values, and a picture that lost its remainder repeats out of step. */
-    if (!plan->antialias || plan->linear || (first->folds && edge_repeats(first->stage.edge)))
+    warp_rect window = plan->chain.window, kept = plan->chain.kept;
+    double most = min_double(
+        reduction_within_crop(window.left, kept.left, kept.right, window.right, plan->input.width),
+        reduction_within_crop(window.top, kept.top, kept.bottom, window.bottom,
+                              plan->input.height));
+    /* A decoder mixes sRGB values. Its outermost pixels are not those that a clamp should repeat,
+     * and its rounded size would put a mirror or a wrap out of step. */
+    if (!plan->antialias || plan->linear || plan->chain.links[0].folds)
         most = 1;
-    return min_double(plan->survey.least_shrink, max_double(most, 1));
+    return min_double(plan->probe.least_shrink, max_double(most, 1));
 }
 
 typedef struct span {

@@ -5,17 +5,17 @@
 #include "core/resample/plan/chain.h"
 
 /* What a coarse look over the whole output found, in pixels of the full-size source. */
-typedef struct warp_survey {
+typedef struct warp_probe {
     warp_rect reach;     /* where the output's points lie; everywhere if that is not known */
     double least_shrink; /* in any direction, where the picture shows */
     double most_shrink;  /* infinite if there is a horizon */
     /* The most, anywhere, of the shrinking in the direction that shrinks least there. */
     double most_even_shrink;
-} warp_survey;
+} warp_probe;
 
 struct warp_plan {
     warp_chain chain;
-    warp_survey survey;
+    warp_probe probe;
     warp_shape input, output;
     warp_interpolation interpolation; /* never AUTO */
     bool antialias, linear;
@@ -23,7 +23,7 @@ struct warp_plan {
     bool is_aligned; /* separable, and so not for the tiled renderer */
 };
 
-warp_status warp_survey_chain(warp_survey *found, const warp_chain *chain, const warp_exec *exec);
+warp_status warp_probe_chain(warp_probe *found, const warp_chain *chain, const warp_exec *exec);
 
 /* Full-size pixels to one of the source's. */
 static inline warp_point source_shrink(const warp_source *source)

@@ -16,9 +16,8 @@ void warp_link_backward(const warp_link *link, double *xs, double *ys, int count
     warp_matrix_apply_all(&stage->after_map, xs, ys, count);
 }
 
-/* The points are in the input of link `reached`. */
-static void trace_on(const warp_chain *chain, int reached, int target, double *xs, double *ys,
-                     int count)
+void warp_chain_trace_on(const warp_chain *chain, int reached, int target, double *xs, double *ys,
+                         int count)
 {
     for (int k = reached; k > target; k--) {
         const warp_link *link = &chain->links[k];
@@ -33,7 +32,7 @@ static void trace_on(const warp_chain *chain, int reached, int target, double *x
 void warp_chain_trace(const warp_chain *chain, int target, double *xs, double *ys, int count)
 {
     warp_link_backward(&chain->links[chain->count - 1], xs, ys, count);
-    trace_on(chain, chain->count - 1, target, xs, ys, count);
+    warp_chain_trace_on(chain, chain->count - 1, target, xs, ys, count);
 }
 
 void warp_chain_trace_lattice(const warp_chain *chain, int target, double *xs, double *ys,
@@ -53,7 +52,7 @@ void warp_chain_trace_lattice(const warp_chain *chain, int target, double *xs, d
                                              along, columns);
         }
         warp_matrix_apply_all(&last->after_map, xs, ys, count);
-        trace_on(chain, chain->count - 1, target, xs, ys, count);
+        warp_chain_trace_on(chain, chain->count - 1, target, xs, ys, count);
         return;
     }
     for (int j = 0; j < lattice->rows; j++) {
@@ -88,11 +87,23 @@ bool warp_chain_jacobian(const warp_chain *chain, warp_point at, warp_point *sou
                     jacobian->along_y.y);
 }
 
-double warp_jacobian_least(const warp_jacobian *jacobian)
+/* A 2×2 matrix is a scaled rotation plus a scaled reflection. Its singular values are the
+ * difference (sign -1) and the sum (sign 1) of the two scales. */
+static double singular_value(const warp_jacobian *jacobian, double sign)
 {
     double a = jacobian->along_x.x, b = jacobian->along_y.x;
     double c = jacobian->along_x.y, d = jacobian->along_y.y;
     double turning = sqrt((a + d) * (a + d) + (b - c) * (b - c));
     double reflecting = sqrt((a - d) * (a - d) + (b + c) * (b + c));
-    return fabs(turning - reflecting) / 2;
+    return fabs(turning + sign * reflecting) / 2;
+}
+
+double warp_jacobian_least(const warp_jacobian *jacobian)
+{
+    return singular_value(jacobian, -1);
+}
+
+double warp_jacobian_most(const warp_jacobian *jacobian)
+{
+    return singular_value(jacobian, 1);
 }

@@ -7,6 +7,8 @@
 /* A level keeps at least this many pixels for each output pixel, so that what the output can hold
  * lies in the flat part of both the level's filter and the sampler's. */
 #define LEVEL_HEADROOM 1.4
+/* Where the scale varies, a level fades in while the shrinking grows by this factor. */
+#define LEVEL_RAMP 1.2
 
 /* Beyond this many samples a pixel, a coarser level blurs instead. An affine map may take more, as
  * its total is bounded by the size of the source. */
@@ -14,9 +16,14 @@
 #define MOST_AFFINE_SAMPLES 256
 
 /* Up to this shrinking, a filter would remove next to nothing. Only maps whose scale varies get the
- * benefit: lenses and splines hover around 1. */
-#define HARMLESS_SHRINK 1.15
+ * benefit: lenses and splines hover around 1. Their filter fades in from there. */
+#define HARMLESS_SHRINK 1.1
+#define FULLY_FILTERED_SHRINK 1.25
 #define HARMLESS_AFFINE_SHRINK 1.01
+
+/* Ramps are cut off this far from their ends, where the scale changes too steeply to interpolate.
+ */
+#define RAMP_REACH 4
 
 /* The reducing filter lets next to nothing through above this many cycles an output pixel. */
 #define STOP_BAND 0.75
@@ -71,25 +78,40 @@ int warp_footprint_deepest_level(const warp_plan *plan, double most_even_shrink,
     return max_int(level_keeping_detail(most_even_shrink), affordable);
 }
 
-static void choose_rates(warp_footprint *footprint, const warp_plan *plan, int last_level,
-                         stretch x, stretch y)
+/* From `level` on, the first that is affordable. */
+static warp_sample_rates choose_rates(const warp_plan *plan, const warp_pyramid *pyramid, int level,
+                                      stretch x, stretch y)
 {
-    for (;; footprint->level++) {
-        footprint->rate_x = rate_for(plan, x, footprint->level);
-        footprint->rate_y = rate_for(plan, y, footprint->level);
-        double samples = rate_samples(footprint->rate_x) * rate_samples(footprint->rate_y);
-        bool capped = max_int(footprint->rate_x, footprint->rate_y) == HIGHEST_RATE;
-        if (samples <= most_samples(plan) && !capped)
-            return;
-        if (footprint->level == last_level)
+    warp_sample_rates rates;
+    for (;; level++) {
+        rates = (warp_sample_rates){level, rate_for(plan, x, level), rate_for(plan, y, level)};
+        bool capped = max_int(rates.x, rates.y) == HIGHEST_RATE;
+        if (level == pyramid->count - 1 ||
+            (rate_samples(rates.x) * rate_samples(rates.y) <= most_samples(plan) && !capped))
             break;
     }
-    while (rate_samples(footprint->rate_x) * rate_samples(footprint->rate_y) > most_samples(plan)) {
-        if (footprint->rate_x > footprint->rate_y)
-            footprint->rate_x--;
-        else
-            footprint->rate_y--;
+    while (rate_samples(rates.x) * rate_samples(rates.y) > most_samples(plan))
+        --*(rates.x > rates.y ? &rates.x : &rates.y);
+    const warp_image *image = &pyramid->levels[level].image;
+    if (image->width == 1 && image->height == 1)
+        rates.x = rates.y = 0;
+    return rates;
+}
+
+/* The weight is 0 where a value is `low`, and 1 where it is `high`. NaN counts as the largest. */
+static warp_ramp ramp_between(const double values[9], double low, double high)
+{
+    double least = INFINITY, most = 0;
+    for (int i = 0; i < 9; i++) {
+        least = min_double(values[i], least);
+        most = max_double(values[i], most);
     }
+    warp_ramp ramp = {.is_used = least < high && most > low};
+    for (int i = 0; i < 9 && ramp.is_used; i++) {
+        double weight = (min_double(values[i], most) - low) / (high - low);
+        ramp.nodes[i] = (float)clamp_double(weight, -RAMP_REACH, 1 + RAMP_REACH);
+    }
+    return ramp;
 }
 
 /* The largest ratio between the ends of the three lines of a 3×3 grid. */
@@ -105,38 +127,60 @@ static double change_along(const double *shrinks, int apart, int line_apart)
     return change;
 }
 
+/* At the nodes of a ramp. If holes in the map hide them all, they move inward and try again. */
+static void find_slopes(warp_jacobian slopes[9], const warp_chain *chain, const warp_patch *patch,
+                        warp_box box)
+{
+    for (int inset = 0; inset <= 2; inset++) {
+        warp_point edge = {min_double(inset, (box.width - 1) / 2.0) + 0.5,
+                           min_double(inset, (box.height - 1) / 2.0) + 0.5};
+        warp_lattice grid = {{box.x + edge.x, box.y + edge.y},
+                             {box.width / 2.0 - edge.x, box.height / 2.0 - edge.y},
+                             3,
+                             3};
+        warp_patch_jacobians(patch, chain, slopes, &grid);
+        for (int i = 0; i < 9; i++)
+            if (!isnan(slopes[i].along_x.x))
+                return;
+    }
+}
+
 warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyramid,
                                  const warp_patch *patch, warp_box box)
 {
     warp_point scale = pyramid->levels[0].scale;
     stretch x = {0}, y = {0};
-    double even_shrink = INFINITY, shrinks[9];
+    double least_even = INFINITY, shrinks[9], along_x[9], along_y[9], even[9];
     warp_jacobian slopes[9];
-    warp_lattice grid = {
-        {box.x + 0.5, box.y + 0.5}, {(box.width - 1) / 2.0, (box.height - 1) / 2.0}, 3, 3};
-    warp_patch_jacobians(patch, &plan->chain, slopes, &grid);
+    find_slopes(slopes, &plan->chain, patch, box);
     for (int i = 0; i < 9; i++) {
-        warp_jacobian slope = slopes[i];
+        along_x[i] = include_direction(&x, slopes[i].along_x, scale);
+        along_y[i] = include_direction(&y, slopes[i].along_y, scale);
+        even[i] = warp_jacobian_least(&slopes[i]) * min_double(scale.x, scale.y);
+        least_even = min_double(even[i], least_even);
         /* An undefined point may be beside a horizon, and so counts as a steep change. */
-        shrinks[i] = 1e30;
-        if (isnan(slope.along_x.x))
-            continue;
-        shrinks[i] = max_double(max_double(include_direction(&x, slope.along_x, scale),
-                                           include_direction(&y, slope.along_y, scale)),
-                                1);
-        even_shrink =
-            min_double(warp_jacobian_least(&slope) * min_double(scale.x, scale.y), even_shrink);
+        shrinks[i] = isnan(even[i]) ? 1e30 : max_double(max_double(along_x[i], along_y[i]), 1);
     }
     warp_footprint footprint = {
         .change_x = change_along(shrinks, 1, 3),
         .change_y = change_along(shrinks, 3, 1),
     };
-    if (isinf(even_shrink))
+    if (isinf(least_even))
         return footprint;
-    footprint.level = min_int(level_keeping_detail(even_shrink), pyramid->count - 1);
-    choose_rates(&footprint, plan, pyramid->count - 1, x, y);
-    const warp_image *level = &pyramid->levels[footprint.level].image;
-    if (level->width == 1 && level->height == 1)
-        footprint.rate_x = footprint.rate_y = 0;
+    int level = level_keeping_detail(plan->is_affine ? least_even : least_even / LEVEL_RAMP);
+    footprint.rates = choose_rates(plan, pyramid, min_int(level, pyramid->count - 1), x, y);
+    if (plan->is_affine)
+        return footprint;
+
+    level = footprint.rates.level;
+    double next_level = LEVEL_HEADROOM * (2 << level);
+    if (level + 1 < pyramid->count)
+        footprint.ramps[RAMP_LEVEL] = ramp_between(even, next_level, next_level * LEVEL_RAMP);
+    if (footprint.ramps[RAMP_LEVEL].is_used)
+        footprint.coarser = choose_rates(plan, pyramid, level + 1, x, y);
+    if (level == 0 && footprint.rates.x > 0)
+        footprint.ramps[RAMP_X] = ramp_between(along_x, HARMLESS_SHRINK, FULLY_FILTERED_SHRINK);
+    if (level == 0 && footprint.rates.y > 0)
+        footprint.ramps[RAMP_Y] = ramp_between(along_y, HARMLESS_SHRINK, FULLY_FILTERED_SHRINK);
     return footprint;
 }

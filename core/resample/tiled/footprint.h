@@ -2,11 +2,13 @@
  *
  * Where the map shrinks, a tile is sampled on a finer lattice and then reduced by a separable
  * filter. That filter lives in the output, so on the source it takes the shape and direction of the
- * local Jacobian, whatever the map. Every tile approximates the same filter, so no seam shows. */
+ * local Jacobian, whatever the map. It is left out along an axis that hardly shrinks, and a coarser
+ * level saves samples. Either changes the contrast of fine detail a little, so neither is switched
+ * at a tile's edge: a tile that lies on the way is rendered both ways, and blended by a ramp. */
 #ifndef CORE_RESAMPLE_TILED_FOOTPRINT_H
 #define CORE_RESAMPLE_TILED_FOOTPRINT_H
 
-#include "core/resample/tiled/patch.h"
+#include "core/resample/plan/patch.h"
 #include "core/resample/tiled/pyramid.h"
 
 /* Rates are numbered in eighths of an octave, so that their weights can be made once and kept. */
@@ -20,9 +22,28 @@ static inline double rate_samples(int rate)
     return (1 + (double)(rate % RATES_AN_OCTAVE) / RATES_AN_OCTAVE) * (1 << octave);
 }
 
-typedef struct warp_footprint {
+typedef struct warp_sample_rates {
     int level;
-    int rate_x, rate_y; /* 0 is one sample a pixel, and no filter */
+    int x, y; /* 0 is one sample a pixel, and no filter */
+} warp_sample_rates;
+
+typedef enum warp_ramp_kind {
+    RAMP_LEVEL, /* from `rates` to `coarser` */
+    RAMP_X,     /* from no filter along that axis to the one of `rates` */
+    RAMP_Y,
+    RAMP_COUNT,
+} warp_ramp_kind;
+
+/* A weight at the tile's corner, middle and centre pixels, row by row. It is to be interpolated
+ * first, and then clamped between 0 and 1. */
+typedef struct warp_ramp {
+    bool is_used;
+    float nodes[9];
+} warp_ramp;
+
+typedef struct warp_footprint {
+    warp_sample_rates rates, coarser;
+    warp_ramp ramps[RAMP_COUNT];
     /* By what factor the shrinking changes across and down the tile. */
     double change_x, change_y;
 } warp_footprint;

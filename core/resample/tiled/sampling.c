@@ -96,7 +96,7 @@ warp_rect warp_sample_lattice(const warp_sampling *sampling, warp_samples dst,
     if (!patch) {
         warp_point from = {lattice->origin.x - lattice->step.x / 2,
                            lattice->origin.y - lattice->step.y / 2};
-        warp_patch_fit(&own, sampling->chain, 0,
+        warp_patch_fit(&own, sampling->chain,
                        (warp_rect){from.x, from.y, from.x + lattice->columns * lattice->step.x,
                                    from.y + lattice->rows * lattice->step.y});
         patch = &own;

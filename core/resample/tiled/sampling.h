@@ -2,7 +2,7 @@
 #ifndef CORE_RESAMPLE_TILED_SAMPLING_H
 #define CORE_RESAMPLE_TILED_SAMPLING_H
 
-#include "core/resample/tiled/patch.h"
+#include "core/resample/plan/patch.h"
 #include "core/resample/tiled/pyramid.h"
 
 /* Rows that go through the kernels in one call. */

@@ -64,14 +64,14 @@ static span samples_on_canvas(const warp_axis *axis, double samples, int start, 
 }
 
 warp_status warp_supersample(const warp_supersampler *with, const warp_image *dst, warp_box box,
-                             const warp_level *level, const warp_footprint *footprint)
+                             const warp_level *level, warp_sample_rates rates)
 {
     const warp_working *working = with->sampling->working;
-    const warp_axis *x = reducer_for(with, footprint->rate_x);
-    const warp_axis *y = x ? reducer_for(with, footprint->rate_y) : NULL;
+    const warp_axis *x = reducer_for(with, rates.x);
+    const warp_axis *y = x ? reducer_for(with, rates.y) : NULL;
     if (!y)
         return WARP_NO_MEMORY;
-    warp_point samples = {rate_samples(footprint->rate_x), rate_samples(footprint->rate_y)};
+    warp_point samples = {rate_samples(rates.x), rate_samples(rates.y)};
     span columns = samples_on_canvas(x, samples.x, box.x, box.width, with->plan->output.width);
     span rows = samples_on_canvas(y, samples.y, box.y, box.height, with->plan->output.height);
     warp_lattice lattice = {

@@ -36,6 +36,6 @@ typedef struct warp_supersampler {
 
 /* `dst` holds just the tile, which is at most TILE_SIDE a side and MOST_TILE_SAMPLES in all. */
 warp_status warp_supersample(const warp_supersampler *with, const warp_image *dst, warp_box box,
-                             const warp_level *level, const warp_footprint *footprint);
+                             const warp_level *level, warp_sample_rates rates);
 
 #endif

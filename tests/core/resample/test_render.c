@@ -126,6 +126,179 @@ TEST(streaming_threads_and_instruction_sets_give_the_same_pixels)
     }
 }
 
+typedef struct writer {
+    const warp_image *image;
+    int next_row, calls;
+    const reader *from;
+    int rows_read_at_first; /* when the first strip came */
+} writer;
+
+static warp_status write_rows(void *opaque, const warp_image *rows, int y)
+{
+    writer *to = opaque;
+    assert_int_equal(y, to->next_row);
+    assert_int_equal(rows->width, to->image->width);
+    assert_in_range(rows->height, 1, to->image->height - y);
+    warp_image part = warp_image_view(to->image, (warp_box){0, y, rows->width, rows->height});
+    warp_image_copy(&part, rows);
+    /* The rows are the sink's to change. */
+    warp_image_fill(rows, (warp_color){1, 2, 3, 4});
+    if (to->calls++ == 0)
+        to->rows_read_at_first = to->from->next_row;
+    to->next_row += rows->height;
+    return WARP_OK;
+}
+
+/* Compares the strips with the whole, and says how they came. */
+static writer check_strips(const warp_image *src, const warp_plan_params *params, bool in_memory)
+{
+    warp_plan *plan;
+    warp_image expected = rendered(src, *params), got;
+    reader from = {.image = src};
+    warp_source source = in_memory ? (warp_source){.image = *src} : source_reading(&from);
+    writer to = {.image = &got, .from = &from};
+    assert_int_equal(warp_plan_create(&plan, params, NULL), WARP_OK);
+    assert_int_equal(warp_image_alloc(&got, warp_plan_output(plan)), WARP_OK);
+    assert_int_equal(warp_plan_render_strips(plan, &(warp_sink){write_rows, &to}, &source, NULL),
+                     WARP_OK);
+    assert_int_equal(to.next_row, got.height);
+    assert_int_equal(largest_difference(&got, &expected), 0);
+    warp_plan_free(plan);
+    warp_image_free(&got);
+    warp_image_free(&expected);
+    return (writer){.calls = to.calls, .rows_read_at_first = to.rows_read_at_first};
+}
+
+TEST(strips_have_the_pixels_of_the_whole)
+{
+    uint64_t seed = 11;
+    int split = 0;
+    for (int round = 0; round < 40; round++) {
+        scene test;
+        make_scene(&test, &seed);
+        /* Rows this wide make strips of 64. */
+        int count = test.params.stage_count % MOST_STAGES;
+        test.stages[count] = cropping_stage((warp_box){-3, -2, 17000, 150});
+        test.stages[count].background = (warp_color){0, 9, 0, 255};
+        test.params.stage_count = count + 1;
+        split += check_strips(&test.src, &test.params, round % 2).calls > 1;
+        warp_image_free(&test.src);
+    }
+    assert_true(split > 30);
+}
+
+TEST(strips_of_every_turn_and_edge_have_the_pixels_of_the_whole)
+{
+    uint64_t seed = 12;
+    for (int round = 0; round < 32; round++) {
+        warp_shape shape = {70, 50, 3 + round % 3 % 2, 8};
+        warp_image src = noise_image(&seed, shape);
+        warp_stage stages[] = {warp_stage_orient(70, 50, 1 + round % 8),
+                               turning_stage(shape, 0, 1, 6000, 140)};
+        stages[1].backward =
+            warp_matrix_then(warp_matrix_scaling(0.013, 0.55), warp_matrix_translation(-2, -3));
+        stages[1].edge = round / 8;
+        warp_plan_params params = {.input = shape, .stages = stages, .stage_count = 2};
+        assert_true(check_strips(&src, &params, false).calls > 1);
+        warp_image_free(&src);
+    }
+}
+
+static size_t strips_bytes(warp_shape input, warp_stage stage)
+{
+    warp_plan *plan;
+    warp_plan_params params = {.input = input, .stages = &stage, .stage_count = 1};
+    warp_source source = {.image = {NULL, 0, input.width, input.height, 3, 8}, .read = read_rows};
+    assert_int_equal(warp_plan_create(&plan, &params, NULL), WARP_OK);
+    size_t bytes = warp_plan_strips_bytes(plan, &source);
+    warp_plan_free(plan);
+    return bytes;
+}
+
+TEST(strips_hold_a_few_rows_or_the_source_once)
+{
+    warp_shape large = {12000, 9000, 3, 8};
+    const size_t few = 16 << 20, source = warp_shape_bytes(large);
+    assert_true(strips_bytes(large, warp_stage_orient(12000, 9000, 1)) < few);
+    assert_true(strips_bytes(large, warp_stage_orient(12000, 9000, 2)) < few);
+    assert_true(strips_bytes(large, warp_stage_resize(12000, 9000, 10000, 7500)) < few);
+    assert_true(strips_bytes(large, warp_stage_orient(12000, 9000, 6)) < source + 2 * few);
+    assert_true(strips_bytes(large, turning_stage(large, 17, 1, 14000, 12000)) < source + few);
+    assert_true(strips_bytes(large, turning_stage(large, 90, 0.1, 900, 1200)) < 2 * few);
+
+    uint64_t seed = 13;
+    warp_image src = noise_image(&seed, (warp_shape){3000, 1500, 3, 8});
+    warp_stage flip = warp_stage_orient(3000, 1500, 2);
+    warp_plan_params params = {.input = warp_image_shape(&src), .stages = &flip, .stage_count = 1};
+    assert_in_range(check_strips(&src, &params, false).rows_read_at_first, 64, 300);
+    warp_image_free(&src);
+}
+
+static warp_status refuse_rows(void *calls, const warp_image *rows, int y)
+{
+    (void)rows;
+    (void)y;
+    ++*(int *)calls;
+    return WARP_TOO_LARGE;
+}
+
+TEST(a_sink_that_fails_ends_the_render)
+{
+    uint64_t seed = 14;
+    warp_source source = {.image = noise_image(&seed, (warp_shape){9, 9, 3, 8})};
+    warp_stage stage = warp_stage_resize(9, 9, 9000, 900);
+    warp_plan_params params = {warp_image_shape(&source.image), &stage, .stage_count = 1};
+    warp_plan *plan;
+    int calls = 0;
+    assert_int_equal(warp_plan_create(&plan, &params, NULL), WARP_OK);
+    assert_int_equal(
+        warp_plan_render_strips(plan, &(warp_sink){refuse_rows, &calls}, &source, NULL),
+        WARP_TOO_LARGE);
+    assert_int_equal(calls, 1);
+    warp_plan_free(plan);
+    warp_image_free(&source.image);
+}
+
+TEST(a_reduced_source_may_end_in_a_partial_pixel)
+{
+    /* 799 pixels reduced by 8: the hundredth stands for the last 7, and is black. */
+    warp_source source = {.shrink_x = 8, .shrink_y = 8};
+    assert_int_equal(warp_image_alloc(&source.image, (warp_shape){100, 100, 1, 8}), WARP_OK);
+    for (int i = 0; i < 100 * 100; i++)
+        source.image.data[i] = i % 100 == 99 || i / 100 == 99 ? 0 : 255;
+    warp_stage stage = warp_stage_resize(799, 799, 47, 47);
+    warp_plan_params params = {{799, 799, 1, 8}, &stage, 1, .interpolation = WARP_AREA};
+    warp_plan *plan;
+    warp_image dst;
+    assert_int_equal(warp_plan_create(&plan, &params, NULL), WARP_OK);
+    assert_int_equal(warp_image_alloc(&dst, warp_plan_output(plan)), WARP_OK);
+    assert_int_equal(warp_plan_render(plan, &dst, &source, NULL), WARP_OK);
+    assert_near(*warp_image_pixel(&dst, 46, 20), 255 * 10.0 / 17, 1);
+    assert_near(*warp_image_pixel(&dst, 20, 46), 255 * 10.0 / 17, 1);
+    warp_plan_free(plan);
+    warp_image_free(&dst);
+    warp_image_free(&source.image);
+}
+
+static double shrink_after_crop(warp_box box)
+{
+    warp_stage stages[] = {cropping_stage(box), warp_stage_resize(box.width, box.height, 50, 50)};
+    warp_plan_params params = {{1599, 1599, 3, 8}, stages, .stage_count = 2};
+    warp_plan *plan;
+    assert_int_equal(warp_plan_create(&plan, &params, NULL), WARP_OK);
+    double shrink = warp_plan_shrink(plan);
+    warp_plan_free(plan);
+    return shrink;
+}
+
+TEST(no_reduced_pixel_straddles_a_crop)
+{
+    assert_near(shrink_after_crop((warp_box){0, 0, 1599, 1599}), 1599 / 50.0, 1e-9);
+    assert_near(shrink_after_crop((warp_box){16, 32, 1583, 1567}), 16, 0);
+    assert_near(shrink_after_crop((warp_box){16, 32, 1500, 1504}), 4, 0);
+    assert_near(shrink_after_crop((warp_box){16, 3, 1504, 1501}), 1, 0);
+}
+
 TEST(a_flat_picture_stays_flat_through_any_chain)
 {
     uint64_t seed = 5;
@@ -290,6 +463,12 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(streaming_threads_and_instruction_sets_give_the_same_pixels),
+        cmocka_unit_test(strips_have_the_pixels_of_the_whole),
+        cmocka_unit_test(strips_of_every_turn_and_edge_have_the_pixels_of_the_whole),
+        cmocka_unit_test(strips_hold_a_few_rows_or_the_source_once),
+        cmocka_unit_test(a_sink_that_fails_ends_the_render),
+        cmocka_unit_test(a_reduced_source_may_end_in_a_partial_pixel),
+        cmocka_unit_test(no_reduced_pixel_straddles_a_crop),
         cmocka_unit_test(a_flat_picture_stays_flat_through_any_chain),
         cmocka_unit_test(a_tall_resize_streams_through_a_ring),
         cmocka_unit_test(only_the_needed_region_is_read),

@@ -1,4 +1,4 @@
-#include "core/resample/tiled/patch.h"
+#include "core/resample/plan/patch.h"
 
 #include <string.h>
 
@@ -27,26 +27,29 @@ static void fit_matrix(warp_patch *patch, const warp_matrix *matrix)
         patch->kind = PATCH_MATRIX;
 }
 
-/* False if anything on the way is not smooth over these points. */
-static bool trace_smoothly(const warp_chain *chain, int target, double *xs, double *ys, int count)
+/* The nodes, then the checks, on their way back through a chain. */
+typedef struct patch_points {
+    double xs[NODES + CHECKS], ys[NODES + CHECKS];
+} patch_points;
+
+/* Takes the points through link k. False if it, or the fold after it, is not smooth over them. */
+static bool trace_smoothly(patch_points *points, const warp_chain *chain, int k)
 {
-    for (int k = chain->count - 1; k >= target; k--) {
-        const warp_link *link = &chain->links[k];
-        const warp_map *map = link->stage.map;
-        warp_rect bounds;
-        if (map && map->methods->is_smooth) {
-            rect_around(&bounds, xs, ys, count);
-            bounds = rect_mapped(&link->stage.backward, bounds);
-            if (isinf(bounds.left) || !map->methods->is_smooth(map, bounds))
-                return false;
-        }
-        warp_link_backward(link, xs, ys, count);
-        if (!rect_around(&bounds, xs, ys, count))
+    const warp_link *link = &chain->links[k];
+    const warp_map *map = link->stage.map;
+    bool after_fold = k + 1 < chain->count && link[1].folds;
+    warp_rect bounds;
+    if (after_fold || (map && map->methods->is_smooth)) {
+        rect_around(&bounds, points->xs, points->ys, NODES + CHECKS);
+        if (after_fold && !rect_contains(rect_grown(link[1].frame, -0.5), bounds))
             return false;
-        if (k > target && link->folds && !rect_contains(rect_grown(link->frame, -0.5), bounds))
+        bounds = rect_mapped(&link->stage.backward, bounds);
+        if (map && map->methods->is_smooth &&
+            (isinf(bounds.left) || !map->methods->is_smooth(map, bounds)))
             return false;
     }
-    return true;
+    warp_link_backward(link, points->xs, points->ys, NODES + CHECKS);
+    return rect_around(&bounds, points->xs, points->ys, NODES + CHECKS);
 }
 
 /* From values at 0, 1/3, 2/3 and 1 to the Bézier points of the cubic through them. */
@@ -84,22 +87,24 @@ static bool passes_checks(const warp_patch *patch, const double *xs, const doubl
     return true;
 }
 
-static void fit_cubic(warp_patch *patch, const warp_chain *chain, int target)
+static void place_points(patch_points *points, warp_rect area)
 {
-    warp_lattice checks = checks_of(patch->area);
-    double xs[NODES + CHECKS], ys[NODES + CHECKS];
+    warp_lattice checks = checks_of(area);
     for (int row = 0; row < 4; row++) {
         for (int column = 0; column < 4; column++) {
-            xs[row * 4 + column] = patch->area.left + checks.step.x * column;
-            ys[row * 4 + column] = patch->area.top + checks.step.y * row;
+            points->xs[row * 4 + column] = area.left + checks.step.x * column;
+            points->ys[row * 4 + column] = area.top + checks.step.y * row;
             if (row < 3 && column < 3) {
-                xs[NODES + row * 3 + column] = checks.origin.x + checks.step.x * column;
-                ys[NODES + row * 3 + column] = checks.origin.y + checks.step.y * row;
+                points->xs[NODES + row * 3 + column] = checks.origin.x + checks.step.x * column;
+                points->ys[NODES + row * 3 + column] = checks.origin.y + checks.step.y * row;
             }
         }
     }
-    if (!trace_smoothly(chain, target, xs, ys, NODES + CHECKS))
-        return;
+}
+
+static void fit_cubic(warp_patch *patch, patch_points points)
+{
+    double *xs = points.xs, *ys = points.ys;
     for (int i = 0; i < 4; i++) {
         to_bezier(xs + 4 * i, 1);
         to_bezier(ys + 4 * i, 1);
@@ -117,14 +122,34 @@ static void fit_cubic(warp_patch *patch, const warp_chain *chain, int target)
         patch->kind = PATCH_NONE;
 }
 
-void warp_patch_fit(warp_patch *patch, const warp_chain *chain, int target, warp_rect area)
+/* `wanted` is 1, or the chain's length. */
+static void fit_patches(warp_patch *patches, int wanted, const warp_chain *chain, warp_rect area)
 {
-    patch->kind = PATCH_NONE;
-    patch->area = area;
-    if (chain->links[target].is_matrix)
-        fit_matrix(patch, &chain->links[target].from_output);
-    else
-        fit_cubic(patch, chain, target);
+    for (int k = 0; k < wanted; k++) {
+        patches[k].kind = PATCH_NONE;
+        patches[k].area = area;
+    }
+    if (chain->links[0].is_matrix) {
+        fit_matrix(patches, &chain->links[0].from_output);
+        return;
+    }
+    patch_points points;
+    place_points(&points, area);
+    for (int k = chain->count - 1; k >= 0 && trace_smoothly(&points, chain, k); k--) {
+        const warp_link *link = &chain->links[k];
+        if (k == 0 || (k < wanted && !link->is_matrix && link_may_show_background(link)))
+            fit_cubic(&patches[k], points);
+    }
+}
+
+void warp_patch_fit(warp_patch *patch, const warp_chain *chain, warp_rect area)
+{
+    fit_patches(patch, 1, chain, area);
+}
+
+void warp_patch_fit_all(warp_patch *patches, const warp_chain *chain, warp_rect area)
+{
+    fit_patches(patches, chain->count, chain, area);
 }
 
 /* From the Bézier points of a cubic to its polynomial in i, where its parameter is u + i·du. */

@@ -1,6 +1,6 @@
 /* A chain over one small area of the output, in a form that is cheap to evaluate at every pixel. */
-#ifndef CORE_RESAMPLE_TILED_PATCH_H
-#define CORE_RESAMPLE_TILED_PATCH_H
+#ifndef CORE_RESAMPLE_PLAN_PATCH_H
+#define CORE_RESAMPLE_PLAN_PATCH_H
 
 #include "core/resample/plan/chain.h"
 
@@ -18,8 +18,10 @@ typedef struct warp_patch {
     warp_point control[4][4]; /* by row, then column */
 } warp_patch;
 
-/* Toward the input of link `target`. */
-void warp_patch_fit(warp_patch *patch, const warp_chain *chain, int target, warp_rect area);
+/* Toward the source. */
+void warp_patch_fit(warp_patch *patch, const warp_chain *chain, warp_rect area);
+/* The same in patches[0], and one toward the input of each later link that has a curved frame. */
+void warp_patch_fit_all(warp_patch *patches, const warp_chain *chain, warp_rect area);
 
 /* A cubic patch at column i and row j of a lattice: the sum of terms[m][n] · j^m · i^n. */
 typedef struct warp_surface {

@@ -10,25 +10,18 @@
 /* Whether a coarse grid tells where all the points between its own go. */
 static bool is_predictable(const warp_chain *chain)
 {
-    for (int k = 0; k < chain->count; k++) {
-        const warp_link *link = &chain->links[k];
-        const warp_map *map = link->stage.map;
-        warp_rect output = {0, 0, link->stage.width, link->stage.height};
-        if (k > 0 && link->folds)
+    for (int k = 0; k < chain->count; k++)
+        if ((k > 0 && chain->links[k].folds) || !warp_stage_is_smooth(&chain->links[k].stage))
             return false;
-        if (map && map->methods->is_smooth &&
-            !map->methods->is_smooth(map, rect_mapped(&link->stage.backward, output)))
-            return false;
-    }
     return true;
 }
 
-warp_status warp_survey_chain(warp_survey *found, const warp_chain *chain, const warp_exec *exec)
+warp_status warp_probe_chain(warp_probe *found, const warp_chain *chain, const warp_exec *exec)
 {
     const warp_link *first = &chain->links[0];
     bool affine = first->is_matrix && warp_matrix_is_affine(&first->from_output);
     int cells = affine ? 1 : GRID_CELLS;
-    warp_survey survey = {.reach = RECT_EMPTY, .least_shrink = INFINITY};
+    warp_probe probe = {.reach = RECT_EMPTY, .least_shrink = INFINITY};
     double least_shown = INFINITY;
     bool defined = true;
 
@@ -47,10 +40,10 @@ warp_status warp_survey_chain(warp_survey *found, const warp_chain *chain, const
             double least = warp_jacobian_least(&slope);
             double most = max_double(hypot(slope.along_x.x, slope.along_x.y),
                                      hypot(slope.along_y.x, slope.along_y.y));
-            survey.reach = rect_union(survey.reach, point);
-            survey.least_shrink = min_double(least, survey.least_shrink);
-            survey.most_even_shrink = max_double(least, survey.most_even_shrink);
-            survey.most_shrink = max_double(most, survey.most_shrink);
+            probe.reach = rect_union(probe.reach, point);
+            probe.least_shrink = min_double(least, probe.least_shrink);
+            probe.most_even_shrink = max_double(least, probe.most_even_shrink);
+            probe.most_shrink = max_double(most, probe.most_shrink);
             /* A point just outside speaks for the part of its cell that is inside. */
             double cell = most * max_int(chain->width, chain->height) / cells;
             if (!first->cuts || rect_contains(rect_grown(first->frame, cell), point))
@@ -58,22 +51,22 @@ warp_status warp_survey_chain(warp_survey *found, const warp_chain *chain, const
         }
     }
     if (isfinite(least_shown))
-        survey.least_shrink = least_shown;
-    if (!isfinite(survey.least_shrink))
-        survey.least_shrink = 1;
+        probe.least_shrink = least_shown;
+    if (!isfinite(probe.least_shrink))
+        probe.least_shrink = 1;
     if (!affine) {
-        survey.least_shrink /= GRID_ERROR;
-        survey.most_shrink *= GRID_ERROR;
-        survey.most_even_shrink *= GRID_ERROR;
+        probe.least_shrink /= GRID_ERROR;
+        probe.most_shrink *= GRID_ERROR;
+        probe.most_even_shrink *= GRID_ERROR;
     }
     if (!defined)
-        survey.most_shrink = survey.most_even_shrink = INFINITY;
+        probe.most_shrink = probe.most_even_shrink = INFINITY;
 
     if (!defined || !is_predictable(chain))
-        survey.reach = RECT_EVERYWHERE;
+        probe.reach = RECT_EVERYWHERE;
     else if (!first->is_matrix)
-        survey.reach = rect_grown(survey.reach, survey.most_shrink *
-                                                    max_int(chain->width, chain->height) / cells);
-    *found = survey;
+        probe.reach = rect_grown(probe.reach,
+                                 probe.most_shrink * max_int(chain->width, chain->height) / cells);
+    *found = probe;
     return WARP_OK;
 }
