@@ -5,18 +5,30 @@
 #include "api/job/pipeline.h"
 #include "api/spec/spec.h"
 
+/* What the first stages of a run have done to the picture. */
+typedef struct fusion_history {
+    int stage_count;
+    /* The most input pixels to one of the current picture, and the most that there have been. */
+    double shrink, deepest_shrink;
+    double enlargement; /* the most, since the picture was shrunk */
+    double linear_span; /* as in warp_stage_traits, in pixels of the current picture */
+    bool has_background;
+    bool only_picks; /* it is still a rectangle of the input's own pixels */
+} fusion_history;
+
 typedef struct fusion {
     /* A lead stage, and those of the operations. */
     warp_stage stages[1 + SPEC_MAX_OPS * OP_MAX_STAGES];
     int stage_count;
     warp_interpolation interpolation;
     bool no_antialias;
-    bool resamples; /* some stage is not an exact permutation */
+    bool resamples;         /* some stage is not an exact permutation */
+    fusion_history history; /* measured only once a later operation asks to join */
 } fusion;
 
-/* False if the operation names another interpolation than those gathered so far. */
-bool fusion_accepts(const fusion *run, const op_geometry *geometry);
-/* Whether the operation may join the run, whose first stage reads a picture of that shape. */
+/* Whether the operation may join the run, whose first stage reads a picture of that shape. It may
+ * not if it names another interpolation, or if one resampling would draw something other than the
+ * steps do. After true, call fusion_add. */
 bool fusion_admits(fusion *run, const op_geometry *geometry, warp_shape shape,
                    const warp_exec *exec);
 void fusion_add(fusion *run, const op_geometry *geometry);
