@@ -2,73 +2,16 @@
 
 #include <math.h>
 
-#include "core/base/numbers.h"
+#include "api/detect/page/spots.h"
 
 #define ALONG 24 /* samples on a side */
 #define GRID 16  /* and across the inside */
-
-typedef struct spot {
-    bool seen; /* false outside the picture */
-    int color[3];
-    int light; /* the mean of those */
-    int ink;
-} spot;
-
-static spot spot_at(const edge_map *map, double x, double y)
-{
-    spot result = {.seen = x >= 0 && y >= 0 && x < map->width && y < map->height};
-    ptrdiff_t at = (int)clamp_double(y, 0, map->height - 1) * map->stride +
-                   (int)clamp_double(x, 0, map->width - 1);
-    for (int c = 0; c < 3; c++)
-        result.color[c] = map->paper[c][at];
-    result.light = (result.color[0] + result.color[1] + result.color[2]) / 3;
-    result.ink = map->ink[at];
-    return result;
-}
+/* The share of a broken outline that is made good if the colours alone set the page apart. */
+#define COLOR_CREDIT 0.35
 
 static warp_point between(warp_point a, warp_point b, double share)
 {
     return (warp_point){a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
-}
-
-/* 0 at `from`, 1 at `to`, and level beyond them. */
-static double ramp(double value, double from, double to)
-{
-    return clamp_double((value - from) / (to - from), 0, 1);
-}
-
-/* The colour of the sheet: the mean of the lightest third of the inside. */
-static spot paper_color(const spot *inside, int count)
-{
-    int histogram[256] = {0}, level = 256, taken = 0;
-    for (int i = 0; i < count; i++)
-        histogram[inside[i].light]++;
-    while (taken * 3 < count)
-        taken += histogram[--level];
-    spot paper = {0};
-    for (int c = 0; c < 3; c++) {
-        for (int i = 0; i < count; i++)
-            paper.color[c] += inside[i].light >= level ? inside[i].color[c] : 0;
-        paper.color[c] /= max_int(taken, 1);
-    }
-    paper.light = (paper.color[0] + paper.color[1] + paper.color[2]) / 3;
-    return paper;
-}
-
-/* How far apart two colours' tints are, whatever their lightness: 0.1 is plain to see. */
-static double tint_distance(const spot *a, const spot *b)
-{
-    double sum = 0, first = 1.0 / (a->light + 16), second = 1.0 / (b->light + 16);
-    for (int c = 0; c < 3; c++)
-        sum += fabs((a->color[c] - a->light) * first - (b->color[c] - b->light) * second);
-    return sum;
-}
-
-/* Whether it could be the same paper, perhaps in shade. */
-static double is_paper(const spot *at, const spot *paper)
-{
-    return ramp(at->light / (paper->light + 1.0), 0.5, 0.75) *
-           ramp(tint_distance(at, paper), 0.25, 0.1);
 }
 
 /* Shares of a side's length. */
@@ -78,12 +21,15 @@ typedef struct border {
     double distinct; /* where the two differ, as they do not across a printed rule or a fold */
     double ruled;    /* where they do not, and a dark line runs between */
     double print;    /* with print on a light ground further outside */
+    double overlap;  /* of the colours outside it with those of the inside */
 } border;
 
-static border examine_side(const edge_map *map, warp_point from, warp_point to, const spot *paper)
+static border examine_side(const edge_map *map, warp_point from, warp_point to, const spot *paper,
+                           const spot_palette *within)
 {
     double length = hypot(to.x - from.x, to.y - from.y);
     warp_point in = {(from.y - to.y) / length, (to.x - from.x) / length};
+    spot_palette around = {0};
     border sum = {0};
     int count = 0;
     for (int i = 0; i < ALONG; i++) {
@@ -93,31 +39,53 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
             continue;
         spot inner = spot_at(map, at.x + 3 * in.x, at.y + 3 * in.y);
         spot outer = spot_at(map, at.x - 3 * in.x, at.y - 3 * in.y);
-        double lighter = (inner.light - outer.light) / (max_int(inner.light, outer.light) + 16.0);
-        double differs = ramp(fabs(lighter) + tint_distance(&inner, &outer), 0.02, 0.12);
-        int rule = 0, ink = 0;
-        for (int k = -1; k <= 1; k++)
-            rule = max_int(rule, spot_at(map, at.x + k * in.x, at.y + k * in.y).ink);
-        for (int k = 6; k < 30; k += 2) {
-            spot beyond = spot_at(map, at.x - k * in.x, at.y - k * in.y);
-            ink +=
-                beyond.seen && beyond.ink * 8 > beyond.light && beyond.light > 0.9 * paper->light;
+        /* Far enough to see past a cable or a printed band. */
+        for (int k = 0; k < 2; k++) {
+            double distance = 3 + (i % 3 + 3 * k) * 0.02 * length;
+            spot further = spot_at(map, at.x - distance * in.x, at.y - distance * in.y);
+            spot_palette_add(&around, &further, paper);
         }
-        sum.margin += is_paper(&inner, paper);
+        double lighter = (inner.light - outer.light) / (max_int(inner.light, outer.light) + 16.0);
+        double differs = ramp(fabs(lighter) + spot_tint_distance(&inner, &outer), 0.02, 0.12);
+        int rule = 0, marks = 0;
+        for (int k = -2; k <= 2; k++)
+            rule = max_int(rule, spot_at(map, at.x + k * in.x, at.y + k * in.y).ink);
+        for (int k = 5; k < 44; k += 3) {
+            spot beyond = spot_at(map, at.x - k * in.x, at.y - k * in.y);
+            marks += beyond.seen && spot_is_print(&beyond) && beyond.light > 0.85 * paper->light;
+        }
+        sum.margin += spot_is_paper(&inner, paper);
         sum.darker += ramp(-lighter, 0.02, 0.15);
         sum.distinct += differs;
-        sum.ruled += (1 - differs) * ramp(rule / (edge.light + 16.0), 0.08, 0.16);
-        sum.print += ink >= 2;
+        sum.ruled += (1 - differs) * ramp(rule / (edge.light + 16.0), 0.12, 0.24);
+        sum.print += ramp(marks, 1, 3);
         count++;
     }
     count = max_int(count, 1);
-    return (border){sum.margin / count, sum.darker / count, sum.distinct / count, sum.ruled / count,
-                    sum.print / count};
+    return (border){sum.margin / count, sum.darker / count, sum.distinct / count,
+                    sum.ruled / count,  sum.print / count,  spot_palette_overlap(within, &around)};
 }
 
-double page_appearance(const page_quad *quad, const edge_map *map)
+/* 1 for a true rectangle, as in a scan; 0 for one with a degree or two of perspective. */
+static double flatness(const warp_point corners[4])
 {
-    const warp_point *corners = quad->corners;
+    double worst = 0;
+    for (int i = 0; i < 4; i++) {
+        warp_point a = corners[i], b = corners[(i + 1) % 4], c = corners[(i + 2) % 4];
+        double dot = (a.x - b.x) * (c.x - b.x) + (a.y - b.y) * (c.y - b.y);
+        worst = fmax(worst, fabs(dot) / hypot(a.x - b.x, a.y - b.y) / hypot(c.x - b.x, c.y - b.y));
+    }
+    return ramp(worst, 0.04, 0.02);
+}
+
+typedef struct features {
+    spot paper;
+    double blank, printed; /* shares of the inside */
+    border mean, worst;    /* of the four sides */
+} features;
+
+static features measure(const warp_point corners[4], const edge_map *map)
+{
     spot inside[GRID * GRID];
     for (int j = 0; j < GRID; j++) {
         warp_point left = between(corners[0], corners[3], (j + 0.5) / GRID);
@@ -127,27 +95,93 @@ double page_appearance(const page_quad *quad, const edge_map *map)
             inside[j * GRID + i] = spot_at(map, at.x, at.y);
         }
     }
-    spot paper = paper_color(inside, GRID * GRID);
-    double blank = 0, inked = 0;
+    spot paper = spot_paper(inside, GRID * GRID);
+    spot_palette within = {0};
+    double blank = 0, printed = 0;
     for (int i = 0; i < GRID * GRID; i++) {
-        blank += is_paper(&inside[i], &paper) / (GRID * GRID);
-        inked += (inside[i].ink * 12 > inside[i].light + 16) / (double)(GRID * GRID);
+        blank += spot_is_paper(&inside[i], &paper) / (GRID * GRID);
+        printed += spot_is_print(&inside[i]) / (double)(GRID * GRID);
+        spot_palette_add(&within, &inside[i], &paper);
     }
 
-    border all = {0};
-    double worst_margin = 1, worst_ruled = 0;
+    border mean = {0}, worst = {.margin = 1};
     for (int i = 0; i < 4; i++) {
-        border one = examine_side(map, corners[i], corners[(i + 1) % 4], &paper);
-        all.margin += one.margin / 4;
-        all.darker += one.darker / 4;
-        all.distinct += one.distinct / 4;
-        all.ruled += one.ruled / 4;
-        all.print += one.print / 4;
-        worst_margin = fmin(worst_margin, one.margin);
-        worst_ruled = fmax(worst_ruled, one.ruled);
+        border one = examine_side(map, corners[i], corners[(i + 1) % 4], &paper, &within);
+        mean.margin += one.margin / 4;
+        mean.darker += one.darker / 4;
+        mean.distinct += one.distinct / 4;
+        mean.ruled += one.ruled / 4;
+        mean.print += one.print / 4;
+        mean.overlap += one.overlap / 4;
+        worst.overlap = fmax(worst.overlap, one.overlap);
+        worst.margin = fmin(worst.margin, one.margin);
+        worst.ruled = fmax(worst.ruled, one.ruled);
+        worst.print = fmax(worst.print, one.print);
     }
-    return (1 - 0.1 * (1 - blank)) * (1 - 0.15 * (1 - all.margin)) *
-           (1 - 0.05 * (1 - worst_margin)) * (1 - 0.15 * all.darker) *
-           (1 - 0.1 * (1 - all.distinct)) * (1 - 0.2 * all.ruled) * (1 - 0.1 * worst_ruled) *
-           (1 - 0.5 * all.print) * (1 - 0.15 * ramp(inked, 0.04, 0));
+    return (features){paper, blank, printed, mean, worst};
+}
+
+/* Each fault takes up to its own share off. */
+static double likeness_of(const features *seen)
+{
+    const border *mean = &seen->mean, *worst = &seen->worst;
+    const struct {
+        double fault, share;
+    } faults[] = {
+        /* A mat or a tray under the page. */
+        {1 - seen->blank, 0.1},
+        {1 - mean->margin, 0.15},
+        {1 - worst->margin, 0.05},
+        /* A picture, a table or a column on it. */
+        {mean->darker, 0.1},
+        {1 - mean->distinct, 0.1},
+        {mean->ruled, 0.2},
+        {worst->ruled, 0.1},
+        {mean->print, 0.3},
+        /* A part of it, cut off by a cable, a band of print or a shadow. */
+        {worst->overlap - mean->overlap, 0.8},
+        /* A part of the background. */
+        {mean->overlap, 0.25},
+        {ramp(seen->printed, 0.03, 0), 0.15},
+    };
+    double likeness = 1;
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++)
+        likeness *= 1 - faults[i].share * faults[i].fault;
+    return likeness;
+}
+
+static double credited(double outline, double share)
+{
+    return outline + (1 - outline) * COLOR_CREDIT * share;
+}
+
+double page_highest_rank(const page_quad *quad)
+{
+    return quad->size * credited(quad->outline, 1);
+}
+
+page_verdict page_judge(const page_quad *quad, const edge_map *map)
+{
+    features seen = measure(quad->corners, map);
+    const border *mean = &seen.mean, *worst = &seen.worst;
+    /* Print on light paper is a page even with a broken outline; anything else needs a clear one.
+     */
+    double document = ramp(seen.blank, 0.5, 0.75) * ramp(mean->margin, 0.6, 0.8) *
+                      ramp(seen.printed, 0, 0.03) * ramp(seen.paper.light, 80, 140);
+    double score =
+        likeness_of(&seen) * credited(quad->outline, document * ramp(worst->overlap, 0.35, 0.1));
+
+    /* A picture or a table in a scan is a true rectangle with print, or the same paper, around it.
+     */
+    double figure = flatness(quad->corners) * ramp(mean->darker + 1 - mean->distinct, 0.1, 0.4) *
+                    fmax(ramp(worst->print, 0.2, 0.5), ramp(mean->ruled, 0.3, 0.6));
+    /* The paper goes on past one side, and out of the picture: a crop would lose that part. */
+    double partial = document * ramp(worst->overlap - mean->overlap, 0.3, 0.5);
+    /* Any street or room has small rectangles. */
+    double incidental = ramp(quad->area, 0.1, 0.02);
+    return (page_verdict){
+        .rank = score * quad->size,
+        .quality = score * (0.75 + 0.25 * document) * (1 - 0.6 * figure) * (1 - 0.3 * partial) *
+                   (1 - 0.5 * incidental),
+    };
 }

@@ -5,8 +5,15 @@
 #include "api/detect/page/edge_map.h"
 #include "api/detect/page/quads.h"
 
-/* From 0 to 1: how much it looks like a sheet on a background, and not like a picture printed on a
- * sheet, a mat under one, or a part of a scene. */
-double page_appearance(const page_quad *quad, const edge_map *map);
+typedef struct page_verdict {
+    double rank;    /* for choosing among the quadrilaterals of one picture */
+    double quality; /* 0 to 1: for deciding whether the best is a page at all */
+} page_verdict;
+
+/* Weighs how much it looks like a sheet on a background, and not like a picture printed on a sheet,
+ * a mat under one, or a part of a scene. */
+page_verdict page_judge(const page_quad *quad, const edge_map *map);
+/* A quick bound on its rank. */
+double page_highest_rank(const page_quad *quad);
 
 #endif

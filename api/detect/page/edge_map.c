@@ -143,7 +143,7 @@ static void collect_points(edge_map *map, const float *real, const float *imagin
                 .y = y + 0.5f + (upright ? 0 : shift),
                 .nx = copysignf(sqrtf((1 + cosine) / 2), imaginary[i]),
                 .ny = sqrtf((1 - cosine) / 2),
-                .weight = (float)min_double(1, excess / 1.0) * (1 - 0.6f / (here + 2)),
+                .weight = (float)min_double(1, excess / 1.0) * here / (here + 0.4f),
             };
         }
     }

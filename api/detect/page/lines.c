@@ -12,7 +12,7 @@
 #define ANGLE_SPREAD 5 /* a point votes for this many angles to each side of its own */
 #define BIN 1.5f       /* pixels */
 #define VOTE 32        /* whole numbers, so that withdrawing is exact */
-#define LEAST_LENGTH 9
+#define LEAST_LENGTH 6
 #define ALIGNED 0.96f /* the cosine within which a point's direction agrees with a line's */
 #define NEAR 5.0f     /* points further from a line have no bearing on it */
 
@@ -43,7 +43,8 @@ static void cast_votes(hough *space, int index, int sign)
 {
     const edge_point *point = &space->map->points[index];
     float x = point->x - space->map->width / 2.0f, y = point->y - space->map->height / 2.0f;
-    int weight = sign * (int)(point->weight * VOTE);
+    /* Squared, so that the long faint lines of wood grain do not crowd out a short clear one. */
+    int weight = sign * (int)(point->weight * point->weight * VOTE);
     for (int k = -ANGLE_SPREAD; k <= ANGLE_SPREAD; k++) {
         int angle = (space->angles[index] + k + ANGLES) % ANGLES;
         int bin = (int)(x * space->cosines[angle] + y * space->sines[angle] + space->bins / 2.0f);

@@ -12,7 +12,7 @@
 
 #define SEARCH_PIXELS 0.13e6
 #define LEAST_SIDE 24
-#define ENOUGH 0.45 /* the quality that gives a confidence of one half */
+#define ENOUGH 0.39 /* the quality that gives a confidence of one half */
 
 warp_shape page_shape(int width, int height)
 {
@@ -27,20 +27,47 @@ size_t page_scratch_bytes(warp_shape shape)
            line_set_bytes(small.width, small.height) + quad_list_bytes();
 }
 
+/* Whether `outer` is `inner` with one side moved out, and as clearly outlined. */
+static bool extends(const page_quad *outer, const page_quad *inner)
+{
+    int shared = 0;
+    for (int i = 0; i < 4; i++)
+        for (int j = 0; j < 4; j++)
+            shared += hypot(outer->corners[i].x - inner->corners[j].x,
+                            outer->corners[i].y - inner->corners[j].y) < 3;
+    return shared == 2 && outer->area > 1.15 * inner->area && outer->outline >= inner->outline;
+}
+
 /* Gives the quality of the best, from 0 to 1. */
 static double choose(warp_point corners[4], const quad_list *list, const edge_map *map)
 {
-    double best = 0, quality = 0;
-    for (int i = 0; i < list->count; i++) {
-        const page_quad *quad = &list->quads[i];
-        double appearance = page_appearance(quad, map);
-        if (quad->rank * appearance > best) {
-            best = quad->rank * appearance;
-            quality = quad->outline * appearance;
-            memcpy(corners, quad->corners, sizeof quad->corners);
+    const page_quad *winner = NULL;
+    page_verdict best = {0};
+    for (const page_quad *quad = list->quads; quad < list->quads + list->count; quad++) {
+        if (page_highest_rank(quad) <= best.rank)
+            continue;
+        page_verdict verdict = page_judge(quad, map);
+        if (verdict.rank > best.rank) {
+            best = verdict;
+            winner = quad;
         }
     }
-    return quality;
+    if (!winner)
+        return 0;
+    /* A dark band across a page, such as a card's stripe, can pass for the background. In a close
+     * contest, it is better to keep too much than to cut a part off. */
+    for (const page_quad *quad = list->quads; quad < list->quads + list->count; quad++) {
+        if (!extends(quad, winner))
+            continue;
+        page_verdict verdict = page_judge(quad, map);
+        if (verdict.rank > 0.85 * best.rank) {
+            best.quality = verdict.quality;
+            winner = quad;
+            break;
+        }
+    }
+    memcpy(corners, winner->corners, sizeof winner->corners);
+    return best.quality;
 }
 
 static warp_status search(warp_point corners[4], double *quality, const warp_image *small,

@@ -50,7 +50,8 @@ page_proportions page_proportions_of(const warp_point corners[4], int width, int
 
     /* The focal length that makes it a rectangle is undefined when two sides are parallel in the
      * picture, and unstable near that. The likeliest one passes smoothly to the usual length. */
-    page_proportions best = {.misfit = INFINITY};
+    page_proportions best = {0};
+    double least = INFINITY;
     enum {
         STEPS = 64
     };
@@ -60,8 +61,10 @@ page_proportions page_proportions_of(const warp_point corners[4], int width, int
         double a = dot(across, across, focal), d = dot(down, down, focal);
         double cosine = dot(across, down, focal) / sqrt(a * d);
         double misfit = pow(cosine / CORNER_SPREAD, 2) + pow(rarity / FOCAL_SPREAD, 2);
-        if (misfit < best.misfit)
-            best = (page_proportions){sqrt(a / d), fabs(cosine), misfit};
+        if (misfit < least) {
+            least = misfit;
+            best = (page_proportions){sqrt(a / d), fabs(cosine)};
+        }
     }
     return best;
 }

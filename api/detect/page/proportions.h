@@ -7,7 +7,6 @@
 typedef struct page_proportions {
     double aspect; /* width over height; 0 if the corners are degenerate */
     double cosine; /* of its corners: 0 for a rectangle */
-    double misfit; /* squared standard deviations from a rectangle seen through a usual lens */
 } page_proportions;
 
 /* `corners` run clockwise from the top left, in a picture of `width` by `height`. */

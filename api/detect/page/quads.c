@@ -78,7 +78,7 @@ static bool measure_side(side *result, const quad_search *search, int line, int 
     double from = min_double(a->position, b->position), to = max_double(a->position, b->position);
     double length = to - from;
     double seen = min_double(to, search->leaves[line]) - max_double(from, search->enters[line]);
-    if (length < search->least_side || seen < 0.4 * length)
+    if (length < search->least_side || seen < 0.25 * length)
         return false;
     /* What lies outside the picture counts a little against it. */
     double cover = line_support(search->set, line, from, to) / (seen + 0.3 * (length - seen));
@@ -110,14 +110,17 @@ static double orient(warp_point corners[4])
     return clockwise % 4 == 0 ? fabs(sum) / 4 : 0;
 }
 
-static bool has_room(const quad_list *list, double rank)
+/* What a quadrilateral must exceed to be worth keeping. */
+static double least_rank(const quad_list *list)
 {
-    return list->count < MAX_QUADS || rank > list->quads[MAX_QUADS - 1].rank;
+    if (list->count == MAX_QUADS)
+        return list->quads[MAX_QUADS - 1].rank;
+    return list->count ? max_double(0.25, 0.4 * list->quads[0].rank) : 0.25;
 }
 
 static void insert(quad_list *list, const page_quad *quad)
 {
-    if (!has_room(list, quad->rank))
+    if (quad->rank <= least_rank(list))
         return;
     int at = min_int(list->count, MAX_QUADS - 1);
     list->count = at + 1;
@@ -126,26 +129,33 @@ static void insert(quad_list *list, const page_quad *quad)
     list->quads[at] = *quad;
 }
 
-static void consider(quad_list *list, const quad_search *search, const side sides[4])
+static double outline_of(const side sides[4])
 {
-    page_quad quad;
     double mean = 0, least = 1, overshoot = 0;
     for (int i = 0; i < 4; i++) {
-        quad.corners[i] = search->crossings[sides[i].line][sides[(i + 1) % 4].line].point;
         mean += sides[i].cover / 4;
         least = min_double(least, sides[i].cover);
         overshoot += sides[i].overshoot;
     }
+    return (0.7 * mean + 0.3 * least) * (1 - 0.08 * overshoot);
+}
+
+static void consider(quad_list *list, const quad_search *search, const side sides[4])
+{
+    page_quad quad = {.outline = outline_of(sides)};
+    if (quad.outline <= least_rank(list))
+        return;
+    for (int i = 0; i < 4; i++)
+        quad.corners[i] = search->crossings[sides[i].line][sides[(i + 1) % 4].line].point;
     quad.area = orient(quad.corners) / ((double)search->width * search->height);
-    quad.outline = (0.7 * mean + 0.3 * least) * (1 - 0.06 * overshoot);
-    double size = sqrt(sqrt(sqrt(quad.area)));
-    if (quad.area < LEAST_AREA || !has_room(list, quad.outline * size))
+    quad.size = pow(min_double(quad.area / 0.6, 1), 0.2);
+    if (quad.area < LEAST_AREA || quad.outline * quad.size <= least_rank(list))
         return;
     page_proportions shape = page_proportions_of(quad.corners, search->width, search->height);
     if (shape.aspect > MOST_ELONGATED || shape.aspect < 1 / MOST_ELONGATED)
         return;
-    quad.outline /= 1 + pow(shape.cosine / 0.25, 2);
-    quad.rank = quad.outline * size;
+    quad.outline /= 1 + pow(shape.cosine / 0.2, 2);
+    quad.rank = quad.outline * quad.size;
     insert(list, &quad);
 }
 
@@ -158,8 +168,9 @@ static void close_pair(quad_list *list, const quad_search *search, int first, in
         count += measure_side(&rungs[count], search, line, first, second);
     for (int i = 0; i < count; i++) {
         for (int j = i + 1; j < count; j++) {
-            side sides[4] = {[1] = rungs[i], [3] = rungs[j]};
-            if (measure_side(&sides[0], search, first, rungs[i].line, rungs[j].line) &&
+            side sides[4] = {{.cover = 1}, rungs[i], {.cover = 1}, rungs[j]};
+            if (outline_of(sides) > least_rank(list) &&
+                measure_side(&sides[0], search, first, rungs[i].line, rungs[j].line) &&
                 measure_side(&sides[2], search, second, rungs[i].line, rungs[j].line))
                 consider(list, search, sides);
         }

@@ -4,13 +4,14 @@
 
 #include "api/detect/page/lines.h"
 
-#define MAX_QUADS 96
+#define MAX_QUADS 192
 
 typedef struct page_quad {
     warp_point corners[4]; /* convex and clockwise */
     double area;           /* as a share of the picture */
     double outline; /* 0 to 1: how fully edges run along its sides, and stop at its corners */
-    double rank;    /* the outline, with a preference for size */
+    double size;    /* 0 to 1: a mild preference for a large area */
+    double rank;    /* the product of those two */
 } page_quad;
 
 typedef struct quad_list {

@@ -57,14 +57,14 @@ static void measure_across(double change[OFFSETS], const warp_image *image, cons
     }
 }
 
-/* The offset along a side is middle + slope · t + bow · (t² - 1). */
+/* The offset along a side is middle + slope · t. */
 typedef struct course {
-    double middle, slope, bow;
+    double middle, slope;
 } course;
 
 static double offset_on(course path, double t)
 {
-    return path.middle + path.slope * t + path.bow * (t * t - 1);
+    return path.middle + path.slope * t;
 }
 
 /* The straight course with the most change. Roots keep a short strong edge from winning. */
@@ -78,7 +78,7 @@ static course strongest_course(double change[STATIONS][OFFSETS])
     double most = 0;
     for (int start = -STEPS; start <= STEPS; start++) {
         for (int end = -STEPS; end <= STEPS; end++) {
-            course path = {(start + end) / 2.0, (end - start) / 2.0, 0};
+            course path = {(start + end) / 2.0, (end - start) / 2.0};
             double sum = 0;
             for (int i = 0; i < STATIONS; i++)
                 sum += roots[i][(int)(offset_on(path, station_at(i)) + STEPS + 0.5)];
@@ -116,7 +116,7 @@ static course fit_course(course path, double change[STATIONS][OFFSETS])
     double spread = sum * t2 - t1 * t1;
     if (spread <= 0.03 * sum * sum)
         return path;
-    return (course){(d0 * t2 - d1 * t1) / spread, (sum * d1 - t1 * d0) / spread, 0};
+    return (course){(d0 * t2 - d1 * t1) / spread, (sum * d1 - t1 * d0) / spread};
 }
 
 static page_line refine_side(warp_point from, warp_point to, const warp_image *image, double reach)
