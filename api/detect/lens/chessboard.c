@@ -59,7 +59,7 @@ static bool find_step(warp_point *step, const board_search *s, const saddle *fro
 
 static bool make_seed(junction *seed, const board_search *s, const saddle *from, double scale)
 {
-    warp_point u, v;
+    warp_point u = {0, 0}, v = {0, 0};
     if (!find_step(&u, s, from, 0) || !find_step(&v, s, from, 1))
         return false;
     *seed = (junction){.at = {from->at.x * scale, from->at.y * scale},

@@ -97,8 +97,10 @@ static int expect(junction *guess, const lattice *l, int x, int y)
 static bool try_site(lattice *l, int x, int y, const mipmap *map)
 {
     lattice_site *site = &l->sites[y][x];
+    if (site->found)
+        return false;
     junction guess;
-    int neighbours = site->found ? 0 : expect(&guess, l, x, y);
+    int neighbours = expect(&guess, l, x, y);
     if (neighbours <= site->neighbours)
         return false;
     *site = (lattice_site){guess, false, neighbours};

@@ -2,7 +2,7 @@
 #ifndef API_DETECT_MATCH_PATCH_FIT_H
 #define API_DETECT_MATCH_PATCH_FIT_H
 
-#include "api/detect/match/patch.h"
+#include "api/detect/match/tracking.h"
 
 #define MAX_PATCHES 3000
 

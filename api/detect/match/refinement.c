@@ -76,6 +76,14 @@ static warp_status run_level(refiner *r, double pixels, const warp_exec *exec)
     return status;
 }
 
+static int count_located(const overlay *o)
+{
+    int count = 0;
+    for (int i = 0; i < o->count; i++)
+        count += patch_is_located(&o->patches[i]);
+    return count;
+}
+
 /* Lists the patches that agree with the matrix, and returns their share of the detail. */
 static double collect(refinement *result, const refiner *r, bool swapped)
 {
@@ -114,6 +122,9 @@ static warp_status run_levels(refinement *result, refiner *r, bool swapped, cons
             break;
         if (r->lost)
             continue;
+        /* Where noise drowns most patches, the level before knew better. */
+        if (level > JUDGING_LEVEL && count_located(&r->overlay) < result->count / 3)
+            break;
         double agreement = collect(result, r, swapped);
         if (level < JUDGING_LEVEL && !finest) {
             coarse_agreement = agreement;

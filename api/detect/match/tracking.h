@@ -1,7 +1,7 @@
 /* Lucas-Kanade tracking of one square patch between two pictures that are nearly aligned. Each
  * patch has its own gain and offset, so light may change across the picture. */
-#ifndef API_DETECT_MATCH_PATCH_H
-#define API_DETECT_MATCH_PATCH_H
+#ifndef API_DETECT_MATCH_TRACKING_H
+#define API_DETECT_MATCH_TRACKING_H
 
 #include <warp/image.h>
 #include <warp/matrix.h>

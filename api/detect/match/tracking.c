@@ -1,4 +1,4 @@
-#include "api/detect/match/patch.h"
+#include "api/detect/match/tracking.h"
 
 #include "core/geometry/plane.h"
 
