@@ -1,15 +1,15 @@
 """Makes docs/images/recipes/: draws the inputs of docs/recipes/geometry.md, then runs that page's
-commands for the results. The positions here are the ones that the page quotes.
+commands for the results.
 
 Usage: python3 docs/tools/recipe_pictures.py [PROGRAM]
 """
-import json
 import pathlib
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import textwrap
 
 import cv2
 import numpy as np
@@ -25,7 +25,8 @@ FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSerif.ttf"
 WIDTH, HEIGHT = 480, 320
 CENTER = complex(WIDTH, HEIGHT) / 2
 FINE = 3  # inputs are drawn this many times larger, and reduced
-BARREL = -0.13 / abs(CENTER) ** 2
+FOCAL = 380  # of the camera that takes the photos, in pixels
+BARREL = -0.075 / abs(CENTER) ** 2
 
 
 def save(picture: Image.Image, name: str) -> None:
@@ -50,6 +51,35 @@ def scene() -> Image.Image:
     return sample.resize((WIDTH * FINE, HEIGHT * FINE), Image.LANCZOS)
 
 
+def view_of_plane(degrees: tuple[float, float, float],
+                  place: tuple[float, float, float]) -> NDArray[np.float64]:
+    """The matrix from a plane to a photo of it, for a rotation vector and its origin's place."""
+    axes = cv2.Rodrigues(np.radians(degrees))[0]
+    camera = np.array([[FOCAL, 0, CENTER.real], [0, FOCAL, CENTER.imag], [0, 0, 1]])
+    return np.asarray(camera @ np.c_[axes[:, :2], place])
+
+
+def project(matrix: NDArray[np.float64], points: Plane) -> Plane:
+    x, y, w = (row[0] * points.real + row[1] * points.imag + row[2] for row in matrix)
+    return np.asarray((x + 1j * y) / w)
+
+
+def draw_scan() -> None:
+    sheet = Image.new("L", (WIDTH * FINE, HEIGHT * FINE), 255)
+    pen = ImageDraw.Draw(sheet)
+    pen.text((130, 90), "Notice to harbour users", 20, ImageFont.truetype(FONT, 64))
+    notice = ("The east slipway will be closed for repairs from Monday until the end of the month. "
+              "Boats of up to six metres may use the west slipway for two hours on either side of "
+              "high water. Larger boats should book the crane at the harbour office a day ahead. "
+              "Trailers must not be left on the quay overnight, and the fuel berth is to be kept "
+              "clear at all times. Visitors will find moorings inside the north wall, where the "
+              "depth is two metres at the lowest tides.")
+    pen.multiline_text((130, 210), textwrap.fill(notice, 54), 20, ImageFont.truetype(FONT, 40),
+                       spacing=30)
+    turn = np.exp(1j * np.radians(4))
+    save(photograph(sheet, CENTER + (pixel_centres() - CENTER) * turn), "scan.jpg")
+
+
 def draw_page() -> None:
     sheet = Image.new("RGB", (630, 891), "#f7f4ea")
     pen = ImageDraw.Draw(sheet)
@@ -65,8 +95,9 @@ def draw_page() -> None:
     y, x = np.mgrid[:HEIGHT * FINE, :WIDTH * FINE]
     grain = 1 + 0.06 * np.sin(y / 7 + 3 * np.sin(x / 260) + x / 50)
     desk = (grain[..., None] * (122, 86, 58)).astype(np.uint8)
-    corners = np.array([[168, 22], [352, 40], [384, 300], [92, 276]], np.float32) * FINE
     frame = np.array([[0, 0], [630, 0], [630, 891], [0, 891]], np.float32)
+    seen = project(view_of_plane((-32, 10, 8), (0, -50, 1300)), frame @ [1, 1j] - (315 + 445.5j))
+    corners = np.c_[seen.real, seen.imag].astype(np.float32) * FINE
     cv2.warpPerspective(np.array(sheet), cv2.getPerspectiveTransform(frame - 0.5, corners - 0.5),
                         desk.shape[1::-1], desk, cv2.INTER_LINEAR, cv2.BORDER_TRANSPARENT)
     save(Image.fromarray(desk), "page.jpg")
@@ -87,15 +118,17 @@ def draw_calibration() -> None:
     ideal = seen.copy()
     for _ in range(60):
         ideal += seen - through_lens(ideal)
-    squares = (ideal.real // 40 + ideal.imag // 40) % 2
-    save(Image.fromarray((40 + 195 * squares).astype(np.uint8)), "grid.jpg")
     save(photograph(scene(), ideal), "camera.jpg")
-
-    crossings = np.add.outer(np.arange(0, HEIGHT + 1, 80) * 1j, np.arange(0, WIDTH + 1, 80)).ravel()
-    pairs = {name: np.c_[points.real, points.imag].round(1).tolist()
-             for name, points in (("from", through_lens(crossings)), ("to", crossings))}
-    op = {"op": "polynomial", "degree": 3, **pairs}
-    (PICTURES / "grid.json").write_text(json.dumps(op) + "\n")
+    views = [view_of_plane((8, -6, 2), (0, 0, 10)), view_of_plane((5, 30, -6), (-2.2, -1, 12)),
+             view_of_plane((-6, -32, 5), (2.2, 1, 12)), view_of_plane((30, 4, 4), (-2, 1.6, 11.5)),
+             view_of_plane((-30, -5, -5), (2, -1.6, 11.5))]
+    for number, view in enumerate(views, 1):
+        # In squares from the middle of a board of 10 by 7.
+        at = project(np.linalg.inv(view), ideal)
+        beyond = np.maximum(abs(at.real) - 5, abs(at.imag) - 3.5)
+        dark = (beyond < 0) & ((at.real // 1 + (at.imag + 0.5) // 1) % 2 == 0)
+        shades = np.select([dark, beyond < 0.5], [35, 235], 130)
+        save(Image.fromarray(shades.astype(np.uint8)), f"board-{number}.jpg")
 
 
 def draw_registration() -> None:
@@ -146,6 +179,7 @@ def run_page(program: str) -> None:
 
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
+    draw_scan()
     draw_page()
     draw_horizon()
     draw_calibration()
