@@ -121,7 +121,8 @@ bool input_render_from(const warp_image *dst, input *in, const warp_source *sour
     if (pass->as_decoded)
         timed.shrink_x = timed.shrink_y = 1;
     const warp_exec *exec = in->context->request.exec;
-    warp_status status = warp_plan_render(pass->plan, dst, &timed, exec);
+    warp_status status = pass->sink ? warp_plan_render_strips(pass->plan, pass->sink, &timed, exec)
+                                    : warp_plan_render(pass->plan, dst, &timed, exec);
     in->context->warnings |= in->header->warnings;
     if (link.failed)
         return false;
@@ -253,6 +254,17 @@ double render_scratch_bytes(const warp_plan *plan, warp_source source)
     streamed.read = timed_read;
     return fmax((double)warp_plan_scratch_bytes(plan, &held),
                 (double)warp_plan_scratch_bytes(plan, &streamed));
+}
+
+double input_strips_bytes(const input *in, const warp_plan *plan, double shrink)
+{
+    uint8_t pixel = 0;
+    warp_source source = decoder_describe(in->dec, shrink);
+    source.read = timed_read;
+    double streamed = (double)warp_plan_strips_bytes(plan, &source);
+    source.image.data = &pixel;
+    return input_decode_bytes(in, shrink) +
+           fmax(streamed, (double)warp_plan_strips_bytes(plan, &source));
 }
 
 double input_decode_bytes(const input *in, double shrink)

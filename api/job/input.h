@@ -58,9 +58,10 @@ bool input_is_storable(const input *in, double shrink);
 /* One resampling of one frame. */
 typedef struct input_pass {
     const warp_plan *plan;
-    double shrink;   /* what the decoder may reduce by */
-    bool as_decoded; /* the plan's input is the reduced picture, not the full-size one */
-    bool to_srgb;    /* convert the pixels before they are resampled */
+    double shrink;         /* what the decoder may reduce by */
+    bool as_decoded;       /* the plan's input is the reduced picture, not the full-size one */
+    bool to_srgb;          /* convert the pixels before they are resampled */
+    const warp_sink *sink; /* if not NULL, it takes the result in strips, and `dst` is NULL */
 } input_pass;
 
 /* `frame` counts from first_frame, and rises from call to call. */

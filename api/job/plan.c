@@ -9,9 +9,9 @@
 #include "api/job/fusion.h"
 #include "api/job/geometry_cache.h"
 
-/* At most: the run before it, its own step, the rest of its stages, and a window. The last run and
+/* At most: the run before it, a step for each of its stages, and a window. The last run and
  * a preview's reduction come on top. */
-#define MAX_STEPS_AN_OP 4
+#define MAX_STEPS_AN_OP (OP_MAX_STAGES + 2)
 
 typedef struct planner {
     pipeline *line;
@@ -143,21 +143,26 @@ static bool note_detection(planner *state, const op_geometry *geometry, int posi
     return true;
 }
 
-/* Adds the stages to the open run if they can join it, and otherwise to a new one. */
+/* Adds each stage to the open run if it can join that, and otherwise to a new one. */
 static bool fuse(planner *state, const op_geometry *geometry, int position, api_error *error)
 {
     const pipeline *line = state->line;
-    if (!fusion_admits(&state->run, geometry, line->output, line->params.context->request.exec) &&
-        !close_run(state, position, error))
-        return false;
-    fusion_add(&state->run, geometry);
-    if (geometry->stage_count == 0)
-        return true;
-    const warp_stage *last = &geometry->stages[geometry->stage_count - 1];
-    if (last->width != state->shape.width || last->height != state->shape.height)
-        state->sizing_op = state->blamed_op;
-    state->shape.width = last->width;
-    state->shape.height = last->height;
+    for (int i = 0; i < geometry->stage_count; i++) {
+        op_geometry one = *geometry;
+        const warp_stage stage = one.stages[0] = geometry->stages[i];
+        one.stage_count = 1;
+        if (!fusion_admits(&state->run, &one, line->output, line->params.context->request.exec)) {
+            if (!close_run(state, position + (i > 0), error))
+                return false;
+            state->run_start = position;
+            state->run_is_partial |= i > 0;
+        }
+        fusion_add(&state->run, &one);
+        if (stage.width != state->shape.width || stage.height != state->shape.height)
+            state->sizing_op = state->blamed_op;
+        state->shape.width = stage.width;
+        state->shape.height = stage.height;
+    }
     return true;
 }
 

@@ -18,7 +18,7 @@ typedef struct transform_state {
 
 static const direct_writer *direct_writer_for(const output *out, const input *in)
 {
-    const direct_writer *const writers[] = {&lossless_writer, &pages_writer};
+    const direct_writer *const writers[] = {&lossless_writer, &pages_writer, &strips_writer};
     for (size_t i = 0; i < sizeof writers / sizeof(const direct_writer *); i++)
         if (writers[i]->suits(out, in))
             return writers[i];
