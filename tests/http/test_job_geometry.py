@@ -186,7 +186,9 @@ def test_intermediates_and_outputs_are_limited(limited):
     file = encode(noise(20, 20))
     assert limited.transform(file, [fill(100, 100)]).status_code == 200
     assert_too_large(limited.transform(damaged(file), [fill(137, 73)]), pointer="/ops/0")
-    assert_too_large(limited.transform(file, [fill(137, 73), fill(5, 5)]), pointer="/ops/0")
+    assert limited.transform(file, [fill(137, 73), fill(5, 5)]).status_code == 200
+    assert_too_large(limited.transform(file, [fill(137, 73), {"op": "negate"}, fill(5, 5)]),
+                     pointer="/ops/0")
 
 
 def test_limits_after_a_trim_are_of_what_it_leaves(limited):
