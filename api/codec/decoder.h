@@ -12,6 +12,8 @@
 
 /* The most pages that a TIFF may have. */
 #define DECODER_MAX_PAGES 10000
+/* The most frames that a GIF, APNG or WebP may have. */
+#define DECODER_MAX_FRAMES 100000
 
 typedef struct decoder decoder;
 

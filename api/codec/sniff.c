@@ -52,17 +52,16 @@ static bool is_pnm(byte_span file)
     return file.data[at] == '#' || (at > 2 && g_ascii_isdigit(file.data[at]));
 }
 
-/* The name of a markup document's first element, and all after it; empty if there is none. */
-static byte_span root_element(byte_span file)
+byte_span format_root_element(byte_span file)
 {
     size_t at = SPAN_HAS(file, 0, "\xef\xbb\xbf") ? 3 : 0;
     while (at < file.size && g_ascii_isspace(file.data[at]))
         at++;
     if (!SPAN_HAS(file, at, "<"))
         return (byte_span){0};
-    for (file.size = MIN(file.size, 65536); at < file.size; at++) {
+    for (size_t end = MIN(file.size, 65536); at < end; at++) {
         if (SPAN_HAS(file, at, "<!--")) {
-            while (at < file.size && !SPAN_HAS(file, at, "-->"))
+            while (at < end && !SPAN_HAS(file, at, "-->"))
                 at++;
         } else if (file.data[at] == '<' && g_ascii_isalpha(span_big(file, at + 1, 1))) {
             return (byte_span){file.data + at + 1, file.size - at - 1};
@@ -110,11 +109,11 @@ image_format format_sniff(const uint8_t *data, size_t size)
         return FORMAT_WEBP;
     if (SPAN_HAS(file, 4, "ftyp"))
         return sniff_heif(file);
-    return is_bmp(file)                             ? FORMAT_BMP
-           : is_ico(file)                           ? FORMAT_ICO
-           : is_pnm(file)                           ? FORMAT_PNM
-           : SPAN_HAS(root_element(file), 0, "svg") ? FORMAT_SVG
-                                                    : FORMAT_UNKNOWN;
+    return is_bmp(file)                                    ? FORMAT_BMP
+           : is_ico(file)                                  ? FORMAT_ICO
+           : is_pnm(file)                                  ? FORMAT_PNM
+           : SPAN_HAS(format_root_element(file), 0, "svg") ? FORMAT_SVG
+                                                           : FORMAT_UNKNOWN;
 }
 
 static bool is_text(byte_span file)
@@ -165,5 +164,5 @@ const char *format_guess_foreign(const uint8_t *data, size_t size)
         if (span_matches(file, magics[i].offset, magics[i].bytes, magics[i].count))
             return magics[i].phrase;
     }
-    return root_element(file).size ? "HTML or XML" : is_text(file) ? "text" : NULL;
+    return format_root_element(file).size ? "HTML or XML" : is_text(file) ? "text" : NULL;
 }

@@ -47,9 +47,7 @@ static void set_options(VipsOperation *op, const decoder *dec, int page, int fra
     /* Left alone, the HEIF loader picks the primary picture. */
     if (page >= 0 && !params->one_page && has_option(op, "n"))
         g_object_set(op, "page", page, "n", frames, NULL);
-    if (params->format == FORMAT_JPEG)
-        g_object_set(op, "shrink", (int)lround(1 / scale), NULL);
-    else if (scale != 1)
+    if (scale != 1)
         g_object_set(op, "scale", scale, NULL);
     /* From libvips 8.17 these two refuse large TIFFs and some iPhone photos. Our own limits on
      * pixels and memory stand in for theirs. */

@@ -29,14 +29,18 @@ bool decoder_fail_unreadable(const decoder *dec, api_error *error)
 {
     if (!dec->truncated)
         return api_fail(error, 422, "damaged_image",
-                        "the %s file is damaged, or uses a feature that cannot be decoded; save it "
-                        "again from its source",
-                        title(dec));
+                        "the %s file is damaged; save it again from its source", title(dec));
     return api_fail(
         error, 422, "truncated_image", "the %s file is truncated: it ends early, after %zu bytes%s",
         title(dec), dec->file.size,
         dec->allow_truncated ? ", and nothing can be decoded from them; send the whole file"
                              : "; send the whole file, or set input.allow_truncated");
+}
+
+bool decoder_check(const decoder *dec, warp_status status, api_error *error)
+{
+    return status == WARP_SOURCE_FAILED ? decoder_fail_unreadable(dec, error)
+                                        : api_check(error, status);
 }
 
 bool decoder_fail_side(const decoder *dec, int limit, api_error *error)

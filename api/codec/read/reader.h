@@ -74,6 +74,9 @@ bool decoder_fail_side(const decoder *dec, int limit, api_error *error);
 /* For a sound file. `feature` follows "the PNG file uses". */
 bool decoder_fail_feature(const decoder *dec, const char *feature, api_error *error);
 
+/* As api_check, but WARP_SOURCE_FAILED is the file's fault. */
+bool decoder_check(const decoder *dec, warp_status status, api_error *error);
+
 /* Checks the sides that a header gives, and stores the shape. */
 bool decoder_set_shape(decoder *dec, int64_t width, int64_t height, int channels, int depth,
                        api_error *error);

@@ -15,8 +15,8 @@ reduction reduction_none(warp_shape full)
 
 reduction reduction_exact(warp_shape full, double shrink)
 {
-    return (reduction){MAX(1, (int)(full.width / shrink + 1e-6)),
-                       MAX(1, (int)(full.height / shrink + 1e-6)), shrink, shrink, 1 / shrink};
+    return (reduction){MAX(1, (int)ceil(full.width / shrink - 1e-6)),
+                       MAX(1, (int)ceil(full.height / shrink - 1e-6)), shrink, shrink, 1 / shrink};
 }
 
 reduction reduction_fitted(warp_shape full, double shrink)

@@ -12,7 +12,7 @@ typedef struct reduction {
 
 reduction reduction_none(warp_shape full);
 
-/* For a codec that cuts off what is left of the last pixel. */
+/* For a codec that shrinks by just that much. The last pixels may reach past the edges. */
 reduction reduction_exact(warp_shape full, double shrink);
 
 /* For a codec that rounds each side, and fits the picture to them. */

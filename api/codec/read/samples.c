@@ -30,7 +30,7 @@ static int color_bands(const VipsImage *image)
     return is_rgb || is_absolute(image) ? 3 : 0;
 }
 
-static byte_span profile_of(VipsImage *image)
+byte_span samples_profile(VipsImage *image)
 {
     const void *data = NULL;
     size_t size = 0;
@@ -85,8 +85,8 @@ bool samples_describe(decoder *dec, VipsImage *loaded, bool spare_samples, api_e
     bool has_alpha = extra == 1 || (extra > 1 && !spare_samples);
     bool converted = is_cmyk(loaded) || is_absolute(loaded);
     if (!converted)
-        keep_profile(dec, profile_of(loaded));
-    if (is_cmyk(loaded) && !dec->ignore_profile && profile_is_ignored(profile_of(loaded), 4))
+        keep_profile(dec, samples_profile(loaded));
+    if (is_cmyk(loaded) && !dec->ignore_profile && profile_is_ignored(samples_profile(loaded), 4))
         dec->header.warnings |= WARNING_BIT(WARNING_PROFILE_IGNORED);
     dec->loader_pixel_bytes = (int)VIPS_IMAGE_SIZEOF_PEL(loaded) + (converted ? 12 : 0);
     return decoder_set_shape(dec, loaded->Xsize, loaded->Ysize, MIN(colors, 3) + has_alpha,
@@ -136,7 +136,7 @@ static int from_floats(VipsImage *in, VipsImage **out, decoder *dec)
 /* vips_colourspace would ignore the embedded profile. */
 static int from_cmyk(VipsImage *in, VipsImage **out, int depth)
 {
-    bool embedded = profile_classify(profile_of(in), 4) != PROFILE_NONE;
+    bool embedded = profile_classify(samples_profile(in), 4) != PROFILE_NONE;
     return vips_icc_transform(in, out, "srgb", "embedded", embedded, "input_profile", "cmyk",
                               "intent", VIPS_INTENT_PERCEPTUAL, "black_point_compensation", TRUE,
                               "depth", depth, NULL);

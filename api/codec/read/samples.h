@@ -4,6 +4,9 @@
 
 #include "api/codec/read/reader.h"
 
+/* The embedded one, borrowed; empty if there is none. */
+byte_span samples_profile(VipsImage *image);
+
 /* Sets the decoder's shape, profile and pixel size from a loader's image, or refuses it. */
 bool samples_describe(decoder *dec, VipsImage *loaded, bool spare_samples, api_error *error);
 
