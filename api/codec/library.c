@@ -1,40 +1,29 @@
 #include "api/codec/library.h"
 
+#include <vips/vips.h>
+
 #include "api/codec/codec.h"
+#include "api/codec/dynamic/libavif.h"
+#include "api/codec/dynamic/libjxl.h"
 #include "api/codec/modules.h"
-#include "api/codec/vips_bridge.h"
 
 /* Loaders are called by name: letting libvips choose would show the data to all of them. */
-static const struct {
-    const char *loader, *saver;
-} operations[FORMAT_COUNT] = {
-    [FORMAT_JPEG] = {"jpegload_source", "jpegsave_buffer"},
-    [FORMAT_PNG] = {"pngload_source", "pngsave_buffer"},
-    [FORMAT_WEBP] = {"webpload_source", "webpsave_buffer"},
-    [FORMAT_GIF] = {"gifload_source", "gifsave_buffer"},
-    [FORMAT_TIFF] = {"tiffload_source", "tiffsave_buffer"},
-    [FORMAT_AVIF] = {"heifload_source", "heifsave_buffer"},
-    [FORMAT_HEIC] = {"heifload_source", NULL},
-    [FORMAT_JXL] = {"jxlload_source", "jxlsave_buffer"},
-    [FORMAT_SVG] = {"svgload_source", NULL},
-    [FORMAT_PDF] = {"pdfload_source", NULL},
-    [FORMAT_JP2] = {"jp2kload_source", NULL},
-};
-
 const char *library_loader(image_format format)
 {
-    return operations[format].loader;
-}
-
-const char *library_saver(image_format format)
-{
-    return operations[format].saver;
+    static const char *const loaders[FORMAT_COUNT] = {
+        [FORMAT_JPEG] = "jpegload_source", [FORMAT_PNG] = "pngload_source",
+        [FORMAT_WEBP] = "webpload_source", [FORMAT_GIF] = "gifload_source",
+        [FORMAT_TIFF] = "tiffload_source", [FORMAT_AVIF] = "heifload_source",
+        [FORMAT_HEIC] = "heifload_source", [FORMAT_SVG] = "svgload_source",
+        [FORMAT_PDF] = "pdfload_source",   [FORMAT_JP2] = "jp2kload_source",
+    };
+    return loaders[format];
 }
 
 static bool is_installed(image_format format, const char *operation)
 {
     modules_load_for(format);
-    return operation && vips_type_find("VipsOperation", operation);
+    return vips_type_find("VipsOperation", operation);
 }
 
 static void ignore_warning(const char *domain, GLogLevelFlags level, const char *text, void *opaque)
@@ -74,39 +63,38 @@ bool codec_init(const char *program, api_error *error)
 
 bool format_can_read(image_format format)
 {
-    return format == FORMAT_BMP || format == FORMAT_PNM || format == FORMAT_RAW ||
-           format == FORMAT_ICO || format == FORMAT_CAMERA ||
-           is_installed(format, library_loader(format));
-}
-
-/* libheif's encoders are plug-ins, and only using one shows that it is there. */
-static void *try_av1(void *found)
-{
-    uint8_t pixels[16][16][3] = {0};
-    VipsImage *image = bridge_wrap(&(warp_image){**pixels, sizeof *pixels, 16, 16, 3, 8});
-    void *data = NULL;
-    size_t size;
-    *(bool *)found =
-        image && !vips_heifsave_buffer(image, &data, &size, "compression",
-                                       VIPS_FOREIGN_HEIF_COMPRESSION_AV1, "effort", 0, NULL);
-    g_free(data);
-    g_clear_object(&image);
-    return found;
+    if (format == FORMAT_JXL)
+        return libjxl_load() != NULL;
+    return format != FORMAT_UNKNOWN &&
+           (!library_loader(format) || is_installed(format, library_loader(format)));
 }
 
 bool format_can_write(image_format format)
 {
-    static GOnce once = G_ONCE_INIT;
-    static bool has_av1;
-    if (format != FORMAT_RAW && format != FORMAT_ICO &&
-        !is_installed(format, library_saver(format)))
+    switch (format) {
+    case FORMAT_JPEG:
+    case FORMAT_PNG:
+    case FORMAT_WEBP:
+    case FORMAT_TIFF:
+    case FORMAT_ICO:
+    case FORMAT_RAW:
+        return true;
+    case FORMAT_AVIF:
+        return libavif_load() != NULL;
+    case FORMAT_GIF:
+        return is_installed(format, "gifsave_buffer");
+    case FORMAT_JXL:
+        return is_installed(format, "jxlsave_buffer");
+    default:
         return false;
-    return format != FORMAT_AVIF || *(bool *)g_once(&once, try_av1, &has_av1);
+    }
 }
 
 void codec_load_all(format_set allowed)
 {
-    format_can_write(FORMAT_AVIF);
+    libavif_load();
+    libjxl_load();
+    modules_load_for(FORMAT_HEIC);
     modules_load_for(FORMAT_JXL);
     if (allowed & FORMAT_BIT(FORMAT_PDF))
         modules_load_for(FORMAT_PDF);

@@ -1,11 +1,10 @@
-/* The libvips operations behind each format. */
+/* The libvips loader behind each format. */
 #ifndef API_CODEC_LIBRARY_H
 #define API_CODEC_LIBRARY_H
 
 #include "api/codec/format.h"
 
-/* NULL for a format that is not read, or not written, through libvips. */
+/* NULL for a format that is not read through libvips. */
 const char *library_loader(image_format format);
-const char *library_saver(image_format format);
 
 #endif

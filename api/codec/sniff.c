@@ -3,6 +3,7 @@
 
 #include "api/codec/bytes.h"
 #include "api/codec/format.h"
+#include "api/codec/read/camera/raw_file.h"
 
 #define MAGIC(offset, literal) offset, literal, sizeof(literal) - 1
 
@@ -70,12 +71,6 @@ byte_span format_root_element(byte_span file)
     return (byte_span){0};
 }
 
-/* Canon's raw files begin as a TIFF does, but what a TIFF reader finds there is a preview. */
-static bool is_canon_raw(byte_span file)
-{
-    return SPAN_HAS(file, 0, "II*\0") && SPAN_HAS(file, 8, "CR\2");
-}
-
 image_format format_sniff(const uint8_t *data, size_t size)
 {
     static const struct {
@@ -99,8 +94,9 @@ image_format format_sniff(const uint8_t *data, size_t size)
         {MAGIC(0, "\xff\x4f\xff\x51"), FORMAT_JP2},
     };
     byte_span file = {data, size};
-    if (is_canon_raw(file))
-        return FORMAT_UNKNOWN;
+    /* Many begin as a TIFF does. */
+    if (camera_name(file))
+        return FORMAT_CAMERA;
     for (size_t i = 0; i < G_N_ELEMENTS(magics); i++) {
         if (span_matches(file, magics[i].offset, magics[i].bytes, magics[i].count))
             return magics[i].format;
@@ -145,9 +141,6 @@ const char *format_guess_foreign(const uint8_t *data, size_t size)
         {MAGIC(0, "Pf\n"), "a PFM image"},
         {MAGIC(128, "DICM"), "a DICOM file"},
         {MAGIC(0, "SIMPLE  ="), "a FITS file"},
-        {MAGIC(8, "CR\2"), "a camera's raw file (CR2)"},
-        {MAGIC(4, "ftypcrx "), "a camera's raw file (CR3)"},
-        {MAGIC(0, "FUJIFILM"), "a camera's raw file (RAF)"},
         {MAGIC(0, "%!PS"), "PostScript"},
         {MAGIC(4, "ftyp"), "a video (MP4 or QuickTime)"},
         {MAGIC(0, "\x1a\x45\xdf\xa3"), "a video (WebM or Matroska)"},

@@ -6,6 +6,9 @@
 #include <vips/vips.h>
 #include <warp/image.h>
 
+/* From 8.16 libvips defines this as a macro, which breaks libjpeg's field of the same name. */
+#undef error_exit
+
 /* sRGB, RGB16, B_W or GREY16: only these make libvips take a second or fourth band as alpha. */
 VipsInterpretation bridge_interpretation(int channels, int depth);
 

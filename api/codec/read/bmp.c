@@ -1,14 +1,16 @@
 /* Windows and OS/2 bitmaps, which libvips reads only through ImageMagick. */
 #include <stdlib.h>
 
-#include "api/codec/read/readers.h"
+#include "api/codec/read/reader.h"
 
 enum {
     PLAIN,
     RLE8,
     RLE4,
     BITFIELDS,
-    ALPHA_BITFIELDS = 6
+    EMBEDDED_JPEG,
+    EMBEDDED_PNG,
+    ALPHA_BITFIELDS
 };
 enum {
     FILE_HEADER = 14,
@@ -49,6 +51,17 @@ static bool is_known_layout(const bmp *state)
     default:
         return false;
     }
+}
+
+/* What a sound file of an unknown layout uses; NULL if it is just damaged. */
+static const char *unsupported_feature(const bmp *state)
+{
+    /* OS/2 gave these two numbers other meanings. */
+    if (state->compression == BITFIELDS && state->bits == 1)
+        return "OS/2's Huffman coding";
+    if (state->compression == EMBEDDED_JPEG && state->bits == 24)
+        return "OS/2's run-length coding of 24 bits";
+    return state->bits == 64 ? "pixels of 64 bits" : NULL;
 }
 
 /* Returns the number of channels, as the next does. */
@@ -114,6 +127,22 @@ static bool unpack_runs(const decoder *dec, uint8_t *indices)
     return y >= height || (y == height - 1 && x >= width);
 }
 
+static bool open_other_layout(decoder *dec, api_error *error)
+{
+    const bmp *state = dec->state;
+    size_t at = MIN(state->pixels_at, dec->file.size);
+    byte_span inner = {dec->file.data + at, dec->file.size - at};
+    image_format format = format_sniff(inner.data, inner.size);
+    if ((state->compression == EMBEDDED_JPEG && format == FORMAT_JPEG) ||
+        (state->compression == EMBEDDED_PNG && format == FORMAT_PNG)) {
+        dec->file = inner;
+        return reader_open(dec, format == FORMAT_PNG ? &png_reader : &jpeg_reader, error);
+    }
+    const char *feature = unsupported_feature(state);
+    return feature ? decoder_fail_feature(dec, feature, error)
+                   : decoder_fail_unreadable(dec, error);
+}
+
 static bool bmp_open(decoder *dec, api_error *error)
 {
     bmp *state = dec->state;
@@ -127,9 +156,10 @@ static bool bmp_open(decoder *dec, api_error *error)
     state->compression = state->header_size >= INFO_HEADER ? span_little(file, 30, 4) : PLAIN;
     state->top_down = height < 0;
     dec->truncated = file.size < FILE_HEADER + state->header_size;
-    if (dec->truncated || !is_known_layout(state) ||
-        state->pixels_at < FILE_HEADER + state->header_size)
+    if (dec->truncated || state->pixels_at < FILE_HEADER + state->header_size)
         return decoder_fail_unreadable(dec, error);
+    if (!is_known_layout(state))
+        return open_other_layout(dec, error);
     int channels = state->bits <= 8 ? read_palette(state, file) : read_masks(state, file);
     height = llabs(height);
     if (!decoder_set_shape(dec, width, height, channels, 8, error))

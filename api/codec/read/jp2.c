@@ -1,7 +1,6 @@
 /* JPEG 2000, through libvips. */
 #include "api/codec/chunks.h"
 #include "api/codec/read/loader.h"
-#include "api/codec/read/readers.h"
 
 /* OpenJPEG allocates for each tile, and each of its components, while it reads the header. */
 #define MAX_TILES 4096

@@ -19,7 +19,6 @@
 
 typedef struct loader {
     loader_params params;
-    VipsSource *source;  /* of the latest load */
     bool header_is_used; /* the decoder's `metadata` cannot give the pixels (again) */
     VipsImage *image;    /* `frames` of them from `first_frame` on, stacked */
     VipsRegion *region;
@@ -64,13 +63,13 @@ static VipsImage *load(const decoder *dec, int page, int frames, double scale)
     loader *state = dec->loader;
     if (state->params.make)
         return state->params.make(dec);
-    g_clear_object(&state->source);
-    state->source = patched_source(&state->params.input);
-    VipsOperation *op =
-        state->source ? vips_operation_new(library_loader(state->params.format)) : NULL;
+    VipsSource *source = patched_source(&state->params.input);
+    VipsOperation *op = source ? vips_operation_new(library_loader(state->params.format)) : NULL;
+    if (op)
+        g_object_set(op, "source", source, NULL);
+    g_clear_object(&source);
     if (!op)
         return NULL;
-    g_object_set(op, "source", state->source, NULL);
     set_options(op, dec, page, frames, scale);
     VipsImage *image = NULL;
     if (!vips_object_build(VIPS_OBJECT(op)))
@@ -80,17 +79,8 @@ static VipsImage *load(const decoder *dec, int page, int frames, double scale)
     return image && state->params.correct ? state->params.correct(image, dec) : image;
 }
 
-/* A bare JPEG XL stream shows that it is cut only by leaving its decoder wanting more. */
-static void note_failure(decoder *dec)
-{
-    const loader *state = dec->loader;
-    if (dec->header.format == FORMAT_JXL && state->source)
-        dec->truncated |= (size_t)vips_source_seek(state->source, 0, SEEK_CUR) >= dec->file.size;
-}
-
 static bool fail(decoder *dec, api_error *error)
 {
-    note_failure(dec);
     return warp_exec_cancelled(dec->exec) ? api_check(error, WARP_CANCELLED)
                                           : decoder_fail_unreadable(dec, error);
 }
@@ -285,8 +275,6 @@ warp_status loader_read(decoder *dec, const warp_image *rows, int x, int y)
     if (status == WARP_OK)
         status = bridge_pull_region(rows, state->region, x, y, dec->exec);
     state->next_row = y + rows->height;
-    if (status == WARP_SOURCE_FAILED)
-        note_failure(dec);
     return status;
 }
 
@@ -297,7 +285,6 @@ void loader_close(decoder *dec)
         return;
     stop(state);
     g_clear_object(&dec->metadata);
-    g_clear_object(&state->source);
     free(state);
     dec->loader = NULL;
 }

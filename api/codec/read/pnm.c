@@ -1,6 +1,6 @@
 /* PBM, PGM and PPM, binary and plain. libvips' loader neither scales by the maximum value nor
  * notices that a plain file ends early. */
-#include "api/codec/read/readers.h"
+#include "api/codec/read/reader.h"
 
 typedef struct pnm {
     bool plain, bitmap;

@@ -1,6 +1,6 @@
 /* Headerless pixels. */
 #include "api/args/arg.h"
-#include "api/codec/read/readers.h"
+#include "api/codec/read/reader.h"
 
 _Static_assert(G_BYTE_ORDER == G_LITTLE_ENDIAN, "raw samples are copied as they are");
 

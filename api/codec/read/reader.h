@@ -26,6 +26,10 @@ typedef struct reader {
     double (*scratch_bytes)(const decoder *dec, reduction size);
 } reader;
 
+/* A container's reader may hand the picture inside it to one of these. */
+extern const reader jpeg_reader, png_reader, gif_reader, webp_reader, svg_reader, jp2_reader,
+    bmp_reader, pnm_reader, raw_reader;
+
 typedef enum shrink_mode {
     SHRINK_NEVER,
     SHRINK_CLEAN, /* the default: only as far as it does not alias */

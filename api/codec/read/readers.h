@@ -4,9 +4,6 @@
 
 #include "api/codec/read/reader.h"
 
-extern const reader jpeg_reader, png_reader, gif_reader, webp_reader, svg_reader, jp2_reader,
-    bmp_reader, pnm_reader, raw_reader;
-
 /* For a decoder whose file, options and format are set. */
 const reader *reader_choose(const decoder *dec);
 

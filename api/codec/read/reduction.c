@@ -8,6 +8,9 @@
 
 #define MAX_DRAWN_SIDE 16384
 
+/* A page is not reduced below this many pixels: see reduction_of_page. */
+#define MIN_PAGE_PIXELS 4e6
+
 reduction reduction_none(warp_shape full)
 {
     return (reduction){full.width, full.height, 1, 1, 1};
@@ -37,4 +40,14 @@ double reduction_for_drawing(warp_shape full, double shrink)
 {
     double least = MIN(1.0, (double)MAX(full.width, full.height) / MAX_DRAWN_SIDE);
     return CLAMP(shrink, least, reduction_limit(full));
+}
+
+/* Poppler scales both sides alike, so the last row or column is only part of a pixel, and has to be
+ * left out. At the page's own size nothing is left over, and at any other here next to nothing. */
+reduction reduction_of_page(warp_shape full, double shrink)
+{
+    double most = MAX(1, sqrt((double)full.width * full.height / MIN_PAGE_PIXELS));
+    shrink = reduction_for_drawing(full, MIN(shrink, most));
+    return (reduction){MAX(1, (int)(full.width / shrink + 1e-6)),
+                       MAX(1, (int)(full.height / shrink + 1e-6)), shrink, shrink, 1 / shrink};
 }

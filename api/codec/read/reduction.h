@@ -21,6 +21,9 @@ reduction reduction_fitted(warp_shape full, double shrink);
 /* The most that a codec may shrink such a picture. */
 double reduction_limit(warp_shape full);
 
+/* The size at which to draw a PDF's page. */
+reduction reduction_of_page(warp_shape full, double shrink);
+
 /* `shrink`, within the range at which an SVG or PDF of that size is drawn. */
 double reduction_for_drawing(warp_shape full, double shrink);
 

@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "api/codec/chunks.h"
 #include "api/codec/vips_bridge.h"
 
 static bool is_cmyk(const VipsImage *image)
@@ -39,24 +38,9 @@ byte_span samples_profile(VipsImage *image)
     return (byte_span){data, size};
 }
 
-/* A HEIF may name its primaries in place of a profile, which libvips ignores. 0 if it does not. */
-static int named_primaries(byte_span file)
-{
-    for (chunk box = {0}; chunk_next_box(&box, file);) {
-        const uint8_t *found = box.type == CHUNK_TYPE("meta")
-                                   ? memmem(box.body.data, box.body.size, "colrnclx", 8)
-                                   : NULL;
-        if (found)
-            return (int)span_big(file, found - file.data + 8, 2);
-    }
-    return 0;
-}
-
 /* A copy, since libvips replaces an image's fields when its pixels are first read. */
 static void keep_profile(decoder *dec, byte_span profile)
 {
-    if (dec->header.format == FORMAT_AVIF || dec->header.format == FORMAT_HEIC)
-        dec->space = color_space_from_nclx(named_primaries(dec->file), 0);
     decoder_set_profile(dec, g_memdup2(profile.data, profile.size), profile.size);
 }
 
@@ -88,7 +72,7 @@ bool samples_describe(decoder *dec, VipsImage *loaded, bool spare_samples, api_e
         keep_profile(dec, samples_profile(loaded));
     if (is_cmyk(loaded) && !dec->ignore_profile && profile_is_ignored(samples_profile(loaded), 4))
         dec->header.warnings |= WARNING_BIT(WARNING_PROFILE_IGNORED);
-    dec->loader_pixel_bytes = (int)VIPS_IMAGE_SIZEOF_PEL(loaded) + (converted ? 12 : 0);
+    dec->loader_pixel_bytes = (int)VIPS_IMAGE_SIZEOF_PEL(loaded) + (converted ? 24 : 0);
     return decoder_set_shape(dec, loaded->Xsize, loaded->Ysize, MIN(colors, 3) + has_alpha,
                              loaded->BandFmt == VIPS_FORMAT_UCHAR ? 8 : 16, error);
 }
@@ -142,6 +126,24 @@ static int from_cmyk(VipsImage *in, VipsImage **out, int depth)
                               "depth", depth, NULL);
 }
 
+/* Without any profile: each colour is what its opposite ink and black leave of white. */
+static int from_plain_cmyk(VipsImage *in, VipsImage **out)
+{
+    VipsImage *steps[7] = {0};
+    double max = in->BandFmt == VIPS_FORMAT_UCHAR ? 255 : 65535;
+    int failed = vips_invert(in, &steps[0], NULL) ||
+                 vips_extract_band(steps[0], &steps[1], 0, "n", 3, NULL) ||
+                 vips_extract_band(steps[0], &steps[2], 3, NULL) ||
+                 vips_multiply(steps[1], steps[2], &steps[3], NULL) ||
+                 vips_linear1(steps[3], &steps[4], 1 / max, 0.5, NULL) ||
+                 vips_cast(steps[4], &steps[5], in->BandFmt, NULL) ||
+                 (in->Bands > 4 && vips_extract_band(in, &steps[6], 4, NULL)) ||
+                 vips_bandjoin(&steps[5], out, in->Bands > 4 ? 2 : 1, NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(steps); i++)
+        g_clear_object(&steps[i]);
+    return failed;
+}
+
 static bool replace(VipsImage **image, VipsImage **result, int failed)
 {
     g_object_unref(*image);
@@ -155,7 +157,9 @@ bool samples_convert(VipsImage **image, decoder *dec)
     VipsImage *out = NULL;
     bool ok = true;
     if (is_cmyk(*image))
-        ok = replace(image, &out, from_cmyk(*image, &out, shape.depth));
+        ok = replace(image, &out,
+                     dec->ignore_profile ? from_plain_cmyk(*image, &out)
+                                         : from_cmyk(*image, &out, shape.depth));
     else if (is_absolute(*image))
         ok = replace(image, &out,
                      vips_colourspace(*image, &out, bridge_interpretation(3, shape.depth), NULL));

@@ -1,6 +1,5 @@
 /* SVG, through libvips. */
 #include "api/codec/read/loader.h"
-#include "api/codec/read/readers.h"
 
 /* Parsing takes many times a document's size in memory. Of a larger one than this, only the root's
  * start tag is parsed before the job is admitted. */

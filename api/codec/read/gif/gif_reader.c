@@ -5,7 +5,6 @@
 
 #include "api/codec/read/gif/blocks.h"
 #include "api/codec/read/loader.h"
-#include "api/codec/read/readers.h"
 
 /* libvips takes no more. */
 #define MAX_LOADER_FRAMES 4096

@@ -1,7 +1,6 @@
 /* JPEG: the header and metadata from libvips, the rows from libjpeg. */
 #include "api/codec/read/jpeg/scanlines.h"
 #include "api/codec/read/loader.h"
-#include "api/codec/read/readers.h"
 #include "api/codec/read/samples.h"
 #include "api/codec/vips_bridge.h"
 

@@ -8,7 +8,6 @@
 #include "api/codec/read/png/apng.h"
 #include "api/codec/read/png/inflater.h"
 #include "api/codec/read/png/packed_text.h"
-#include "api/codec/read/readers.h"
 
 /* libpng allocates and clears rows while it reads the header. */
 #define MAX_PNG_WIDTH 1000000

@@ -1,7 +1,6 @@
 /* WebP, through libvips. */
 #include "api/codec/chunks.h"
 #include "api/codec/read/loader.h"
-#include "api/codec/read/readers.h"
 #include "api/codec/read/webp/webp_frames.h"
 
 /* The least shrinking that is left to the resampler, since libwebp reduces by averaging. */
