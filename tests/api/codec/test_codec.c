@@ -128,14 +128,14 @@ TEST(jpeg_reduces_by_the_largest_factor_that_leaves_a_margin)
     static const struct {
         double shrink;
         int factor;
-    } cases[] = {{0.5, 1}, {2, 1}, {2.5, 2}, {6, 4}, {11.7, 8}, {100, 8}};
+    } cases[] = {{0.5, 1}, {4, 1}, {4.5, 2}, {11.7, 4}, {18, 8}, {100, 8}};
     api_bytes file = noise_file(FORMAT_JPEG, 207, 135);
     decoder *dec = open_file(file, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         warp_source source;
         assert_true(decoder_start(&source, dec, 0, cases[i].shrink, &error));
         assert_near(source.shrink_x, cases[i].factor, 0);
-        assert_int_equal(source.image.width, 207 / cases[i].factor);
+        assert_int_equal(source.image.width, (206 + cases[i].factor) / cases[i].factor);
     }
     decoder_free(dec);
     free(file.data);

@@ -27,19 +27,35 @@ static warp_status open_rows(decoder *dec, int factor)
     return scanlines_open(&state->rows, &params);
 }
 
+/* libjpeg fills the blocks after the end of the data with the middle level. */
+static bool is_filler(const warp_image *pixel)
+{
+    for (int c = 0; c < pixel->channels; c++) {
+        if (pixel->data[c] != 127 && pixel->data[c] != 128)
+            return false;
+    }
+    return true;
+}
+
 /* Only decoding shows whether a scan is whole. At an eighth of the size that takes a few rows of
- * memory, and time in proportion to the file. */
+ * memory, and time in proportion to the file. The data may give out within the very last block, as
+ * it does where a phone has not flushed its last bits. */
 static warp_status check_only_scan(decoder *dec)
 {
+    enum {
+        LAST_ROWS = 8 /* libjpeg may have decoded to the end when it gives any of these */
+    };
     jpeg_state *state = dec->state;
-    uint8_t samples[MAX_JPEG_COMPONENTS];
-    warp_image pixel = {
-        samples, sizeof samples, 1, 1, state->is_cmyk ? 4 : dec->header.shape.channels, 8};
-    int height = reduction_exact(dec->header.shape, 8).height;
+    uint8_t samples[MAX_JPEG_COMPONENTS] = {0};
+    int channels = state->is_cmyk ? 4 : dec->header.shape.channels;
+    warp_image pixel = {samples, sizeof samples, 1, 1, channels, 8};
+    reduction size = reduction_exact(dec->header.shape, 8);
     warp_status status = open_rows(dec, 8);
-    for (int y = 0; status == WARP_OK && !dec->truncated && y < height; y++) {
-        status = scanlines_read(state->rows, &pixel, 0, y);
-        dec->truncated = scanlines_ran_out(state->rows);
+    for (int y = 0; status == WARP_OK && !dec->truncated && y < size.height; y++) {
+        status = scanlines_read(state->rows, &pixel, size.width - 1, y);
+        dec->truncated =
+            scanlines_ran_out(state->rows) &&
+            (y < size.height - LAST_ROWS || (y == size.height - 1 && is_filler(&pixel)));
     }
     g_clear_pointer(&state->rows, scanlines_free);
     return status;
