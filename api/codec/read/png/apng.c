@@ -70,5 +70,5 @@ warp_status apng_draw(const frame_canvas *canvas, const canvas_frame *frame, png
         }
     }
     free(samples);
-    return status;
+    return status == WARP_OK && png_rows_are_corrupt(rows) ? WARP_SOURCE_FAILED : status;
 }

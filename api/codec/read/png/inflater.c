@@ -1,6 +1,7 @@
 #include "api/codec/read/png/inflater.h"
 
 #include <glib.h>
+#include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <stdlib.h>
 
@@ -18,7 +19,7 @@ struct inflater {
     struct inflate_state codec;
     byte_span file;
     chunk piece; /* its body is what has not been gathered yet */
-    bool ended;
+    bool ended, corrupt;
     size_t capacity, taken, filled; /* of `output` */
     uint8_t input[INPUT_BYTES];
     uint8_t output[];
@@ -46,8 +47,12 @@ static byte_span after(byte_span span, size_t count)
 static bool next_chunk(inflater *in)
 {
     chunk next = in->piece;
-    if (!chunk_next_png(&next, in->file) || (in->piece.type && next.type != in->piece.type))
+    if (in->corrupt || !chunk_next_png(&next, in->file) ||
+        (in->piece.type && next.type != in->piece.type))
         return false;
+    in->corrupt =
+        next.end <= in->file.size && crc32_gzip_refl(0, next.body.data - 4, next.body.size + 4) !=
+                                         span_big(in->file, next.end - 4, 4);
     /* A frame's data starts with a sequence number. */
     if (next.type == CHUNK_TYPE("fdAT"))
         next.body = after(next.body, 4);
@@ -73,6 +78,7 @@ static void start(inflater *in, byte_span file, chunk piece)
     in->file = file;
     in->piece = piece;
     in->taken = in->filled = 0;
+    in->corrupt = false;
     isal_inflate_init(&in->codec);
     gather(in);
     /* The method must be Deflate, with no preset dictionary. */
@@ -122,6 +128,11 @@ const uint8_t *inflater_take(inflater *in, size_t count)
         return NULL;
     in->taken += count;
     return in->output + in->taken - count;
+}
+
+bool inflater_is_corrupt(const inflater *in)
+{
+    return in->corrupt;
 }
 
 size_t inflater_skip(inflater *in, size_t count, const warp_exec *exec)

@@ -1,5 +1,5 @@
 /* A zlib stream that is spread over PNG chunks, unpacked with ISA-L a piece at a time. As in
- * libvips, checksums are not verified. */
+ * libvips, the chunks' checksums are verified, and the stream's own is not. */
 #ifndef API_CODEC_READ_PNG_INFLATER_H
 #define API_CODEC_READ_PNG_INFLATER_H
 
@@ -21,6 +21,9 @@ void inflater_start_plain(inflater *in, byte_span stream);
 /* The next `count` bytes, followed by UNFILTER_SLACK more that may be read; valid until the next
  * call. NULL if the stream ends, or is damaged, before that. */
 const uint8_t *inflater_take(inflater *in, size_t count);
+
+/* Whether a chunk so far had a wrong checksum. The stream ends with that chunk. */
+bool inflater_is_corrupt(const inflater *in);
 
 /* Passes over up to `count` bytes, and says how many there were. Stops early if cancelled. */
 size_t inflater_skip(inflater *in, size_t count, const warp_exec *exec);

@@ -154,7 +154,8 @@ static warp_status read_png(decoder *dec, const warp_image *rows, int x, int y)
         else
             png_rows_expand(out, state->rows, x, rows->width);
     }
-    return WARP_OK;
+    bool is_done = state->next_row == dec->header.shape.height && !dec->truncated;
+    return is_done && png_rows_are_corrupt(state->rows) ? WARP_SOURCE_FAILED : WARP_OK;
 }
 
 static void close_png(decoder *dec)

@@ -104,6 +104,11 @@ bool png_rows_next(png_rows *in)
     return coded && unfilter_row(in->row, in->above, coded, in->row_bytes, step);
 }
 
+bool png_rows_are_corrupt(const png_rows *in)
+{
+    return inflater_is_corrupt(in->stream);
+}
+
 /* Inlined for each number of channels, so that a pixel is copied without a call. */
 static inline void look_up(uint8_t *out, const png_rows *in, size_t x, size_t count,
                            size_t channels)

@@ -25,6 +25,8 @@ void png_rows_begin(png_rows *in, int width);
 
 /* False if the data ends or is damaged. */
 bool png_rows_next(png_rows *in);
+/* To ask after the last row: whether a checksum was wrong. */
+bool png_rows_are_corrupt(const png_rows *in);
 /* `count` pixels of that row, from `x` on. */
 void png_rows_expand(uint8_t *out, const png_rows *in, int x, int count);
 
