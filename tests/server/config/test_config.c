@@ -71,7 +71,7 @@ TEST(each_bad_value_is_one_mistake)
         "--cors https://a.test/",
         "--api-key=",
         "--simd mmx",
-        "--part a=b",
+        "--part a",
         "--allow-format png",
         "--log some",
     };
