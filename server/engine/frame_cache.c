@@ -61,8 +61,8 @@ static const warp_image *find_frame(void *opaque, const char *decoding)
     frame_session *session = opaque;
     digest key = frame_key(session, decoding);
     const warp_image *found = lru_find(session->frames->by_key, &key);
-    /* A miss is followed by keep_frame unless decoding fails. */
-    session->use = found ? MAX(session->use, FRAME_FOUND) : FRAME_UNDECODABLE;
+    if (found && session->use == FRAME_UNUSED)
+        session->use = FRAME_FOUND;
     return found;
 }
 

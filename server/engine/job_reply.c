@@ -124,7 +124,7 @@ bool job_reply_read(job_reply *reply, channel *link, uint64_t size, uint64_t lar
     /* Checked as a copy, since the engine can still write to the window. */
     reply_header header;
     if (size < sizeof header || size - sizeof header > largest_body ||
-        !channel_read(link, &header, sizeof header) || header.frame > FRAME_UNDECODABLE)
+        !channel_read(link, &header, sizeof header) || header.frame > FRAME_ADDED)
         return false;
     header.content_type[sizeof header.content_type - 1] = '\0';
     header.code[sizeof header.code - 1] = '\0';

@@ -10,7 +10,6 @@ typedef enum frame_use {
     FRAME_UNUSED,
     FRAME_FOUND,
     FRAME_ADDED,
-    FRAME_UNDECODABLE, /* it was absent, and decoding it whole failed */
 } frame_use;
 
 typedef struct job_reply {

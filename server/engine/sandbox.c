@@ -70,7 +70,7 @@ static const char harmless_calls[] =
     "getgid getegid getresuid getresgid getrlimit ugetrlimit sysinfo uname"
 #ifdef IMGWARP_SANITIZED
     /* LeakSanitizer stops the threads by tracing them from a child. */
-    " clone ptrace prctl wait4"
+    " clone ptrace prctl wait4 getdents"
 #endif
     ;
 

@@ -30,8 +30,7 @@ typedef enum attempt_outcome {
 
 static bool fail_unavailable(api_error *error)
 {
-    return api_fail(error, 503, "engine_unavailable",
-                    "the engine keeps failing or cannot be started; try again later");
+    return api_fail(error, 503, "engine_unavailable", "the engine keeps failing; try again later");
 }
 
 /* The wait for a restart, or for suspects to finish, has a timeout of its own. */
@@ -66,9 +65,8 @@ static attempt_outcome after_death(job_reply *reply, job_progress *progress,
     return ATTEMPT_AGAIN;
 }
 
-/* A frame for the cache is decoded whole. That takes more memory, and meets damage that a crop
- * would stop short of. Neither may decide the answer, so after those two failures alone the job
- * does without. */
+/* A frame for the cache is decoded whole, which takes more memory. That must not decide the answer,
+ * so a job that is refused its memory does without. */
 static attempt_outcome do_without_frames(job_progress *progress)
 {
     if (!progress->job.caches_frames || progress->job.kind == JOB_PRELOAD ||
@@ -91,8 +89,7 @@ static attempt_outcome after_reply(job_reply *reply, job_progress *progress,
     }
     if (reply->ok || !warp_exec_cancelled(progress->request->exec))
         quarantine_acquit(progress->context->strikes, &progress->identity);
-    return !reply->ok && reply->frame == FRAME_UNDECODABLE ? do_without_frames(progress)
-                                                           : ATTEMPT_FINAL;
+    return ATTEMPT_FINAL;
 }
 
 /* With the job's memory taken, which it returns. */

@@ -13,14 +13,15 @@
 #include "server/process/allocator.h"
 
 #define CANCEL_POLL_SECONDS 0.02
-#define RETRY_SECONDS 0.25
+#define SHORTEST_RETRY 10000 /* microseconds */
+#define LONGEST_RETRY 1000000
 #define EXIT_SECONDS 10
 
 typedef enum engine_state {
     STARTING,
     READY,
-    ENDING,      /* until every channel is back */
-    UNAVAILABLE, /* the last start failed, or there will be no other */
+    REPLACING, /* from an engine's death until the next is ready */
+    STOPPED,
 } engine_state;
 
 struct supervisor {
@@ -60,7 +61,7 @@ static void condemn(supervisor *engine, engine_fault fault)
 {
     if (engine->state != READY)
         return;
-    engine->state = ENDING;
+    engine->state = REPLACING;
     engine->death = (engine_death){fault, 0};
     for (int i = 0; i < engine->setup.workers; i++)
         engine->death.jobs_running += engine->lent[i] && engine->shared->jobs[i].started;
@@ -123,17 +124,18 @@ static void log_death(const supervisor *engine, int status)
     logger_say(engine->log, "error", "restarted: the engine %s", cause);
 }
 
-/* False if the server stops first. */
+/* An engine can die while it starts, too. Jobs wait meanwhile, each up to its deadline. False if
+ * the server stops first. */
 static bool restart_engine(supervisor *engine)
 {
     api_error error;
-    for (bool first = true; !engine->stopping; first = false) {
+    for (gulong pause = 0; !engine->stopping;
+         pause = CLAMP(2 * pause, SHORTEST_RETRY, LONGEST_RETRY)) {
+        g_usleep(pause);
+        engine->restarts++;
         if (start_engine(engine, &error))
             return true;
-        if (first)
-            logger_say(engine->log, "error", "%s; trying again", error.detail);
-        set_state(engine, UNAVAILABLE);
-        g_usleep(RETRY_SECONDS * G_USEC_PER_SEC);
+        logger_say(engine->log, "error", "%s; trying again", error.detail);
     }
     return false;
 }
@@ -161,11 +163,10 @@ static void *supervise(void *opaque)
             engine->failed_at_exit = WIFEXITED(status) && WEXITSTATUS(status) != 0;
             break;
         }
-        engine->restarts++;
         log_death(engine, status);
         running = restart_engine(engine);
     }
-    set_state(engine, UNAVAILABLE);
+    set_state(engine, STOPPED);
     return NULL;
 }
 
@@ -253,7 +254,7 @@ channel *supervisor_acquire(supervisor *engine, bool alone, const warp_exec *exe
     channel *link = NULL;
     pthread_mutex_lock(&engine->lock);
     engine->waiting_alone += alone;
-    while (engine->state != UNAVAILABLE && !warp_exec_cancelled(exec) &&
+    while (engine->state != STOPPED && !warp_exec_cancelled(exec) &&
            !(link = try_to_lend(engine, alone))) {
         struct timespec until = clock_after(CANCEL_POLL_SECONDS);
         pthread_cond_timedwait(&engine->changed, &engine->lock, &until);

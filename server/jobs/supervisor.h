@@ -28,7 +28,7 @@ bool supervisor_stop(supervisor *engine);
 void supervisor_free(supervisor *engine);
 
 /* Waits for an engine; and, to run `alone`, until it has no other job. NULL if the job is cancelled
- * or no engine can be started. At most `workers` threads may hold or await a channel. */
+ * or the server stops. At most `workers` threads may hold or await a channel. */
 channel *supervisor_acquire(supervisor *engine, bool alone, const warp_exec *exec);
 void supervisor_release(supervisor *engine, channel *link);
 /* Releases a channel that has failed, and has the engine replaced. If that is under way already,

@@ -94,6 +94,12 @@ static void cause(const char *fault)
         dprintf(STDERR_FILENO, "a job began\n");
 }
 
+__attribute__((constructor)) static void fail_to_start_if_asked(void)
+{
+    if (getenv("HOME") && open_in(getenv("HOME"), "fail-to-start", O_RDONLY) >= 0)
+        _exit(EXIT_FAILURE);
+}
+
 /* jansson's, with its types left opaque. The front parses specs with json_loadb instead. */
 void *json_loads(const char *text, size_t flags, void *error);
 

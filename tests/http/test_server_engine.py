@@ -131,6 +131,16 @@ def test_an_interrupted_job_gives_the_same_answer_and_is_not_blamed_later():
             assert wire.answer().content == expected and engine_pid(server) != engine
 
 
+def test_requests_wait_through_an_engine_that_dies_as_it_starts(faulty, tmp_path):
+    with Server(env={**faulty, "HOME": str(tmp_path)}) as server, Wire(server) as wire:
+        (tmp_path / "fail-to-start").touch()
+        os.kill(engine_pid(server), signal.SIGKILL)
+        wire.post("/v1/transform")
+        wait_until(lambda: restarts(server) >= 3)
+        (tmp_path / "fail-to-start").unlink()
+        assert wire.answer().status_code == 200
+
+
 def test_a_job_that_cannot_be_interrupted_does_not_keep_its_worker(faulty):
     with Server("--workers", 1, "--timeout", 1, "--stuck-after", 0.5, env=faulty) as server:
         for strikes in 1, 2:

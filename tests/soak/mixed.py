@@ -17,7 +17,7 @@ import urllib3
 from harness import Server
 from load import (MEGABYTE, at_once, descriptors_of, memory_of, path_of, photo, repeating,
                   right_answer, rotation)
-from wire import Wire, await_metric, engine_pid, metric
+from wire import Wire, await_metric, engine_pid, metric, wait_until
 
 CLIENTS = 64
 # Small, so that the cache is full, and evicting, before memory is first measured.
@@ -142,6 +142,7 @@ def play_with_kills(server, good, bad, seeds):
         victims.append(engine_pid(server))
         os.kill(victims[-1], signal.SIGKILL)
         await_metric(server, "restarts_total", len(victims))
+        wait_until(lambda: metric(server, "imgwarp_engine_memory_bytes"))  # it is ready
 
     with repeating(1, kill):
         counts = play(server, good, bad, seeds)
