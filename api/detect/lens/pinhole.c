@@ -19,7 +19,7 @@ static void cross(double out[3], const double a[3], const double b[3])
 }
 
 /* Makes the first two axes perpendicular and of length 1, and the third their normal. */
-static void orthonormalize(double axes[3][3])
+static void orthonormalize(double (*axes)[3])
 {
     double shared = dot(axes[0], axes[1]) / dot(axes[0], axes[0]);
     for (int i = 0; i < 3; i++)
