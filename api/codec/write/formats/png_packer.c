@@ -110,13 +110,15 @@ static png_filter choose_filter(png_packer *png, patch_sizes *sizes, int first, 
 
 static int choose_level(const png_packer *png, const patch_sizes *sizes, size_t size)
 {
-    static const int levels[10] = {DEFLATE_QUICK, 1, 2, 4, 6, 7, 8, 9, 10, 12};
+    static const int levels[10] = {DEFLATE_QUICK, 1, 2, 3, 4, 6, 7, 9, 10, 12};
     int level = levels[png->effort];
     if (png->effort == 0 || png->effort > DEFAULT_EFFORT)
         return level;
     if (png->indexed || size <= SMALL_PART_BYTES)
-        return level + 1;
-    /* Without photographic content, the search is short at any level. */
+        return level + 3;
+    /* The less detail a graphic has, the less a longer search costs. */
+    if (sizes->best < sizes->plain / 32)
+        return level + 2;
     if (sizes->best < sizes->plain / 6)
         return level;
     /* Where a filter gains much, or nothing packs at all, there are few repeats to search for. */
