@@ -1,0 +1,104 @@
+"""Graphics do not grow, and `auto` picks a format that holds the result."""
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageFont
+
+from harness import decode, encode, noise
+from image_files import converted, difference, opened, rgba, save, scene
+
+FLIP = [{"op": "flip", "direction": "horizontal"}]
+BROWSER = {"Accept": "image/avif,image/webp,*/*"}
+
+
+def page():
+    image = Image.new("RGB", (403, 301), "white")
+    draw, font = ImageDraw.Draw(image), ImageFont.truetype("DejaVuSans.ttf", 13)
+    words = "the quick brown fox jumps over a lazy dog near seven wide rivers".split()
+    for line, order in enumerate(np.random.default_rng(2).integers(0, len(words), (18, 10))):
+        draw.text((6, 16 * line + 4), " ".join(words[i] for i in order), font=font,
+                  fill=("black", "navy", "brown")[line % 3])
+    return image
+
+
+PAGE = page()
+BILEVEL = PAGE.convert("1", dither=Image.NONE)
+GRAPHICS = {
+    "lossless webp": save(PAGE, "WEBP", lossless=True),
+    "palette png": save(PAGE.quantize(200), "PNG", optimize=True),
+    "4-bit palette png": save(PAGE.quantize(16), "PNG", optimize=True),
+    "1-bit png": save(BILEVEL, "PNG", optimize=True),
+    "gif": save(PAGE.quantize(64), "GIF"),
+}
+PHOTO = scene(3, 200, 300) + noise(200, 300) // 12
+
+
+def automatic(server, data, ops=(), accept=BROWSER, **output):
+    answer = server.transform(data, {"ops": list(ops), "output": {"format": "auto", **output}},
+                              headers=accept)
+    assert answer.status_code == 200, answer.text
+    return answer
+
+
+@pytest.mark.parametrize("kind", GRAPHICS)
+def test_a_flip_is_exact_and_grows_by_a_quarter_at_most(server, kind):
+    data = GRAPHICS[kind]
+    for result in converted(server, data, FLIP), automatic(server, data, FLIP).content:
+        assert np.array_equal(rgba(result), rgba(data)[:, ::-1])
+        assert len(result) <= len(data) * 1.25
+
+
+@pytest.mark.parametrize("image, options", [
+    (BILEVEL, {"compression": "group4"}), (BILEVEL, {"compression": "tiff_adobe_deflate"}),
+    (PAGE.quantize(200), {"compression": "tiff_adobe_deflate"})])
+def test_a_tiff_keeps_its_kind(server, image, options):
+    data = save(image, "TIFF", **options)
+    result = converted(server, data, FLIP, format="tiff")
+    assert (opened(result).mode, opened(result).info["compression"]) == (
+        image.mode, options["compression"])
+    assert np.array_equal(rgba(result), rgba(data)[:, ::-1]) and len(result) <= len(data) * 1.25
+
+
+def test_a_result_that_no_longer_fits_is_written_in_full(server):
+    smaller = [{"op": "resize", "width": 300}]
+    for kind, mode in ("palette png", "RGB"), ("1-bit png", "L"):
+        result = converted(server, GRAPHICS[kind], smaller)
+        assert opened(result).mode == mode
+        assert decode(result).tobytes() == converted(server, GRAPHICS[kind], smaller, format="raw")
+
+
+def test_the_request_overrules_the_input(server):
+    for output in {"lossless": False}, {"quality": 80}, {"format": "webp", "quality": 80}:
+        assert converted(server, GRAPHICS["lossless webp"], **output)[12:16] == b"VP8 "
+    for output in {"palette": False}, {"depth": 8}:
+        assert opened(converted(server, GRAPHICS["palette png"], **output)).mode == "RGB"
+
+
+def test_auto_tells_a_screenshot_from_a_photo(server):
+    screen = Image.new("RGB", (900, 600), "white")
+    screen.paste(PAGE)
+    shown = automatic(server, save(screen, "PNG")).content
+    assert np.array_equal(decode(shown)[..., :3], screen)
+    assert automatic(server, encode(PHOTO)).headers["Content-Type"] == "image/avif"
+
+
+@pytest.mark.parametrize("channels", [1, 3, 4])
+def test_palette_quantises_a_png(server, channels):
+    data = encode(scene(channels, 90, 120))
+    result = converted(server, data, palette=True)
+    shown, expected = rgba(result), rgba(data)
+    assert opened(result).mode == "P" and np.array_equal(shown[..., 3], expected[..., 3])
+    assert difference(shown, expected)[expected[..., 3] > 0].mean() < 4
+
+
+@pytest.mark.parametrize("height, channels, expected", [
+    (16383, 3, "avif"), (17000, 3, "jpeg"), (17000, 4, "png"), (66000, 3, "png")])
+def test_auto_picks_a_format_that_holds_the_size(server, height, channels, expected):
+    data = encode(scene(channels), "WEBP")
+    stretch = [{"op": "resize", "width": 8, "height": height, "fit": "fill"}]
+    assert automatic(server, data, stretch).headers["Content-Type"] == "image/" + expected
+
+
+def test_auto_keeps_alpha_that_an_operation_makes(server):
+    pad = [{"op": "pad", "left": 5, "background": "transparent"}]
+    result = automatic(server, encode(PHOTO, "JPEG"), pad, {"Accept": "*/*"}).content
+    assert rgba(result)[0, 0, 3] == 0
