@@ -25,7 +25,7 @@ static const struct {
     [FORMAT_AVIF] = {16384, .rgb_only = true, .embeds_profile = true},
     [FORMAT_JXL] = {WARP_MAX_SIDE, .deep = true, .embeds_profile = true},
     [FORMAT_RAW] = {WARP_MAX_SIDE, .deep = true},
-    [FORMAT_ICO] = {WARP_MAX_SIDE},
+    [FORMAT_ICO] = {.max_side = WARP_MAX_SIDE},
 };
 
 int settings_max_side(image_format format)

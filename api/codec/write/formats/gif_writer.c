@@ -114,12 +114,12 @@ static int retime(warp_image *kept, int *kept_delays, const picture *pic, const 
 
 warp_status write_gif(const write_target *target, const picture *pic)
 {
-    if (pic->frame_count == 1)
+    if (pic->frame_count <= 1)
         return write_frames(target, pic);
     picture shown = *pic;
     write_target timed = *target;
     int *delays = g_new(int, pic->frame_count);
-    shown.frames = g_new(warp_image, pic->frame_count);
+    shown.frames = g_new0(warp_image, pic->frame_count);
     shown.frame_count = retime(shown.frames, delays, pic, target->delays);
     timed.delays = delays;
     if (shown.frame_count < pic->frame_count)
