@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "api/args/names.h"
-#include "api/spec/outputs.h"
+#include "api/spec/output_keys.h"
 #include "api/spec/phrase.h"
 #include "api/spec/query.h"
 #include "api/spec/tables.h"

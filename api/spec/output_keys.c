@@ -1,4 +1,4 @@
-#include "api/spec/outputs.h"
+#include "api/spec/output_keys.h"
 
 #include <glib.h>
 #include <string.h>

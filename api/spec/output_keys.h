@@ -1,6 +1,6 @@
 /* What a spec asks to have written: its `output`, and its `variants`. */
-#ifndef API_SPEC_OUTPUTS_H
-#define API_SPEC_OUTPUTS_H
+#ifndef API_SPEC_OUTPUT_KEYS_H
+#define API_SPEC_OUTPUT_KEYS_H
 
 #include "api/spec/normalize.h"
 
