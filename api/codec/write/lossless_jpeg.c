@@ -1,4 +1,6 @@
 /* `lossless` for a JPEG that stays one: what can be done exactly, and doing it. */
+#include <math.h>
+
 #include "api/args/arg.h"
 #include "api/codec/chunks.h"
 #include "api/codec/write/failures.h"
@@ -59,7 +61,7 @@ static bool check_edge(const char *edge, int start, bool reversed, int block, ap
 
 static double coefficient_bytes(mcu_layout mcu, int width, int height)
 {
-    return (double)divide_up(width, mcu.width) * divide_up(height, mcu.height) * mcu.blocks *
+    return ceil((double)width / mcu.width) * ceil((double)height / mcu.height) * mcu.blocks *
            BLOCK_SIDE * BLOCK_SIDE * sizeof(int16_t);
 }
 
