@@ -81,6 +81,19 @@ def test_auto_tells_a_screenshot_from_a_photo(server):
     assert automatic(server, encode(PHOTO)).headers["Content-Type"] == "image/avif"
 
 
+def test_a_jpeg_gains_no_quality_unless_it_is_reduced_or_asked_to(server):
+    def tables(quality):
+        return opened(encode(PHOTO, "JPEG", quality=quality)).quantization
+
+    data = encode(PHOTO, "JPEG", quality=40, optimize=True)
+    flipped = converted(server, data, FLIP)
+    assert opened(flipped).quantization == tables(40) and len(flipped) <= len(data) * 1.25
+    smaller = [{"op": "resize", "width": 99}]
+    for ops, output in (smaller, {}), (FLIP, {"format": "jpeg", "quality": 80}):
+        assert opened(converted(server, data, ops, **output)).quantization == tables(80)
+    assert opened(converted(server, encode(PHOTO, "JPEG", quality=95))).quantization == tables(80)
+
+
 @pytest.mark.parametrize("channels", [1, 3, 4])
 def test_palette_quantises_a_png(server, channels):
     data = encode(scene(channels, 90, 120))

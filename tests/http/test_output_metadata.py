@@ -40,7 +40,8 @@ def credited(place):
         exif.update({ARTIST: AUTHOR, COPYRIGHT: NOTICE, MAKE: "Nowhere", GPS: {0x12: "Nowhere"}})
         return encode(scene(), "JPEG", exif=exif)
     if place == "tiff":
-        return encode(scene(), "TIFF", tiffinfo={ARTIST: AUTHOR, COPYRIGHT: NOTICE, MAKE: "Nowhere"})
+        tags = {ARTIST: AUTHOR, COPYRIGHT: NOTICE, MAKE: "Nowhere"}
+        return encode(scene(), "TIFF", tiffinfo=tags)
     if place == "png":
         texts = PngImagePlugin.PngInfo()
         for keyword, text in ("Author", AUTHOR), ("Copyright", NOTICE), ("Comment", "Nowhere"):
@@ -77,7 +78,8 @@ def test_copyright_keeps_author_and_rights_and_no_location(server, place, format
 
 
 def test_copyright_converts_to_srgb_and_invents_nothing(server):
-    assert converted(server, phone_photo(), metadata="copyright") == converted(server, phone_photo())
+    data = phone_photo()
+    assert converted(server, data, metadata="copyright") == converted(server, data)
 
 
 def test_a_tiff_keeps_its_iptc(server):

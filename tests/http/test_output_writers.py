@@ -44,6 +44,35 @@ def test_sampled_huffman_tables_come_close_to_optimal_ones(server, channels, qua
     assert len(result) < len(optimal) * 1.03 + 2 * (12 + 162)
 
 
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("progressive", [False, True])
+def test_apng(server, channels, progressive):
+    frames = moving_bar(channels)
+    frames[2] = frames[1]
+    frames[2, 7:9, 11:14] = 99
+    data = animation(frames, "webp", loop=4)
+    result = converted(server, data, format="png", progressive=progressive)
+    # Pillow cannot read an interlaced animation.
+    if progressive:
+        result = converted(server, result)
+    shown, delays = played(result, "RGBA")
+    assert np.array_equal(shown, played(data, "RGBA")[0]) and delays == DELAYS
+    assert opened(result).info["loop"] == 4
+
+
+def test_animated_avif(server, tmp_path):
+    (tmp_path / "a.avif").write_bytes(
+        converted(server, animation(moving_bar(4), "webp"), format="avif", lossless=True))
+    for index, frame in enumerate(moving_bar(4)):
+        told = subprocess.check_output(["avifdec", "--index", str(index), "a.avif", "a.png"],
+                                       cwd=tmp_path)
+        shown = rgba((tmp_path / "a.png").read_bytes())
+        assert np.array_equal(shown[..., 3], frame[..., 3]), told
+        assert np.array_equal(shown[frame[..., 3] > 0], frame[frame[..., 3] > 0])
+    told = subprocess.check_output(["avifdec", "--info", "a.avif"], cwd=tmp_path, text=True)
+    assert all(f"({delay} timescales)" in told for delay in DELAYS)
+
+
 @pytest.mark.parametrize("delays, dropped", [
     ([12] * 30, True), ([33] * 30, False), ([25] * 9, False), ([11, 11, 900, 11], True)])
 @pytest.mark.parametrize("colors", [8, 300])
