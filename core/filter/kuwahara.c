@@ -2,6 +2,7 @@
 #include <warp/filter.h>
 
 #include "core/base/shapes.h"
+#include "core/filter/transposed.h"
 #include "core/filter/window.h"
 
 /* The upper quadrants' windows come first, then the lower ones'. */
@@ -71,11 +72,19 @@ warp_status warp_kuwahara(const warp_image *dst, const warp_image *src, int size
 {
     if (!is_result_for(dst, src, src->channels) || !warp_is_odd_size(size, WARP_MAX_KUWAHARA_SIZE))
         return WARP_INVALID;
+    if (warp_is_narrow(warp_image_shape(src), size)) {
+        warp_transposed copy;
+        warp_status status = warp_transposed_begin(&copy, src);
+        if (status == WARP_OK)
+            status = warp_kuwahara(&copy.dst, &copy.src, size, exec);
+        return warp_transposed_end(&copy, dst, status);
+    }
     return warp_pass_run(&(warp_pass){dst, src, &size, exec, tiling_of(warp_image_shape(src), size),
                                       .run = smooth_tile});
 }
 
 size_t warp_kuwahara_scratch_bytes(warp_shape shape, int size)
 {
-    return warp_tiling_bytes(tiling_of(shape, size));
+    size_t copies = warp_transposed_bytes(&shape, size);
+    return copies + warp_tiling_bytes(tiling_of(shape, size));
 }

@@ -19,6 +19,17 @@ static void take_in(const warp_windows *windows, int y)
         pass->loops->slide_squares(windows->squares, windows->entering, windows->leaving, samples);
 }
 
+/* Adds the row that was last taken in that many more times. */
+static void repeat_entering(const warp_windows *windows, int times)
+{
+    for (int i = 0; i < pixels_of(windows) * windows->pass->src->channels; i++) {
+        double value = windows->entering[i];
+        windows->columns[i] += times * value;
+        if (windows->with_squares)
+            windows->squares[i] += times * value * value;
+    }
+}
+
 warp_status warp_windows_start(warp_windows *windows, void *scratch, int first_buffer)
 {
     const warp_pass *pass = windows->pass;
@@ -29,10 +40,16 @@ warp_status warp_windows_start(warp_windows *windows, void *scratch, int first_b
     memset(windows->columns, 0, pass->tiling.row_bytes);
     memset(windows->squares, 0, pass->tiling.row_bytes);
     memset(windows->leaving, 0, pass->tiling.row_bytes);
-    for (int y = windows->y; y < windows->y + windows->side; y++) {
+    /* Rows beyond an edge are all the edge's row, which is read once. */
+    int top = windows->y, bottom = top + windows->side - 1, last_row = pass->src->height - 1;
+    int first = clamp_int(top, 0, last_row), last = clamp_int(bottom, 0, last_row);
+    for (int y = first; y <= last; y++) {
         if (warp_exec_cancelled(pass->exec))
             return WARP_CANCELLED;
         take_in(windows, y);
+        int repeats = (y == last ? bottom : y) - (y == first ? top : y);
+        if (repeats > 0)
+            repeat_entering(windows, repeats);
     }
     return WARP_OK;
 }

@@ -4,6 +4,7 @@
 
 #include "core/base/shapes.h"
 #include "core/filter/linear/separable.h"
+#include "core/filter/transposed.h"
 #include "core/filter/window.h"
 
 static warp_status box_tile(const warp_pass *pass, warp_box tile, void *scratch)
@@ -26,6 +27,21 @@ static warp_status box_tile(const warp_pass *pass, warp_box tile, void *scratch)
 static warp_tiling box_tiling(warp_shape shape, int size)
 {
     return warp_tiling_for(shape, size - 1, WINDOW_BUFFERS + 1, shape.channels * sizeof(double));
+}
+
+static warp_status blur_box(const warp_image *dst, const warp_image *src, int size,
+                            const warp_exec *exec)
+{
+    warp_shape shape = warp_image_shape(src);
+    if (warp_is_narrow(shape, size)) {
+        warp_transposed copy;
+        warp_status status = warp_transposed_begin(&copy, src);
+        if (status == WARP_OK)
+            status = blur_box(&copy.dst, &copy.src, size, exec);
+        return warp_transposed_end(&copy, dst, status);
+    }
+    return warp_pass_run(
+        &(warp_pass){dst, src, &size, exec, box_tiling(shape, size), .run = box_tile});
 }
 
 static double round_weight(warp_blur_kernel kernel, int radius, int dx, int dy)
@@ -88,8 +104,7 @@ warp_status warp_blur(const warp_image *dst, const warp_image *src, const warp_b
     if (is_round(params))
         return blur_round(dst, src, params, exec);
     if (params->kernel == WARP_BLUR_BOX)
-        return warp_pass_run(&(warp_pass){dst, src, &params->size, exec,
-                                          box_tiling(shape, params->size), .run = box_tile});
+        return blur_box(dst, src, params->size, exec);
     warp_separable blur = separable_of(shape, params);
     return warp_separable_blur(dst, src, &blur, exec);
 }
@@ -99,8 +114,10 @@ size_t warp_blur_scratch_bytes(warp_shape shape, const warp_blur_params *params)
     int size = params->size;
     if (is_round(params))
         return size * size * sizeof(double) + warp_convolve_scratch_bytes(shape, size, size);
-    if (params->kernel == WARP_BLUR_BOX)
-        return warp_tiling_bytes(box_tiling(shape, size));
+    if (params->kernel == WARP_BLUR_BOX) {
+        size_t copies = warp_transposed_bytes(&shape, size);
+        return copies + warp_tiling_bytes(box_tiling(shape, size));
+    }
     warp_separable blur = separable_of(shape, params);
     return warp_separable_scratch_bytes(shape, &blur);
 }

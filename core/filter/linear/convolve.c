@@ -4,6 +4,7 @@
 
 #include "core/base/shapes.h"
 #include "core/filter/pass.h"
+#include "core/filter/transposed.h"
 
 /* After these comes a ring of as many source rows as the kernel has. */
 enum {
@@ -117,6 +118,24 @@ static warp_tiling tiling_of(warp_shape shape, int width, int height)
     return tiling;
 }
 
+static warp_status convolve_transposed(const warp_image *dst, const warp_image *src,
+                                       const warp_convolve_params *params, const warp_exec *exec)
+{
+    int width = params->width, height = params->height;
+    double *weights = malloc(width * height * sizeof *weights);
+    if (!weights)
+        return WARP_NO_MEMORY;
+    for (int i = 0; i < width * height; i++)
+        weights[i] = params->weights[i % height * width + i / height];
+    warp_convolve_params turned = {weights, height, width, params->offset};
+    warp_transposed copy;
+    warp_status status = warp_transposed_begin(&copy, src);
+    if (status == WARP_OK)
+        status = warp_convolve(&copy.dst, &copy.src, &turned, exec);
+    free(weights);
+    return warp_transposed_end(&copy, dst, status);
+}
+
 warp_status warp_convolve(const warp_image *dst, const warp_image *src,
                           const warp_convolve_params *params, const warp_exec *exec)
 {
@@ -124,6 +143,8 @@ warp_status warp_convolve(const warp_image *dst, const warp_image *src,
         !warp_is_odd_size(params->width, WARP_MAX_KERNEL_SIZE) ||
         !warp_is_odd_size(params->height, WARP_MAX_KERNEL_SIZE))
         return WARP_INVALID;
+    if (warp_is_narrow(warp_image_shape(src), params->width))
+        return convolve_transposed(dst, src, params, exec);
     int most = params->width * params->height;
     void *block = malloc(most * TAP_BYTES);
     if (!block)
@@ -141,5 +162,9 @@ warp_status warp_convolve(const warp_image *dst, const warp_image *src,
 
 size_t warp_convolve_scratch_bytes(warp_shape shape, int width, int height)
 {
+    size_t copies = warp_transposed_bytes(&shape, width);
+    if (copies > 0)
+        return copies + width * height * sizeof(double) +
+               warp_convolve_scratch_bytes(shape, height, width);
     return width * height * TAP_BYTES + warp_tiling_bytes(tiling_of(shape, width, height));
 }

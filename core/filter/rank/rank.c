@@ -5,6 +5,7 @@
 #include "core/base/shapes.h"
 #include "core/filter/pass.h"
 #include "core/filter/rank/histogram.h"
+#include "core/filter/transposed.h"
 
 #define TILE_WIDTH 512
 #define TILE_HEIGHT 64
@@ -110,6 +111,13 @@ warp_status warp_rank(const warp_image *dst, const warp_image *src, const warp_r
         !(params->percentile >= 0 && params->percentile <= 100))
         return WARP_INVALID;
     warp_shape shape = warp_image_shape(src);
+    if (warp_is_narrow(shape, params->size)) {
+        warp_transposed copy;
+        warp_status status = warp_transposed_begin(&copy, src);
+        if (status == WARP_OK)
+            status = warp_rank(&copy.dst, &copy.src, params, exec);
+        return warp_transposed_end(&copy, dst, status);
+    }
     ranking how = ranking_of(shape, params);
     return warp_pass_run(
         &(warp_pass){dst, src, &how, exec, tiling_of(shape, params->size), .run = rank_tile});
@@ -117,5 +125,6 @@ warp_status warp_rank(const warp_image *dst, const warp_image *src, const warp_r
 
 size_t warp_rank_scratch_bytes(warp_shape shape, const warp_rank_params *params)
 {
-    return warp_tiling_bytes(tiling_of(shape, params->size));
+    size_t copies = warp_transposed_bytes(&shape, params->size);
+    return copies + warp_tiling_bytes(tiling_of(shape, params->size));
 }

@@ -5,6 +5,10 @@
 
 #include "core/base/shapes.h"
 #include "core/filter/spectral/planes.h"
+#include "core/filter/transposed.h"
+
+/* What warp_dft_padded may add to a short side. */
+#define SHORT_SIDE_MARGIN 256
 
 typedef struct response {
     /* At (u, v) cycles a pixel; the same at (-u, -v). */
@@ -54,20 +58,22 @@ static void read_row(const warp_pass *pass, float *row, int y)
     warp_pass_load(pass, row, 0, y, pass->src->width);
 }
 
-static void apply_gains(const warp_pass *pass, fftwf_complex *columns, int u)
+static void find_gains(const warp_pass *pass, float *gains, int u)
 {
     const warp_dft *dft = pass->params;
     const response *filter = dft->opaque;
     int height = dft->height;
+    bool is_even = filter->sine * filter->cosine == 0;
+    double across = (double)u / dft->width, unit = 1.0 / dft->width / height;
     for (int v = 0; v < height; v++) {
-        double exact = filter->gain(filter, (double)u / dft->width,
-                                    (double)(2 * v > height ? v - height : v) / height);
-        /* Gains that do nothing would make denormals, which are slow. */
-        float gain = fabs(exact) < 1e-12 ? 0 : (float)(exact / dft->width / height);
-        for (int c = 0; c < dft->channels; c++) {
-            columns[c * height + v][0] *= gain;
-            columns[c * height + v][1] *= gain;
+        if (is_even && 2 * v > height) {
+            gains[v] = gains[height - v];
+            continue;
         }
+        double exact =
+            filter->gain(filter, across, (double)(2 * v > height ? v - height : v) / height);
+        /* Gains that do nothing would make denormals, which are slow. */
+        gains[v] = fabs(exact) < 1e-12 ? 0 : (float)(exact * unit);
     }
 }
 
@@ -104,7 +110,7 @@ static warp_dft padded_dft(warp_shape shape, double reach, bool fades, const res
                       .height = warp_dft_padded(shape.height, reach),
                       .fades = fades,
                       .read = read_row,
-                      .visit = apply_gains,
+                      .gains = find_gains,
                       .write = write_row,
                       .opaque = filter};
 }
@@ -125,6 +131,13 @@ warp_status warp_frequency(const warp_image *dst, const warp_image *src,
     if (!is_result_for(dst, src, src->channels) ||
         !(params->low >= 0 && params->low < params->high))
         return WARP_INVALID;
+    if (warp_is_narrow(warp_image_shape(src), SHORT_SIDE_MARGIN)) {
+        warp_transposed copy;
+        warp_status status = warp_transposed_begin(&copy, src);
+        if (status == WARP_OK)
+            status = warp_frequency(&copy.dst, &copy.src, params, exec);
+        return warp_transposed_end(&copy, dst, status);
+    }
     response filter = {band_gain, params, .drops_mean = params->low > 0, .offset = params->offset};
     warp_dft dft = frequency_dft(warp_image_shape(src), params, &filter);
     return warp_dft_run(dst, src, &dft, exec);
@@ -132,8 +145,9 @@ warp_status warp_frequency(const warp_image *dst, const warp_image *src,
 
 size_t warp_frequency_scratch_bytes(warp_shape shape, const warp_frequency_params *params)
 {
+    size_t copies = warp_transposed_bytes(&shape, SHORT_SIDE_MARGIN);
     warp_dft dft = frequency_dft(shape, params, NULL);
-    return warp_dft_scratch_bytes(shape, &dft);
+    return copies + warp_dft_scratch_bytes(shape, &dft);
 }
 
 /* A step in the padding would be taken for a blurred one, and ring far into the picture. */
@@ -149,6 +163,15 @@ warp_status warp_deblur(const warp_image *dst, const warp_image *src,
     if (!is_result_for(dst, src, src->channels) ||
         !(params->noise > 0 && params->sigma >= 0 && params->length >= 0))
         return WARP_INVALID;
+    if (warp_is_narrow(warp_image_shape(src), SHORT_SIDE_MARGIN)) {
+        warp_deblur_params turned = *params;
+        turned.angle = 90 - params->angle;
+        warp_transposed copy;
+        warp_status status = warp_transposed_begin(&copy, src);
+        if (status == WARP_OK)
+            status = warp_deblur(&copy.dst, &copy.src, &turned, exec);
+        return warp_transposed_end(&copy, dst, status);
+    }
     double angle = params->angle * WARP_PI / 180;
     response filter = {wiener_gain, params, .cosine = cos(angle), .sine = sin(angle)};
     warp_dft dft = deblur_dft(warp_image_shape(src), params, &filter);
@@ -157,6 +180,7 @@ warp_status warp_deblur(const warp_image *dst, const warp_image *src,
 
 size_t warp_deblur_scratch_bytes(warp_shape shape, const warp_deblur_params *params)
 {
+    size_t copies = warp_transposed_bytes(&shape, SHORT_SIDE_MARGIN);
     warp_dft dft = deblur_dft(shape, params, NULL);
-    return warp_dft_scratch_bytes(shape, &dft);
+    return copies + warp_dft_scratch_bytes(shape, &dft);
 }

@@ -4,17 +4,21 @@
 #include <string.h>
 
 #include "core/base/tasks.h"
+#include "core/filter/spectral/short_columns.h"
 
 /* Columns that share the cache lines of a row. */
 #define COLUMNS_AT_ONCE 8
 #define ROWS_AT_ONCE 8
-/* A bound on FFTW's tables and buffers for all four plans, which primes come nearest to. */
+/* A bound on FFTW's tables and buffers for all four plans, which primes come nearest to; and
+ * the same for a length that has only small factors. */
 #define FFTW_BYTES_A_SAMPLE 256
+#define FFTW_BYTES_A_QUICK_SAMPLE 64
 #define FFTW_FIXED_BYTES (1 << 20)
 
 typedef struct planes {
     warp_dft dft; /* first, for the callbacks */
     fftwf_complex *rows;
+    warp_short_columns direct; /* takes the place of the columns' transforms, if it has terms */
     fftwf_plan row_forward, row_backward, column_forward, column_backward;
 } planes;
 
@@ -90,6 +94,26 @@ static void move_columns(const planes *all, fftwf_complex *columns, warp_box blo
     }
 }
 
+static void filter_column(const planes *all, fftwf_complex *column, int height, const float *gains)
+{
+    const warp_dft *dft = &all->dft;
+    pad_line(*column, 2, height, dft->height, dft->fades);
+    fftwf_execute_dft(all->column_forward, column, column);
+    if (!gains)
+        return;
+    for (int v = 0; v < dft->height; v++) {
+        column[v][0] *= gains[v];
+        column[v][1] *= gains[v];
+    }
+    fftwf_execute_dft(all->column_backward, column, column);
+}
+
+static size_t block_samples(const warp_dft *dft)
+{
+    return (size_t)dft->height * dft->channels * min_int(COLUMNS_AT_ONCE, half_width(dft));
+}
+
+/* The scratch is a block of columns, then a column's gains. */
 static warp_status visit_columns(const void *job, int index, void *scratch)
 {
     const warp_pass *pass = job;
@@ -99,17 +123,18 @@ static warp_status visit_columns(const void *job, int index, void *scratch)
     warp_box block = {first, 0, min_int(COLUMNS_AT_ONCE, half_width(dft) - first),
                       pass->src->height};
     move_columns(all, scratch, block, false);
+    float *gains = dft->gains ? (float *)scratch + 2 * block_samples(dft) : NULL;
     for (int i = 0; i < block.width; i++) {
         fftwf_complex *columns = (fftwf_complex *)scratch + (size_t)i * dft->channels * dft->height;
-        for (int c = 0; c < dft->channels; c++) {
-            fftwf_complex *column = columns + c * dft->height;
-            pad_line(*column, 2, block.height, dft->height, dft->fades);
-            fftwf_execute_dft(all->column_forward, column, column);
-        }
-        dft->visit(pass, columns, first + i);
-        for (int c = 0; c < dft->channels && dft->write; c++)
-            fftwf_execute_dft(all->column_backward, columns + c * dft->height,
-                              columns + c * dft->height);
+        if (gains)
+            dft->gains(pass, gains, first + i);
+        if (all->direct.terms)
+            warp_short_columns_filter(*columns, dft->channels, gains, &all->direct);
+        else
+            for (int c = 0; c < dft->channels; c++)
+                filter_column(all, columns + c * dft->height, block.height, gains);
+        if (dft->visit)
+            dft->visit(pass, columns, first + i);
     }
     if (dft->write)
         move_columns(all, scratch, block, true);
@@ -132,8 +157,8 @@ static warp_tasks column_tasks(const warp_dft *dft, const warp_pass *pass)
     return (warp_tasks){.count = divide_up(half_width(dft), COLUMNS_AT_ONCE),
                         .run = visit_columns,
                         .job = pass,
-                        .scratch_bytes = sizeof(fftwf_complex) * dft->height * dft->channels *
-                                         min_int(COLUMNS_AT_ONCE, half_width(dft))};
+                        .scratch_bytes = sizeof(fftwf_complex) * block_samples(dft) +
+                                         sizeof(float) * dft->height};
 }
 
 static bool make_plans(planes *all)
@@ -146,6 +171,27 @@ static bool make_plans(planes *all)
     return all->row_forward && all->row_backward && all->column_forward && all->column_backward;
 }
 
+static bool is_direct(const warp_dft *dft, int height)
+{
+    return dft->gains && height <= SHORT_COLUMN && dft->height > height;
+}
+
+/* Gives the direct form the spectrum of a column with one pixel set, for each pixel. */
+static warp_status prepare_direct(planes *all, int height)
+{
+    int length = all->dft.height;
+    fftwf_complex *spectra = calloc((size_t)height * length, sizeof *spectra);
+    if (!spectra)
+        return WARP_NO_MEMORY;
+    for (int y = 0; y < height; y++) {
+        spectra[y * length + y][0] = 1;
+        filter_column(all, spectra + y * length, height, NULL);
+    }
+    warp_status status = warp_short_columns_init(&all->direct, *spectra, height, length);
+    free(spectra);
+    return status;
+}
+
 warp_status warp_dft_run(const warp_image *dst, const warp_image *src, const warp_dft *dft,
                          const warp_exec *exec)
 {
@@ -153,6 +199,8 @@ warp_status warp_dft_run(const warp_image *dst, const warp_image *src, const war
     warp_pass pass = {dst, src, &all, exec, row_tiling(warp_image_shape(src)), .run = forward_rows};
     warp_tasks columns = column_tasks(dft, &pass);
     warp_status status = all.rows && make_plans(&all) ? warp_pass_run(&pass) : WARP_NO_MEMORY;
+    if (status == WARP_OK && is_direct(dft, src->height))
+        status = prepare_direct(&all, src->height);
     if (status == WARP_OK)
         status = warp_tasks_run(&columns, exec);
     pass.run = backward_rows;
@@ -162,16 +210,34 @@ warp_status warp_dft_run(const warp_image *dst, const warp_image *src, const war
     warp_fft_free(all.row_backward);
     warp_fft_free(all.column_forward);
     warp_fft_free(all.column_backward);
+    warp_short_columns_free(&all.direct);
     free(all.rows);
     return status;
+}
+
+static bool is_quick(int length)
+{
+    for (int factor = 2; factor <= 5; factor++)
+        while (length % factor == 0)
+            length /= factor;
+    return length == 1;
+}
+
+static size_t fftw_bytes(int length)
+{
+    return (size_t)length * (is_quick(length) ? FFTW_BYTES_A_QUICK_SAMPLE : FFTW_BYTES_A_SAMPLE);
 }
 
 size_t warp_dft_scratch_bytes(warp_shape shape, const warp_dft *dft)
 {
     warp_tasks columns = column_tasks(dft, NULL);
-    return rows_bytes(dft, shape.height) + warp_tiling_bytes(row_tiling(shape)) +
+    int row_threads = min_int(divide_up(shape.height, ROWS_AT_ONCE), FILTER_THREADS);
+    size_t direct =
+        is_direct(dft, shape.height) ? 2 * warp_short_columns_bytes(shape.height, dft->height) : 0;
+    return rows_bytes(dft, shape.height) + direct +
+           warp_tiling_bytes(row_tiling(shape)) / FILTER_THREADS * row_threads +
            columns.scratch_bytes * min_int(columns.count, FILTER_THREADS) + FFTW_FIXED_BYTES +
-           (size_t)FFTW_BYTES_A_SAMPLE * (dft->width + dft->height);
+           fftw_bytes(dft->width) + fftw_bytes(dft->height);
 }
 
 int warp_dft_padded(int side, double reach)
@@ -180,12 +246,8 @@ int warp_dft_padded(int side, double reach)
     if (side == 1)
         return 1;
     int margin = (int)clamp_double(reach, 32, max_int(side / 2, 128));
-    for (int length = side + 2 * margin;; length++) {
-        int rest = length;
-        for (int factor = 2; factor <= 5; factor++)
-            while (rest % factor == 0)
-                rest /= factor;
-        if (rest == 1 && length % 2 == 0)
-            return length;
-    }
+    int length = side + 2 * margin;
+    while (length % 2 != 0 || !is_quick(length))
+        length++;
+    return length;
 }

@@ -14,10 +14,11 @@ typedef struct warp_dft {
     bool fades;
     /* Row y of the picture, as interleaved floats. */
     void (*read)(const warp_pass *pass, float *row, int y);
-    /* Column u, from 0 to width / 2, of each plane: `height` values apart. */
+    /* To look at the spectrum: column u, from 0 to width / 2, of each plane, `height` apart. */
     void (*visit)(const warp_pass *pass, fftwf_complex *columns, int u);
-    /* Row y, back from the visited columns and not normalised; `spare` is as long. If NULL, nothing
-     * is transformed back. */
+    /* Or to filter it: the `height` factors for column u, and then row y of the result, which is
+     * not normalised. `spare` is as long as the row. */
+    void (*gains)(const warp_pass *pass, float *gains, int u);
     void (*write)(const warp_pass *pass, float *row, float *spare, int y);
     const void *opaque;
 } warp_dft;
