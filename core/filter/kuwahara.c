@@ -2,8 +2,8 @@
 #include <warp/filter.h>
 
 #include "core/base/shapes.h"
+#include "core/filter/sliding_window.h"
 #include "core/filter/transposed.h"
-#include "core/filter/window.h"
 
 /* The upper quadrants' windows come first, then the lower ones'. */
 enum {

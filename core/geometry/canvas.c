@@ -39,7 +39,7 @@ warp_status warp_canvas_window(warp_stage *stage, double x, double y, double wid
 static bool side_has(const probe *p, warp_rect box, int side, bool shown)
 {
     warp_point a = rect_corner(box, side), b = rect_corner(box, side + 1);
-    /* A matrix keeps lines straight, so the ends tell all. */
+    /* A matrix keeps lines straight, so testing the two ends is enough. */
     int last =
         p->stage->map ? (int)clamp_double(sqrt(squared_distance(a, b)), 16, MAX_PROBE_SAMPLES) : 1;
     for (int first = 0; first <= last && !warp_exec_cancelled(p->exec); first += PROBE_BATCH) {
@@ -84,8 +84,8 @@ static double clearance(const probe *p, warp_rect box, int side)
     return low;
 }
 
-/* Samples of the input miss the bulges between them, and say nothing where they land nowhere. So
- * the sides move out for as long as the picture shows on them. */
+/* Mapped samples of the input can miss a bulge between them, or be undefined. So each side moves
+ * out until no point on it shows the picture. */
 static warp_status grow_bounds(warp_rect *bounds, const probe *p)
 {
     for (int round = 0; round < MAX_GROWTH_ROUNDS; round++) {

@@ -172,7 +172,7 @@ static warp_status fit_normal(warp_matrix *matrix, warp_model model, const norma
         return fit_perspective(matrix, pairs);
     if (has_flat_corner(pairs->from.points) || has_flat_corner(pairs->to.points))
         return WARP_COLLINEAR_POINTS;
-    /* What is left to go wrong with four is a horizon through their mean. */
+    /* With no three collinear, four pairs fail only if the horizon passes through their mean. */
     return fit_perspective(matrix, pairs) == WARP_OK ? WARP_OK : WARP_CROSSED_POINTS;
 }
 

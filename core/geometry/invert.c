@@ -38,7 +38,8 @@ static void search_start(search *s, const warp_map *map)
     warp_rect reached;
     rect_around(&reached, s->xs, s->ys, SEED_COUNT);
     s->step = 1e-6 * rect_longer_side(map->domain);
-    /* A seed beside a pole must not loosen the tolerances for all the rest. */
+    /* Tolerances scale with this extent. It is capped, or one seed beside a pole would loosen them
+     * for all. */
     s->extent = min_double(rect_longer_side(reached), 100 * rect_longer_side(map->domain));
 }
 

@@ -101,14 +101,14 @@ static double unbend(const lens_map *map, double radius, double guess)
 }
 
 /* Takes off the tangential shift at the last estimate, and unbends the rest, until that settles. */
-static warp_point undistort(const lens_map *map, warp_point seen)
+static warp_point undistort(const lens_map *map, warp_point distorted)
 {
     warp_point ideal = {0, 0}, shift = {0, 0};
-    double t = sqrt(square(seen.x) + square(seen.y)), tolerance = 1e-24 * (1 + t * t);
+    double t = sqrt(square(distorted.x) + square(distorted.y)), tolerance = 1e-24 * (1 + t * t);
     if (!(t <= map->reach))
         return (warp_point){NAN, NAN};
     for (int i = 0; i < MAX_ITERATIONS; i++) {
-        warp_point rest = {seen.x - shift.x, seen.y - shift.y}, before = shift;
+        warp_point rest = {distorted.x - shift.x, distorted.y - shift.y}, before = shift;
         double radius = sqrt(square(rest.x) + square(rest.y));
         t = unbend(map, radius, t);
         double gain = radius > 0 ? (map->lens.fisheye ? tan(t) : t) / radius : 0;
@@ -117,7 +117,7 @@ static warp_point undistort(const lens_map *map, warp_point seen)
         if (squared_distance(shift, before) <= tolerance)
             break;
     }
-    bool found = t < map->limit && squared_distance(distort(map, ideal), seen) < 1e-14;
+    bool found = t < map->limit && squared_distance(distort(map, ideal), distorted) < 1e-14;
     return found ? ideal : (warp_point){NAN, NAN};
 }
 

@@ -141,7 +141,7 @@ static void destroy(warp_map *map)
     free(map);
 }
 
-/* The outer cells of a grid go on for ever. */
+/* The outer cells of a grid extend to infinity. */
 static void arrange_grid(mesh_map *mesh, int count, int columns)
 {
     mesh->columns = columns;
@@ -156,7 +156,7 @@ static void arrange_grid(mesh_map *mesh, int count, int columns)
     }
 }
 
-/* A loose cell is sure of its inside, unless another overlaps it. */
+/* Cells that form no grid. A point inside one needs no search, unless another cell overlaps it. */
 static bool arrange_loose(mesh_map *mesh, int count)
 {
     mesh->tree = calloc((size_t)count, 3 * sizeof *mesh->tree);

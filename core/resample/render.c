@@ -4,7 +4,7 @@
 #include "core/resample/aligned/aligned.h"
 #include "core/resample/tiled/tiled.h"
 
-/* Enough to be worth sharing among threads. */
+/* A strip this large is worth sharing among threads. */
 #define STRIP_BYTES (2 << 20)
 
 typedef struct renderer {

@@ -2,7 +2,7 @@
 
 #include "core/base/numbers.h"
 
-/* Rows between two looks at the deadline. */
+/* Rows between two polls for cancellation. */
 #define COPY_STRIP 256
 
 static warp_shape ring_shape(const warp_source *source, warp_box region, int capacity)

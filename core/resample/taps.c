@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/resample/filter.h"
+#include "core/resample/reconstruction.h"
 
 typedef struct polynomials {
     double of[MAX_REAL_DEGREE + 1][MAX_TAPS]; /* by power, then by tap */

@@ -15,11 +15,11 @@ static void map_intensity(color_span *span, const void *params)
     const float max = (float)span->max;
     for (int i = 0; i < span->count; i++) {
         float sum = span->rgb[0][i] + span->rgb[1][i] + span->rgb[2][i];
-        float wanted = table[(int)(sum * max + 0.5F)];
+        float target = table[(int)(sum * max + 0.5F)];
         /* Black has no hue, and becomes grey. */
-        float gain = min_float(3 * wanted / max_float(sum, 1e-9F),
+        float gain = min_float(3 * target / max_float(sum, 1e-9F),
                                1 / max_float(span_brightest(span, i), 1e-9F));
-        float lift = sum > 0 ? 0 : wanted;
+        float lift = sum > 0 ? 0 : target;
         for (int c = 0; c < 3; c++)
             span->rgb[c][i] = span->rgb[c][i] * gain + lift;
     }

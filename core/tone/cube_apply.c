@@ -35,7 +35,7 @@ static void apply_curves(color_span *span, const table_places *places, const war
     }
 }
 
-/* A colour, and a lane that means nothing. */
+/* Red, green, blue, and a fourth lane that is not used. */
 typedef float color_lanes __attribute__((vector_size(16)));
 
 /* Between an entry and the next along red. Neither load leaves those two. */

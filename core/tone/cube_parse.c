@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/tone/words.h"
+#include "core/tone/tokenizer.h"
 
-/* "0 0 0" and a line end. */
+/* The fewest bytes that an entry takes: "0 0 0" and a line end. */
 #define MIN_ENTRY_BYTES 6
 #define LINES_A_POLL 4096
 
@@ -28,23 +28,23 @@ static size_t declared_entries(const warp_cube *cube)
     return cube->curves.size + side * side * side;
 }
 
-/* Exactly `count` of them, from word `first` to the end of the line. */
-static warp_status read_numbers(double *numbers, const parser *state, const word_line *line,
+/* Exactly `count` of them, from token `first` to the end of the line. */
+static warp_status read_numbers(double *numbers, const parser *state, const token_line *line,
                                 int first, int count)
 {
     bool ok = line->count == first + count;
     for (int i = 0; ok && i < count; i++)
-        ok = warp_words_number(&numbers[i], line->words[first + i]);
+        ok = warp_token_number(&numbers[i], line->tokens[first + i]);
     if (ok)
         return WARP_OK;
     bool has_comma = false;
-    for (int i = first; i < line->count && i < LINE_MAX_WORDS; i++)
-        has_comma |= strchr(line->words[i], ',') != NULL;
+    for (int i = first; i < line->count && i < LINE_MAX_TOKENS; i++)
+        has_comma |= strchr(line->tokens[i], ',') != NULL;
     return REFUSE(state, "expected %d number%s%s", count, count > 1 ? "s" : "",
                   has_comma ? ", with decimal points and spaces instead of commas" : "");
 }
 
-static warp_status read_size(warp_cube_table *table, const parser *state, const word_line *line,
+static warp_status read_size(warp_cube_table *table, const parser *state, const token_line *line,
                              int most)
 {
     double size = 0;
@@ -57,7 +57,7 @@ static warp_status read_size(warp_cube_table *table, const parser *state, const 
     return WARP_OK;
 }
 
-static warp_status read_range(warp_cube_table *table, const parser *state, const word_line *line)
+static warp_status read_range(warp_cube_table *table, const parser *state, const token_line *line)
 {
     double ends[2] = {0};
     warp_status status = read_numbers(ends, state, line, 1, 2);
@@ -69,7 +69,7 @@ static warp_status read_range(warp_cube_table *table, const parser *state, const
 }
 
 static warp_status read_domain(double *curves_end, double *grid_end, const parser *state,
-                               const word_line *line)
+                               const token_line *line)
 {
     warp_status status = read_numbers(grid_end, state, line, 1, 3);
     memcpy(curves_end, grid_end, 3 * sizeof *grid_end);
@@ -87,7 +87,7 @@ static warp_status check_header(const parser *state)
     return WARP_OK;
 }
 
-static warp_status read_entry(parser *state, const word_line *line)
+static warp_status read_entry(parser *state, const token_line *line)
 {
     size_t declared = declared_entries(state->cube);
     double color[3] = {0};
@@ -100,7 +100,7 @@ static warp_status read_entry(parser *state, const word_line *line)
         return REFUSE(state, "there are more entries than the %zu that the size calls for",
                       declared);
     if (!state->entries) {
-        /* A short file must not cost what its header claims. */
+        /* Allocate no more entries than the file can hold, since its header may lie. */
         size_t most = state->file_size / MIN_ENTRY_BYTES + 1;
         state->entries = malloc((declared < most ? declared : most) * sizeof *state->entries);
         if (!state->entries)
@@ -112,36 +112,36 @@ static warp_status read_entry(parser *state, const word_line *line)
     return WARP_OK;
 }
 
-static warp_status read_line(parser *state, const word_line *line)
+static warp_status read_line(parser *state, const token_line *line)
 {
     warp_cube *cube = state->cube;
-    const char *word = line->words[0];
-    if (word[0] < 'A' || word[0] > 'Z')
+    const char *token = line->tokens[0];
+    if (token[0] < 'A' || token[0] > 'Z')
         return read_entry(state, line);
-    if (strcmp(word, "LUT_3D_SIZE") == 0)
+    if (strcmp(token, "LUT_3D_SIZE") == 0)
         return read_size(&cube->grid, state, line, WARP_CUBE_MAX_SIZE);
-    if (strcmp(word, "LUT_1D_SIZE") == 0)
+    if (strcmp(token, "LUT_1D_SIZE") == 0)
         return read_size(&cube->curves, state, line, WARP_CUBE_MAX_1D_SIZE);
-    if (strcmp(word, "LUT_3D_INPUT_RANGE") == 0)
+    if (strcmp(token, "LUT_3D_INPUT_RANGE") == 0)
         return read_range(&cube->grid, state, line);
-    if (strcmp(word, "LUT_1D_INPUT_RANGE") == 0)
+    if (strcmp(token, "LUT_1D_INPUT_RANGE") == 0)
         return read_range(&cube->curves, state, line);
-    if (strcmp(word, "DOMAIN_MIN") == 0)
+    if (strcmp(token, "DOMAIN_MIN") == 0)
         return read_domain(cube->curves.low, cube->grid.low, state, line);
-    if (strcmp(word, "DOMAIN_MAX") == 0)
+    if (strcmp(token, "DOMAIN_MAX") == 0)
         return read_domain(cube->curves.high, cube->grid.high, state, line);
     /* Resolve's flags say what signal the table was made for; they do not change the table. */
-    if (strncmp(word, "TITLE", 5) == 0 || strcmp(word, "LUT_IN_VIDEO_RANGE") == 0 ||
-        strcmp(word, "LUT_OUT_VIDEO_RANGE") == 0)
+    if (strncmp(token, "TITLE", 5) == 0 || strcmp(token, "LUT_IN_VIDEO_RANGE") == 0 ||
+        strcmp(token, "LUT_OUT_VIDEO_RANGE") == 0)
         return WARP_OK;
     return REFUSE(state, "expected 3 numbers, or a keyword such as LUT_3D_SIZE, DOMAIN_MIN or "
                          "TITLE; a comment starts with #");
 }
 
-static warp_status read_lines(parser *state, word_reader reader, const warp_exec *exec)
+static warp_status read_lines(parser *state, tokenizer reader, const warp_exec *exec)
 {
-    word_line line;
-    for (size_t number = 1; warp_words_read_line(&reader, &line); number++) {
+    token_line line;
+    for (size_t number = 1; warp_tokenizer_read_line(&reader, &line); number++) {
         if (number % LINES_A_POLL == 0 && warp_exec_cancelled(exec))
             return WARP_CANCELLED;
         state->error->line = number;
@@ -162,7 +162,7 @@ warp_status warp_cube_parse(warp_cube *cube, const uint8_t *bytes, size_t size,
     *cube = (warp_cube){.curves.high = {1, 1, 1}, .grid.high = {1, 1, 1}};
     *error = (warp_cube_error){.line = 1};
     parser state = {cube, error, .file_size = size};
-    warp_status status = read_lines(&state, warp_words_open(bytes, size), exec);
+    warp_status status = read_lines(&state, warp_tokenizer_open(bytes, size), exec);
     /* One allocation holds both tables, and starts with the curves even if there are none. */
     cube->curves.entries = state.entries;
     if (status == WARP_OK)

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/base/numbers.h"
-#include "core/tone/nearest.h"
+#include "core/tone/nearest_color.h"
 #include "core/tone/spans.h"
 
 /* Colours are worked on in 256ths of an 8-bit level. */
@@ -64,13 +64,13 @@ PER_LAYOUT int nearest(ditherer *state, const int fine[3], int colors)
 /* The colour for `fine` plus `error`, which becomes what is then left over. */
 PER_LAYOUT int settle(ditherer *state, const int fine[3], int error[3], int colors)
 {
-    int wanted[3] = {0};
+    int target[3] = {0};
     for (int c = 0; c < colors; c++)
-        wanted[c] = clamp_int(fine[c], state->low[c], state->high[c]) + error[c];
-    int index = nearest(state, wanted, colors);
+        target[c] = clamp_int(fine[c], state->low[c], state->high[c]) + error[c];
+    int index = nearest(state, target, colors);
     const uint8_t *color = state->finder.palette->colors[index];
     for (int c = 0; c < colors; c++)
-        error[c] = clamp_int(wanted[c] - color[c] * FINE, -MAX_ERROR, MAX_ERROR);
+        error[c] = clamp_int(target[c] - color[c] * FINE, -MAX_ERROR, MAX_ERROR);
     return index;
 }
 

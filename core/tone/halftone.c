@@ -49,7 +49,7 @@ static void rank_pixels(ranked_pixel *pixels, const screen *brick, int a, int b,
     for (int i = 0; i < area; i++) {
         int column = i % brick->width, row = i / brick->width;
         double x = column + 0.5, y = row + 0.5;
-        /* Like pixels of different dots take turns in a scattered order. */
+        /* Pixels at the same place in different dots are inked in a scattered order. */
         double scatter = 1e-15 * ((uint32_t)i * 2654435761U >> 12);
         pixels[i] = (ranked_pixel){wave((x * a + y * b) * dots / area, 1e-4) +
                                        wave((y * a - x * b) * dots / area, 3e-4) + scatter,

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/tone/census.h"
-#include "core/tone/nearest.h"
+#include "core/tone/color_histogram.h"
+#include "core/tone/nearest_color.h"
 
 #define SETTLING_ROUNDS 3
 
@@ -20,7 +20,7 @@ typedef struct group {
 } group;
 
 typedef struct chooser {
-    color_census census;
+    color_histogram histogram;
     nearest_finder finder;
     group groups[WARP_PALETTE_MAX_SIZE];
 } chooser;
@@ -113,7 +113,7 @@ static void regroup(chooser *state, int cell_count, const warp_palette *palette)
     memset(&state->finder, 0, sizeof state->finder);
     state->finder.palette = palette;
     for (int i = 0; i < cell_count; i++) {
-        const color_sum *cell = &state->census.cells[i];
+        const color_sum *cell = &state->histogram.cells[i];
         int color[3] = {mean_level(cell, 0), mean_level(cell, 1), mean_level(cell, 2)};
         add_sum(&state->groups[nearest_index(&state->finder, color)].total, cell);
     }
@@ -121,9 +121,9 @@ static void regroup(chooser *state, int cell_count, const warp_palette *palette)
 
 static warp_status reduce(warp_palette *palette, chooser *state, int most, const warp_exec *exec)
 {
-    color_sum *cells = state->census.cells;
+    color_sum *cells = state->histogram.cells;
     int count = 0;
-    for (int i = 0; i < CENSUS_CELLS; i++)
+    for (int i = 0; i < HISTOGRAM_CELLS; i++)
         if (cells[i].count)
             cells[count++] = cells[i];
     state->groups[0] = make_group(cells, count);
@@ -147,14 +147,14 @@ warp_status warp_palette_choose(warp_palette *palette, const warp_image *frames,
     chooser *state = calloc(1, sizeof *state);
     if (!state)
         return WARP_NO_MEMORY;
-    const color_census *census = &state->census;
+    const color_histogram *histogram = &state->histogram;
     warp_status status = WARP_OK;
     for (int i = 0; status == WARP_OK && i < frame_count; i++)
-        status = warp_census_add(&state->census, &frames[i], exec);
-    if (status == WARP_OK && (census->has_too_many || census->distinct.size > most))
+        status = warp_color_histogram_add(&state->histogram, &frames[i], exec);
+    if (status == WARP_OK && (histogram->has_too_many || histogram->distinct.size > most))
         status = reduce(palette, state, most, exec);
-    else if (census->distinct.size)
-        *palette = census->distinct;
+    else if (histogram->distinct.size)
+        *palette = histogram->distinct;
     free(state);
     return status;
 }

@@ -2,7 +2,7 @@
 
 #include "api/args/names.h"
 #include "api/ops/composition/layer.h"
-#include "api/ops/composition/lettering.h"
+#include "api/ops/composition/text_mask.h"
 
 static const arg_def args[] = {
     {"text", ARG_TEXT, "Plain text, never markup. It may have several lines.", .required = true,
@@ -12,7 +12,7 @@ static const arg_def args[] = {
      "stands in for one that is missing.",
      .preset = "\"sans-serif\"", .min = 1, .max = 200},
     {"size", ARG_LENGTH_Y, "The font size in pixels, or as a percentage of the picture's height.",
-     .preset = "24", .min = 1, .max = LETTERING_MAX_SIZE},
+     .preset = "24", .min = 1, .max = TEXT_MASK_MAX_SIZE},
     {"color", ARG_COLOR, "The colour of the letters.", .preset = "\"black\""},
     {"bold", ARG_BOOL, "Use the family's bold face.", .preset = "false"},
     {"italic", ARG_BOOL, "Use the family's italic face.", .preset = "false"},
@@ -39,9 +39,9 @@ static bool check(json_t *given, api_error *error)
     return api_error_under(error, "font");
 }
 
-static lettering_params params_of(const op_call *call)
+static text_mask_params params_of(const op_call *call)
 {
-    return (lettering_params){
+    return (text_mask_params){
         .text = arg_text(call->args, "text"),
         .family = arg_text(call->args, "font"),
         .size = value_length(json_object_get(call->args, "size"), call->input.height),
@@ -54,15 +54,15 @@ static lettering_params params_of(const op_call *call)
 
 static size_t scratch_bytes(const op_call *call)
 {
-    lettering_params params = params_of(call);
-    return lettering_bytes(&params);
+    text_mask_params params = params_of(call);
+    return text_mask_bytes(&params);
 }
 
 static bool apply(picture *pic, const op_call *call, api_error *error)
 {
-    lettering_params params = params_of(call);
-    lettering drawn;
-    if (!lettering_draw(&drawn, &params, error))
+    text_mask_params params = params_of(call);
+    text_mask drawn;
+    if (!text_mask_draw(&drawn, &params, error))
         return false;
     if (drawn.lacks_glyphs)
         *call->warnings |= WARNING_BIT(WARNING_MISSING_GLYPHS);

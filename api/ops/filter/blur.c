@@ -1,6 +1,6 @@
 #include <warp/filter.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 /* In the order of warp_blur_kernel. */
 static const char *const kernels[] = {"gaussian", "box", "disc", "pyramid", "cone", NULL};

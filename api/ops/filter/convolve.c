@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <warp/filter.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 #define MAX_WEIGHT 1e9
 /* With this, no sum overflows a float. */
@@ -52,7 +52,7 @@ static bool check_kernel(const json_t *rows, warp_convolve_params size, api_erro
                     size.width, size.height);
 }
 
-/* Decimals that cancel, such as 0.1, 0.2 and -0.3, leave a trace in binary. */
+/* Weights that sum to zero in decimal, such as 0.1, 0.2 and -0.3, do not quite in binary. */
 static double default_divisor(const json_t *given, warp_convolve_params size)
 {
     double sum = 0, magnitude = 0;

@@ -1,6 +1,6 @@
 #include <warp/spectral.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 static const arg_def args[] = {
     {"sigma", ARG_NUMBER, "For defocus: the standard deviation of the blur, in pixels.", .max = 100,

@@ -1,6 +1,6 @@
 #include <warp/filter.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 /* In the order of warp_edge_method. */
 static const char *const methods[] = {"sobel", "laplacian", "canny", NULL};

@@ -1,6 +1,6 @@
 #include <warp/exposure.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 static const arg_def args[] = {
     {"flat", ARG_PART,

@@ -1,7 +1,7 @@
 #include <math.h>
 #include <warp/spectral.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 /* In the order of warp_pass_shape. */
 static const char *const shapes[] = {"butterworth", "gaussian", "ideal", NULL};

@@ -1,6 +1,6 @@
 #include <warp/filter.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 /* In the order of warp_rank_shape. */
 static const char *const shapes[] = {"square", "cross", "disc", NULL};

@@ -1,6 +1,6 @@
 #include <warp/filter.h>
 
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 static const arg_def args[] = {
     {"sigma", ARG_NUMBER, "The size of the detail to strengthen: a Gaussian's, in pixels.",

@@ -38,7 +38,7 @@ bool control_read(control_points *points, const op_call *call, const warp_point 
                   api_error *error)
 {
     size_t count = (size_t)list_size(call->args, "from");
-    /* Both lists, and both again for the pairs that are kept. */
+    /* Room for `from` and `to`, and for a copy of each without the outliers. */
     points->storage = calloc(4 * count + 1, sizeof *points->storage);
     points->inliers = calloc(count + 1, sizeof *points->inliers);
     if (!points->storage || !points->inliers)
@@ -84,7 +84,7 @@ static bool check_list(const warp_point *list, int count, int needed, const char
     return api_error_under(error, name);
 }
 
-/* For what is wrong with the pairs, though each list passes by itself. */
+/* Points the error at the pairs, for a fault that neither list has by itself. */
 static bool check_fit(warp_status status, warp_model model, api_error *error)
 {
     if (status == WARP_COLLINEAR_POINTS)

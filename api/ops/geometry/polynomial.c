@@ -16,7 +16,7 @@ static int term_count(const json_t *args, const char *axis)
     return (int)json_array_size(json_object_get(json_object_get(args, "coefficients"), axis));
 }
 
-/* No two models have as many terms, so coefficients tell theirs. */
+/* Each model has another number of terms, so the count of coefficients tells the model. */
 static warp_model model_of(const json_t *args)
 {
     if (arg_has(args, "terms"))
@@ -74,7 +74,7 @@ static bool map_from_coefficients(warp_map **map, const op_call *call, api_error
     geometry_numbers(fit.polynomial.y, json_object_get(given, "y"));
     if (!api_check(error, warp_map_polynomial(map, &fit)))
         return false;
-    /* Only a fit's scale says where the polynomial holds. */
+    /* Without a fit's scale to say where the polynomial is valid, take the input's frame. */
     if (!arg_has(given, "scale"))
         (*map)->domain = op_space_of(call).frame;
     return true;

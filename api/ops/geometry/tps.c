@@ -10,8 +10,8 @@ static bool check(json_t *args, api_error *error)
     return control_check(args, error);
 }
 
-/* A spline passes through outliers too, so they are judged by the most supple polynomial that
- * there are plenty of pairs for. */
+/* A spline passes through outliers too, so they are judged by a polynomial instead: the one of the
+ * highest degree that has plenty of pairs. */
 static warp_model judge_of(const control_points *points, const op_call *call)
 {
     warp_model model = arg_bool(call->args, "robust") ? WARP_MODEL_DEGREE_3 : WARP_MODEL_DEGREE_1;

@@ -33,7 +33,7 @@ bool window_choose(warp_box *window, const picture *pic, const op_call *call, ap
     bool ok = vips_smartcrop(image, &cropped, window->width, window->height, "interesting",
                              interest, NULL) == 0;
     if (ok) {
-        /* An extracted area records where the original's corner went. */
+        /* libvips stores the crop's position, negated, as the result's offset. */
         window->x = -vips_image_get_xoffset(cropped);
         window->y = -vips_image_get_yoffset(cropped);
         g_object_unref(cropped);

@@ -4,7 +4,7 @@
 #include "api/ops/tone/histogram.h"
 #include "core/base/numbers.h"
 
-/* Below the top, so that glints and stray pixels do not decide. */
+/* What counts as white: below 100, so that glints and stray pixels do not decide. */
 #define WHITE_PERCENTILE 99
 
 static const char *const inks[] = {"cyan", "magenta", "yellow", "black", NULL};
@@ -44,12 +44,12 @@ static void rescale(float *values, int levels, double white, double shift)
         values[i] = (float)clamp_double(values[i] / white - shift, 0, 1);
 }
 
-static void find_white(float *values, const histogram *seen, const json_t *given)
+static void find_white(float *values, const histogram *hist, const json_t *given)
 {
     (void)given;
-    double white = histogram_percentile(seen, WHITE_PERCENTILE);
+    double white = histogram_percentile(hist, WHITE_PERCENTILE);
     if (white > 0)
-        rescale(values, seen->levels, white, 0);
+        rescale(values, hist->levels, white, 0);
 }
 
 static bool curve(const op_curve *tones, const picture *pic, const op_call *call, api_error *error)

@@ -5,7 +5,7 @@
 #include "api/ops/tone/colors.h"
 #include "api/ops/tone/curve.h"
 
-/* Whole levels and whole degrees both fall on entries. */
+/* A table size at which whole levels and whole degrees both fall on entries. */
 #define TABLE_SIZE (2 * 6120 + 1)
 
 #define POINTS(highest)                                                                            \

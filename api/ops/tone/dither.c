@@ -30,7 +30,7 @@ static bool check(json_t *given, api_error *error)
            check_opaque(given, "palette", error);
 }
 
-/* For `optimal`, one that is as grey or as coloured. */
+/* For `optimal`, a stand-in palette that only says whether the result is grey or coloured. */
 static warp_palette given_palette(const op_call *call)
 {
     const json_t *list = json_object_get(call->args, "palette");

@@ -6,16 +6,16 @@ static const arg_def args[] = {
     {0},
 };
 
-static void equalize(float *values, const histogram *seen, const json_t *given)
+static void equalize(float *values, const histogram *hist, const json_t *given)
 {
     (void)given;
-    if (seen->lowest == seen->highest)
+    if (hist->lowest == hist->highest)
         return;
-    uint64_t darkest = seen->cumulative[seen->lowest];
-    for (int i = 0; i < seen->levels; i++) {
-        int level = histogram_level(seen, values[i]);
-        uint64_t lighter = level > seen->lowest ? seen->cumulative[level] - darkest : 0;
-        values[i] = (float)((double)lighter / (double)(seen->total - darkest));
+    uint64_t darkest = hist->cumulative[hist->lowest];
+    for (int i = 0; i < hist->levels; i++) {
+        int level = histogram_level(hist, values[i]);
+        uint64_t lighter = level > hist->lowest ? hist->cumulative[level] - darkest : 0;
+        values[i] = (float)((double)lighter / (double)(hist->total - darkest));
     }
 }
 

@@ -29,15 +29,15 @@ static void pass_counts(uint64_t *after, const uint64_t *before, float *values, 
 
 static histogram accumulate(uint64_t *counts, int levels)
 {
-    histogram seen = {counts, levels, .lowest = levels};
+    histogram hist = {counts, levels, .lowest = levels};
     for (int i = 0; i < levels; i++) {
         if (counts[i]) {
-            seen.lowest = min_int(seen.lowest, i);
-            seen.highest = i;
+            hist.lowest = min_int(hist.lowest, i);
+            hist.highest = i;
         }
-        counts[i] = seen.total += counts[i];
+        counts[i] = hist.total += counts[i];
     }
-    return seen;
+    return hist;
 }
 
 bool histogram_curve(const op_curve *curve, const picture *pic, const op_call *call,
@@ -51,34 +51,34 @@ bool histogram_curve(const op_curve *curve, const picture *pic, const op_call *c
     warp_status status = count_frames(before, curve, pic, call->exec);
     for (int c = 0; c < curve->channels; c++)
         pass_counts(after + c * step, before + c * levels, curve->values[c], levels);
-    histogram seen = {0};
+    histogram hist = {0};
     for (int c = 0; c < curve->channels; c++) {
         if (apart || c == 0)
-            seen = accumulate(after + c * step, levels);
-        if (seen.total)
-            rule(curve->values[c], &seen, call->args);
+            hist = accumulate(after + c * step, levels);
+        if (hist.total)
+            rule(curve->values[c], &hist, call->args);
     }
     free(before);
     return api_check(error, status);
 }
 
-static int level_of_rank(const histogram *seen, uint64_t rank)
+static int level_of_rank(const histogram *hist, uint64_t rank)
 {
-    int level = seen->lowest;
-    while (level < seen->highest && seen->cumulative[level] <= rank)
+    int level = hist->lowest;
+    while (level < hist->highest && hist->cumulative[level] <= rank)
         level++;
     return level;
 }
 
-double histogram_percentile(const histogram *seen, double percent)
+double histogram_percentile(const histogram *hist, double percent)
 {
-    double place = (double)(seen->total - 1) * percent / 100;
+    double place = (double)(hist->total - 1) * percent / 100;
     uint64_t rank = (uint64_t)place;
-    int below = level_of_rank(seen, rank), above = level_of_rank(seen, rank + 1);
-    return (below + (above - below) * (place - (double)rank)) / (seen->levels - 1);
+    int below = level_of_rank(hist, rank), above = level_of_rank(hist, rank + 1);
+    return (below + (above - below) * (place - (double)rank)) / (hist->levels - 1);
 }
 
-int histogram_level(const histogram *seen, float value)
+int histogram_level(const histogram *hist, float value)
 {
-    return round_level((double)value * (seen->levels - 1), seen->levels - 1);
+    return round_level((double)value * (hist->levels - 1), hist->levels - 1);
 }

@@ -11,8 +11,8 @@ typedef struct histogram {
     int lowest, highest; /* of the levels that occur */
 } histogram;
 
-/* Passes one channel's `seen->levels` values, all of them whole levels, through the operation. */
-typedef void histogram_rule(float *values, const histogram *seen, const json_t *args);
+/* Passes one channel's `hist->levels` values, all of them whole levels, through the operation. */
+typedef void histogram_rule(float *values, const histogram *hist, const json_t *args);
 
 /* An op_def.curve, given the rule. The histogram is that of the visible pixels of all frames after
  * the curve so far: of the channel if `apart`, else of all channels together. */
@@ -20,9 +20,9 @@ bool histogram_curve(const op_curve *curve, const picture *pic, const op_call *c
                      histogram_rule *rule, bool apart, api_error *error);
 
 /* From 0 to 1, interpolated between ranks as NumPy does. */
-double histogram_percentile(const histogram *seen, double percent);
+double histogram_percentile(const histogram *hist, double percent);
 
 /* The level of one of a rule's values. */
-int histogram_level(const histogram *seen, float value);
+int histogram_level(const histogram *hist, float value);
 
 #endif

@@ -21,18 +21,18 @@ static bool check(json_t *given, api_error *error)
     return api_error_under(error, "low");
 }
 
-static void stretch(float *values, const histogram *seen, const json_t *given)
+static void stretch(float *values, const histogram *hist, const json_t *given)
 {
-    double low = histogram_percentile(seen, arg_number(given, "low"));
-    double high = histogram_percentile(seen, arg_number(given, "high"));
+    double low = histogram_percentile(hist, arg_number(given, "low"));
+    double high = histogram_percentile(hist, arg_number(given, "high"));
     if (low >= high)
         return;
-    for (int i = 0; i < seen->levels; i++) {
+    for (int i = 0; i < hist->levels; i++) {
         /* From the exact level: a narrow range would magnify a float's rounding. */
-        double value = (double)histogram_level(seen, values[i]) / (seen->levels - 1);
+        double value = (double)histogram_level(hist, values[i]) / (hist->levels - 1);
         values[i] = (float)clamp_double((value - low) / (high - low), 0, 1);
     }
-    curve_raise(values, seen->levels, arg_number(given, "gamma"));
+    curve_raise(values, hist->levels, arg_number(given, "gamma"));
 }
 
 static bool curve(const op_curve *tones, const picture *pic, const op_call *call, api_error *error)

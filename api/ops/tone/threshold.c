@@ -28,16 +28,16 @@ static void cut_at(float *values, int levels, double first_white)
 }
 
 /* The lowest cut with the greatest variance between its two classes. */
-static double otsu_level(const histogram *seen)
+static double otsu_level(const histogram *hist)
 {
     /* Summing by parts, the levels up to i add up to i·cumulative[i] less the area before i. */
-    double whole_area = 0, area = 0, total = (double)seen->total;
-    for (int i = seen->lowest; i < seen->highest; i++)
-        whole_area += (double)seen->cumulative[i];
-    double sum = seen->highest * total - whole_area;
-    double best = 0, level = MIDDLE_LEVEL * (seen->levels - 1) / 255.0;
-    for (int i = seen->lowest; i < seen->highest; i++) {
-        double dark = (double)seen->cumulative[i], dark_sum = i * dark - area;
+    double whole_area = 0, area = 0, total = (double)hist->total;
+    for (int i = hist->lowest; i < hist->highest; i++)
+        whole_area += (double)hist->cumulative[i];
+    double sum = hist->highest * total - whole_area;
+    double best = 0, level = MIDDLE_LEVEL * (hist->levels - 1) / 255.0;
+    for (int i = hist->lowest; i < hist->highest; i++) {
+        double dark = (double)hist->cumulative[i], dark_sum = i * dark - area;
         double gap = (sum - dark_sum) / (total - dark) - dark_sum / dark;
         double variance = gap * gap * dark * (total - dark);
         if (variance > best) {
@@ -49,10 +49,10 @@ static double otsu_level(const histogram *seen)
     return level;
 }
 
-static void cut_at_otsu(float *values, const histogram *seen, const json_t *given)
+static void cut_at_otsu(float *values, const histogram *hist, const json_t *given)
 {
     (void)given;
-    cut_at(values, seen->levels, otsu_level(seen));
+    cut_at(values, hist->levels, otsu_level(hist));
 }
 
 static bool curve(const op_curve *tones, const picture *pic, const op_call *call, api_error *error)

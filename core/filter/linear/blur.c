@@ -4,8 +4,8 @@
 
 #include "core/base/shapes.h"
 #include "core/filter/linear/separable.h"
+#include "core/filter/sliding_window.h"
 #include "core/filter/transposed.h"
-#include "core/filter/window.h"
 
 static warp_status box_tile(const warp_pass *pass, warp_box tile, void *scratch)
 {

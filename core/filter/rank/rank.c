@@ -4,7 +4,7 @@
 
 #include "core/base/shapes.h"
 #include "core/filter/pass.h"
-#include "core/filter/rank/histogram.h"
+#include "core/filter/rank/sliding_histogram.h"
 #include "core/filter/transposed.h"
 
 #define TILE_WIDTH 512

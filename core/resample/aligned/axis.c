@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "core/base/numbers.h"
-#include "core/resample/filter.h"
+#include "core/resample/reconstruction.h"
 
 #define WEIGHTS_A_POLL 65536
 #define FIXED_ONE (1 << 14)

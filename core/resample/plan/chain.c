@@ -6,7 +6,7 @@
 #include "core/geometry/alignment.h"
 #include "core/geometry/rects.h"
 #include "core/resample/edge.h"
-#include "core/resample/filter.h"
+#include "core/resample/reconstruction.h"
 
 /* Cells a side of the grid that tests a map's frame; the finer if the map may hide detail. */
 #define SMOOTH_GRID 48
@@ -93,7 +93,7 @@ static warp_status set_limits(warp_chain *chain, const warp_exec *exec)
 }
 
 /* Decides what the link's frame does. A map keeps its frame even where the grid saw no need. */
-static warp_status settle_frame(warp_link *link, const warp_exec *exec)
+static warp_status classify_frame(warp_link *link, const warp_exec *exec)
 {
     const warp_stage *stage = &link->stage;
     if (stage->fills_output)
@@ -160,7 +160,7 @@ static warp_status merge_links(warp_chain *chain, const warp_exec *exec)
 {
     for (int k = chain->count - 1; k >= 0; k--) {
         warp_link *link = &chain->links[k];
-        if (settle_frame(link, exec) != WARP_OK)
+        if (classify_frame(link, exec) != WARP_OK)
             return WARP_CANCELLED;
         if (k == 0 || link->stage.map || link->cuts || link->folds)
             continue;

@@ -122,10 +122,10 @@ static void fit_cubic(warp_patch *patch, patch_points points)
         patch->kind = PATCH_NONE;
 }
 
-/* `wanted` is 1, or the chain's length. */
-static void fit_patches(warp_patch *patches, int wanted, const warp_chain *chain, warp_rect area)
+/* `count` is 1, or the chain's length. */
+static void fit_patches(warp_patch *patches, int count, const warp_chain *chain, warp_rect area)
 {
-    for (int k = 0; k < wanted; k++) {
+    for (int k = 0; k < count; k++) {
         patches[k].kind = PATCH_NONE;
         patches[k].area = area;
     }
@@ -137,7 +137,7 @@ static void fit_patches(warp_patch *patches, int wanted, const warp_chain *chain
     place_points(&points, area);
     for (int k = chain->count - 1; k >= 0 && trace_smoothly(&points, chain, k); k--) {
         const warp_link *link = &chain->links[k];
-        if (k == 0 || (k < wanted && !link->is_matrix && link_may_show_background(link)))
+        if (k == 0 || (k < count && !link->is_matrix && link_may_show_background(link)))
             fit_cubic(&patches[k], points);
     }
 }

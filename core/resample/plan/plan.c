@@ -164,27 +164,27 @@ typedef struct span {
 } span;
 
 /* Of reduced pixels, only those wholly inside the window: the rest hold some of what was cut. */
-static span needed_span(double window_start, double window_end, int size, double wanted_start,
-                        double wanted_end, warp_edge edge)
+static span needed_span(double window_start, double window_end, int size, double needed_start,
+                        double needed_end, warp_edge edge)
 {
     int first = (int)clamp_double(ceil(window_start - 1e-6), 0, size - 1);
     int end = (int)clamp_double(floor(window_end + 1e-6), first + 1, size);
-    if (edge_repeats(edge) && (wanted_start < first || wanted_end > end))
+    if (edge_repeats(edge) && (needed_start < first || needed_end > end))
         return (span){first, end - first};
-    first = (int)clamp_double(floor(wanted_start), first, end - 1);
-    return (span){first, (int)clamp_double(ceil(wanted_end), first + 1, end) - first};
+    first = (int)clamp_double(floor(needed_start), first, end - 1);
+    return (span){first, (int)clamp_double(ceil(needed_end), first + 1, end) - first};
 }
 
-warp_box warp_plan_region(const warp_plan *plan, const warp_source *source, warp_rect wanted)
+warp_box warp_plan_region(const warp_plan *plan, const warp_source *source, warp_rect needed)
 {
     warp_rect window = plan->chain.window;
     warp_point shrink = source_shrink(source);
     warp_edge edge = plan->chain.links[0].stage.edge;
     double right = window.right < plan->input.width ? window.right / shrink.x : INFINITY;
     double bottom = window.bottom < plan->input.height ? window.bottom / shrink.y : INFINITY;
-    span x = needed_span(window.left / shrink.x, right, source->image.width, wanted.left,
-                         wanted.right, edge);
-    span y = needed_span(window.top / shrink.y, bottom, source->image.height, wanted.top,
-                         wanted.bottom, edge);
+    span x = needed_span(window.left / shrink.x, right, source->image.width, needed.left,
+                         needed.right, edge);
+    span y = needed_span(window.top / shrink.y, bottom, source->image.height, needed.top,
+                         needed.bottom, edge);
     return (warp_box){x.first, y.first, x.count, y.count};
 }

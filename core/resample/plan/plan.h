@@ -4,7 +4,7 @@
 
 #include "core/resample/plan/chain.h"
 
-/* What a coarse look over the whole output found, in pixels of the full-size source. */
+/* What a coarse grid over the whole output found, in pixels of the full-size source. */
 typedef struct warp_probe {
     warp_rect reach;     /* where the output's points lie; everywhere if that is not known */
     double least_shrink; /* in any direction, where the picture shows */
@@ -32,8 +32,8 @@ static inline warp_point source_shrink(const warp_source *source)
                         source->shrink_y > 0 ? source->shrink_y : 1};
 }
 
-/* The source's pixels that are needed to sample `wanted`, which is in those pixels too. Applying
+/* The source's pixels that are needed to sample `needed`, which is in those pixels too. Applying
  * the edge mode to the box is the same as applying it to the plan's window. */
-warp_box warp_plan_region(const warp_plan *plan, const warp_source *source, warp_rect wanted);
+warp_box warp_plan_region(const warp_plan *plan, const warp_source *source, warp_rect needed);
 
 #endif

@@ -71,7 +71,8 @@ void warp_block_sample_patch(const block *b, const warp_patch *patch)
     }
 }
 
-/* A filter may reach a point that goes nowhere; a neighbour's colour disturbs it least. */
+/* A filter may reach a point where the map is undefined. It takes the place of a neighbour, whose
+ * colour disturbs the result least. */
 static void replace_undefined(double *xs, double *ys, int count, warp_rect window)
 {
     int first = 0;

@@ -3,7 +3,7 @@
 #ifndef CORE_RESAMPLE_TILED_FETCH_H
 #define CORE_RESAMPLE_TILED_FETCH_H
 
-#include "core/resample/tiled/pyramid.h"
+#include "core/resample/tiled/mipmap.h"
 
 /* The prefilter needs this many pixels around those that are used. */
 #define PREFILTER_MARGIN 9

@@ -48,9 +48,9 @@ static int rate_for(const warp_plan *plan, stretch worst, int level)
     if (length <= (plan->is_affine ? HARMLESS_AFFINE_SHRINK : HARMLESS_SHRINK))
         return 0;
     /* A sample for each source pixel, and enough that no alias lands below the stop band. */
-    double wanted = max_double(length, worst.frequency * reduction + STOP_BAND) * 0.98;
+    double needed = max_double(length, worst.frequency * reduction + STOP_BAND) * 0.98;
     int rate = 1;
-    while (rate < HIGHEST_RATE && rate_samples(rate) < wanted)
+    while (rate < HIGHEST_RATE && rate_samples(rate) < needed)
         rate++;
     return rate;
 }
@@ -79,20 +79,20 @@ int warp_footprint_deepest_level(const warp_plan *plan, double most_even_shrink,
 }
 
 /* From `level` on, the first that is affordable. */
-static warp_sample_rates choose_rates(const warp_plan *plan, const warp_pyramid *pyramid, int level,
+static warp_sample_rates choose_rates(const warp_plan *plan, const warp_mipmap *mipmap, int level,
                                       stretch x, stretch y)
 {
     warp_sample_rates rates;
     for (;; level++) {
         rates = (warp_sample_rates){level, rate_for(plan, x, level), rate_for(plan, y, level)};
         bool capped = max_int(rates.x, rates.y) == HIGHEST_RATE;
-        if (level == pyramid->count - 1 ||
+        if (level == mipmap->count - 1 ||
             (rate_samples(rates.x) * rate_samples(rates.y) <= most_samples(plan) && !capped))
             break;
     }
     while (rate_samples(rates.x) * rate_samples(rates.y) > most_samples(plan))
         --*(rates.x > rates.y ? &rates.x : &rates.y);
-    const warp_image *image = &pyramid->levels[level].image;
+    const warp_image *image = &mipmap->levels[level].image;
     if (image->width == 1 && image->height == 1)
         rates.x = rates.y = 0;
     return rates;
@@ -145,10 +145,10 @@ static void find_slopes(warp_jacobian slopes[9], const warp_chain *chain, const 
     }
 }
 
-warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyramid,
+warp_footprint warp_footprint_of(const warp_plan *plan, const warp_mipmap *mipmap,
                                  const warp_patch *patch, warp_box box)
 {
-    warp_point scale = pyramid->levels[0].scale;
+    warp_point scale = mipmap->levels[0].scale;
     stretch x = {0}, y = {0};
     double least_even = INFINITY, shrinks[9], along_x[9], along_y[9], even[9];
     warp_jacobian slopes[9];
@@ -168,16 +168,16 @@ warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyra
     if (isinf(least_even))
         return footprint;
     int level = level_keeping_detail(plan->is_affine ? least_even : least_even / LEVEL_RAMP);
-    footprint.rates = choose_rates(plan, pyramid, min_int(level, pyramid->count - 1), x, y);
+    footprint.rates = choose_rates(plan, mipmap, min_int(level, mipmap->count - 1), x, y);
     if (plan->is_affine)
         return footprint;
 
     level = footprint.rates.level;
     double next_level = LEVEL_HEADROOM * (2 << level);
-    if (level + 1 < pyramid->count)
+    if (level + 1 < mipmap->count)
         footprint.ramps[RAMP_LEVEL] = ramp_between(even, next_level, next_level * LEVEL_RAMP);
     if (footprint.ramps[RAMP_LEVEL].is_used)
-        footprint.coarser = choose_rates(plan, pyramid, level + 1, x, y);
+        footprint.coarser = choose_rates(plan, mipmap, level + 1, x, y);
     if (level == 0 && footprint.rates.x > 0)
         footprint.ramps[RAMP_X] = ramp_between(along_x, HARMLESS_SHRINK, FULLY_FILTERED_SHRINK);
     if (level == 0 && footprint.rates.y > 0)

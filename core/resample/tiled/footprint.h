@@ -9,7 +9,7 @@
 #define CORE_RESAMPLE_TILED_FOOTPRINT_H
 
 #include "core/resample/plan/patch.h"
-#include "core/resample/tiled/pyramid.h"
+#include "core/resample/tiled/mipmap.h"
 
 /* Rates are numbered in eighths of an octave, so that their weights can be made once and kept. */
 #define RATES_AN_OCTAVE 8
@@ -48,7 +48,7 @@ typedef struct warp_footprint {
     double change_x, change_y;
 } warp_footprint;
 
-warp_footprint warp_footprint_of(const warp_plan *plan, const warp_pyramid *pyramid,
+warp_footprint warp_footprint_of(const warp_plan *plan, const warp_mipmap *mipmap,
                                  const warp_patch *patch, warp_box box);
 
 /* The last level that a tile can ask for, given the most that any direction, and that all

@@ -3,7 +3,7 @@
 #define CORE_RESAMPLE_TILED_SAMPLING_H
 
 #include "core/resample/plan/patch.h"
-#include "core/resample/tiled/pyramid.h"
+#include "core/resample/tiled/mipmap.h"
 
 /* Rows that go through the kernels in one call. */
 #define BAND_ROWS 16

@@ -50,7 +50,7 @@ static size_t thread_bytes(const warp_plan *plan, size_t supersampling)
 size_t warp_tiled_scratch_bytes(const warp_plan *plan, const warp_source *source)
 {
     size_t thread = thread_bytes(plan, plan->antialias ? warp_supersample_peak_bytes() : 0);
-    return 4 * (size_t)WORKING_TABLE_BYTES + warp_pyramid_bytes(plan, source) + 2 * thread;
+    return 4 * (size_t)WORKING_TABLE_BYTES + warp_mipmap_bytes(plan, source) + 2 * thread;
 }
 
 static warp_image packed_tile(tile_pixels pixels, const warp_image *like, int channels)
@@ -63,7 +63,7 @@ static warp_image packed_tile(tile_pixels pixels, const warp_image *like, int ch
 static warp_status sample_tile(tile *t, const warp_image *dst, warp_sample_rates rates)
 {
     const warp_tiled *tiled = t->tiled;
-    const warp_level *level = &tiled->pyramid.levels[rates.level];
+    const warp_level *level = &tiled->mipmap.levels[rates.level];
     if (rates.x > 0 || rates.y > 0) {
         warp_supersampler with = {tiled->plan, &tiled->sampling, &t->scratch->sampling,
                                   &t->scratch->reducers, t->scratch->supersampling};
@@ -161,7 +161,7 @@ static warp_status render_tile(const tiled_job *job, tile_scratch *scratch, warp
     warp_footprint varying;
     const warp_footprint *footprint = &tiled->affine_footprint;
     if (!plan->is_affine && plan->antialias) {
-        varying = warp_footprint_of(plan, &tiled->pyramid, scratch->patches, box);
+        varying = warp_footprint_of(plan, &tiled->mipmap, scratch->patches, box);
         footprint = &varying;
     }
     split halves = split_for(box, footprint);
@@ -170,7 +170,7 @@ static warp_status render_tile(const tiled_job *job, tile_scratch *scratch, warp
     warp_status status = draw_picture(&t, &place, footprint);
     if (status != WARP_OK)
         return status;
-    /* This saves tracing every point a second time, to find no edge. */
+    /* If the sampled points lay well inside the source, its frame need not be traced again. */
     if (is_traced &&
         rect_contains(first->frame, rect_grown(t.reach, rect_longer_side(t.reach) / 4)))
         backdrop.first_link = 1;
@@ -229,17 +229,17 @@ warp_status warp_tiled_init(warp_tiled *tiled, const warp_plan *plan, const warp
                             const warp_working *working, const warp_exec *exec)
 {
     *tiled = (warp_tiled){.plan = plan};
-    warp_status status = warp_pyramid_init(&tiled->pyramid, plan, source, working, exec);
+    warp_status status = warp_mipmap_init(&tiled->mipmap, plan, source, working, exec);
     if (status == WARP_OK)
         status = warp_sampling_init(&tiled->sampling, plan, working, exec);
     if (status == WARP_OK && plan->is_affine && plan->antialias)
         tiled->affine_footprint = warp_footprint_of(
-            plan, &tiled->pyramid, &(warp_patch){.kind = PATCH_NONE}, (warp_box){0, 0, 1, 1});
+            plan, &tiled->mipmap, &(warp_patch){.kind = PATCH_NONE}, (warp_box){0, 0, 1, 1});
     return status;
 }
 
 void warp_tiled_free(warp_tiled *tiled)
 {
     warp_sampling_free(&tiled->sampling);
-    warp_pyramid_free(&tiled->pyramid);
+    warp_mipmap_free(&tiled->mipmap);
 }

@@ -6,7 +6,7 @@
 
 typedef struct warp_tiled {
     const warp_plan *plan;
-    warp_pyramid pyramid;
+    warp_mipmap mipmap;
     warp_sampling sampling;
     warp_footprint affine_footprint; /* the same for every tile; zero without antialiasing */
 } warp_tiled;

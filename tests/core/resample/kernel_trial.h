@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-#include "core/resample/filter.h"
+#include "core/resample/reconstruction.h"
 #include "tests/core/resample/kernel_entries.h"
 #include "tests/support/test.h"
 

@@ -1,6 +1,6 @@
 /* Reconstruction filters. */
-#ifndef CORE_RESAMPLE_FILTER_H
-#define CORE_RESAMPLE_FILTER_H
+#ifndef CORE_RESAMPLE_RECONSTRUCTION_H
+#define CORE_RESAMPLE_RECONSTRUCTION_H
 
 #include <warp/render.h>
 

@@ -1,4 +1,4 @@
-#include "api/ops/composition/lettering.h"
+#include "api/ops/composition/text_mask.h"
 
 #include <pango/pangoft2.h>
 #include <string.h>
@@ -9,13 +9,13 @@
 /* Fonts and Pango's own tables. */
 #define FIXED_BYTES (8 << 20)
 
-static double glyph_pixels(const lettering_params *params)
+static double glyph_pixels(const text_mask_params *params)
 {
     return (double)g_utf8_strlen(params->text, -1) * params->size * params->size;
 }
 
 /* Generous: a line may end at any space, and any line may be as long as the whole text. */
-static double mask_pixels(const lettering_params *params)
+static double mask_pixels(const text_mask_params *params)
 {
     double lines = 1, length = (double)g_utf8_strlen(params->text, -1);
     for (const char *at = params->text; *at; at = g_utf8_next_char(at))
@@ -23,7 +23,7 @@ static double mask_pixels(const lettering_params *params)
     return min_double(MAX_PIXELS, 4 * lines * (length + 4) * params->size * params->size);
 }
 
-size_t lettering_bytes(const lettering_params *params)
+size_t text_mask_bytes(const text_mask_params *params)
 {
     return FIXED_BYTES +
            (size_t)(mask_pixels(params) + min_double(glyph_pixels(params), MAX_PIXELS));
@@ -34,7 +34,7 @@ static bool refuse_size(api_error *error)
     api_fail(error, 422, "invalid_argument",
              "the text is too large: size may be %d pixels at most, and the text may cover %.0f "
              "million; use a smaller size or less text",
-             LETTERING_MAX_SIZE, MAX_PIXELS / 1e6);
+             TEXT_MASK_MAX_SIZE, MAX_PIXELS / 1e6);
     return api_error_under(error, "size");
 }
 
@@ -46,7 +46,7 @@ static void turn_off_hinting(FcPattern *pattern, gpointer unused)
     FcPatternAddBool(pattern, FC_HINTING, FcFalse);
 }
 
-static void set_font(PangoLayout *layout, const lettering_params *params)
+static void set_font(PangoLayout *layout, const text_mask_params *params)
 {
     PangoFontDescription *font = pango_font_description_new();
     pango_font_description_set_family(font, params->family);
@@ -58,7 +58,7 @@ static void set_font(PangoLayout *layout, const lettering_params *params)
     pango_font_description_free(font);
 }
 
-static PangoLayout *lay_out(PangoFontMap *fonts, const lettering_params *params)
+static PangoLayout *lay_out(PangoFontMap *fonts, const text_mask_params *params)
 {
     PangoContext *context = pango_font_map_create_context(fonts);
     PangoLayout *layout = pango_layout_new(context);
@@ -75,7 +75,7 @@ static PangoLayout *lay_out(PangoFontMap *fonts, const lettering_params *params)
     return layout;
 }
 
-static bool render(lettering *drawn, PangoLayout *layout, api_error *error)
+static bool render(text_mask *drawn, PangoLayout *layout, api_error *error)
 {
     PangoRectangle ink, body;
     pango_layout_get_pixel_extents(layout, &ink, &body);
@@ -105,10 +105,10 @@ static bool has_fonts(void)
     return installed && installed->nfont > 0;
 }
 
-bool lettering_draw(lettering *drawn, const lettering_params *params, api_error *error)
+bool text_mask_draw(text_mask *drawn, const text_mask_params *params, api_error *error)
 {
-    *drawn = (lettering){0};
-    if (params->size > LETTERING_MAX_SIZE || glyph_pixels(params) > MAX_PIXELS)
+    *drawn = (text_mask){0};
+    if (params->size > TEXT_MASK_MAX_SIZE || glyph_pixels(params) > MAX_PIXELS)
         return refuse_size(error);
     if (!has_fonts())
         return api_fail(error, 422, "no_fonts",

@@ -1,7 +1,7 @@
 /* The needed region of the source, and copies of it at a half, a quarter and so on. They keep the
  * cost of an output pixel bounded, however much of the source lies under it. */
-#ifndef CORE_RESAMPLE_TILED_PYRAMID_H
-#define CORE_RESAMPLE_TILED_PYRAMID_H
+#ifndef CORE_RESAMPLE_TILED_MIPMAP_H
+#define CORE_RESAMPLE_TILED_MIPMAP_H
 
 #include "core/resample/plan/plan.h"
 #include "core/resample/rows.h"
@@ -17,18 +17,17 @@ typedef struct warp_level {
     warp_point scale, offset;
 } warp_level;
 
-typedef struct warp_pyramid {
+typedef struct warp_mipmap {
     warp_rows rows;
     warp_level levels[MOST_LEVELS];
     int count;
-} warp_pyramid;
+} warp_mipmap;
 
-size_t warp_pyramid_bytes(const warp_plan *plan, const warp_source *source);
+size_t warp_mipmap_bytes(const warp_plan *plan, const warp_source *source);
 
-/* Reads the source. The pyramid is to be freed after a failure too. */
-warp_status warp_pyramid_init(warp_pyramid *pyramid, const warp_plan *plan,
-                              const warp_source *source, const warp_working *working,
-                              const warp_exec *exec);
-void warp_pyramid_free(warp_pyramid *pyramid);
+/* Reads the source. The mipmap is to be freed after a failure too. */
+warp_status warp_mipmap_init(warp_mipmap *mipmap, const warp_plan *plan, const warp_source *source,
+                             const warp_working *working, const warp_exec *exec);
+void warp_mipmap_free(warp_mipmap *mipmap);
 
 #endif

@@ -1,4 +1,4 @@
-#include "core/resample/filter.h"
+#include "core/resample/reconstruction.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* Sums over a row of square windows that moves down the picture, at a cost that does not depend on
  * their side. Doubles hold the sums of opaque pixels exactly. */
-#ifndef CORE_FILTER_WINDOW_H
-#define CORE_FILTER_WINDOW_H
+#ifndef CORE_FILTER_SLIDING_WINDOW_H
+#define CORE_FILTER_SLIDING_WINDOW_H
 
 #include "core/filter/pass.h"
 

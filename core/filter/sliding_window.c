@@ -1,4 +1,4 @@
-#include "core/filter/window.h"
+#include "core/filter/sliding_window.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "api/ops/filter/common.h"
+#include "api/ops/filter/filter_op.h"
 
 bool filter_check_odd_size(json_t *args, api_error *error)
 {

@@ -44,7 +44,7 @@ warp_status warp_probe_chain(warp_probe *found, const warp_chain *chain, const w
             probe.least_shrink = min_double(least, probe.least_shrink);
             probe.most_even_shrink = max_double(least, probe.most_even_shrink);
             probe.most_shrink = max_double(most, probe.most_shrink);
-            /* A point just outside speaks for the part of its cell that is inside. */
+            /* A grid point just outside the frame counts, since part of its cell may be inside. */
             double cell = most * max_int(chain->width, chain->height) / cells;
             if (!first->cuts || rect_contains(rect_grown(first->frame, cell), point))
                 least_shown = min_double(least, least_shown);

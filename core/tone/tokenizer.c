@@ -1,4 +1,4 @@
-#include "core/tone/words.h"
+#include "core/tone/tokenizer.h"
 
 #include <float.h>
 #include <math.h>
@@ -10,16 +10,16 @@
 #define NO_BREAK_SPACE 0xa0
 #define DOS_END_OF_FILE 0x1a
 
-word_reader warp_words_open(const uint8_t *bytes, size_t size)
+tokenizer warp_tokenizer_open(const uint8_t *bytes, size_t size)
 {
     if (size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0)
-        return (word_reader){bytes + 3, bytes + size, 1, 0};
+        return (tokenizer){bytes + 3, bytes + size, 1, 0};
     if (size >= 2 && (memcmp(bytes, "\xff\xfe", 2) == 0 || memcmp(bytes, "\xfe\xff", 2) == 0))
-        return (word_reader){bytes + 2, bytes + size - size % 2, 2, bytes[0] == 0xfe};
-    return (word_reader){bytes, size ? bytes + size : bytes, 1, 0};
+        return (tokenizer){bytes + 2, bytes + size - size % 2, 2, bytes[0] == 0xfe};
+    return (tokenizer){bytes, size ? bytes + size : bytes, 1, 0};
 }
 
-static inline int peek(const word_reader *reader)
+static inline int peek(const tokenizer *reader)
 {
     if (reader->at == reader->end)
         return END_OF_TEXT;
@@ -28,7 +28,7 @@ static inline int peek(const word_reader *reader)
     return reader->at[reader->low_byte] | reader->at[!reader->low_byte] << 8;
 }
 
-static inline int take(word_reader *reader)
+static inline int take(tokenizer *reader)
 {
     int letter = peek(reader);
     if (letter != END_OF_TEXT)
@@ -54,7 +54,7 @@ static char capital(int letter)
     return (char)(letter >= 'a' && letter <= 'z' ? letter - 'a' + 'A' : letter);
 }
 
-bool warp_words_read_line(word_reader *reader, word_line *line)
+bool warp_tokenizer_read_line(tokenizer *reader, token_line *line)
 {
     if (reader->at == reader->end)
         return false;
@@ -68,15 +68,15 @@ bool warp_words_read_line(word_reader *reader, word_line *line)
             continue;
         }
         if (length == 0)
-            line->count = min_int(line->count, LINE_MAX_WORDS) + 1;
-        if (line->count > LINE_MAX_WORDS)
+            line->count = min_int(line->count, LINE_MAX_TOKENS) + 1;
+        if (line->count > LINE_MAX_TOKENS)
             continue;
-        char *word = line->words[line->count - 1];
-        if (length == WORD_MAX_LENGTH)
-            word[length - 1] = '?';
+        char *token = line->tokens[line->count - 1];
+        if (length == TOKEN_MAX_LENGTH)
+            token[length - 1] = '?';
         else
-            word[length++] = capital(letter);
-        word[length] = '\0';
+            token[length++] = capital(letter);
+        token[length] = '\0';
     }
     return true;
 }
@@ -97,21 +97,21 @@ static int take_digits(double *value, const char **text)
     return (int)(*text - start);
 }
 
-bool warp_words_number(double *number, const char *word)
+bool warp_token_number(double *number, const char *token)
 {
     double digits = 0, exponent = 0;
-    int sign = take_sign(&word), whole = take_digits(&digits, &word), decimals = 0;
-    if (*word == '.') {
-        word++;
-        decimals = take_digits(&digits, &word);
+    int sign = take_sign(&token), whole = take_digits(&digits, &token), decimals = 0;
+    if (*token == '.') {
+        token++;
+        decimals = take_digits(&digits, &token);
     }
-    if (*word == 'E') {
-        word++;
-        int direction = take_sign(&word);
-        if (!take_digits(&exponent, &word))
+    if (*token == 'E') {
+        token++;
+        int direction = take_sign(&token);
+        if (!take_digits(&exponent, &token))
             return false;
         exponent *= direction;
     }
     *number = sign * digits / pow(10, decimals - exponent);
-    return whole + decimals > 0 && !*word && fabs(*number) <= FLT_MAX;
+    return whole + decimals > 0 && !*token && fabs(*number) <= FLT_MAX;
 }

@@ -1,4 +1,4 @@
-#include "core/filter/rank/histogram.h"
+#include "core/filter/rank/sliding_histogram.h"
 
 #include "core/resample/taps.h"
 

@@ -1,6 +1,6 @@
 /* Rank filtering with a histogram that slides along each row (Huang, Yang and Tang, 1979). */
-#ifndef CORE_FILTER_RANK_HISTOGRAM_H
-#define CORE_FILTER_RANK_HISTOGRAM_H
+#ifndef CORE_FILTER_RANK_SLIDING_HISTOGRAM_H
+#define CORE_FILTER_RANK_SLIDING_HISTOGRAM_H
 
 #include <warp/filter.h>
 

@@ -1,6 +1,6 @@
 /* What the filter operations share. */
-#ifndef API_OPS_FILTER_COMMON_H
-#define API_OPS_FILTER_COMMON_H
+#ifndef API_OPS_FILTER_FILTER_OP_H
+#define API_OPS_FILTER_FILTER_OP_H
 
 #include "api/ops/op.h"
 #include "api/ops/rules.h"

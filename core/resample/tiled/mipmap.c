@@ -1,4 +1,4 @@
-#include "core/resample/tiled/pyramid.h"
+#include "core/resample/tiled/mipmap.h"
 
 #include "core/geometry/rects.h"
 #include "core/resample/aligned/resize.h"
@@ -63,14 +63,14 @@ static warp_resize halving(const warp_plan *plan, int level, int width, int heig
     };
 }
 
-size_t warp_pyramid_bytes(const warp_plan *plan, const warp_source *source)
+size_t warp_mipmap_bytes(const warp_plan *plan, const warp_source *source)
 {
     warp_box region = needed_region(plan, source);
     size_t bytes = warp_rows_bytes(source, region, region.height);
     warp_shape shape = {region.width, region.height, plan->input.channels, plan->input.depth};
     for (int i = 1; i < level_count(plan, source, region); i++) {
         warp_resize resize = halving(plan, i, shape.width, shape.height);
-        /* Any pointer says that the level is in memory. */
+        /* Only whether `data` is NULL matters to the estimate, so any pointer will do. */
         warp_source in_memory = {.image.data = (uint8_t *)&shape};
         if (i == 1)
             bytes += warp_resize_scratch_bytes(&resize, &in_memory);
@@ -81,12 +81,12 @@ size_t warp_pyramid_bytes(const warp_plan *plan, const warp_source *source)
     return bytes;
 }
 
-static warp_status add_level(warp_pyramid *pyramid, const warp_plan *plan,
+static warp_status add_level(warp_mipmap *mipmap, const warp_plan *plan,
                              const warp_working *working, const warp_exec *exec)
 {
-    const warp_level *above = &pyramid->levels[pyramid->count - 1];
-    warp_resize resize = halving(plan, pyramid->count, above->image.width, above->image.height);
-    warp_level *level = &pyramid->levels[pyramid->count++];
+    const warp_level *above = &mipmap->levels[mipmap->count - 1];
+    warp_resize resize = halving(plan, mipmap->count, above->image.width, above->image.height);
+    warp_level *level = &mipmap->levels[mipmap->count++];
     *level = (warp_level){
         .edge = above->edge,
         .scale = {above->scale.x / resize.x.step, above->scale.y / resize.y.step},
@@ -107,28 +107,27 @@ static warp_status add_level(warp_pyramid *pyramid, const warp_plan *plan,
     return status;
 }
 
-warp_status warp_pyramid_init(warp_pyramid *pyramid, const warp_plan *plan,
-                              const warp_source *source, const warp_working *working,
-                              const warp_exec *exec)
+warp_status warp_mipmap_init(warp_mipmap *mipmap, const warp_plan *plan, const warp_source *source,
+                             const warp_working *working, const warp_exec *exec)
 {
     warp_box region = needed_region(plan, source);
     warp_point shrink = source_shrink(source);
-    pyramid->count = 1;
-    warp_status status = warp_rows_init(&pyramid->rows, source, region, region.height);
+    mipmap->count = 1;
+    warp_status status = warp_rows_init(&mipmap->rows, source, region, region.height);
     if (status == WARP_OK)
-        status = warp_rows_load(&pyramid->rows, 0, region.height, exec);
-    pyramid->levels[0] = (warp_level){pyramid->rows.image,
-                                      plan->chain.links[0].stage.edge,
-                                      {1 / shrink.x, 1 / shrink.y},
-                                      {-region.x, -region.y}};
-    while (status == WARP_OK && pyramid->count < level_count(plan, source, region))
-        status = add_level(pyramid, plan, working, exec);
+        status = warp_rows_load(&mipmap->rows, 0, region.height, exec);
+    mipmap->levels[0] = (warp_level){mipmap->rows.image,
+                                     plan->chain.links[0].stage.edge,
+                                     {1 / shrink.x, 1 / shrink.y},
+                                     {-region.x, -region.y}};
+    while (status == WARP_OK && mipmap->count < level_count(plan, source, region))
+        status = add_level(mipmap, plan, working, exec);
     return status;
 }
 
-void warp_pyramid_free(warp_pyramid *pyramid)
+void warp_mipmap_free(warp_mipmap *mipmap)
 {
-    for (int i = 1; i < pyramid->count; i++)
-        warp_image_free(&pyramid->levels[i].image);
-    warp_rows_free(&pyramid->rows);
+    for (int i = 1; i < mipmap->count; i++)
+        warp_image_free(&mipmap->levels[i].image);
+    warp_rows_free(&mipmap->rows);
 }

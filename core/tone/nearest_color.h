@@ -1,6 +1,6 @@
 /* The palette's nearest colour, found among the few that can be nearest in a part of the cube. */
-#ifndef CORE_TONE_NEAREST_H
-#define CORE_TONE_NEAREST_H
+#ifndef CORE_TONE_NEAREST_COLOR_H
+#define CORE_TONE_NEAREST_COLOR_H
 
 #include <limits.h>
 

@@ -1,4 +1,4 @@
-#include "core/tone/nearest.h"
+#include "core/tone/nearest_color.h"
 
 #define CELL_LAST ((1 << NEAREST_CELL_BITS) - 1)
 

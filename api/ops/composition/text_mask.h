@@ -1,30 +1,30 @@
 /* Plain text as a mask, set by Pango in the system's fonts. */
-#ifndef API_OPS_COMPOSITION_LETTERING_H
-#define API_OPS_COMPOSITION_LETTERING_H
+#ifndef API_OPS_COMPOSITION_TEXT_MASK_H
+#define API_OPS_COMPOSITION_TEXT_MASK_H
 
 #include <warp/image.h>
 
 #include "api/base/error.h"
 
-#define LETTERING_MAX_SIZE 4000
+#define TEXT_MASK_MAX_SIZE 4000
 
-typedef struct lettering_params {
+typedef struct text_mask_params {
     const char *text, *family; /* UTF-8 */
     double size;               /* the em, in pixels */
     bool bold, italic;
     double wrap_width; /* 0: lines end only where the text says */
     const char *align; /* "left", "center" or "right" */
-} lettering_params;
+} text_mask_params;
 
-typedef struct lettering {
+typedef struct text_mask {
     warp_image mask;   /* one channel of 8 bits; the caller frees it */
     warp_box body;     /* the lines' own box in it; some letters reach beyond */
     bool lacks_glyphs; /* no font has some character, and a box stands for it */
-} lettering;
+} text_mask;
 
-/* A bound on what lettering_draw allocates. */
-size_t lettering_bytes(const lettering_params *params);
+/* A bound on what text_mask_draw allocates. */
+size_t text_mask_bytes(const text_mask_params *params);
 
-bool lettering_draw(lettering *drawn, const lettering_params *params, api_error *error);
+bool text_mask_draw(text_mask *drawn, const text_mask_params *params, api_error *error);
 
 #endif
