@@ -49,7 +49,7 @@ static void announce(logger *log, const config *settings, const socket_address *
 static bool listen_and_serve(const service *running, api_error *error)
 {
     const config *settings = running->settings;
-    unsigned protections = supervisor_hello(running->engine).protections;
+    unsigned protections = supervisor_hello(running->engine)->protections;
     /* Then only this keeps the engine from reading our memory and environment in /proc. */
     if (!(protections & SANDBOX_LANDLOCK))
         prctl(PR_SET_DUMPABLE, 0);

@@ -92,6 +92,17 @@ static format_set negotiable_formats(void)
     return formats;
 }
 
+static digest fingerprint(format_set allowed)
+{
+    char *libraries = codec_versions(allowed);
+    char *text =
+        g_strdup_printf("%s %d %x %s", IMGWARP_VERSION, JOB_ENGINE_VERSION, allowed, libraries);
+    digest hash = digest_of(text, strlen(text));
+    g_free(text);
+    g_free(libraries);
+    return hash;
+}
+
 static void serve_channel(void *link)
 {
     worker_serve(&context, link);
@@ -140,6 +151,7 @@ int engine_main(void)
         return fail(error.detail);
     codec_load_all(setup->allowed_formats);
     hello.negotiable = negotiable_formats();
+    hello.fingerprint = fingerprint(setup->allowed_formats);
     context.frames = frame_cache_create(shared, setup->largest_frame);
     if (!start_workers(setup->workers))
         return fail("the system allows too few threads");

@@ -16,6 +16,7 @@
 #include <warp/base.h>
 
 #include "api/codec/format.h"
+#include "server/base/digest.h"
 #include "server/config/config.h"
 
 /* The one argument that makes the program an engine. */
@@ -33,6 +34,9 @@ typedef struct engine_setup {
 typedef struct engine_hello {
     unsigned protections;  /* as sandbox_enter gives them */
     format_set negotiable; /* what `format: auto` may pick, if Accept names it */
+    /* Of all that decides a result besides its request: the versions of the program and its
+     * libraries, and the formats that are allowed. */
+    digest fingerprint;
 } engine_hello;
 
 /* The front clears both before each job. */

@@ -25,12 +25,13 @@ static bool add_json(hasher *hash, size_t *size, const json_t *value)
     return ok;
 }
 
-bool cache_key_hash_edit(digest *edit, job_inputs *inputs, format_set allowed, api_error *error)
+bool cache_key_hash_edit(digest *edit, job_inputs *inputs, const digest *fingerprint,
+                         api_error *error)
 {
     char choices[64];
-    g_snprintf(choices, sizeof choices, "%s %d %d %x %x %d", IMGWARP_VERSION, JOB_ENGINE_VERSION,
-               inputs->kind, inputs->accepted, allowed, inputs->zip);
+    g_snprintf(choices, sizeof choices, "%d %x %d", inputs->kind, inputs->accepted, inputs->zip);
     hasher *hash = hasher_create();
+    hasher_add(hash, fingerprint, sizeof *fingerprint);
     hasher_add_text(hash, choices);
     size_t size = 0;
     bool ok = add_json(hash, &size, inputs->spec) && add_json(hash, &size, inputs->options);

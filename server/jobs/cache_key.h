@@ -5,8 +5,10 @@
 
 #include "server/jobs/job_inputs.h"
 
-/* Also counts the spec's memory, since this is where its size becomes known. */
-bool cache_key_hash_edit(digest *edit, job_inputs *inputs, format_set allowed, api_error *error);
+/* `fingerprint` is the engine's. Also counts the spec's memory, since this is where its size
+ * becomes known. */
+bool cache_key_hash_edit(digest *edit, job_inputs *inputs, const digest *fingerprint,
+                         api_error *error);
 digest cache_key(const digest *edit, const digest *image);
 
 /* Of the image and the other parts, whatever is done to them. */

@@ -43,13 +43,23 @@ static bool answer_reservation(engine_call *call, channel *link, uint64_t bytes)
     return channel_send(link, granted ? MESSAGE_GRANTED : MESSAGE_REFUSED, 0);
 }
 
+/* A large result exists twice while it is copied, which the job's estimate does not count. */
+static bool read_reply(job_reply *reply, engine_call *call, channel *link, uint64_t size)
+{
+    if (size > link->window_size && size <= call->largest_body) {
+        budget_charge_job(call->memory, size);
+        call->held += size;
+    }
+    return job_reply_read(reply, link, size, call->largest_body);
+}
+
 static bool converse(job_reply *reply, engine_call *call, channel *link)
 {
     if (!job_message_send(link, call->job))
         return false;
     for (message received; channel_receive(link, &received);) {
         if (received.type == MESSAGE_STREAM)
-            return job_reply_read(reply, link, received.size, call->largest_body);
+            return read_reply(reply, call, link, received.size);
         if (received.type != MESSAGE_RESERVE || !answer_reservation(call, link, received.size))
             return false;
     }

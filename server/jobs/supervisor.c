@@ -296,9 +296,9 @@ void supervisor_limit_frames(supervisor *engine, uint64_t room)
     pthread_mutex_unlock(&engine->lock);
 }
 
-engine_hello supervisor_hello(const supervisor *engine)
+const engine_hello *supervisor_hello(const supervisor *engine)
 {
-    return engine->hello;
+    return &engine->hello;
 }
 
 engine_stats supervisor_measure(supervisor *engine)

@@ -39,7 +39,7 @@ engine_death supervisor_report(supervisor *engine, channel *link, engine_fault f
 void supervisor_limit_frames(supervisor *engine, uint64_t room);
 
 /* Of the first engine. */
-engine_hello supervisor_hello(const supervisor *engine);
+const engine_hello *supervisor_hello(const supervisor *engine);
 
 typedef struct engine_stats {
     uint64_t restarts, memory_bytes, frame_bytes;

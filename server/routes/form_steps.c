@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "server/jobs/named_parts.h"
-#include "server/routes/steps.h"
+#include "server/routes/request_steps.h"
 
 static bool decode(exchange *self)
 {

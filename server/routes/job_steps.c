@@ -1,19 +1,18 @@
 /* The steps from a request's parameters to its result. */
 #include "server/jobs/cache_key.h"
 #include "server/jobs/named_parts.h"
-#include "server/routes/steps.h"
+#include "server/routes/request_steps.h"
 
 static bool parse(exchange *self)
 {
     const service *front = self->service;
+    const engine_hello *engine = supervisor_hello(front->engine);
     job_inputs *inputs = self->inputs;
     if (!parameters_parse(inputs, &self->params, front->settings->presets, &self->error))
         return false;
-    self->edit.negotiated =
-        parameters_negotiate(inputs, &self->params, supervisor_hello(front->engine).negotiable);
+    self->edit.negotiated = parameters_negotiate(inputs, &self->params, engine->negotiable);
     named_parts_resolve(inputs, front->parts);
-    if (!cache_key_hash_edit(&self->edit.hash, inputs, front->settings->allowed_formats,
-                             &self->error))
+    if (!cache_key_hash_edit(&self->edit.hash, inputs, &engine->fingerprint, &self->error))
         return false;
     /* A URL's query is all there is to its edit. */
     if (self->stored.source) {

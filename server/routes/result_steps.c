@@ -4,7 +4,7 @@
 
 #include "server/http/attachment.h"
 #include "server/http/header.h"
-#include "server/routes/steps.h"
+#include "server/routes/request_steps.h"
 
 #define ETAG_DIGITS 32
 #define ETAG_SIZE (ETAG_DIGITS + 3)

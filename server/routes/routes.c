@@ -1,8 +1,8 @@
-/* Every route, and the steps that a request for an image goes through. steps.h says what each
- * step does. */
+/* Every route, and the steps that a request for an image goes through. request_steps.h says what
+ * each step does. */
 #include "server/routes/routes.h"
 
-#include "server/routes/steps.h"
+#include "server/routes/request_steps.h"
 
 // clang-format off
 static step *const post_steps[] = {

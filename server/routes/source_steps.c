@@ -3,7 +3,7 @@
 
 #include "server/http/access.h"
 #include "server/http/signature.h"
-#include "server/routes/steps.h"
+#include "server/routes/request_steps.h"
 
 /* A page's <img> cannot send a header, so signatures take the place of API keys here. */
 step_status authorize_url(exchange *self)

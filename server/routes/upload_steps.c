@@ -4,7 +4,7 @@
 
 #include "server/http/signature.h"
 #include "server/jobs/cache_key.h"
-#include "server/routes/steps.h"
+#include "server/routes/request_steps.h"
 
 #define UPLOADS_PATH SIGNED_PATHS UPLOADS_NAME "/"
 
@@ -46,8 +46,8 @@ static bool prepare_job(exchange *self, const char *spec, const char *include)
         inputs->spec =
             spec_read(&(spec_request){.text = spec, .text_size = strlen(spec)}, &self->error);
     return (!spec || inputs->spec) &&
-           cache_key_hash_edit(&self->edit.hash, inputs, self->service->settings->allowed_formats,
-                               &self->error);
+           cache_key_hash_edit(&self->edit.hash, inputs,
+                               &supervisor_hello(self->service->engine)->fingerprint, &self->error);
 }
 
 step_status prepare_decoding_job(exchange *self)

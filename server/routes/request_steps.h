@@ -1,6 +1,6 @@
 /* The steps that routes.c puts in order. */
-#ifndef SERVER_ROUTES_STEPS_H
-#define SERVER_ROUTES_STEPS_H
+#ifndef SERVER_ROUTES_REQUEST_STEPS_H
+#define SERVER_ROUTES_REQUEST_STEPS_H
 
 #include "server/routes/exchange.h"
 
