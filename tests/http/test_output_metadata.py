@@ -4,7 +4,7 @@ import struct
 from xml.etree import ElementTree
 
 import pytest
-from PIL import Image, ImageCms, PngImagePlugin
+from PIL import Image, ImageCms, PngImagePlugin, TiffImagePlugin
 
 from harness import decode, encode
 from image_files import DISPLAY_P3, converted, difference, opened, rgb_profile, scene, vips
@@ -108,3 +108,19 @@ def test_a_png_holds_a_profile_that_libpng_reads_or_is_converted(server):
             shown = ImageCms.profileToProfile(shown, ImageCms.getOpenProfile(
                 io.BytesIO(shown.info["icc_profile"])), ImageCms.createProfile("sRGB"))
         assert difference(shown, decode(converted(server, data, format="png"))).max() <= 2
+
+
+def test_each_page_of_a_tiff_keeps_its_size_kind_and_resolution(server):
+    pages = [Image.fromarray(scene(3, 20, 30)), Image.fromarray(scene(1, 50, 10) > 128)]
+    dpis = [(300, 150), (204, 98)]
+    file = io.BytesIO()
+    with TiffImagePlugin.AppendingTiffWriter(file) as document:
+        for page, dpi in zip(pages, dpis):
+            page.save(document, "TIFF", dpi=dpi)
+            document.newFrame()
+    result = opened(converted(server, file.getvalue(), TURN, format="tiff"))
+    assert result.n_frames == 2
+    for index, (page, dpi) in enumerate(zip(pages, dpis)):
+        result.seek(index)
+        assert (result.mode, result.info["dpi"]) == (page.mode, dpi[::-1])
+        assert result.tobytes() == page.transpose(Image.ROTATE_270).tobytes()
