@@ -1,0 +1,143 @@
+"""/v1/detect/faces and `gravity: "face"`, on a portrait put at known places."""
+import functools
+import json
+import os
+import pathlib
+import shutil
+import subprocess
+
+import cv2
+import numpy as np
+import pytest
+
+from documents import detect, printed, sample_photo
+from harness import PROGRAM, Server, assert_problem, decode, encode
+
+CASCADES = pathlib.Path("/usr/share/opencv4")
+PORTRAIT = sample_photo("astronaut.png")[:240, 110:340]
+
+
+@functools.cache
+def reference_face():
+    """The centre and size of the portrait's face, by OpenCV with a cascade that we do not use."""
+    cascade = cv2.CascadeClassifier(str(CASCADES / "haarcascades/haarcascade_frontalface_alt2.xml"))
+    ((x, y, size, _),) = cascade.detectMultiScale(PORTRAIT, minSize=(60, 60))
+    return np.array([x + size / 2, y + size / 2]), size
+
+
+def with_faces(*faces, size=(600, 400)):
+    """A busy picture with a face at each (x, y, size, degrees)."""
+    picture, (center, own_size) = (
+        cv2.resize(sample_photo("motorcycle_left.png"), size),
+        reference_face(),
+    )
+    for x, y, side, degrees in faces:
+        matrix = cv2.getRotationMatrix2D(center.tolist(), -degrees, side / own_size)
+        matrix[:, 2] += (x, y) - center
+        smooth = cv2.GaussianBlur(PORTRAIT, (0, 0), 0.35 * own_size / side)
+        cv2.warpAffine(smooth, matrix, size, picture, borderMode=cv2.BORDER_TRANSPARENT)
+    return picture
+
+
+def assert_faces(finding, *faces):
+    assert len(finding["faces"]) == len(faces), finding
+    for box, (x, y, side, _) in zip(finding["faces"], faces):
+        assert [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2] == pytest.approx(
+            [x, y], abs=0.12 * side
+        )
+        assert box["width"] == pytest.approx(side, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "face",
+    [
+        (300, 200, 260, 0),
+        (480, 90, 30, 0),
+        (150, 200, 90, 30),
+        (400, 250, 90, -35),
+        (42, 45, 80, 0),
+    ],
+    ids=["large", "small", "tilted right", "tilted left", "in the corner"],
+)
+def test_a_face_is_found(server, face):
+    assert_faces(detect(server, "faces", with_faces(face)), face)
+
+
+def test_several_faces_come_largest_first(server):
+    faces = (450, 220, 110, 0), (100, 120, 70, 10), (230, 320, 42, 0)
+    assert_faces(detect(server, "faces", with_faces(*faces)), *faces)
+
+
+def test_colour_and_light_are_not_needed(server):
+    face = 200, 180, 100, 0
+    picture = with_faces(face)
+    for changed in (
+        cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY),
+        picture // 4,
+        (picture * [0.5, 0.7, 1]).astype(np.uint8),
+    ):
+        assert_faces(detect(server, "faces", changed), face)
+
+
+def test_other_things_are_not_faces(server):
+    for picture in [printed(), *map(sample_photo, ["coffee.png", "rocket.jpg", "brick.png"])]:
+        assert detect(server, "faces", picture)["faces"] == []
+
+
+@pytest.mark.parametrize("width, height", [(180, 400), (600, 150), (150, 150)])
+def test_a_crop_keeps_the_whole_head(server, width, height):
+    picture = with_faces((500, 110, 80, 0))
+    crop = server.render(
+        picture, [{"op": "crop", "width": width, "height": height, "gravity": "face"}]
+    )
+    left, top = cv2.minMaxLoc(cv2.matchTemplate(picture, crop, cv2.TM_SQDIFF))[2]
+    assert left <= 460 and left + width >= 540 and top <= 45 and top + height >= 160
+
+
+def test_the_query_makes_an_avatar_of_a_large_photo(server):
+    photo = encode(with_faces((1550, 300, 300, 0), size=(1800, 700)), "JPEG")
+    avatar = server.post("/v1/transform?w=210&h=210&fit=cover&gravity=face", files={"image": photo})
+    assert_faces(detect(server, "faces", decode(avatar.content)), (210 - 250 * 0.3, 90, 90, 0))
+
+
+def test_without_a_face_the_gravity_is_attention(server):
+    photo = sample_photo("rocket.jpg")
+    face, attention, center = (
+        server.render(photo, [{"op": "crop", "width": 150, "height": 150, "gravity": gravity}])
+        for gravity in ("face", "attention", "center")
+    )
+    assert np.array_equal(face, attention) and not np.array_equal(face, center)
+
+
+def test_missing_cascades_fail_only_what_needs_them(tmp_path):
+    with Server(env={"IMGWARP_CASCADES": str(tmp_path)}) as server:
+        assert_problem(
+            server.post("/v1/detect/faces", files={"image": encode(PORTRAIT)}), 501, "opencv-data"
+        )
+        assert detect(server, "skew", printed())["found"]
+
+
+def test_cascades_are_read_from_the_named_folder_and_checked(tmp_path):
+    for name in (
+        "haarcascade_frontalface_alt",
+        "haarcascade_profileface",
+        "lbpcascade_frontalface",
+        "lbpcascade_profileface",
+    ):
+        folder = name.split("_")[0] + "s"
+        (tmp_path / folder).mkdir(exist_ok=True)
+        last = pathlib.Path(shutil.copy(CASCADES / folder / f"{name}.xml", tmp_path / folder))
+    (tmp_path / "portrait.png").write_bytes(encode(PORTRAIT))
+    run = functools.partial(
+        subprocess.run,
+        [PROGRAM, "detect", "faces", tmp_path / "portrait.png"],
+        text=True,
+        capture_output=True,
+        env={**os.environ, "IMGWARP_CASCADES": str(tmp_path)},
+    )
+    assert json.loads(run().stdout)["found"]
+    whole = last.read_text()
+    for damaged in (whole[: len(whole) // 2], whole.replace("<width>20", "<width>16")):
+        last.write_text(damaged)
+        done = run()
+        assert done.returncode != 0 and f"{last.name}, which is damaged" in done.stderr
