@@ -73,7 +73,8 @@ def test_each_page_of_a_tiff_is_levelled_on_its_own(server):
     pages = [Image.fromarray(turned(printed(), angle)) for angle in (3, -5)]
     file = io.BytesIO()
     pages[0].save(file, "TIFF", save_all=True, append_images=pages[1:])
-    answer = server.transform(file.getvalue(), {"ops": [{"op": "deskew"}]})
+    spec = {"ops": [{"op": "deskew"}], "output": {"format": "tiff"}}
+    answer = server.transform(file.getvalue(), spec)
     leans = [
         lean_of(np.array(page))
         for page in ImageSequence.Iterator(Image.open(io.BytesIO(answer.content)))

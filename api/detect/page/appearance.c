@@ -21,6 +21,7 @@ typedef struct border {
     double distinct; /* where the two differ, as they do not across a printed rule or a fold */
     double ruled;    /* where they do not, and a dark line runs between */
     double print;    /* with print on a light ground further outside */
+    double rough;    /* over which the difference between the two keeps changing its sense */
     double overlap;  /* of the colours outside it with those of the inside */
 } border;
 
@@ -32,6 +33,7 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
     spot_palette around = {0};
     border sum = {0};
     int count = 0;
+    double last = 0;
     for (int i = 0; i < ALONG; i++) {
         warp_point at = between(from, to, 0.05 + 0.9 * (i + 0.5) / ALONG);
         spot edge = spot_at(map, at.x, at.y);
@@ -59,11 +61,18 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
         sum.distinct += differs;
         sum.ruled += (1 - differs) * ramp(rule / (edge.light + 16.0), 0.12, 0.24);
         sum.print += ramp(marks, 1, 3);
+        sum.rough += lighter * last < 0 ? ramp(fmin(fabs(lighter), fabs(last)), 0, 0.02) : 0;
+        last = lighter;
         count++;
     }
     count = max_int(count, 1);
-    return (border){sum.margin / count, sum.darker / count, sum.distinct / count,
-                    sum.ruled / count,  sum.print / count,  spot_palette_overlap(within, &around)};
+    return (border){sum.margin / count,
+                    sum.darker / count,
+                    sum.distinct / count,
+                    sum.ruled / count,
+                    sum.print / count,
+                    sum.rough / count,
+                    spot_palette_overlap(within, &around)};
 }
 
 /* 1 for a true rectangle, as in a scan; 0 for one with a degree or two of perspective. */
@@ -112,6 +121,7 @@ static features measure(const warp_point corners[4], const edge_map *map)
         mean.distinct += one.distinct / 4;
         mean.ruled += one.ruled / 4;
         mean.print += one.print / 4;
+        mean.rough += one.rough / 4;
         mean.overlap += one.overlap / 4;
         worst.overlap = fmax(worst.overlap, one.overlap);
         worst.margin = fmin(worst.margin, one.margin);
@@ -177,11 +187,14 @@ page_verdict page_judge(const page_quad *quad, const edge_map *map)
                     fmax(ramp(worst->print, 0.2, 0.5), ramp(mean->ruled, 0.3, 0.6));
     /* The paper goes on past one side, and out of the picture: a crop would lose that part. */
     double partial = document * ramp(worst->overlap - mean->overlap, 0.3, 0.5);
+    /* Foliage and gravel have edges in every direction, along any four lines. */
+    double texture = fmax(ramp(mean->rough, 0.08, 0.22) * ramp(mean->overlap, 0.25, 0.45),
+                          ramp(seen.printed, 0.7, 0.9));
     /* Any street or room has small rectangles. */
     double incidental = ramp(quad->area, 0.1, 0.02);
     return (page_verdict){
         .rank = score * quad->size,
         .quality = score * (0.75 + 0.25 * document) * (1 - 0.6 * figure) * (1 - 0.3 * partial) *
-                   (1 - 0.5 * incidental),
+                   (1 - 0.6 * texture) * (1 - 0.5 * incidental),
     };
 }

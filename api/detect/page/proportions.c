@@ -8,7 +8,7 @@
 
 /* Focal lengths, in diagonals of the picture. A phone's main camera has about 0.65, and more in a
  * video or a cropped photo. */
-#define USUAL_FOCAL 0.75
+#define USUAL_FOCAL 0.7
 #define SHORTEST_FOCAL 0.35
 #define LONGEST_FOCAL 3.0
 #define FOCAL_SPREAD 0.4 /* the standard deviation of its logarithm */

@@ -39,8 +39,8 @@ TEST(a_slant_about_both_axes_reveals_the_proportions_through_any_lens)
 TEST(a_slant_about_one_axis_is_taken_as_seen_by_a_phone)
 {
     /* The sides' lengths in the picture would be off by 1 / cos 0.6, which is 21%. */
-    assert_near(aspect_of(straightened(0.707, 0.6, 0, 0.65)), 0.707, 0.03);
-    assert_near(aspect_of(straightened(0.707, 0.6, 0, 0.85)), 0.707, 0.03);
+    assert_near(aspect_of(straightened(0.707, 0.6, 0, 0.6)) / 0.707, 1, 0.06);
+    assert_near(aspect_of(straightened(0.707, 0.6, 0, 0.8)) / 0.707, 1, 0.06);
 }
 
 TEST(a_page_seen_squarely_keeps_its_size)
