@@ -9,7 +9,7 @@
 #include "core/base/numbers.h"
 
 /* The votes that give a confidence of one half. */
-#define ENOUGH_VOTES 6
+#define ENOUGH_VOTES 5
 /* Candidates come best first, so after this many false ones the rest are not worth the time. */
 #define MAX_REJECTED 24
 
