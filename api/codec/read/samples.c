@@ -72,7 +72,7 @@ bool samples_describe(decoder *dec, VipsImage *loaded, bool spare_samples, api_e
         keep_profile(dec, samples_profile(loaded));
     if (is_cmyk(loaded) && !dec->ignore_profile && profile_is_ignored(samples_profile(loaded), 4))
         dec->header.warnings |= WARNING_BIT(WARNING_PROFILE_IGNORED);
-    dec->loader_pixel_bytes = (int)VIPS_IMAGE_SIZEOF_PEL(loaded) + (converted ? 24 : 0);
+    dec->loader_pixel_bytes = (int)VIPS_IMAGE_SIZEOF_PEL(loaded) + (converted ? 12 : 0);
     return decoder_set_shape(dec, loaded->Xsize, loaded->Ysize, MIN(colors, 3) + has_alpha,
                              loaded->BandFmt == VIPS_FORMAT_UCHAR ? 8 : 16, error);
 }
@@ -126,22 +126,39 @@ static int from_cmyk(VipsImage *in, VipsImage **out, int depth)
                               "depth", depth, NULL);
 }
 
-/* Without any profile: each colour is what its opposite ink and black leave of white. */
+/* Without any profile, each colour is what its opposite ink and black leave of white. */
+static int subtract_inks(VipsRegion *out, void *sequence, void *image G_GNUC_UNUSED,
+                         void *unused G_GNUC_UNUSED, gboolean *stop G_GNUC_UNUSED)
+{
+    VipsRegion *in = sequence;
+    const VipsRect *area = &out->valid;
+    if (vips_region_prepare(in, area))
+        return -1;
+    int depth = out->im->BandFmt == VIPS_FORMAT_UCHAR ? 8 : 16, bands = out->im->Bands;
+    uint32_t max = (1U << depth) - 1;
+    for (int y = area->top; y < VIPS_RECT_BOTTOM(area); y++) {
+        for (int x = area->left; x < VIPS_RECT_RIGHT(area); x++) {
+            const uint8_t *inks = VIPS_REGION_ADDR(in, x, y);
+            uint32_t white = max - warp_sample_get(inks, 3, depth);
+            for (int c = 0; c < bands; c++) {
+                uint32_t level =
+                    c < 3 ? ((max - warp_sample_get(inks, c, depth)) * white + max / 2) / max
+                          : (uint32_t)warp_sample_get(inks, c + 1, depth);
+                warp_sample_set(VIPS_REGION_ADDR(out, x, y), c, depth, (int)level);
+            }
+        }
+    }
+    return 0;
+}
+
 static int from_plain_cmyk(VipsImage *in, VipsImage **out)
 {
-    VipsImage *steps[7] = {0};
-    double max = in->BandFmt == VIPS_FORMAT_UCHAR ? 255 : 65535;
-    int failed = vips_invert(in, &steps[0], NULL) ||
-                 vips_extract_band(steps[0], &steps[1], 0, "n", 3, NULL) ||
-                 vips_extract_band(steps[0], &steps[2], 3, NULL) ||
-                 vips_multiply(steps[1], steps[2], &steps[3], NULL) ||
-                 vips_linear1(steps[3], &steps[4], 1 / max, 0.5, NULL) ||
-                 vips_cast(steps[4], &steps[5], in->BandFmt, NULL) ||
-                 (in->Bands > 4 && vips_extract_band(in, &steps[6], 4, NULL)) ||
-                 vips_bandjoin(&steps[5], out, in->Bands > 4 ? 2 : 1, NULL);
-    for (size_t i = 0; i < G_N_ELEMENTS(steps); i++)
-        g_clear_object(&steps[i]);
-    return failed;
+    *out = vips_image_new();
+    vips_object_local(*out, g_object_ref(in));
+    if (vips_image_pipelinev(*out, VIPS_DEMAND_STYLE_THINSTRIP, in, NULL))
+        return -1;
+    (*out)->Bands--;
+    return vips_image_generate(*out, vips_start_one, subtract_inks, vips_stop_one, in, NULL);
 }
 
 static bool replace(VipsImage **image, VipsImage **result, int failed)

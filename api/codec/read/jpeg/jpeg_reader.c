@@ -172,7 +172,7 @@ static reduction reduce_jpeg(const decoder *dec, double shrink)
 static double scratch_of_jpeg(const decoder *dec, reduction size)
 {
     const jpeg_state *state = dec->state;
-    double own = 128e3 + 4 * 64.0 * (size.width + 32);
+    double own = 512e3 + 4 * 64.0 * (size.width + 32);
     return state->is_cmyk ? own + loader_scratch_bytes(dec, size) : own;
 }
 

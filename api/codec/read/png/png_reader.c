@@ -102,7 +102,7 @@ static bool open_png(decoder *dec, api_error *error)
     if (png->has_code_points)
         decoder_set_profile(dec, NULL, 0);
     /* Beside ours, two rows in libpng and one on its way to the canvas. */
-    dec->held_bytes += png_rows_memory(png) + 24 * png->width + (128 << 10);
+    dec->held_bytes += png_rows_memory(png) + 24 * png->width + (512 << 10);
     return png->data_ends || decoder_check(dec, check_unterminated(dec), error);
 }
 

@@ -1,0 +1,70 @@
+/* The readers of JPEG, PNG, GIF and WebP, and the headers of TIFF, SVG and JPEG 2000. */
+#include <zlib.h>
+
+#include "api/codec/chunks.h"
+#include "api/codec/decoder.h"
+#include "tests/fuzz/fuzz.h"
+
+void fuzz_picture(const uint8_t *data, size_t size);
+
+#define MAX_PIXELS 300000
+#define MAX_FRAMES 8
+
+/* Otherwise nearly every mutation would stop at a checksum. */
+static void correct_checksums(uint8_t *data, size_t size)
+{
+    for (chunk piece = {.end = PNG_FIRST_CHUNK};
+         chunk_next_png(&piece, (byte_span){data, size}) && piece.end <= size;) {
+        uint32_t sum = GUINT32_TO_BE(crc32(0, piece.body.data - 4, piece.body.size + 4));
+        memcpy(data + piece.end - 4, &sum, 4);
+    }
+}
+
+static bool decode_frame(decoder *dec, int frame, double shrink, api_error *error)
+{
+    warp_source source;
+    if (!decoder_start(&source, dec, frame, shrink, error))
+        return false;
+    /* Of just the size needed, so that a stray write shows. */
+    warp_image rows = source.image;
+    int left = rows.width / 3 * (frame % 2), top = shrink > 1 ? 0 : rows.height / 2;
+    rows.width -= left;
+    rows.height -= top;
+    rows.stride = (ptrdiff_t)warp_image_row_bytes(&rows);
+    rows.data = g_malloc_n(rows.height, rows.stride);
+    warp_status status = source.read(source.opaque, &rows, left, top);
+    g_free(rows.data);
+    REQUIRE(status == WARP_OK || status == WARP_SOURCE_FAILED);
+    return status == WARP_OK || decoder_failure(dec, error);
+}
+
+static bool decode(decoder *dec, api_error *error)
+{
+    const image_header *header = decoder_header(dec);
+    format_set decoded = FORMAT_BIT(FORMAT_JPEG) | FORMAT_BIT(FORMAT_PNG) | FORMAT_BIT(FORMAT_GIF) |
+                         FORMAT_BIT(FORMAT_WEBP);
+    if (!(decoded & FORMAT_BIT(header->format)) ||
+        (double)header->shape.width * header->shape.height > MAX_PIXELS)
+        return true;
+    for (int frame = 0; frame < MIN(header->frames, MAX_FRAMES); frame++) {
+        if (!decode_frame(dec, frame, 1, error))
+            return false;
+    }
+    return decode_frame(dec, 0, 5, error) && decode_frame(dec, 0, 20, error);
+}
+
+void fuzz_picture(const uint8_t *data, size_t size)
+{
+    g_autofree uint8_t *copy = g_memdup2(data, size);
+    if (format_sniff(copy, size) == FORMAT_PNG)
+        correct_checksums(copy, size);
+    json_t *input = json_pack("{sb}", "allow_truncated", true);
+    decoder_params params = {copy, size, input,
+                             .allowed = FORMAT_BIT(FORMAT_SVG) | FORMAT_BIT(FORMAT_JP2)};
+    api_error error;
+    decoder *dec = decoder_open(&params, &error);
+    if (!dec || !decode(dec, &error))
+        fuzz_check_error(&error);
+    decoder_free(dec);
+    json_decref(input);
+}
