@@ -1,6 +1,7 @@
 #include "api/analysis/difference.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/base/numbers.h"
 
@@ -75,14 +76,30 @@ warp_status difference_measure(difference *measured, const warp_image *a, const 
     if (!columns)
         return WARP_NO_MEMORY;
     *measured = (difference){0};
-    int y = 0;
+    /* Windows over equal rows score exactly 1, and most rows of two screenshots are equal.
+     * `columns` holds the rows from `first` to the last one that was added. */
+    int y = 0, last_unequal = -window, first = 0;
     for (; y < a->height && !warp_exec_cancelled(exec); y++) {
-        add_errors(measured, a, b, y);
+        bool was_idle = y - last_unequal >= window;
+        if (memcmp(warp_image_row(a, y), warp_image_row(b, y), warp_image_row_bytes(a)) != 0) {
+            add_errors(measured, a, b, y);
+            last_unequal = y;
+        }
+        if (y - last_unequal >= window) {
+            measured->ssim += y < window - 1 ? 0 : (double)(a->width - window + 1) * a->channels;
+            continue;
+        }
+        if (was_idle) {
+            memset(columns, 0, (size_t)a->width * a->channels * sizeof *columns);
+            first = max_int(y - window + 1, 0);
+            for (int above = first; above < y; above++)
+                add_row(columns, a, b, above, 1);
+        }
         add_row(columns, a, b, y, 1);
         if (y < window - 1)
             continue;
         measured->ssim += row_ssim(columns, a, window);
-        add_row(columns, a, b, y - window + 1, -1);
+        add_row(columns, a, b, first++, -1);
     }
     free(columns);
     measured->mse /= (double)a->width * a->height * a->channels;

@@ -103,6 +103,8 @@ const char *api_error_title(const api_error *error)
     case 415:
         return "Unsupported image format";
     case 422:
+        if (g_str_equal(error->code, "threshold_missed"))
+            return "Threshold missed";
         return g_str_has_suffix(error->code, "_image") ? "Unusable image" : "Invalid spec";
     case 502:
         return "Source failed";

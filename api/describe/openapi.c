@@ -2,6 +2,7 @@
  * have in common written out. These keys of the outlines are replaced:
  *
  *   x-takes-spec    the query's spec, preset and shorthand
+ *   x-takes-compare-options   the thresholds and settings of a comparison
  *   x-revalidates   If-None-Match, and 304
  *   x-problems      error statuses, beside those that any route can give
  *   x-headers       a response's headers, beside those that any can have */
@@ -9,6 +10,7 @@
 
 #include "api/describe/build.h"
 #include "api/describe/describe.h"
+#include "api/job/options.h"
 #include "api/points/points.h"
 #include "api/spec/tables.h"
 
@@ -92,6 +94,9 @@ static bool complete_responses(json_t *responses)
 /* Lists and objects are plain text in a query: crop=0,0,80,60. */
 static json_t *query_parameter(const arg_def *def)
 {
+    if (def->type == ARG_LIST) /* the key is repeated */
+        return json_pack("{ss ss ss s{ss s{ss}}}", "name", def->name, "in", "query", "description",
+                         def->help, "schema", "type", "array", "items", "type", "string");
     bool is_text = def->type == ARG_RECT || def->type == ARG_COLOR || def->type == ARG_EITHER;
     return json_pack(
         "{ss ss ss so}", "name", def->name, "in", "query", "description", def->help, "schema",
@@ -104,6 +109,9 @@ static bool complete_parameters(json_t *operation, bool revalidates)
     if (take_mark(operation, "x-takes-spec"))
         for (const arg_def *def = spec_query_fields; def->type; def++)
             list = with_item(list, component("parameters", def->name));
+    if (take_mark(operation, "x-takes-compare-options"))
+        for (const arg_def *def = compare_options; def->type; def++)
+            list = with_item(list, query_parameter(def));
     if (revalidates)
         list = with_item(list, component("parameters", "If-None-Match"));
     return set(operation, "parameters", with_item(list, component("parameters", "X-Request-Id")));

@@ -1,9 +1,14 @@
 /* JOB_COMPARE: the first frames of two images, upright and in sRGB. The spec acts on `image`. */
-#include <math.h>
+#include <glib.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
-#include "api/analysis/difference.h"
+#include "api/analysis/comparison.h"
+#include "api/codec/encoder.h"
 #include "api/job/estimate.h"
 #include "api/job/methods.h"
+#include "api/job/options.h"
 #include "api/job/parts.h"
 #include "api/job/plan.h"
 #include "api/job/run.h"
@@ -14,21 +19,52 @@ typedef struct compare_state {
     pipeline compared[2];
 } compare_state;
 
-static bool check_sizes(warp_shape image, warp_shape reference, api_error *error)
+static bool are_one_size(warp_shape a, warp_shape b)
 {
-    if (image.width == reference.width && image.height == reference.height)
-        return true;
-    return api_fail(error, 422, "unequal_sizes",
-                    "the image is %dx%d and the reference %dx%d; they must have the same size",
-                    image.width, image.height, reference.width, reference.height);
+    return a.width == b.width && a.height == b.height;
 }
 
-/* The shape that holds both without loss. */
+/* The shape that holds both without loss. Padding is transparent. */
 static warp_shape common_shape(warp_shape a, warp_shape b)
 {
     int colors = max_int(warp_color_channels(a.channels), warp_color_channels(b.channels));
-    bool has_alpha = warp_has_alpha(a.channels) || warp_has_alpha(b.channels);
-    return (warp_shape){b.width, b.height, colors + has_alpha, max_int(a.depth, b.depth)};
+    bool has_alpha =
+        warp_has_alpha(a.channels) || warp_has_alpha(b.channels) || !are_one_size(a, b);
+    return (warp_shape){max_int(a.width, b.width), max_int(a.height, b.height), colors + has_alpha,
+                        max_int(a.depth, b.depth)};
+}
+
+static bool check_sizes(const job_context *context, warp_shape image, warp_shape reference,
+                        api_error *error)
+{
+    if (!are_one_size(image, reference) && !arg_bool(context->request.options, "pad"))
+        return api_fail(error, 422, "unequal_sizes",
+                        "the image is %dx%d and the reference %dx%d; they must have the same size, "
+                        "unless pad is given",
+                        image.width, image.height, reference.width, reference.height);
+    return context_check_pixels(context, "the padded picture", common_shape(image, reference), 1,
+                                error);
+}
+
+static encoder_params diff_encoder(const job_context *context)
+{
+    return (encoder_params){.format = FORMAT_PNG, .exec = context->request.exec};
+}
+
+static compare_picture picture_asked(const job_context *context)
+{
+    return (compare_picture)arg_int(context->request.options, "picture");
+}
+
+/* The picture, its file, and the file three times over in base64. */
+static double diff_bytes(const job_context *context, warp_shape common)
+{
+    warp_shape shape = {common.width, common.height, 3, 8};
+    encoder_params encoder = diff_encoder(context);
+    int copies = picture_asked(context) == COMPARE_PICTURE_INSIDE ? 5 : 1;
+    return picture_asked(context)
+               ? estimate_frames(shape, copies) + (double)encoder_scratch_bytes(&encoder, shape, 1)
+               : 0;
 }
 
 static bool open_reference(compare_state *work, api_error *error)
@@ -59,14 +95,15 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     pipeline_params params[] = {pipeline_params_for(&work->image, op_list_of(ops, NULL, -1)),
                                 pipeline_params_for(&work->reference, op_list_of(NULL, NULL, -1))};
     if (!pipeline_plan(image, &params[0], error) || !pipeline_plan(reference, &params[1], error) ||
-        (!image->provisional && !check_sizes(image->output, reference->output, error)))
+        (!image->provisional && !check_sizes(context, image->output, reference->output, error)))
         return false;
     warp_shape common = common_shape(image->output, reference->output);
     int converted = (warp_shape_bytes(image->output) != warp_shape_bytes(common)) +
                     (warp_shape_bytes(reference->output) != warp_shape_bytes(common));
     *peak_bytes = estimate_from_decoder(image, &work->image) +
                   estimate_from_decoder(reference, &work->reference) +
-                  estimate_frames(common, converted) + difference_scratch_bytes(common);
+                  estimate_frames(common, converted) + comparison_scratch_bytes(common) +
+                  diff_bytes(context, common);
     return true;
 }
 
@@ -80,40 +117,113 @@ static bool is_opaque(const warp_image *image)
     return true;
 }
 
+static warp_status pad_frame(const warp_image *dst, const warp_image *src, const void *params,
+                             const warp_exec *exec)
+{
+    (void)params;
+    (void)exec;
+    warp_image corner = warp_image_view(dst, (warp_box){0, 0, src->width, src->height});
+    warp_image_fill(dst, (warp_color){0});
+    warp_image_copy(&corner, src);
+    return WARP_OK;
+}
+
+static bool make_common(picture *pic, warp_shape common, api_error *error)
+{
+    return are_one_size(picture_shape(pic), common)
+               ? picture_convert(pic, common.channels, common.depth, error)
+               : picture_remake(pic, common, pad_frame, NULL, NULL, error);
+}
+
 static bool make_alike(picture *a, picture *b, api_error *error)
 {
     warp_shape common = common_shape(picture_shape(a), picture_shape(b));
     /* An opaque alpha that only one has says nothing, and would dilute the error. */
     if (warp_has_alpha(a->frames->channels) != warp_has_alpha(b->frames->channels) &&
-        is_opaque(a->frames) && is_opaque(b->frames))
+        are_one_size(picture_shape(a), picture_shape(b)) && is_opaque(a->frames) &&
+        is_opaque(b->frames))
         common.channels--;
-    return picture_convert(a, common.channels, common.depth, error) &&
-           picture_convert(b, common.channels, common.depth, error);
+    return make_common(a, common, error) && make_common(b, common, error);
 }
 
-static json_t *describe(const difference *measured, double max)
+/* A problem document with the measures as further members. The server sends it with its status. */
+static bool answer_missed(job_result *result, json_t *measures, const char *missed,
+                          api_error *error)
 {
-    json_t *psnr =
-        measured->mse > 0 ? json_real(10 * log10(max * max / measured->mse)) : json_null();
-    return json_pack("{s:f, s:o, s:f, s:i}", "mse", measured->mse, "psnr", psnr, "ssim",
-                     measured->ssim, "max_error", measured->max_error);
+    json_t *problem =
+        json_pack("{s:i, s:s, s:s, s:s}", "status", 422, "title",
+                  api_error_title(&(api_error){.status = 422, .code = "threshold_missed"}), "code",
+                  "threshold_missed", "detail", missed);
+    if (json_object_update(problem, measures) != 0) {
+        json_decref(problem);
+        return api_fail_memory(error);
+    }
+    if (!answer_json(result, problem, error))
+        return false;
+    snprintf(result->content_type, sizeof result->content_type, JOB_PROBLEM_TYPE);
+    return true;
+}
+
+static bool add_diff(json_t *measures, const picture *diff, const job_context *context,
+                     api_error *error)
+{
+    encoder_params encoder = diff_encoder(context);
+    api_bytes file;
+    if (!encoder_write(&file, diff, &encoder, error))
+        return false;
+    char *text = g_base64_encode(file.data, file.size);
+    free(file.data);
+    bool ok = json_object_set_new(measures, "diff", json_string_nocheck(text)) == 0;
+    g_free(text);
+    return ok || api_fail_memory(error);
+}
+
+static bool answer(job_result *result, json_t *measures, const picture *diff,
+                   const job_context *context, api_error *error)
+{
+    if (picture_asked(context) == COMPARE_PICTURE_INSIDE &&
+        !add_diff(measures, diff, context, error))
+        return false;
+    char *missed = compare_missed(measures, context->request.options, false);
+    if (missed) {
+        bool ok = answer_missed(result, measures, missed, error);
+        g_free(missed);
+        return ok;
+    }
+    if (picture_asked(context) != COMPARE_ONLY_PICTURE)
+        return answer_json(result, json_incref(measures), error);
+    encoder_params encoder = diff_encoder(context);
+    snprintf(result->content_type, sizeof result->content_type, "image/png");
+    result->width = diff->frames->width;
+    result->height = diff->frames->height;
+    return encoder_write(&result->body, diff, &encoder, error);
 }
 
 static bool run(job_result *result, void *opaque, job_context *context, api_error *error)
 {
     compare_state *work = opaque;
+    const json_t *options = context->request.options;
     rendering a = {0}, b = {0};
-    difference measured;
+    picture diff = {0};
+    json_t *measures = NULL;
     bool ok = pipeline_run(&a, &work->compared[0], &work->image, NULL, error) &&
               (pipeline_run(&b, &work->compared[1], &work->reference, NULL, error) ||
                part_blame("reference", error)) &&
-              check_sizes(picture_shape(&a.pic), picture_shape(&b.pic), error) &&
+              check_sizes(context, picture_shape(&a.pic), picture_shape(&b.pic), error) &&
               make_alike(&a.pic, &b.pic, error) &&
-              api_check(error, difference_measure(&measured, a.pic.frames, b.pic.frames,
-                                                  context->request.exec)) &&
-              answer_json(result, describe(&measured, warp_image_max(a.pic.frames)), error);
+              (!picture_asked(context) ||
+               picture_alloc(&diff, (warp_shape){b.pic.frames->width, b.pic.frames->height, 3, 8},
+                             1, error));
+    if (ok) {
+        comparison_params params = {a.pic.frames, b.pic.frames, json_object_get(options, "ignore"),
+                                    arg_int(options, "align"), context->request.exec};
+        measures = comparison_measure(diff.frames, &params, error);
+    }
     picture_free(&a.pic);
     picture_free(&b.pic);
+    ok = measures && answer(result, measures, &diff, context, error);
+    json_decref(measures);
+    picture_free(&diff);
     return ok;
 }
 

@@ -1,9 +1,11 @@
 #include "api/job/options.h"
 
 #include <glib.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "api/analysis/shift.h"
 #include "api/args/names.h"
 #include "api/detect/lens/chessboard.h"
 #include "api/ops/detect/detected.h"
@@ -46,9 +48,19 @@ bool detect_is_option(const char *name)
 
 static bool add_field(json_t *given, const spec_field *field, api_error *error)
 {
+    if (!field->value && name_matches(field->name, "pad"))
+        return add_field(given, &(spec_field){"pad", "true"}, error);
     if (!field->value || !g_utf8_validate(field->name, -1, NULL) ||
         !g_utf8_validate(field->value, -1, NULL))
         return api_fail(error, 400, "malformed_query", "%.60s needs a value in UTF-8", field->name);
+    if (name_matches(field->name, "ignore")) {
+        bool ok =
+            arg_has(given, "ignore") || json_object_set_new(given, "ignore", json_array()) == 0;
+        return !field->value[0] ||
+               (ok && json_array_append_new(json_object_get(given, "ignore"),
+                                            json_string(field->value)) == 0) ||
+               api_fail_memory(error);
+    }
     if (arg_has(given, field->name))
         return api_fail(error, 400, "malformed_query", "%.60s is given twice; keep one",
                         field->name);
@@ -56,6 +68,20 @@ static bool add_field(json_t *given, const spec_field *field, api_error *error)
     return !field->value[0] ||
            json_object_set_new(given, field->name, json_string(field->value)) == 0 ||
            api_fail_memory(error);
+}
+
+/* Errors have no pointer, since there is no document for one to point into. */
+static json_t *read_fields(const spec_field *fields, int count, const arg_def *table,
+                           const char *owner, api_error *error)
+{
+    json_t *given = json_object();
+    bool ok = given || api_fail_memory(error);
+    for (int i = 0; ok && i < count; i++)
+        ok = add_field(given, &fields[i], error);
+    json_t *options = ok ? spec_object_normalize(given, table, owner, error) : NULL;
+    json_decref(given);
+    error->pointer[0] = '\0';
+    return options;
 }
 
 static bool is_board_side(guint64 side)
@@ -93,19 +119,100 @@ json_t *detect_options_read(const char *what, const spec_field *fields, int coun
                  "\"%.60s\" cannot be detected; choose skew, page, match, lens or faces", what);
         return NULL;
     }
-    json_t *given = json_object();
-    bool ok = given || api_fail_memory(error);
-    for (int i = 0; ok && i < count; i++)
-        ok = add_field(given, &fields[i], error);
     char owner[32];
     snprintf(owner, sizeof owner, "detect %s", kind->name);
-    json_t *options = ok ? spec_object_normalize(given, kind->options, owner, error) : NULL;
-    json_decref(given);
+    json_t *options = read_fields(fields, count, kind->options, owner, error);
     if (options && normalize_board(options, error) &&
         (json_object_set_new(options, "what", json_string(kind->name)) == 0 ||
          api_fail_memory(error)))
         return options;
     json_decref(options);
-    error->pointer[0] = '\0'; /* there is no document for it to point into */
     return NULL;
+}
+
+const arg_def compare_options[] = {
+    {"max_changed", ARG_TEXT, "Fail if more pixels changed: a count, or a percentage such as 0.1%.",
+     .max = 32},
+    {"min_psnr", ARG_NUMBER, "Fail if the PSNR is lower, in dB.", .max = 1000},
+    {"min_ssim", ARG_NUMBER, "Fail if the SSIM is lower.", .max = 1},
+    {"max_error", ARG_NUMBER, "Fail if any sample differs by more.", .max = 65535},
+    {"ignore", ARG_LIST, "Rectangles of the reference to leave out, each as x,y,width,height.",
+     .max = 256, .item = ARG_ITEM(.type = ARG_RECT)},
+    {"align", ARG_INTEGER, "Forgive a shift of up to this many pixels, and judge the overlap.",
+     .preset = "0", .max = SHIFT_MAX},
+    {"pad", ARG_BOOL, "Accept unequal sizes. What only one picture covers counts as changed.",
+     .preset = "false"},
+    {0},
+};
+
+bool compare_is_option(const char *name)
+{
+    for (const arg_def *option = compare_options; option->type; option++)
+        if (name_matches(name, option->name))
+            return true;
+    return false;
+}
+
+/* In normal form it is a count, or a share from 0 to 1 under the name max_changed_share. */
+static bool normalize_max_changed(json_t *options, api_error *error)
+{
+    const char *text = arg_text(options, "max_changed");
+    if (!text)
+        return true;
+    char *end;
+    double most = g_ascii_strtod(text, &end);
+    const char *unit = end + strspn(end, " ");
+    bool is_share = strcmp(unit, "%") == 0;
+    if (end == text || !(most >= 0) ||
+        (is_share ? most > 100 : *unit || most > 1e15 || most != floor(most)))
+        return api_fail(
+            error, 422, "invalid_argument",
+            "max_changed is \"%s\"; give a whole number of pixels, or a percentage such "
+            "as 0.1%% (in a URL, 0.1%%25)",
+            text);
+    json_object_del(options, "max_changed");
+    return json_object_set_new(options, is_share ? "max_changed_share" : "max_changed",
+                               json_real(is_share ? most / 100 : most)) == 0 ||
+           api_fail_memory(error);
+}
+
+json_t *compare_options_read(const spec_field *fields, int count, compare_picture wanted,
+                             api_error *error)
+{
+    json_t *options = read_fields(fields, count, compare_options, "compare", error);
+    if (options && normalize_max_changed(options, error) &&
+        (json_object_set_new(options, "picture", json_real(wanted)) == 0 || api_fail_memory(error)))
+        return options;
+    json_decref(options);
+    return NULL;
+}
+
+char *compare_missed(const json_t *measures, const json_t *options, bool as_flags)
+{
+    static const struct {
+        const char *measure, *option, *key, *flag;
+        bool is_floor;
+        double scale;
+        const char *unit;
+    } rules[] = {
+        {"changed", "max_changed", "max_changed", "--max-changed", false, 1, ""},
+        {"changed_share", "max_changed_share", "max_changed", "--max-changed", false, 100, "%"},
+        {"psnr", "min_psnr", "min_psnr", "--min-psnr", true, 1, ""},
+        {"ssim", "min_ssim", "min_ssim", "--min-ssim", true, 1, ""},
+        {"max_error", "max_error", "max_error", "--max-error", false, 1, ""},
+    };
+    GString *text = g_string_new(NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(rules); i++) {
+        const json_t *measure = json_object_get(measures, rules[i].measure);
+        double value = json_number_value(measure), limit = arg_number(options, rules[i].option);
+        /* The PSNR of equal pictures is null. */
+        if (!arg_has(options, rules[i].option) || json_is_null(measure) ||
+            (rules[i].is_floor ? value >= limit : value <= limit))
+            continue;
+        g_string_append_printf(
+            text, "%s%s is %.8g%s, %s %s %.8g%s", text->len ? "; " : "", rules[i].measure,
+            value * rules[i].scale, rules[i].unit, rules[i].is_floor ? "below" : "above",
+            as_flags ? rules[i].flag : rules[i].key, limit * rules[i].scale, rules[i].unit);
+    }
+    return g_string_free(text, text->len == 0);
 }

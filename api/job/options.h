@@ -1,4 +1,5 @@
-/* The settings of a detection, which come beside a spec as query keys, form fields or flags. */
+/* The settings of a detection or a comparison, which come beside a spec as query keys, form fields
+ * or flags. */
 #ifndef API_JOB_OPTIONS_H
 #define API_JOB_OPTIONS_H
 
@@ -25,5 +26,24 @@ bool detect_is_option(const char *name);
  * unknown `what` is a 404. */
 json_t *detect_options_read(const char *what, const spec_field *fields, int count,
                             api_error *error);
+
+extern const arg_def compare_options[];
+
+bool compare_is_option(const char *name);
+
+/* What a comparison gives besides its measures. */
+typedef enum compare_picture {
+    COMPARE_NO_PICTURE,
+    COMPARE_ONLY_PICTURE,   /* a PNG of what changed, in place of them */
+    COMPARE_PICTURE_INSIDE, /* that PNG among them as `diff`, in base64 */
+} compare_picture;
+
+/* job_request.options for JOB_COMPARE, as a new reference. `ignore` may be repeated. */
+json_t *compare_options_read(const spec_field *fields, int count, compare_picture wanted,
+                             api_error *error);
+
+/* What the measures fall short of, in words, with the thresholds named as flags or as keys. NULL if
+ * they meet them all; otherwise released with g_free. */
+char *compare_missed(const json_t *measures, const json_t *options, bool as_flags);
 
 #endif

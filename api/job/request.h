@@ -52,6 +52,9 @@ typedef struct job_request {
     void *reserve_opaque;
 } job_request;
 
+/* The type of a result that is sent with status 422: a comparison that missed a threshold. */
+#define JOB_PROBLEM_TYPE "application/problem+json"
+
 typedef struct job_result {
     api_bytes body; /* the same for the same request, multipart boundary included */
     char content_type[128];

@@ -5,74 +5,165 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/args/arg.h"
+#include "api/describe/describe.h"
 #include "server/base/clock.h"
 #include "server/cli/command.h"
-#include "server/cli/listing.h"
+#include "server/cli/journal.h"
 #include "server/cli/output.h"
 #include "server/cli/progress.h"
+#include "server/cli/result_files.h"
 #include "server/cli/terminal.h"
 
 typedef struct batch {
     const runner *local;
-    const char *folder;
+    const cli_options *flags;
+    const char *folder, *template;
     listing inputs;
+    journal book;         /* with --update */
+    json_t **outputs;     /* for each input: a list that describes its files, or NULL */
     pthread_mutex_t lock; /* over the rest */
     unsigned next;
+    unsigned unchanged, kept; /* inputs for which nothing was written */
     file_guard files;
     progress bar;
 } batch;
 
-/* The input's own spelling, such as JPEG or tiff, stays if the format does. */
-static const char *extension_for(const job_result *result, const char *input)
+/* A file's name need not be UTF-8, so JSON holds it escaped. */
+static json_t *describe_file(const result_file *file)
 {
-    image_format format = FORMAT_RAW;
-    for (image_format each = FORMAT_JPEG; each < FORMAT_COUNT; each++)
-        if (strcmp(format_describe(each)->media_type, result->content_type) == 0)
-            format = each;
-    const char *own = path_extension(input);
-    return format_named(own) == format ? own : format_describe(format)->extension;
-}
-
-static bool store(batch *run, const listed_file *file, const job_result *result, api_error *error)
-{
-    char *stem = g_build_filename(run->folder, file->stem, NULL);
-    char *parent = g_path_get_dirname(stem);
-    char *path = g_strconcat(stem, ".", extension_for(result, file->path), NULL);
-    bool ok = json_object_get(run->local->spec, "variants")
-                  ? output_variants(&run->files, stem, result, file->path, error)
-                  : output_make_folder(parent, error) &&
-                        output_file(&run->files, path, result, file->path, error);
+    char *path = g_uri_escape_string(file->path, "/", TRUE), hex[DIGEST_HEX_SIZE];
+    digest content = digest_of(file->data, file->size);
+    digest_hex(hex, &content);
+    json_t *output =
+        json_pack("{s:s, s:s*, s:s, s:i, s:i, s:I, s:s}", "path", path, "variant", file->variant,
+                  "format", format_describe(file->format)->name, "width", file->width, "height",
+                  file->height, "bytes", (json_int_t)file->size, "sha256", hex);
     g_free(path);
-    g_free(parent);
-    g_free(stem);
-    return ok;
+    return output;
 }
 
-static void convert(batch *run, const listed_file *file)
+/* For g_free. */
+static char *path_of(const batch *run, const json_t *output)
 {
+    char *name = g_uri_unescape_string(arg_text(output, "path"), NULL);
+    char *path = g_build_filename(run->folder, name, NULL);
+    g_free(name);
+    return path;
+}
+
+/* Names the files, and checks them all before any is written. NULL on failure. */
+static json_t *name_files(const batch *run, GArray *files, const listed_file *input,
+                          api_error *error)
+{
+    json_t *outputs = json_array();
+    bool ok = true;
+    for (unsigned i = 0; ok && i < files->len; i++) {
+        result_file *file = &g_array_index(files, result_file, i);
+        file->path = name_template_fill(run->template, file, input);
+        for (const result_file *other = file - i; ok && other < file; other++)
+            if (strcmp(other->path, file->path) == 0)
+                ok = api_fail(error, 400, "output_taken",
+                              "the variants %s and %s would both be %s; put {variant} in --name",
+                              other->variant, file->variant, file->path);
+        json_t *output = describe_file(file);
+        ok = (json_array_append_new(outputs, output) == 0 || api_fail_memory(error)) && ok;
+        char *path = ok ? path_of(run, output) : NULL;
+        ok = ok && output_check(&run->files, path, error);
+        g_free(path);
+    }
+    if (ok)
+        return outputs;
+    json_decref(outputs);
+    return NULL;
+}
+
+/* Writes the file unless it is NULL, in which case it is known to be there already. */
+static output_outcome place(batch *run, json_t *output, const result_file *file,
+                            const listed_file *input, api_error *error)
+{
+    static const char *const words[] = {[OUTPUT_FAILED] = "failed",
+                                        [OUTPUT_WRITTEN] = "written",
+                                        [OUTPUT_UNCHANGED] = "unchanged",
+                                        [OUTPUT_KEPT] = "kept"};
+    char *path = path_of(run, output);
+    output_outcome outcome = OUTPUT_FAILED;
+    if (file && output_make_parent(path, error)) {
+        outcome = output_write(&run->files, path, file->data, file->size, input->path, error);
+    } else if (!file && output_check(&run->files, path, error)) {
+        file_guard_add_output(&run->files, path, input->path);
+        outcome = OUTPUT_UNCHANGED;
+    }
+    json_object_set_new(output, "status", json_string(words[outcome]));
+    g_free(path);
+    return outcome;
+}
+
+static bool place_all(batch *run, json_t *outputs, GArray *files, const listed_file *input,
+                      api_error *error)
+{
+    bool any_written = false, any_kept = false;
+    for (size_t i = 0; i < json_array_size(outputs); i++) {
+        const result_file *file = files ? &g_array_index(files, result_file, i) : NULL;
+        output_outcome outcome = place(run, json_array_get(outputs, i), file, input, error);
+        if (outcome == OUTPUT_FAILED)
+            return false;
+        any_written |= outcome == OUTPUT_WRITTEN;
+        any_kept |= outcome == OUTPUT_KEPT;
+    }
+    run->kept += !any_written && any_kept;
+    run->unchanged += !any_written && !any_kept;
+    return true;
+}
+
+static GArray *make_files(job_result *result, const batch *run, const listed_file *input,
+                          api_error *error)
+{
+    if (input->fault) {
+        api_fail(error, 500, "unreadable_file", "cannot list this directory: %s",
+                 g_strerror(input->fault));
+        return NULL;
+    }
+    return runner_run(result, run->local, (job_request){.kind = JOB_TRANSFORM}, input->path, error)
+               ? result_files(result, error)
+               : NULL;
+}
+
+static void convert(batch *run, unsigned index)
+{
+    const listed_file *input = &g_array_index(run->inputs.files, listed_file, index);
+    char key[DIGEST_HEX_SIZE];
+    bool has_key = run->flags->update && journal_key(key, &run->book, input);
+    json_t *outputs = has_key ? journal_find(&run->book, key) : NULL;
     api_error error;
     job_result result = {0};
-    bool made = file->fault ? api_fail(&error, 500, "unreadable_file",
-                                       "cannot list this directory: %s", g_strerror(file->fault))
-                            : runner_run(&result, run->local, (job_request){.kind = JOB_TRANSFORM},
-                                         file->path, &error);
-    if (!made && runner_signal())
+    GArray *files = outputs ? NULL : make_files(&result, run, input, &error);
+    if (!outputs && !files && runner_signal())
         return;
+
     pthread_mutex_lock(&run->lock);
-    bool written = made && store(run, file, &result, &error);
-    if (!written || result.warnings)
+    if (files)
+        outputs = name_files(run, files, input, &error);
+    bool done = outputs && place_all(run, outputs, files, input, &error);
+    if (!done || result.warnings)
         progress_hide(&run->bar);
-    if (written)
-        runner_warn(result.warnings, file->path);
+    if (done)
+        runner_warn(result.warnings, input->path);
     else
-        command_fail_on(file->path, &error);
-    progress_count(&run->bar, written);
+        command_fail_on(input->path, &error);
+    progress_count(&run->bar, done);
     pthread_mutex_unlock(&run->lock);
+
+    if (done && has_key)
+        journal_put(&run->book, key, outputs);
+    run->outputs[index] = outputs;
+    if (files)
+        g_array_unref(files);
     free(result.body.data);
 }
 
 /* Inputs whose outputs could collide go to one thread, so the same one wins every time. */
-static bool take_namesakes(batch *run, unsigned *first, unsigned *end)
+static bool take_same_stem(batch *run, unsigned *first, unsigned *end)
 {
     const listed_file *files = (const listed_file *)run->inputs.files->data;
     pthread_mutex_lock(&run->lock);
@@ -87,17 +178,22 @@ static bool take_namesakes(batch *run, unsigned *first, unsigned *end)
 static void work(void *opaque)
 {
     batch *run = opaque;
-    for (unsigned index, end; take_namesakes(run, &index, &end);)
+    for (unsigned index, end; take_same_stem(run, &index, &end);)
         for (; index < end && !runner_signal(); index++)
-            convert(run, &g_array_index(run->inputs.files, listed_file, index));
+            convert(run, index);
 }
 
 static int summarize(const batch *run)
 {
     const progress *bar = &run->bar;
     GString *text = g_string_new(runner_signal() ? "stopped: " : NULL);
-    g_string_append_printf(text, "%u of %u converted in %.1f s", bar->written, bar->total,
+    g_string_append_printf(text, "%u of %u converted in %.1f s",
+                           bar->written - run->unchanged - run->kept, bar->total,
                            clock_now() - bar->started);
+    if (run->unchanged)
+        g_string_append_printf(text, "; %u up to date", run->unchanged);
+    if (run->kept)
+        g_string_append_printf(text, "; %u kept (already there)", run->kept);
     if (bar->failed)
         g_string_append_printf(text, "; %u failed", bar->failed);
     if (run->inputs.skipped)
@@ -107,35 +203,91 @@ static int summarize(const batch *run)
     return bar->written == bar->total ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+static void set_path(json_t *object, const char *key, const char *path)
+{
+    char *valid = g_utf8_make_valid(path, -1);
+    json_object_set_new(object, key, json_string(valid));
+    g_free(valid);
+}
+
+static json_t *manifest_entry(const batch *run, json_t *output, const listed_file *input)
+{
+    json_t *entry = json_object();
+    char *path = path_of(run, output);
+    set_path(entry, "input", input->path);
+    json_object_update(entry, output);
+    set_path(entry, "path", path);
+    /* What --no-clobber kept may be any file, so only its path is known. */
+    for (const char *const *key = ARG_CHOICES("format", "width", "height", "bytes", "sha256"); *key;
+         key++)
+        if (arg_is(output, "status", "kept"))
+            json_object_del(entry, *key);
+    g_free(path);
+    return entry;
+}
+
+static bool write_manifest(batch *run, api_error *error)
+{
+    json_t *entries = json_array(), *output;
+    for (unsigned i = 0; i < run->inputs.files->len; i++) {
+        size_t place;
+        json_array_foreach (run->outputs[i], place, output) {
+            if (arg_has(output, "status") && !arg_is(output, "status", "failed"))
+                json_array_append_new(
+                    entries,
+                    manifest_entry(run, output, &g_array_index(run->inputs.files, listed_file, i)));
+        }
+    }
+    char *text = describe_print(entries, JSON_INDENT(2));
+    run->files.no_clobber = false;
+    bool ok = text ? output_write(&run->files, run->flags->manifest, text, strlen(text), "this run",
+                                  error) != OUTPUT_FAILED
+                   : api_fail_memory(error);
+    free(text);
+    return ok;
+}
+
 static int convert_all(batch *run)
 {
     const GArray *inputs = run->inputs.files;
     for (unsigned i = 0; i < inputs->len; i++)
         file_guard_add_input(&run->files, g_array_index(inputs, listed_file, i).path);
+    api_error error;
+    if (run->flags->manifest && !output_check(&run->files, run->flags->manifest, &error))
+        return command_fail(&error);
+    if (run->flags->update)
+        journal_open(&run->book, run->local, run->folder, run->template);
     runner_catch_signals();
     run->bar = progress_start(inputs->len);
     pool_share(run->local->helpers, work, run, run->local->settings->workers);
     progress_hide(&run->bar);
-    return summarize(run);
-}
-
-static format_set readable_formats(const runner *local)
-{
-    if (json_object_get(json_object_get(local->spec, "input"), "raw"))
-        return FORMAT_BIT(FORMAT_RAW) | FORMAT_BIT(FORMAT_UNKNOWN);
-    return local->settings->allowed_formats |
-           ~(FORMAT_BIT(FORMAT_UNKNOWN) | FORMAT_BIT(FORMAT_RAW) | FORMATS_OPT_IN);
+    int status = summarize(run);
+    if (run->flags->update && !journal_close(&run->book, &error))
+        status = command_fail(&error);
+    return !run->flags->manifest || write_manifest(run, &error) ? status : command_fail(&error);
 }
 
 int batch_run(const runner *local, char *const *inputs, unsigned count, const char *folder)
 {
-    batch run = {local, folder, listing_make(inputs, count, readable_formats(local), folder),
-                 PTHREAD_MUTEX_INITIALIZER, .files = file_guard_start(local->settings)};
+    const cli_options *flags = &local->settings->cli;
+    const char *usual =
+        arg_has(local->spec, "variants") ? "{name}/{variant}.{ext}" : "{name}.{ext}";
+    batch run = {.local = local,
+                 .flags = flags,
+                 .folder = folder,
+                 .template = flags->name ? flags->name : usual,
+                 .inputs = listing_make(inputs, count, runner_formats(local), folder),
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .files = file_guard_start(local->settings)};
+    run.outputs = g_new0(json_t *, run.inputs.files->len);
     api_error error;
     bool ready = run.inputs.files->len
                      ? output_make_folder(folder, &error)
                      : api_fail(&error, 400, "no_image", "there are no images in %s", inputs[0]);
     int status = ready ? convert_all(&run) : command_fail(&error);
+    for (unsigned i = 0; i < run.inputs.files->len; i++)
+        json_decref(run.outputs[i]);
+    g_free((void *)run.outputs);
     file_guard_free(&run.files);
     listing_free(&run.inputs);
     /* A shell stops its own loop only if the signal is what ended its child. */

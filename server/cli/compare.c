@@ -1,69 +1,222 @@
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "api/args/arg.h"
+#include "api/job/options.h"
+#include "server/base/files.h"
 #include "server/cli/command.h"
+#include "server/cli/html_report.h"
+#include "server/cli/listing.h"
+#include "server/cli/output.h"
 #include "server/cli/runner.h"
 #include "server/cli/terminal.h"
 
 /* As with cmp and diff, 1 is a difference and 2 is trouble. */
 #define EXIT_TROUBLE 2
 
-/* A threshold that was not given is NAN, which nothing falls short of. */
-static bool meets_thresholds(const json_t *measures, const cli_options *asked, const char *path)
+typedef struct comparing {
+    runner local;
+    const cli_options *flags;
+    json_t *options, *thresholds;
+    bool in_folders;
+    file_guard files;
+    html_report page; /* with --report */
+    unsigned count, failed;
+    int status;
+} comparing;
+
+/* The job only measures. Thresholds are applied here, so that messages can name the flags. */
+static bool read_options(comparing *run, api_error *error)
 {
-    const struct {
-        const char *name, *flag;
-        double threshold;
-        bool is_floor;
-    } rules[] = {
-        {"psnr", "--min-psnr", asked->min_psnr, true},
-        {"ssim", "--min-ssim", asked->min_ssim, true},
-        {"max_error", "--max-error", asked->max_error, false},
-    };
-    if (json_is_null(json_object_get(measures, "psnr"))) /* they are equal */
+    const cli_options *flags = run->flags;
+    GArray *fields = g_array_new(FALSE, FALSE, sizeof(spec_field));
+    const spec_field fixed[] = {{"align", flags->align ? flags->align : ""},
+                                {"pad", flags->pad ? "true" : ""}};
+    g_array_append_vals(fields, fixed, G_N_ELEMENTS(fixed));
+    for (unsigned i = 0; i < flags->ignore->len; i++)
+        g_array_append_vals(fields, &(spec_field){"ignore", flags->ignore->pdata[i]}, 1);
+    run->options = compare_options_read(
+        (const spec_field *)fields->data, (int)fields->len,
+        flags->diff || flags->report ? COMPARE_PICTURE_INSIDE : COMPARE_NO_PICTURE, error);
+    g_array_unref(fields);
+    spec_field most = {"max_changed", flags->max_changed ? flags->max_changed : ""};
+    run->thresholds =
+        run->options ? compare_options_read(&most, 1, COMPARE_NO_PICTURE, error) : NULL;
+    const double limits[] = {flags->min_psnr, flags->min_ssim, flags->max_error};
+    const char *const names[] = {"min_psnr", "min_ssim", "max_error"};
+    for (size_t i = 0; run->thresholds && i < G_N_ELEMENTS(limits); i++)
+        if (!isnan(limits[i]))
+            json_object_set_new(run->thresholds, names[i], json_real(limits[i]));
+    return run->thresholds != NULL;
+}
+
+static json_t *measure(comparing *run, const compared_pair *pair, api_error *error)
+{
+    if (!runner_add_part(&run->local, "reference", pair->reference, error))
+        return NULL;
+    json_t *measures =
+        runner_ask(&run->local, (job_request){.kind = JOB_COMPARE, .options = run->options},
+                   pair->image, error);
+    runner_remove_last_part(&run->local);
+    return measures;
+}
+
+/* For directories, only the pairs that changed or failed get one. */
+static bool write_diff(comparing *run, const compared_pair *pair, api_error *error)
+{
+    if (!run->flags->diff ||
+        (run->in_folders && !pair->failure && arg_number(pair->measures, "changed") == 0))
         return true;
-    bool met = true;
-    for (size_t i = 0; i < G_N_ELEMENTS(rules); i++) {
-        double value = arg_number(measures, rules[i].name);
-        if (rules[i].is_floor ? value < rules[i].threshold : value > rules[i].threshold) {
-            terminal_say("%s: %s is %.8g, %s %s %g", path, rules[i].name, value,
-                         rules[i].is_floor ? "below" : "above", rules[i].flag, rules[i].threshold);
-            met = false;
-        }
+    const char *suffix = format_named(path_extension(pair->name)) == FORMAT_PNG ? "" : ".png";
+    char *path = run->in_folders ? g_strconcat(run->flags->diff, "/", pair->name, suffix, NULL)
+                                 : g_strdup(run->flags->diff);
+    gsize size;
+    guchar *png = g_base64_decode(pair->diff, &size);
+    bool ok = output_make_parent(path, error) &&
+              output_write(&run->files, path, png, size, pair->image, error) != OUTPUT_FAILED;
+    g_free(png);
+    g_free(path);
+    return ok;
+}
+
+static bool print_measures(const comparing *run, const compared_pair *pair, api_error *error)
+{
+    char *name = g_utf8_make_valid(pair->name, -1);
+    json_t *line = json_pack("{s:s*}", "file", run->in_folders ? name : NULL);
+    g_free(name);
+    json_object_update(line, (json_t *)pair->measures);
+    json_object_del(line, "diff");
+    return command_print(line, error);
+}
+
+static void compare_pair(comparing *run, compared_pair pair)
+{
+    api_error error = {0};
+    bool has_both = pair.image && pair.reference;
+    json_t *measures = has_both ? measure(run, &pair, &error) : NULL;
+    char *missed = measures ? compare_missed(measures, run->thresholds, true) : NULL;
+    pair.measures = measures;
+    pair.diff = arg_text(measures, "diff");
+    pair.failure = !has_both  ? (pair.image ? "there is no reference of this name"
+                                            : "there is no image of this name")
+                   : measures ? missed
+                              : error.detail;
+    if (has_both &&
+        !(measures && print_measures(run, &pair, &error) && write_diff(run, &pair, &error))) {
+        command_fail_on(run->in_folders ? pair.name : NULL, &error);
+        run->status = EXIT_TROUBLE;
+    } else if (pair.failure) {
+        terminal_say("%s: %s", pair.name, pair.failure);
+        run->status = MAX(run->status, EXIT_FAILURE);
     }
-    return met;
+    if (run->flags->report)
+        html_report_add(&run->page, &pair);
+    run->count++;
+    run->failed += pair.failure != NULL;
+    g_free(missed);
+    json_decref(measures);
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(((const listed_file *)a)->relative, ((const listed_file *)b)->relative);
+}
+
+static listing list_folder(comparing *run, char *const *folder)
+{
+    listing list = listing_make(folder, 1, runner_formats(&run->local), run->flags->diff);
+    g_array_sort(list.files, compare_names);
+    for (unsigned i = 0; i < list.files->len; i++)
+        file_guard_add_input(&run->files, g_array_index(list.files, listed_file, i).path);
+    return list;
+}
+
+static bool compare_folders(comparing *run, char *const *folders, api_error *error)
+{
+    listing images = list_folder(run, folders), references = list_folder(run, folders + 1);
+    for (unsigned i = 0, r = 0; i < images.files->len || r < references.files->len;) {
+        const listed_file *image =
+            i < images.files->len ? &g_array_index(images.files, listed_file, i) : NULL;
+        const listed_file *reference =
+            r < references.files->len ? &g_array_index(references.files, listed_file, r) : NULL;
+        int order = !image ? 1 : !reference ? -1 : compare_names(image, reference);
+        compared_pair pair = {0};
+        if (image && order <= 0) {
+            pair = (compared_pair){image->relative, .image = image->path};
+            i++;
+        }
+        if (reference && order >= 0) {
+            pair.name = reference->relative;
+            pair.reference = reference->path;
+            r++;
+        }
+        compare_pair(run, pair);
+    }
+    listing_free(&images);
+    listing_free(&references);
+    if (run->count == 0)
+        return api_fail(error, 400, "no_image", "there are no images in %s or %s", folders[0],
+                        folders[1]);
+    terminal_say("%u compared; %u failed", run->count, run->failed);
+    return true;
+}
+
+static bool compare_operands(comparing *run, char *const *operands, api_error *error)
+{
+    const char *diff = run->flags->diff;
+    run->in_folders = g_file_test(operands[0], G_FILE_TEST_IS_DIR);
+    if (run->in_folders != (bool)g_file_test(operands[1], G_FILE_TEST_IS_DIR))
+        return api_fail(error, 400, "invalid_flag",
+                        "compare takes two files or two directories, and only %s is a directory",
+                        operands[!run->in_folders]);
+    if (run->in_folders)
+        return compare_folders(run, operands, error);
+    image_format named = diff ? format_named(path_extension(diff)) : FORMAT_PNG;
+    if ((named != FORMAT_PNG && named != FORMAT_UNKNOWN) || (diff && path_is_stream(diff)))
+        return api_fail(error, 400, "invalid_flag", "--diff writes a PNG file, so it cannot be %s",
+                        diff);
+    file_guard_add_input(&run->files, operands[1]);
+    compare_pair(run, (compared_pair){operands[0], operands[0], .reference = operands[1]});
+    return true;
 }
 
 static int compare(const config *settings)
 {
-    const char *image = settings->operands->pdata[0], *reference = settings->operands->pdata[1];
+    comparing run = {
+        .flags = &settings->cli, .files = file_guard_start(settings), .page = html_report_start()};
+    const char *report = run.flags->report;
     api_error error;
-    if (!command_check_stdin(settings, settings->operands->len, &error)) {
+    bool ok = command_check_stdin(settings, settings->operands->len, &error) &&
+              read_options(&run, &error);
+    bool is_started = ok;
+    ok = ok && runner_start(&run.local, settings, settings->cli.spec, FORMAT_UNKNOWN, &error) &&
+         compare_operands(&run, (char *const *)settings->operands->pdata, &error);
+    char *page = html_report_finish(&run.page);
+    ok = ok && (!report || (output_make_parent(report, &error) &&
+                            output_write(&run.files, report, page, strlen(page), "this run",
+                                         &error) != OUTPUT_FAILED));
+    if (!ok)
         command_fail(&error);
-        return EXIT_TROUBLE;
-    }
-    runner local;
-    json_t *measures = NULL;
-    if (runner_start(&local, settings, settings->cli.spec, FORMAT_UNKNOWN, &error) &&
-        runner_add_part(&local, "reference", reference, &error))
-        measures = runner_ask(&local, (job_request){.kind = JOB_COMPARE}, image, &error);
-    int status = EXIT_TROUBLE;
-    if (measures && command_print(json_incref(measures), &error))
-        status = meets_thresholds(measures, &settings->cli, image) ? EXIT_SUCCESS : EXIT_FAILURE;
-    else
-        command_fail(&error);
-    json_decref(measures);
-    runner_stop(&local);
-    return status;
+    g_free(page);
+    if (is_started)
+        runner_stop(&run.local);
+    file_guard_free(&run.files);
+    json_decref(run.options);
+    json_decref(run.thresholds);
+    return ok ? run.status : EXIT_TROUBLE;
 }
 
 const command compare_command = {
     .name = "compare",
     .operands = "IMAGE REFERENCE",
-    .summary = "Measure how far an image is from another.",
-    .details = "The exit status is 1 if a threshold is missed, and 2 if the images cannot be\n"
-               "compared.\n",
+    .summary = "Check an image against another, or a directory of them.",
+    .details =
+        "  imgwarp compare new.png expected.png --max-changed 0 --diff changes.png\n"
+        "  imgwarp compare shots/ expected/ --max-changed 0.1% --report report.html\n"
+        "\n"
+        "Prints the measures as JSON. `changed` counts the pixels that differ visibly, and\n"
+        "not those that differ only in antialiasing. The exit status is 1 if a threshold is\n"
+        "missed or a file is in only one directory, and 2 if images cannot be compared.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_COMPARE,
     .min_operands = 2,
     .max_operands = 2,

@@ -28,7 +28,7 @@ static void add_file(listing *list, const char *path, const char *relative, int 
     char *stem = format_named(extension) == FORMAT_UNKNOWN
                      ? g_strdup(relative)
                      : g_strndup(relative, extension - 1 - relative);
-    listed_file file = {g_strdup(path), stem, g_ascii_strdown(stem, -1), fault};
+    listed_file file = {g_strdup(path), g_strdup(relative), stem, g_ascii_strdown(stem, -1), fault};
     g_array_append_val(list->files, file);
 }
 
@@ -94,6 +94,7 @@ static void clear_file(void *opaque)
 {
     listed_file *file = opaque;
     g_free(file->path);
+    g_free(file->relative);
     g_free(file->stem);
     g_free(file->folded);
 }
@@ -113,7 +114,7 @@ listing listing_make(char *const *paths, unsigned count, format_set formats, con
     search state = {.found.files = g_array_new(FALSE, FALSE, sizeof(listed_file)),
                     .formats = formats};
     g_array_set_clear_func(state.found.files, clear_file);
-    if (stat(output, &state.output) != 0)
+    if (!output || stat(output, &state.output) != 0)
         state.output = (struct stat){0};
     for (unsigned i = 0; i < count; i++) {
         const char *slash = strrchr(paths[i], '/');

@@ -8,9 +8,10 @@
 
 typedef struct listed_file {
     char *path;
-    char *stem;   /* its output's path within the output directory, less the extension */
-    char *folded; /* the same for stems that some file system takes for equal */
-    int fault;    /* the errno of a directory that could not be read, or 0 */
+    char *relative; /* within the directory that was named, or the file's own name */
+    char *stem;     /* its output's path within the output directory, less the extension */
+    char *folded;   /* the same for stems that some file system takes for equal */
+    int fault;      /* the errno of a directory that could not be read, or 0 */
 } listed_file;
 
 typedef struct listing {
@@ -19,7 +20,7 @@ typedef struct listing {
 } listing;
 
 /* Takes the named files, and those of `formats` in and below the named directories. It passes over
- * hidden names, links to directories, and `output` if that lies within. */
+ * hidden names, links to directories, and `output` (which may be NULL) if that lies within. */
 listing listing_make(char *const *paths, unsigned count, format_set formats, const char *output);
 void listing_free(listing *list);
 

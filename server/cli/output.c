@@ -1,12 +1,12 @@
 #include "server/cli/output.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "server/base/files.h"
-#include "server/http/header.h"
-#include "server/http/multipart.h"
 
 /* Takes over `role`. */
 static void record(file_guard *files, char *identity, char *role)
@@ -24,7 +24,8 @@ void file_guard_add_input(file_guard *files, const char *path)
 
 file_guard file_guard_start(const config *settings)
 {
-    file_guard files = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
+    file_guard files = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
+                        settings->cli.no_clobber, settings->cli.update};
     file_guard_add_input(&files, settings->operands->pdata[0]);
     for (unsigned i = 0; i < settings->parts->len; i++)
         file_guard_add_input(&files, strchr(settings->parts->pdata[i], '=') + 1);
@@ -46,19 +47,37 @@ bool output_check(const file_guard *files, const char *path, api_error *error)
                     "%s is also %s, and would be overwritten; choose another output", path, role);
 }
 
-static bool write_and_record(file_guard *files, const char *path, const void *data, size_t size,
-                             const char *input, api_error *error)
+void file_guard_add_output(file_guard *files, const char *path, const char *input)
 {
-    if (!output_check(files, path, error) || !file_write(path, data, size, error))
-        return false;
     record(files, file_identity(path, STDOUT_FILENO), g_strconcat("the output of ", input, NULL));
-    return true;
 }
 
-bool output_file(file_guard *files, const char *path, const job_result *result, const char *input,
-                 api_error *error)
+static bool has_bytes(const char *path, const void *data, size_t size)
 {
-    return write_and_record(files, path, result->body.data, result->body.size, input, error);
+    api_bytes file = {0};
+    api_error ignored;
+    bool same =
+        file_read(&file, path, &ignored) && file.size == size && memcmp(file.data, data, size) == 0;
+    free(file.data);
+    return same;
+}
+
+output_outcome output_write(file_guard *files, const char *path, const void *data, size_t size,
+                            const char *input, api_error *error)
+{
+    if (!output_check(files, path, error))
+        return OUTPUT_FAILED;
+    struct stat status;
+    bool exists = !path_is_stream(path) && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    output_outcome outcome = OUTPUT_WRITTEN;
+    if (exists && files->update && (size_t)status.st_size == size && has_bytes(path, data, size))
+        outcome = OUTPUT_UNCHANGED;
+    else if (exists && files->no_clobber)
+        outcome = OUTPUT_KEPT;
+    else if (!file_write(path, data, size, error))
+        return OUTPUT_FAILED;
+    file_guard_add_output(files, path, input);
+    return outcome;
 }
 
 bool output_make_folder(const char *path, api_error *error)
@@ -68,39 +87,10 @@ bool output_make_folder(const char *path, api_error *error)
                     g_strerror(errno));
 }
 
-/* The spec allows only names that are safe in a path. Raw pixels are the one format without magic
- * bytes, and may happen to begin with another's, so the part's own file name is what counts. */
-static char *variant_path(const char *folder, const job_result *result, const multipart *form,
-                          int index)
+bool output_make_parent(const char *path, api_error *error)
 {
-    size_t start = index ? form->parts[index - 1].offset + form->parts[index - 1].size : 0;
-    char *headers =
-        g_strndup((const char *)result->body.data + start, form->parts[index].offset - start);
-    char *file_name = header_parameter(headers, "filename");
-    char *path = g_build_filename(folder, file_name ? file_name : form->parts[index].name, NULL);
-    g_free(file_name);
-    g_free(headers);
-    return path;
-}
-
-bool output_variants(file_guard *files, const char *folder, const job_result *result,
-                     const char *input, api_error *error)
-{
-    multipart form;
-    if (!multipart_start(&form, result->content_type, error) ||
-        !multipart_scan(&form, result->body.data, result->body.size, error) ||
-        !output_make_folder(folder, error))
-        return false;
-    char *paths[MULTIPART_MAX_PARTS + 1] = {0};
-    bool ok = true;
-    for (int i = 0; ok && i < form.count; i++) {
-        paths[i] = variant_path(folder, result, &form, i);
-        ok = output_check(files, paths[i], error);
-    }
-    for (int i = 0; ok && i < form.count; i++)
-        ok = write_and_record(files, paths[i], result->body.data + form.parts[i].offset,
-                              form.parts[i].size, input, error);
-    for (char **path = paths; *path; path++)
-        g_free(*path);
+    char *parent = g_path_get_dirname(path);
+    bool ok = output_make_folder(parent, error);
+    g_free(parent);
     return ok;
 }

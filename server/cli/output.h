@@ -1,31 +1,37 @@
 /* Where a command's results go. Nothing here replaces a file that the command reads, or one that it
  * has written. Files are told apart by inode, so links and letter case cannot hide that. One thread
- * may use a file_guard at a time. */
+ * may use a guard at a time. */
 #ifndef SERVER_CLI_OUTPUT_H
 #define SERVER_CLI_OUTPUT_H
 
-#include "api/job/job.h"
 #include "server/config/config.h"
 
 typedef struct file_guard {
     GHashTable *roles; /* from a file's identity to a phrase such as "an input" */
+    bool no_clobber, update;
 } file_guard;
 
-/* Starts with what `run` reads besides its images: the spec and the parts. */
+/* Starts with the first operand and the parts as inputs. */
 file_guard file_guard_start(const config *settings);
 void file_guard_free(file_guard *files);
 void file_guard_add_input(file_guard *files, const char *path);
+/* `input` is the file that it was made from. */
+void file_guard_add_output(file_guard *files, const char *path, const char *input);
 
 bool output_check(const file_guard *files, const char *path, api_error *error);
 
-/* `input` is the file that the result was made from. */
-bool output_file(file_guard *files, const char *path, const job_result *result, const char *input,
-                 api_error *error);
+typedef enum output_outcome {
+    OUTPUT_FAILED,
+    OUTPUT_WRITTEN,
+    OUTPUT_UNCHANGED, /* with --update: the file already had these bytes */
+    OUTPUT_KEPT,      /* with --no-clobber: a file was there */
+} output_outcome;
 
-/* Writes each variant of a multipart result into a directory, which it makes if need be. */
-bool output_variants(file_guard *files, const char *folder, const job_result *result,
-                     const char *input, api_error *error);
+output_outcome output_write(file_guard *files, const char *path, const void *data, size_t size,
+                            const char *input, api_error *error);
 
 bool output_make_folder(const char *path, api_error *error);
+/* Makes the directory that the file is to be in. */
+bool output_make_parent(const char *path, api_error *error);
 
 #endif

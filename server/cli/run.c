@@ -6,6 +6,7 @@
 #include "server/cli/command.h"
 #include "server/cli/listing.h"
 #include "server/cli/output.h"
+#include "server/cli/result_files.h"
 #include "server/cli/terminal.h"
 
 static bool is_folder(const char *path)
@@ -24,6 +25,37 @@ static void warn_of_extension(const job_result *result, const char *output)
                      output, result->content_type, format_describe(named)->title);
 }
 
+static bool write_one(file_guard *files, const char *path, const void *data, size_t size,
+                      const char *input, api_error *error)
+{
+    output_outcome outcome = output_write(files, path, data, size, input, error);
+    if (outcome == OUTPUT_KEPT)
+        terminal_say("%s is already there, and was kept", path);
+    return outcome != OUTPUT_FAILED;
+}
+
+/* The spec allows only names that are safe in a path. */
+static bool write_variants(file_guard *files, const char *folder, const job_result *result,
+                           const char *input, api_error *error)
+{
+    GArray *made = result_files(result, error);
+    if (!made)
+        return false;
+    result_file *first = (result_file *)made->data, *end = first + made->len;
+    bool ok = output_make_folder(folder, error);
+    for (result_file *file = first; ok && file < end; file++) {
+        char *name =
+            g_strconcat(file->variant, ".", format_describe(file->format)->extension, NULL);
+        file->path = g_build_filename(folder, name, NULL);
+        g_free(name);
+        ok = output_check(files, file->path, error);
+    }
+    for (const result_file *file = first; ok && file < end; file++)
+        ok = write_one(files, file->path, file->data, file->size, input, error);
+    g_array_unref(made);
+    return ok;
+}
+
 static int convert_one(const runner *local, const char *input, const char *output)
 {
     bool variants = json_object_get(local->spec, "variants");
@@ -38,8 +70,9 @@ static int convert_one(const runner *local, const char *input, const char *outpu
     job_result result = {0};
     bool ok = output_check(&files, output, &error) &&
               runner_run(&result, local, request, input, &error) &&
-              (variants && !request.zip ? output_variants : output_file)(&files, output, &result,
-                                                                         input, &error);
+              (variants && !request.zip
+                   ? write_variants(&files, output, &result, input, &error)
+                   : write_one(&files, output, result.body.data, result.body.size, input, &error));
     if (ok)
         runner_warn(result.warnings, input);
     if (ok && !variants)
@@ -49,48 +82,68 @@ static int convert_one(const runner *local, const char *input, const char *outpu
     return ok ? EXIT_SUCCESS : command_fail(&error);
 }
 
-/* A forgotten OUTPUT must not turn the last of *.jpg into one. */
-static bool check_many(char *const *inputs, unsigned count, const char *output, api_error *error)
+static bool check_named(char *const *inputs, unsigned count, api_error *error)
 {
     for (unsigned i = 0; i < count; i++)
         if (path_is_stream(inputs[i]))
             return api_fail(error, 400, "invalid_flag",
                             "- (stdin) has no name for its output; give it alone, with a file as "
                             "OUTPUT");
+    return true;
+}
+
+/* A forgotten OUTPUT must not turn the last of *.jpg into one. */
+static bool check_folder(const char *output, api_error *error)
+{
     const char *extension = path_extension(output);
     return is_folder(output) ||
            (!path_is_stream(output) && !g_file_test(output, G_FILE_TEST_EXISTS) &&
             format_named(extension) == FORMAT_UNKNOWN &&
             g_ascii_strcasecmp(extension, "zip") != 0) ||
            api_fail(error, 400, "invalid_flag",
-                    "with several inputs or a directory, OUTPUT must be a directory, not %s",
+                    "with several inputs, a directory or -o, OUTPUT must be a directory, not %s",
                     output);
 }
 
 static int convert(const runner *local, char *const *inputs, unsigned count, const char *output)
 {
+    const cli_options *flags = &local->settings->cli;
     bool names_result = !is_folder(output) || json_object_get(local->spec, "variants");
-    if (count == 1 && !is_folder(inputs[0]) && names_result)
-        return convert_one(local, inputs[0], output);
     api_error error;
-    return check_many(inputs, count, output, &error) ? batch_run(local, inputs, count, output)
-                                                     : command_fail(&error);
+    if (flags->output || count > 1 || is_folder(inputs[0]) || !names_result)
+        return check_named(inputs, count, &error) && check_folder(output, &error)
+                   ? batch_run(local, inputs, count, output)
+                   : command_fail(&error);
+    if (!flags->name && !flags->manifest && !flags->update)
+        return convert_one(local, inputs[0], output);
+    terminal_say("--name, --manifest and --update need a directory for the outputs; give -o DIR");
+    return EXIT_USAGE;
 }
 
 static int run(const config *settings)
 {
+    const cli_options *flags = &settings->cli;
     char *const *operands = (char *const *)settings->operands->pdata;
-    unsigned count = settings->operands->len;
-    const char *output = operands[count - 1];
-    image_format implied =
-        is_folder(output) ? FORMAT_UNKNOWN : format_named(path_extension(output));
+    unsigned inputs = settings->operands->len - (flags->output ? 1 : 2);
+    const char *output = flags->output ? flags->output : operands[inputs + 1];
     api_error error;
-    if (!command_check_stdin(settings, count - 1, &error))
+    if (inputs == 0) {
+        terminal_say("run needs SPEC INPUT... OUTPUT, or SPEC INPUT... -o DIR");
+        return EXIT_USAGE;
+    }
+    if (flags->name && !name_template_check(flags->name, &error)) {
+        command_fail(&error);
+        return EXIT_USAGE;
+    }
+    if (!command_check_stdin(settings, inputs + 1, &error))
         return command_fail(&error);
+    /* A template that ends in an extension of its own gives the format, as a file's name does. */
+    const char *name = flags->name ? flags->name : flags->output || is_folder(output) ? "" : output;
     runner local;
-    int status = runner_start(&local, settings, operands[0], implied, &error)
-                     ? convert(&local, operands + 1, count - 2, output)
-                     : command_fail(&error);
+    int status =
+        runner_start(&local, settings, operands[0], format_named(path_extension(name)), &error)
+            ? convert(&local, operands + 1, inputs, output)
+            : command_fail(&error);
     runner_stop(&local);
     return status;
 }
@@ -99,12 +152,18 @@ const command run_command = {
     .name = "run",
     .operands = "SPEC INPUT... OUTPUT",
     .summary = "Transform images without a server.",
-    .details = "SPEC is JSON text, a file or a preset's name; - is stdin or stdout. OUTPUT's\n"
-               "extension gives the format unless the spec names one. With variants, OUTPUT is a\n"
-               "directory or a .zip. With several inputs, or a directory of them, it is a\n"
-               "directory; a file that fails is listed, and the rest go on.\n",
+    .details = "  imgwarp run '{\"op\":\"resize\",\"width\":800}' photo.jpg small.webp\n"
+               "  imgwarp run spec.json photos/*.jpg -o thumbnails --update\n"
+               "\n"
+               "SPEC is JSON text, a file or a preset's name. A - is stdin or stdout.\n"
+               "OUTPUT's extension gives the format, unless the spec names one. If the spec has\n"
+               "variants, OUTPUT is a directory or a .zip.\n"
+               "\n"
+               "For many files, give -o DIR in place of OUTPUT. An input may be a directory. A\n"
+               "file that fails is reported, and the rest go on. --name can use {name}, {ext},\n"
+               "{input_ext}, {variant}, {width}, {height} and {format}.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_RUN,
-    .min_operands = 3,
+    .min_operands = 2,
     .max_operands = UINT_MAX,
     .run = run,
 };

@@ -43,6 +43,14 @@ bool runner_add_part(runner *local, const char *name, const char *path, api_erro
     return true;
 }
 
+void runner_remove_last_part(runner *local)
+{
+    const api_part *part = &g_array_index(local->parts, api_part, local->parts->len - 1);
+    g_free((char *)part->name);
+    free((void *)part->data);
+    g_array_set_size(local->parts, local->parts->len - 1);
+}
+
 static bool add_assigned_part(runner *local, const char *assignment, api_error *error)
 {
     char **sides = g_strsplit(assignment + (*assignment == '@'), "=", 2);
@@ -76,11 +84,8 @@ void runner_stop(runner *local)
     pool_free(local->helpers);
     budget_free(local->memory);
     json_decref(local->spec);
-    for (unsigned i = 0; i < local->parts->len; i++) {
-        const api_part *part = &g_array_index(local->parts, api_part, i);
-        g_free((char *)part->name);
-        free((void *)part->data);
-    }
+    while (local->parts->len)
+        runner_remove_last_part(local);
     g_array_unref(local->parts);
 }
 
@@ -176,4 +181,12 @@ bool runner_print_answer(const runner *local, job_request request, const char *p
     json_decref(answer);
     g_free(name);
     return ok;
+}
+
+format_set runner_formats(const runner *local)
+{
+    if (json_object_get(json_object_get(local->spec, "input"), "raw"))
+        return FORMAT_BIT(FORMAT_RAW) | FORMAT_BIT(FORMAT_UNKNOWN);
+    return local->settings->allowed_formats |
+           ~(FORMAT_BIT(FORMAT_UNKNOWN) | FORMAT_BIT(FORMAT_RAW) | FORMATS_OPT_IN);
 }

@@ -21,8 +21,12 @@ bool runner_start(runner *local, const config *settings, const char *spec, image
                   api_error *error);
 void runner_stop(runner *local);
 
+/* The formats to look for in a directory. */
+format_set runner_formats(const runner *local);
+
 /* Adds to those from --part. */
 bool runner_add_part(runner *local, const char *name, const char *path, api_error *error);
+void runner_remove_last_part(runner *local);
 
 /* Completes the request with that file, unless it is NULL, as its image. Any thread may call it. */
 bool runner_run(job_result *result, const runner *local, job_request request, const char *path,

@@ -25,6 +25,8 @@ static void apply(config *settings, const flag *option, const char *text, const 
 
 static const flag *find_flag(const char *spelling, unsigned groups)
 {
+    if (strcmp(spelling, "-o") == 0)
+        spelling = "--output";
     if (!g_str_has_prefix(spelling, "--"))
         return NULL;
     for (const flag *option = flag_table; option->name; option++)
@@ -56,6 +58,15 @@ static int read_flag(config *settings, GPtrArray *given, unsigned groups, char *
     return takes_next ? 2 : 1;
 }
 
+/* Where results go, and what a check forgives, are too easily left behind in an environment. */
+static bool flag_has_variable(const flag *option)
+{
+    static const char *const without[] = {"output", "name",   "manifest", "diff",
+                                          "report", "ignore", NULL};
+    return option->group != FLAGS_OPS && !g_strv_contains(without, option->name) &&
+           (*option->placeholder || option->group & FLAGS_SERVE);
+}
+
 /* Returns whether the variable is set. An empty one counts as unset. */
 static bool read_variable(config *settings, const flag *option, GString *mistakes)
 {
@@ -64,7 +75,7 @@ static bool read_variable(config *settings, const flag *option, GString *mistake
     for (char *letter = name; *letter; letter++)
         *letter = *letter == '-' ? '_' : g_ascii_toupper(*letter);
     const char *text = getenv(name);
-    if (!text || !*text || option->group == FLAGS_OPS)
+    if (!text || !*text || !flag_has_variable(option))
         return false;
     char **items = g_strsplit(text, ",", option->repeatable ? 0 : 1);
     for (char **item = items; *item; item++)
@@ -90,7 +101,10 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
     *settings = (config){
         .queue = -1,
         .cache_size = UINT64_MAX,
-        .cli = {.min_psnr = NAN, .min_ssim = NAN, .max_error = NAN},
+        .cli = {.min_psnr = NAN,
+                .min_ssim = NAN,
+                .max_error = NAN,
+                .ignore = g_ptr_array_new_with_free_func(g_free)},
         .api_keys = g_ptr_array_new_with_free_func(g_free),
         .signing_keys = g_ptr_array_new_with_free_func(g_free),
         .sources = g_ptr_array_new_with_free_func(g_free),
@@ -122,12 +136,13 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
 void config_free(config *settings)
 {
     json_decref(settings->presets);
-    g_free(settings->cli.spec);
-    g_free(settings->cli.format);
-    g_free(settings->cli.include);
-    g_free(settings->cli.max_angle);
-    g_free(settings->cli.model);
-    g_free(settings->cli.board);
+    const cli_options *cli = &settings->cli;
+    char *const texts[] = {cli->spec,  cli->format, cli->include, cli->max_angle, cli->model,
+                           cli->board, cli->output, cli->name,    cli->manifest,  cli->max_changed,
+                           cli->align, cli->diff,   cli->report};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        g_free(texts[i]);
+    g_ptr_array_unref(cli->ignore);
     g_free(settings->data_dir);
     g_ptr_array_unref(settings->api_keys);
     g_ptr_array_unref(settings->signing_keys);
@@ -150,7 +165,7 @@ void config_print_flags(FILE *stream, unsigned groups)
     }
     if (groups == FLAGS_OPS) /* it has only switches */
         return;
-    fputs("\nEach flag is also a variable: --max-pixels is IMGWARP_MAX_PIXELS. A flag wins over\n"
+    fputs("\nA setting is also a variable: --max-pixels is IMGWARP_MAX_PIXELS. A flag wins over\n"
           "its variable. Sizes take K, M and G.\n",
           stream);
 }

@@ -40,6 +40,11 @@ typedef enum log_level {
 typedef struct cli_options {
     char *spec, *format, *include;
     char *max_angle, *model, *board;
+    char *output, *name, *manifest;
+    bool no_clobber, update;
+    char *max_changed, *align, *diff, *report;
+    GPtrArray *ignore; /* never NULL */
+    bool pad;
     double min_psnr, min_ssim, max_error; /* NAN unless given */
     bool markdown, typescript, schema, openapi;
 } cli_options;

@@ -62,6 +62,13 @@ bool parse_seconds(void *field, const char *text, const flag *self, api_error *e
     return true;
 }
 
+bool parse_texts(void *field, const char *text, const flag *self G_GNUC_UNUSED,
+                 api_error *error G_GNUC_UNUSED)
+{
+    g_ptr_array_add(*(GPtrArray **)field, g_strdup(text));
+    return true;
+}
+
 bool parse_text(void *field, const char *text, const flag *self, api_error *error)
 {
     if (!*text)

@@ -103,7 +103,7 @@ export type Rect = readonly [number | Percentage, number | Percentage, number | 
   height: number | Percentage;
 };
 
-/** Keeps a rectangle of whole pixels, placed by its corner or by `gravity` (the centre by default). A part outside the picture is filled as `edge` says. */
+/** Keeps a rectangle of whole pixels, placed by its corner or by `gravity` (the centre by default). Each edge goes to the nearest pixel boundary. A part outside the picture is filled as `edge` says. */
 export type CropOp = {
   op: "crop";
   /** The left side. */
@@ -1268,6 +1268,29 @@ export type Comparison = {
   ssim: number;
   /** The largest difference of two samples. */
   max_error: number;
+  /** Pixels that differ visibly, not counting antialiasing. */
+  changed: number;
+  /** Of the pixels that were judged, from 0 to 1. */
+  changed_share: number;
+  /** Around all changed pixels; null if there are none. */
+  box: Region | null;
+  /** Groups of changed pixels, the largest first. */
+  regions: ReadonlyArray<Region>;
+  /** With `align`: how far the image lies right of, and below, the reference. */
+  shift?: {
+    x: number;
+    y: number;
+  };
+};
+
+/** In pixels of the reference. */
+export type Region = {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+  /** The changed pixels in one of `regions`. */
+  changed?: number;
 };
 
 /** Coordinates are those of the upright picture. */
@@ -1322,7 +1345,7 @@ export type Upload = {
   height: number;
 };
 
-/** An error, as in RFC 9457. */
+/** An error, as in RFC 9457. `threshold_missed` also has the members of a Comparison. */
 export type Problem = {
   status: number;
   title: string;

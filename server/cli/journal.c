@@ -1,0 +1,142 @@
+#include "server/cli/journal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/args/arg.h"
+#include "api/codec/codec.h"
+#include "api/spec/spec.h"
+#include "server/base/files.h"
+
+#define JOURNAL_NAME ".imgwarp.json"
+
+static digest settings_digest(const runner *local, const char *template)
+{
+    hasher *hash = hasher_create();
+    char *spec = spec_canonical(local->spec);
+    hasher_add_text(hash, G_STRINGIFY(JOB_ENGINE_VERSION));
+    char *codecs = codec_versions(local->settings->allowed_formats);
+    hasher_add_text(hash, codecs);
+    g_free(codecs);
+    hasher_add_text(hash, spec ? spec : "");
+    hasher_add_text(hash, template);
+    for (unsigned i = 0; i < local->parts->len; i++) {
+        const api_part *part = &g_array_index(local->parts, api_part, i);
+        digest content = digest_of(part->data, part->size);
+        hasher_add_text(hash, part->name);
+        hasher_add(hash, &content, sizeof content);
+    }
+    digest value = hasher_finish(hash);
+    hasher_free(hash);
+    free(spec);
+    return value;
+}
+
+void journal_open(journal *book, const runner *local, const char *folder, const char *template)
+{
+    char *path = g_build_filename(folder, JOURNAL_NAME, NULL);
+    *book = (journal){folder, settings_digest(local, template), json_load_file(path, 0, NULL),
+                      PTHREAD_MUTEX_INITIALIZER};
+    if (!json_is_object(book->entries)) {
+        json_decref(book->entries);
+        book->entries = json_object();
+    }
+    g_free(path);
+}
+
+static bool hash_file(hasher *hash, const char *path)
+{
+    FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return false;
+    uint8_t block[1 << 16];
+    for (size_t size; (size = fread(block, 1, sizeof block, file));)
+        hasher_add(hash, block, size);
+    bool ok = !ferror(file);
+    fclose(file);
+    return ok;
+}
+
+/* Hashes the file after what `hash` has already, and frees that. */
+static bool finish_with_file(char hex[DIGEST_HEX_SIZE], hasher *hash, const char *path)
+{
+    bool ok = hash_file(hash, path);
+    digest value = hasher_finish(hash);
+    digest_hex(hex, &value);
+    hasher_free(hash);
+    return ok;
+}
+
+bool journal_key(char key[DIGEST_HEX_SIZE], const journal *book, const listed_file *input)
+{
+    hasher *hash = hasher_create();
+    hasher_add(hash, &book->settings, sizeof book->settings);
+    hasher_add_text(hash, input->relative);
+    return finish_with_file(key, hash, input->path);
+}
+
+static bool is_intact(const journal *book, const json_t *output)
+{
+    char *name = g_uri_unescape_string(arg_text(output, "path"), NULL), hex[DIGEST_HEX_SIZE];
+    char *path = name ? g_build_filename(book->folder, name, NULL) : NULL;
+    bool intact =
+        path && finish_with_file(hex, hasher_create(), path) && arg_is(output, "sha256", hex);
+    g_free(path);
+    g_free(name);
+    return intact;
+}
+
+json_t *journal_find(journal *book, const char *key)
+{
+    pthread_mutex_lock(&book->lock);
+    json_t *outputs = json_deep_copy(json_object_get(book->entries, key));
+    pthread_mutex_unlock(&book->lock);
+    bool intact = json_array_size(outputs) > 0;
+    for (size_t i = 0; intact && i < json_array_size(outputs); i++)
+        intact = is_intact(book, json_array_get(outputs, i));
+    if (intact)
+        return outputs;
+    json_decref(outputs);
+    return NULL;
+}
+
+void journal_put(journal *book, const char *key, const json_t *outputs)
+{
+    pthread_mutex_lock(&book->lock);
+    json_object_del(book->entries, key); /* so that it moves to the end */
+    json_object_set_new(book->entries, key, json_deep_copy(outputs));
+    pthread_mutex_unlock(&book->lock);
+}
+
+/* Forgets entries whose files a later entry has replaced, or the journal would grow with every
+ * change. Entries are in the order that they were put in. */
+static void drop_replaced(json_t *entries)
+{
+    GHashTable *latest = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    const char *key;
+    json_t *outputs;
+    void *next;
+    json_object_foreach (entries, key, outputs) {
+        const char *path = arg_text(json_array_get(outputs, 0), "path");
+        if (path)
+            g_hash_table_insert(latest, g_strdup(path), outputs);
+    }
+    json_object_foreach_safe (entries, next, key, outputs) {
+        const char *path = arg_text(json_array_get(outputs, 0), "path");
+        if (!path || g_hash_table_lookup(latest, path) != outputs)
+            json_object_del(entries, key);
+    }
+    g_hash_table_unref(latest);
+}
+
+bool journal_close(journal *book, api_error *error)
+{
+    drop_replaced(book->entries);
+    char *path = g_build_filename(book->folder, JOURNAL_NAME, NULL);
+    char *text = json_dumps(book->entries, JSON_COMPACT);
+    bool ok = text ? file_write(path, text, strlen(text), error) : api_fail_memory(error);
+    free(text);
+    g_free(path);
+    json_decref(book->entries);
+    return ok;
+}

@@ -1,0 +1,34 @@
+/* What `run --update` remembers, in a hidden file in the output directory: for each input that was
+ * converted, a digest of all that decides its outputs, and a description of those. */
+#ifndef SERVER_CLI_JOURNAL_H
+#define SERVER_CLI_JOURNAL_H
+
+#include <pthread.h>
+
+#include "server/base/digest.h"
+#include "server/cli/listing.h"
+#include "server/cli/runner.h"
+
+/* Any thread may use it, between journal_open and journal_close. */
+typedef struct journal {
+    const char *folder;
+    digest settings; /* of the program, the spec, the parts and the template */
+    json_t *entries; /* from a key to a list of outputs */
+    pthread_mutex_t lock;
+} journal;
+
+/* A file that is missing or damaged counts as empty. */
+void journal_open(journal *book, const runner *local, const char *folder, const char *template);
+bool journal_close(journal *book, api_error *error);
+
+/* Reads the input. False if it cannot. */
+bool journal_key(char key[DIGEST_HEX_SIZE], const journal *book, const listed_file *input);
+
+/* The outputs that were put under that key, as a new reference; NULL unless all are still as they
+ * were written. */
+json_t *journal_find(journal *book, const char *key);
+
+/* Each output is an object with its `path`, URI-escaped and within the folder, and its `sha256`. */
+void journal_put(journal *book, const char *key, const json_t *outputs);
+
+#endif

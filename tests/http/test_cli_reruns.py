@@ -1,0 +1,107 @@
+"""Batches that can be run again: -o, --name, --no-clobber, --update and --manifest."""
+import hashlib
+import json
+import pathlib
+
+import pytest
+from PIL import Image
+
+from command_line import imgwarp
+from harness import encode, noise
+
+SMALL, SMALLER = '{"op":"resize","width":8}', '{"op":"resize","width":4}'
+TWO_FORMATS = json.dumps({"ops": [json.loads(SMALL)], "variants": [
+    {"output": {"format": "webp"}}, {"output": {"format": "png"}}]})
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for seed, name in enumerate(["a.jpg", "b.jpg"]):
+        (tmp_path / name).write_bytes(encode(noise(16, 32, seed=seed), "JPEG"))
+
+
+def outputs():
+    return sorted(str(path.relative_to("out")) for path in pathlib.Path("out").rglob("[!.]*.*"))
+
+
+def run(spec, *words):
+    """Gives what became of each output."""
+    imgwarp("run", spec, *words, "-o", "out", "--manifest", "list.json")
+    return [entry["status"] for entry in json.loads(pathlib.Path("list.json").read_text())]
+
+
+def test_with_o_every_argument_is_an_input():
+    before = pathlib.Path("b.jpg").read_bytes()
+    run(SMALL, "a.jpg", "b.jpg")
+    assert outputs() == ["a.jpg", "b.jpg"] and pathlib.Path("b.jpg").read_bytes() == before
+
+
+def test_one_file_is_laid_out_like_many():
+    run(TWO_FORMATS, "a.jpg")
+    assert outputs() == ["a/0.webp", "a/1.png"]
+
+
+def test_a_template_lets_namesakes_and_formats_live_together():
+    pathlib.Path("a.png").write_bytes(encode(noise(8, 8)))
+    run(TWO_FORMATS, "a.jpg", "a.png", "--name", "{name}.{input_ext}-{width}x{height}.{ext}")
+    assert outputs() == ["a.jpg-8x4.png", "a.jpg-8x4.webp", "a.png-8x8.png", "a.png-8x8.webp"]
+
+
+def test_a_templates_own_extension_gives_the_format():
+    run(SMALL, "a.jpg", "--name", "{format}/{name}.webp")
+    assert Image.open("out/webp/a.webp").format == "WEBP"
+
+
+@pytest.mark.parametrize("template, status, words", [
+    ("{nom}.{ext}", 2, "unknown field"), ("../{name}.{ext}", 2, "inside"), ("{name", 2, "unknown"),
+    ("/tmp/{name}", 2, "inside"), ("{name}", 1, "{variant}")])
+def test_a_mistaken_template_writes_nothing(template, status, words):
+    assert words in imgwarp("run", TWO_FORMATS, "a.jpg", "-o", "out", "--name", template,
+                            status=status)
+    assert list(pathlib.Path("out").rglob("*")) == []
+
+
+def test_no_clobber_keeps_what_is_there_in_both_forms():
+    run(SMALL, "a.jpg")
+    assert run(SMALLER, "a.jpg", "b.jpg", "--no-clobber") == ["kept", "written"]
+    imgwarp("run", SMALLER, "a.jpg", "b.jpg", "--no-clobber")
+    assert [Image.open(name).width for name in ("out/a.jpg", "out/b.jpg", "b.jpg")] == [8, 4, 32]
+
+
+def test_update_redoes_exactly_what_changed():
+    def update(spec=SMALL, *words):
+        return run(spec, "a.jpg", "b.jpg", "--update", *words)
+
+    assert update() == ["written", "written"]
+    # A job would fail under this limit, so none is run.
+    assert update(SMALL, "--max-pixels", "1") == ["unchanged", "unchanged"]
+    pathlib.Path("b.jpg").write_bytes(encode(noise(16, 32, seed=9), "JPEG"))
+    assert update() == ["unchanged", "written"]
+    pathlib.Path("out/a.jpg").write_bytes(b"spoiled")
+    assert update() == ["written", "unchanged"]
+    assert update(SMALLER) == ["written", "written"]
+    assert update() == ["written", "written"]
+    pathlib.Path("out/.imgwarp.json").write_text("[")
+    assert update() == ["unchanged", "unchanged"]
+
+
+def test_update_notices_a_changed_part():
+    spec = '{"op":"composite","image":"@logo"}'
+    for seed, expected in (1, "written"), (1, "unchanged"), (2, "written"):
+        pathlib.Path("logo.png").write_bytes(encode(noise(8, 8, seed=seed)))
+        assert run(spec, "a.jpg", "--update", "--part", "logo=logo.png") == [expected]
+
+
+def test_the_manifest_describes_each_file_whether_it_was_made_or_skipped():
+    pathlib.Path("b.jpg").rename('100% "é".jpg')
+    for _ in "made", "skipped":
+        run(TWO_FORMATS, "a.jpg", '100% "é".jpg', "--update")
+        entries = json.loads(pathlib.Path("list.json").read_text())
+        assert len(entries) == 4
+        for entry in entries:
+            data, picture = pathlib.Path(entry["path"]).read_bytes(), Image.open(entry["path"])
+            assert pathlib.Path(entry["input"]).exists()
+            assert (entry["width"], entry["height"]) == picture.size
+            assert (entry["format"], entry["bytes"]) == (picture.format.lower(), len(data))
+            assert entry["sha256"] == hashlib.sha256(data).hexdigest()

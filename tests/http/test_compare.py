@@ -1,0 +1,136 @@
+"""Visible changes: over HTTP, and for files and directories on the command line."""
+import json
+import subprocess
+
+import numpy as np
+import pytest
+from skimage.metrics import structural_similarity
+
+from command_line import imgwarp
+from harness import PROGRAM, assert_problem, decode, encode, noise
+
+BLANK = np.full((120, 200, 3), 255, np.uint8)
+
+
+def with_blocks(*boxes, on=BLANK):
+    picture = on.copy()
+    for x, y, width, height in boxes:
+        picture[y:y + height, x:x + width] = 0
+    return picture
+
+
+TWO = with_blocks((10, 20, 30, 10), (150, 90, 4, 5))
+
+
+def compare(server, image, reference=BLANK, parts=None, **options):
+    return server.transform(encode(image), None, {"reference": encode(reference), **(parts or {})},
+                            path="/v1/compare", **options)
+
+
+def test_changes_are_counted_and_located(server):
+    measures = compare(server, TWO).json()
+    assert measures["changed"] == 320 and measures["changed_share"] == pytest.approx(320 / 24000)
+    assert measures["box"] == {"x": 10, "y": 20, "width": 144, "height": 75}
+    assert measures["regions"] == [{"x": 10, "y": 20, "width": 30, "height": 10, "changed": 300},
+                                   {"x": 150, "y": 90, "width": 4, "height": 5, "changed": 20}]
+    same = compare(server, BLANK).json()
+    assert (same["changed"], same["box"], same["regions"]) == (0, None, [])
+
+
+@pytest.mark.parametrize("rows", [[0], [3, 9], [40, 41, 48, 56], [119]])
+def test_ssim_is_exact_where_most_rows_are_equal(server, rows):
+    reference = noise(120, 50)
+    image = reference.copy()
+    image[rows] //= 2
+    assert compare(server, image, reference).json()["ssim"] == pytest.approx(
+        structural_similarity(image, reference, channel_axis=2), abs=1e-9)
+
+
+def test_scattered_changes_make_a_bounded_list_that_holds_them_all(server):
+    image = np.full((900, 900), 255, np.uint8)
+    image[::40, ::40] = 0
+    measures = compare(server, image, np.full_like(image, 255)).json()
+    assert len(measures["regions"]) <= 100
+    assert sum(region["changed"] for region in measures["regions"]) == 23 * 23
+
+
+def test_a_change_of_alpha_alone_is_visible(server):
+    clear = np.dstack([BLANK, with_blocks((0, 0, 10, 10))[..., 0]])
+    assert compare(server, clear).json()["changed"] == 100
+
+
+@pytest.mark.parametrize("limits, passes", [
+    ({"max_changed": "320"}, True), ({"max_changed": "319"}, False),
+    ({"max_changed": "1.4%"}, True), ({"max_changed": "1.3%"}, False),
+    ({"min_psnr": "18"}, True), ({"min_psnr": "19"}, False),
+    ({"min_ssim": "0.999"}, False), ({"max_error": "254"}, False)])
+def test_a_missed_threshold_is_a_422_with_the_measures(server, limits, passes):
+    for answer in compare(server, TWO, params=limits), compare(server, TWO, parts=limits):
+        if passes:
+            assert answer.status_code == 200
+        else:
+            assert_problem(answer, 422, *limits, code="threshold_missed")
+        assert answer.json()["changed"] == 320
+
+
+def test_ignored_rectangles_count_for_no_measure(server):
+    boxes = ["10,20,30,10", "140,80,500,500"]
+    measures = compare(server, TWO, params={"ignore": boxes, "max_error": 0}).json()
+    assert (measures["changed"], measures["psnr"]) == (0, None)
+    one = compare(server, TWO, params={"ignore": boxes[0]}).json()
+    assert one["changed_share"] == pytest.approx(20 / (24000 - 300))
+
+
+def test_align_forgives_only_as_far_as_it_is_told(server):
+    moved = np.roll(TWO, (-3, 2), (0, 1))
+    found = compare(server, moved, TWO, params={"align": 3}).json()
+    assert (found["shift"], found["changed"]) == ({"x": 2, "y": -3}, 0)
+    assert compare(server, moved, TWO, params={"align": 2}).json()["changed"] > 0
+
+
+def test_with_pad_the_extra_area_has_changed(server):
+    assert_problem(compare(server, BLANK[:110]), 422, "pad", code="unequal_sizes")
+    measures = compare(server, BLANK[:110], params={"pad": "true"}).json()
+    assert measures["box"] == {"x": 0, "y": 110, "width": 200, "height": 10}
+    assert measures["changed"] == 2000
+
+
+def test_the_picture_is_red_exactly_where_pixels_changed(server):
+    answer = compare(server, TWO, headers={"Accept": "image/png"})
+    assert answer.headers["Content-Type"] == "image/png" and "Accept" in answer.headers["Vary"]
+    assert np.array_equal((decode(answer.content) == (255, 0, 0)).all(2), TWO[..., 0] == 0)
+    assert compare(server, TWO).headers["Content-Type"] == "application/json"
+
+
+@pytest.mark.parametrize("key, value", [("max_changed", "few"), ("max_changed", "0.5"),
+                                        ("max_changed", "101%"), ("ignore", "1,2,3"),
+                                        ("align", "1000")])
+def test_a_mistaken_option_is_named(server, key, value):
+    assert_problem(compare(server, TWO, params={key: value}), 422, key)
+
+
+def test_directories_are_compared_file_by_file(tmp_path):
+    for path, picture in {"new/a/same.png": BLANK, "old/a/same.png": BLANK, "new/a/b.png": TWO,
+                          "old/a/b.png": BLANK, "new/added.png": TWO, "old/lost.png": TWO}.items():
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_bytes(encode(picture))
+    done = subprocess.run([PROGRAM, "compare", "new", "old", "--max-changed", "0", "--diff",
+                           "diffs", "--report", "report.html"],
+                          cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert [(line["file"], line["changed"]) for line in map(json.loads, done.stdout.splitlines())] \
+        == [("a/b.png", 320), ("a/same.png", 0)]
+    for words in ("a/b.png: changed is 320, above --max-changed 0", "added.png: there is no ref",
+                  "lost.png: there is no image", "4 compared; 3 failed"):
+        assert words in done.stderr
+    assert [path.name for path in (tmp_path / "diffs").rglob("*.png")] == ["b.png"]
+    assert "3 failed, 0 changed but passed, 1 unchanged" in (tmp_path / "report.html").read_text()
+
+
+def test_the_diff_never_replaces_what_is_compared(tmp_path):
+    for name in "a.png", "b.png":
+        (tmp_path / name).write_bytes(encode(TWO))
+    for name in "a.png", "b.png":
+        assert "overwritten" in imgwarp("compare", "a.png", "b.png", "--diff", name, status=2,
+                                        cwd=tmp_path)
+        assert (tmp_path / name).read_bytes() == encode(TWO)
