@@ -9,7 +9,7 @@
 #include "api/job/methods.h"
 #include "api/job/options.h"
 #include "api/job/parts.h"
-#include "api/job/plan.h"
+#include "api/job/planner.h"
 
 typedef struct calibrate_state {
     const op_detector *preview_for;

@@ -10,7 +10,7 @@
 #include "api/job/methods.h"
 #include "api/job/options.h"
 #include "api/job/parts.h"
-#include "api/job/plan.h"
+#include "api/job/planner.h"
 #include "api/job/run.h"
 #include "core/base/numbers.h"
 

@@ -2,7 +2,7 @@
 #include "api/job/estimate.h"
 #include "api/job/methods.h"
 #include "api/job/options.h"
-#include "api/job/plan.h"
+#include "api/job/planner.h"
 #include "api/job/run.h"
 
 typedef struct detect_state {

@@ -4,7 +4,7 @@
 
 #include "api/job/color_space.h"
 #include "api/job/estimate.h"
-#include "api/job/plan.h"
+#include "api/job/planner.h"
 #include "core/base/numbers.h"
 
 /* Input pixels to one output pixel, by area. Up to this, the input's detail is all still there. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "api/job/estimate.h"
-#include "api/job/plan.h"
+#include "api/job/planner.h"
 #include "api/job/run.h"
 
 /* A table read from text takes four bytes for a number that takes at least two. */

@@ -3,7 +3,7 @@
 #include "api/job/estimate.h"
 #include "api/job/fusion.h"
 #include "api/job/geometry_cache.h"
-#include "api/job/plan.h"
+#include "api/job/planner.h"
 #include "api/job/steps.h"
 
 /* Where a pipeline's first step reads: `pic` if it is set, else `held`, else the decoder. */

@@ -2,8 +2,8 @@
 
 #include "api/args/names.h"
 #include "api/ops/geometry/fitted.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/geometry/matrix_arg.h"
-#include "api/ops/geometry/ops.h"
 #include "api/points/points.h"
 #include "api/spec/normalize.h"
 #include "api/spec/spec.h"

@@ -92,7 +92,11 @@ test("edges drawn with other antialiasing do not count", async () => {
 });
 
 test("text moved by a third of a pixel counts less than it does for pixelmatch", async () => {
-  await shoot("third.png", "main", (it) => (it.style.transform = "translateX(0.3px) rotate(1e-4deg)"));
+  await shoot(
+    "third.png",
+    "main",
+    (it) => (it.style.transform = "translateX(0.3px) rotate(1e-4deg)"),
+  );
   const found = compare("third.png", "base.png");
   assert.ok(found.max_error > 50);
   assert.ok(found.changed <= byPixelmatch("third.png") / 4, `${found.changed}`);

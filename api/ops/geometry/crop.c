@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/geometry/window.h"
 #include "api/ops/rules.h"
 

@@ -3,7 +3,7 @@
 #include <warp/models.h>
 
 #include "api/ops/geometry/common.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 
 static bool check(json_t *args, api_error *error)
 {

@@ -1,4 +1,4 @@
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 
 static const op_def *const ops[] = {
     &crop_op,  &resize_op, &scale_op,   &rotate_op,      &flip_op,       &translate_op,

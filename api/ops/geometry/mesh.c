@@ -3,7 +3,7 @@
 #include <warp/models.h>
 
 #include "api/ops/geometry/control.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/rules.h"
 #include "core/geometry/plane.h"
 

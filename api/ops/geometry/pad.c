@@ -1,7 +1,7 @@
 #include <math.h>
 
 #include "api/ops/geometry/common.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 
 #define MARGIN .min = 0, .max = ARG_MAX_LENGTH
 

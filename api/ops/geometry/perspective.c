@@ -1,8 +1,8 @@
 #include <math.h>
 
 #include "api/ops/geometry/fitted.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/geometry/matrix_arg.h"
-#include "api/ops/geometry/ops.h"
 #include "api/ops/rules.h"
 
 static bool straightens(const json_t *args)

@@ -1,7 +1,7 @@
 #include <warp/models.h>
 
 #include "api/ops/geometry/fitted.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/rules.h"
 
 #define TERMS_ARG(name)                                                                            \

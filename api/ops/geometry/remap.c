@@ -2,7 +2,7 @@
 #include <warp/models.h>
 
 #include "api/ops/geometry/common.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/rules.h"
 
 static bool check_expression(const json_t *args, const char *name, api_error *error)

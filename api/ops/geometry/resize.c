@@ -1,7 +1,7 @@
 #include <math.h>
 
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/geometry/gravity.h"
-#include "api/ops/geometry/ops.h"
 #include "api/ops/geometry/window.h"
 #include "api/ops/rules.h"
 

@@ -3,7 +3,7 @@
 #include <warp/canvas.h>
 
 #include "api/ops/geometry/common.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/rules.h"
 
 static bool check(json_t *args, api_error *error)

@@ -1,7 +1,7 @@
 #include <math.h>
 
 #include "api/ops/geometry/common.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/rules.h"
 
 static bool check_axis(json_t *args, const char *factor, const char *angle, api_error *error)

@@ -1,7 +1,7 @@
 #include <warp/models.h>
 
 #include "api/ops/geometry/fitted.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 
 #define TPS_MAX_POINTS 2000
 

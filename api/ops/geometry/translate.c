@@ -1,5 +1,5 @@
 #include "api/ops/geometry/common.h"
-#include "api/ops/geometry/ops.h"
+#include "api/ops/geometry/geometry_ops.h"
 
 static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 {

@@ -1,4 +1,4 @@
-#include "api/job/plan.h"
+#include "api/job/planner.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Turns operations into a pipeline's steps, without touching a pixel. */
-#ifndef API_JOB_PLAN_H
-#define API_JOB_PLAN_H
+#ifndef API_JOB_PLANNER_H
+#define API_JOB_PLANNER_H
 
 #include "api/job/pipeline.h"
 

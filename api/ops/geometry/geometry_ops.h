@@ -1,6 +1,6 @@
 /* The geometric operations. */
-#ifndef API_OPS_GEOMETRY_OPS_H
-#define API_OPS_GEOMETRY_OPS_H
+#ifndef API_OPS_GEOMETRY_GEOMETRY_OPS_H
+#define API_OPS_GEOMETRY_GEOMETRY_OPS_H
 
 #include "api/ops/op.h"
 
