@@ -36,7 +36,8 @@ typedef struct peak {
 
 warp_shape skew_shape(int width, int height)
 {
-    return reduced_shape(width, height, 1, 1.0e6);
+    /* Just under what a 12 MP JPEG gives when decoded at a quarter of its size. */
+    return reduced_shape(width, height, 1, 0.72e6);
 }
 
 size_t skew_scratch_bytes(warp_shape shape)
@@ -107,7 +108,7 @@ static warp_status sweep(peak peaks[PEAKS], PIX *marks, double range, const warp
 static peak refine(shearer *work, double degrees)
 {
     enum {
-        EACH_WAY = 14
+        EACH_WAY = 12
     };
     double scores[2 * EACH_WAY + 1], highest = 0;
     for (int i = 0; i <= 2 * EACH_WAY; i++) {
@@ -124,13 +125,15 @@ static peak refine(shearer *work, double degrees)
     return (peak){degrees + moment / sum, highest};
 }
 
-/* The lean of the rows of `marks`, and how many times the usual score it has. */
-static warp_status find_lean(peak *lean, PIX *marks, double range, const warp_exec *exec)
+/* The lean of the rows of `marks`, and how many times the usual score it has; zeros if that is
+ * below `least`. */
+static warp_status find_lean(peak *lean, PIX *marks, double range, double least,
+                             const warp_exec *exec)
 {
     peak peaks[PEAKS], best = {0};
     *lean = best;
     warp_status status = marks ? sweep(peaks, marks, range, exec) : WARP_NO_MEMORY;
-    if (status != WARP_OK || peaks[0].score < ENOUGH / 2)
+    if (status != WARP_OK || peaks[0].score < least)
         return status;
     shearer work = shearer_create(marks, exec);
     for (int i = 0; i < PEAKS && peaks[i].score > 1 + (peaks[0].score - 1) / 2; i++) {
@@ -160,16 +163,16 @@ bool skew_detect(skew_finding *finding, const warp_image *image, double max_angl
     peak lean = {0}, sideways = {0};
     warp_status status = ink_map_create(&ink, image, exec);
     if (status == WARP_OK)
-        status = find_lean(&lean, ink.marks, range, exec);
-    /* A page that was scanned on its side has lines that run down. */
+        status = find_lean(&lean, ink.marks, range, ENOUGH, exec);
+    /* A page that was scanned on its side has lines that run down. Photos are full of such lines,
+     * so they count half. */
     if (status == WARP_OK && lean.score < 3 * ENOUGH) {
         PIX *turned = pixRotate90(ink.marks, 1);
-        status = find_lean(&sideways, turned, range, exec);
+        status = find_lean(&sideways, turned, range, 2 * fmax(lean.score, ENOUGH), exec);
         pixDestroy(&turned);
     }
     pixDestroy(&ink.marks);
-    /* Photos are full of upright lines, so those must be twice as plain. */
-    if (sideways.score / 2 > lean.score)
+    if (sideways.score > 0)
         lean = (peak){sideways.angle, sideways.score / 2};
 
     /* A horizon is as straight as a line of print, so no score makes up for looking like a photo.
