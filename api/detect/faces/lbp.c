@@ -63,7 +63,7 @@ static float leaf_of(const cascade_stump *stump, unsigned pattern)
 static void run_stages(int *depths, int count, const cascade *model, const uint16_t *windows,
                        ptrdiff_t stride)
 {
-    int alive[RUN], left = count;
+    int alive[RUN] = {0}, left = count;
     for (int i = 0; i < count; i++) {
         alive[i] = i;
         depths[i] = 0;

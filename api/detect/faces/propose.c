@@ -12,19 +12,19 @@
 typedef struct scan {
     cascade_kind kind;
     face_pose pose;
-    double smallest; /* face, as a share of the picture's mean side */
     int forgiven;    /* stages that a window may fail, since hard faces seldom pass them all */
+    double smallest; /* face, as a share of the picture's mean side */
 } scan;
 
 static const scan scans[] = {
-    {CASCADE_LBP, {0}, 0.05, 8},
-    {CASCADE_LBP, {.tilt = -25}, 0.11, 8},
-    {CASCADE_LBP, {.tilt = 25}, 0.11, 8},
-    {CASCADE_LBP, {0, true, false}, 0.11, 6},
-    {CASCADE_LBP, {0, true, true}, 0.11, 6},
-    {CASCADE_HAAR, {0}, 0.17, 8},
-    {CASCADE_HAAR, {0, true, false}, 0.25, 8},
-    {CASCADE_HAAR, {0, true, true}, 0.25, 8},
+    {CASCADE_LBP, {0}, 8, 0.05},
+    {CASCADE_LBP, {.tilt = -25}, 8, 0.11},
+    {CASCADE_LBP, {.tilt = 25}, 8, 0.11},
+    {CASCADE_LBP, {.profile = true}, 6, 0.11},
+    {CASCADE_LBP, {.profile = true, .mirrored = true}, 6, 0.11},
+    {CASCADE_HAAR, {0}, 8, 0.17},
+    {CASCADE_HAAR, {.profile = true}, 8, 0.25},
+    {CASCADE_HAAR, {.profile = true, .mirrored = true}, 8, 0.25},
 };
 
 typedef struct proposer {

@@ -6,7 +6,12 @@
 
 #define SCALE_STEP 1.13
 #define SCALES_EACH_WAY 2
+/* A window that fails only its last stages still votes, with a share for each that it fails. */
 #define STAGES_FORGIVEN 4
+#define SHARE_A_STAGE 0.6
+/* Between these numbers of votes, a candidate is in doubt. */
+#define HOPELESS 0.05
+#define BEYOND_DOUBT 20
 #define TILT_STEP 15
 #define PATCH_SIDE (CASCADE_MAX_SIDE + CASCADE_LANES)
 
@@ -33,7 +38,7 @@ static warp_status count_votes(face_candidate *face, const face_models *models, 
                 int failed = model->stage_count - depths[x];
                 if (failed > STAGES_FORGIVEN)
                     continue;
-                double vote = pow(0.6, failed);
+                double vote = pow(SHARE_A_STAGE, failed);
                 warp_point center =
                     face_view_to_picture(&view, x + model->width / 2.0, y + model->height / 2.0);
                 total.center.x += vote * center.x;
@@ -54,7 +59,7 @@ static warp_status count_votes(face_candidate *face, const face_models *models, 
 warp_status face_verify(face_candidate *candidate, const face_models *models, const mipmap *map)
 {
     warp_status status = count_votes(candidate, models, map);
-    if (status != WARP_OK || candidate->votes < 0.05 || candidate->votes > 20)
+    if (status != WARP_OK || candidate->votes < HOPELESS || candidate->votes > BEYOND_DOUBT)
         return status;
 
     /* In doubt, look again from the new place, and at the poses nearby. The mean of the two best
@@ -71,8 +76,9 @@ warp_status face_verify(face_candidate *candidate, const face_models *models, co
     };
     double second = 0;
     candidate->votes = 0;
-    for (size_t i = 0; i < sizeof poses / sizeof *poses - 2 * pose.profile && status == WARP_OK;
-         i++) {
+    /* For a profile, the last two are frontal poses, which the fourth has covered. */
+    int count = pose.profile ? 4 : 6;
+    for (int i = 0; i < count && status == WARP_OK; i++) {
         face_candidate other = start;
         other.pose = poses[i];
         status = count_votes(&other, models, map);

@@ -12,9 +12,9 @@
 #define ANGLE_SPREAD 5 /* a point votes for this many angles to each side of its own */
 #define BIN 1.5f       /* pixels */
 #define VOTE 32        /* whole numbers, so that withdrawing is exact */
-#define LEAST_LENGTH 6
-#define ALIGNED 0.96f /* the cosine within which a point's direction agrees with a line's */
-#define NEAR 5.0f     /* points further from a line have no bearing on it */
+#define LEAST_LENGTH 6 /* pixels of clear edge */
+#define ALIGNED 0.96f  /* the cosine within which a point's direction agrees with a line's */
+#define NEAR 5.0f      /* points further from a line have no bearing on it */
 
 typedef struct hough {
     const edge_map *map;

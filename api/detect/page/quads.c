@@ -148,6 +148,7 @@ static void consider(quad_list *list, const quad_search *search, const side side
     for (int i = 0; i < 4; i++)
         quad.corners[i] = search->crossings[sides[i].line][sides[(i + 1) % 4].line].point;
     quad.area = orient(quad.corners) / ((double)search->width * search->height);
+    /* Past 60% of the picture, a larger one is as likely to be the desk. */
     quad.size = pow(min_double(quad.area / 0.6, 1), 0.2);
     if (quad.area < LEAST_AREA || quad.outline * quad.size <= least_rank(list))
         return;

@@ -78,7 +78,7 @@ static warp_status sweep(peak peaks[PEAKS], PIX *marks, double range, const warp
     PIX *half = pixReduceRankBinary2(marks, 1, NULL);
     shearer work = shearer_create(half, exec);
     int middle = (int)(range / SWEEP_STEP), count = 2 * middle + 1;
-    double scores[MAX_SWEEP], sorted[MAX_SWEEP];
+    double scores[MAX_SWEEP] = {0}, sorted[MAX_SWEEP];
     for (int i = 0; i < count; i++)
         scores[i] = sorted[i] = score_at(&work, (i - middle) * SWEEP_STEP);
     pixDestroy(&work.sheared);
