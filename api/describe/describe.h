@@ -38,10 +38,11 @@ json_t *describe_api_schemas(void);
 /* Those schemas, and Query, as a TypeScript module. */
 char *describe_typescript(void);
 
-/* The reference page of the operations. */
+/* The reference pages of the operations, and of the rest of a spec. */
 char *describe_markdown(void);
+char *describe_spec_markdown(void);
 
-/* For a terminal: one operation in full or, if `name` is NULL, a list of all. */
+/* For a terminal: one operation or part of a spec in full or, if `name` is NULL, a list of all. */
 char *describe_text(const char *name, api_error *error);
 
 #endif

@@ -1,14 +1,16 @@
-/* The reference page of the operations. */
+/* The reference pages of the operations and of the spec. */
 #include <glib.h>
 
 #include "api/describe/describe.h"
 #include "api/describe/example.h"
+#include "api/describe/topics.h"
 #include "api/spec/phrase.h"
 
 static const char introduction[] =
     "# Operations\n\n"
     "This page is generated from the operation table, which `imgwarp ops` prints too.\n"
-    "[Geometry](geometry.md) explains coordinates, and the [gallery](gallery.md) shows every "
+    "Operations go in a [spec](spec.md). [Geometry](geometry.md) explains coordinates, and the "
+    "[gallery](gallery.md) shows every "
     "example.\n\n"
     "- A length is in pixels, or a percentage of the current image: `\"25%\"`.\n"
     "- A point is `[x, y]` or `{\"x\", \"y\"}`, of lengths. A rectangle may be an object too.\n"
@@ -55,18 +57,25 @@ static void add_rows(GString *page, const char *parent, const arg_def *fields)
         add_cell(page, def->help ? def->help : "");
         g_string_append_c(page, '\n');
 
+        if (topic_of_fields(def->type == ARG_LIST ? def->item->fields : def->fields))
+            continue;
         char *path = g_strconcat(parent, def->name, ".", NULL);
         add_inner_rows(page, path, def);
         g_free(path);
     }
 }
 
+static void add_head(GString *page, const char *what)
+{
+    g_string_append_printf(
+        page, "\n| %s | value | default | meaning |\n| --- | --- | --- | --- |\n", what);
+}
+
 static void add_table(GString *page, const arg_def *fields)
 {
     if (!fields || !fields->type)
         return;
-    g_string_append(page,
-                    "\n| argument | value | default | meaning |\n| --- | --- | --- | --- |\n");
+    add_head(page, "argument");
     add_rows(page, "", fields);
 }
 
@@ -76,6 +85,32 @@ static const op_def *first_to_share(const op_group *group, const arg_def *common
     while ((*op)->common_args != common_args)
         op++;
     return *op;
+}
+
+/* For g_free. */
+static char *shared_title(const op_group *group, const arg_def *common_args)
+{
+    GString *title = g_string_new("Arguments of");
+    bool all_share = true;
+    for (const op_def *const *op = group->ops; *op; op++) {
+        if ((*op)->common_args != common_args)
+            all_share = false;
+        else
+            g_string_append_printf(
+                title, *op == first_to_share(group, common_args) ? " %s" : " and %s", (*op)->name);
+    }
+    if (all_share)
+        g_string_printf(title, "Arguments of every operation in %s", group->name);
+    return g_string_free(title, FALSE);
+}
+
+static void add_shared_link(GString *page, const op_group *group, const arg_def *common_args)
+{
+    char *title = shared_title(group, common_args), *anchor = g_ascii_strdown(title, -1);
+    g_string_append_printf(page, ": see [shared arguments](#%s).\n",
+                           g_strdelimit(anchor, " ", '-'));
+    g_free(anchor);
+    g_free(title);
 }
 
 static void add_operation(GString *page, const op_def *op, const op_group *group)
@@ -95,8 +130,7 @@ static void add_operation(GString *page, const op_def *op, const op_group *group
         lead = ", ";
     }
     if (lead[0] == ',')
-        g_string_append_printf(page, ": see [shared arguments](#arguments-shared-with-%s).\n",
-                               first_to_share(group, op->common_args)->name);
+        add_shared_link(page, group, op->common_args);
 }
 
 static void add_group(GString *page, const op_group *group)
@@ -106,7 +140,9 @@ static void add_group(GString *page, const op_group *group)
         add_operation(page, *op, group);
     for (const op_def *const *op = group->ops; *op; op++) {
         if ((*op)->common_args && first_to_share(group, (*op)->common_args) == *op) {
-            g_string_append_printf(page, "\n### Arguments shared with %s\n", (*op)->name);
+            char *title = shared_title(group, (*op)->common_args);
+            g_string_append_printf(page, "\n### %s\n", title);
+            g_free(title);
             add_table(page, (*op)->common_args);
         }
     }
@@ -130,5 +166,24 @@ char *describe_markdown(void)
     add_contents(page);
     for (const op_group *const *group = op_groups; *group; group++)
         add_group(page, *group);
+    return g_string_free(page, FALSE);
+}
+
+char *describe_spec_markdown(void)
+{
+    GString *page = g_string_new(
+        "# The spec\n\nA spec is the JSON that says what to do with an image. This page is "
+        "generated "
+        "from the program's tables;\n`imgwarp ops spec`, `ops input`, `ops output` and so on print "
+        "the same. The [operations](operations.md)\nhave their own page.\n");
+    for (const topic *each = topics; each->name; each++) {
+        g_string_append_printf(page, "\n## %s\n\n%s\n", each->title, each->summary);
+        g_string_append_printf(page, "\n```%s\n%s\n```\n", each->is_spec ? "json" : "text",
+                               each->example);
+        if (each->fields) {
+            add_head(page, "key");
+            add_rows(page, "", each->fields);
+        }
+    }
     return g_string_free(page, FALSE);
 }

@@ -4,6 +4,7 @@
 
 #include "api/describe/describe.h"
 #include "api/describe/example.h"
+#include "api/describe/topics.h"
 #include "api/spec/phrase.h"
 
 #define COLUMNS 80
@@ -60,6 +61,28 @@ static void add_operation(GString *page, const op_def *op)
     }
 }
 
+static void add_topic(GString *page, const topic *chosen)
+{
+    g_string_append_printf(page, "%s: ", chosen->name);
+    add_wrapped(page, chosen->summary, (int)page->len, 0);
+    g_string_append(page, "\n  ");
+    for (const char *at = chosen->example; *at; at++)
+        g_string_append_printf(page, *at == '\n' ? "%c  " : "%c", *at);
+    g_string_append(page, chosen->fields ? "\n\nKeys:\n" : "\n");
+    for (const arg_def *def = chosen->fields; def && def->type; def++) {
+        add_argument(page, def);
+        if (def->type != ARG_OBJECT || topic_of_fields(def->fields))
+            continue;
+        for (const arg_def *inner = def->fields; inner->type; inner++) {
+            arg_def named = *inner;
+            char *path = g_strconcat(def->name, ".", inner->name, NULL);
+            named.name = path;
+            add_argument(page, &named);
+            g_free(path);
+        }
+    }
+}
+
 static void add_list(GString *page)
 {
     for (const op_group *const *group = op_groups; *group; group++) {
@@ -68,16 +91,24 @@ static void add_list(GString *page)
             add_entry(page, (*op)->name, (*op)->summary);
         g_string_append_c(page, '\n');
     }
-    g_string_append(page, "`imgwarp ops NAME` shows an operation's arguments.\n");
+    g_string_append(
+        page,
+        "`imgwarp ops NAME` shows an operation's arguments. For the rest of a spec, NAME is\n");
+    for (const topic *each = topics; each->name; each++)
+        g_string_append_printf(page, "%s%s", each->name,
+                               each[1].name ? each[2].name ? ", " : " or " : ".\n");
 }
 
 char *describe_text(const char *name, api_error *error)
 {
-    const op_def *op = name ? op_require(name, error) : NULL;
-    if (name && !op)
+    const topic *chosen = name ? topic_named(name) : NULL;
+    const op_def *op = name && !chosen ? op_require(name, error) : NULL;
+    if (name && !chosen && !op)
         return NULL;
     GString *page = g_string_new(NULL);
-    if (op)
+    if (chosen)
+        add_topic(page, chosen);
+    else if (op)
         add_operation(page, op);
     else
         add_list(page);

@@ -11,12 +11,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import textwrap
 from collections.abc import Callable
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageFilter, ImageOps
+from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps
 
 DOCS = pathlib.Path(__file__).resolve().parents[1]
 PICTURES = DOCS / "images/gallery"
@@ -81,9 +82,28 @@ def framed(picture: Image.Image) -> Image.Image:
     return ImageOps.expand(ImageOps.crop(picture, 12), 12, "white")
 
 
+def leaning_text(picture: Image.Image) -> Image.Image:
+    page, font = Image.new("RGB", (1080, 720), "white"), ImageFont.truetype("DejaVuSerif.ttf", 30)
+    words = (DOCS.parent / "LICENSE").read_text(encoding="utf-8").split("\n\n", 2)[2]
+    ImageDraw.Draw(page).multiline_text((100, 90), "\n".join(textwrap.wrap(words, 54)[:12]),
+                                        "black", font, spacing=16)
+    return page.rotate(-6, Image.BICUBIC, fillcolor="white").resize(picture.size, Image.LANCZOS)
+
+
+def card_on_desk(picture: Image.Image) -> Image.Image:
+    return slanted(framed(picture))
+
+
+def turned(picture: Image.Image) -> Image.Image:
+    return picture.rotate(10, Image.BICUBIC, translate=(8, -5), fillcolor="gray")
+
+
 # Operations that mend something are shown on a picture that needs it.
 INPUTS: dict[str, Callable[[Image.Image], Image.Image]] = {
     "perspective": slanted,
+    "deskew": leaning_text,
+    "page": card_on_desk,
+    "register": turned,
     "stretch": faded,
     "median": speckled,
     "deblur": lambda picture: picture.filter(ImageFilter.GaussianBlur(0.8)),
@@ -108,9 +128,10 @@ def run(program: str, example: str, picture: Image.Image, overlay: Image.Image) 
         picture.save(folder / "input.png")
         overlay.save(folder / "overlay.png")
         (folder / "look.cube").write_text(teal_and_orange())
+        parts = [f"--part={part}={file}" for part, file in
+                 (("overlay", "overlay.png"), ("cube", "look.cube")) if f'"@{part}"' in example]
         made = subprocess.run(
-            [program, "run", "--part", "overlay=overlay.png", "--part", "cube=look.cube",
-             f'{{"ops": [{example}]}}', "input.png", "-"],
+            [program, "run", *parts, f'{{"ops": [{example}]}}', "input.png", "-"],
             cwd=folder, check=True, stdout=subprocess.PIPE)
     return Image.open(io.BytesIO(made.stdout))
 

@@ -23,6 +23,7 @@ const command info_command = {
     .name = "info",
     .operands = "FILE...",
     .summary = "Describe images, as a line of JSON each.",
+    .details = "  imgwarp info photo.jpg --include thumbhash,color\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_INFO,
     .min_operands = 1,
     .max_operands = UINT_MAX,

@@ -9,7 +9,7 @@ static char *describe_as(const cli_options *asked, const char *name, api_error *
 {
     api_fail_memory(error);
     if (asked->markdown)
-        return describe_markdown();
+        return name ? describe_spec_markdown() : describe_markdown();
     if (asked->typescript)
         return describe_typescript();
     if (asked->schema)
@@ -24,7 +24,10 @@ static int ops(const config *settings)
     const cli_options *asked = &settings->cli;
     const char *name = settings->operands->len ? settings->operands->pdata[0] : NULL;
     api_error error;
-    if (!!name + asked->markdown + asked->typescript + asked->schema + asked->openapi > 1) {
+    bool is_spec_page = asked->markdown && g_strcmp0(name, "spec") == 0;
+    if ((name && !is_spec_page) + asked->markdown + asked->typescript + asked->schema +
+            asked->openapi >
+        1) {
         api_fail(&error, 400, "invalid_flag", "ops takes a name or one flag, not several");
         command_fail(&error);
         return EXIT_USAGE;
@@ -39,6 +42,11 @@ const command ops_command = {
     .name = "ops",
     .operands = "[NAME]",
     .summary = "List the operations, or explain one.",
+    .details = "  imgwarp ops resize\n"
+               "  imgwarp ops output\n"
+               "\n"
+               "NAME is an operation, or a part of a spec: spec, defaults, input, output,\n"
+               "variants, parts, presets or query.\n",
     .flag_groups = FLAGS_OPS,
     .max_operands = 1,
     .run = ops,

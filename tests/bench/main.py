@@ -15,8 +15,8 @@ import sys
 import numpy as np
 
 HERE = pathlib.Path(__file__).resolve().parent
-GROUPS = ["thumbnails", "formats", "memory", "kernels", "detecting", "filters", "scaling",
-          "serving"]
+GROUPS = ["thumbnails", "formats", "memory", "kernels", "detecting", "comparing", "filters",
+          "scaling", "serving"]
 Row = collections.namedtuple("Row", "work peer unit target ours theirs ratio low high worst")
 
 

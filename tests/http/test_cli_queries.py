@@ -71,7 +71,16 @@ def test_ops_explains_an_operation_or_suggests_one():
 
 
 @pytest.mark.parametrize("flag, path", [
-    ("--markdown", "docs/operations.md"), ("--typescript", "server/web/client/spec.d.ts")])
+    ("--markdown", "docs/operations.md"), ("spec --markdown", "docs/spec.md"),
+    ("--typescript", "server/web/client/spec.d.ts")])
 def test_generated_files_are_fresh(flag, path):
-    is_fresh = imgwarp("ops", flag) == (ROOT / path).read_bytes()
+    is_fresh = imgwarp("ops", *flag.split()) == (ROOT / path).read_bytes()
     assert is_fresh, f"run `./dev docs`, or `build/imgwarp ops {flag} > {path}`"
+
+
+def test_ops_explains_every_key_of_input_and_output():
+    schemas = json.loads(imgwarp("ops", "--schema"))["$defs"]
+    for name in "input", "output":
+        text = imgwarp("ops", name).decode()
+        assert [key for key in schemas[name.title()]["properties"] if f"  {key} " not in text] == []
+    assert "raw.width" in imgwarp("ops", "input").decode()

@@ -9,6 +9,7 @@ import pathlib
 import re
 import shutil
 import subprocess
+import sys
 import urllib.parse
 
 import jsonschema
@@ -53,6 +54,15 @@ def test_commands_run(page, tmp_path):
     assert done.returncode == 0, done.stderr.decode(errors="replace")[-3000:]
     # curl itself is content with an error.
     assert re.findall(r'.*"status":[45]\d\d.*', server.log()) == []
+
+
+@each([page for page in PAGES if any(code_blocks(page, "python"))])
+def test_python_examples_run(page, server, tmp_path):
+    lay_out_repository(tmp_path)
+    for block in code_blocks(page, "python"):
+        subprocess.run([sys.executable, "-c",
+                        block.text.replace("localhost:8080", f"127.0.0.1:{server.port}")],
+                       cwd=tmp_path, env={**os.environ, "no_proxy": "*"}, check=True, timeout=60)
 
 
 @each([page for page in PAGES if page.parent.name != "docs"])

@@ -1182,6 +1182,17 @@ export type MarkOp = {
   thickness?: number;
 };
 
+/** Makes everything outside a shape transparent, with a smooth rim: a round avatar, or rounded corners. A format without alpha shows the background there. */
+export type MaskOp = {
+  op: "mask";
+  /** What stays: the `ellipse` that fills the picture, or the picture with `rounded` corners. By default `rounded` with a `radius`, else `ellipse`. */
+  shape?: "ellipse" | "rounded";
+  /** Of rounded corners, up to half the shorter side. A percentage is of that side; 10% by default. */
+  radius?: number | Percentage;
+  /** Instead of a shape: an image, stretched over the picture. If it has transparent parts, its opaque ones stay. Otherwise its white ones do. */
+  image?: `@${string}`;
+};
+
 /** Lays the picture on a plain colour, and drops its alpha. */
 export type FlattenOp = {
   op: "flatten";
@@ -1198,7 +1209,7 @@ export type TrimOp = {
   color?: Color;
 };
 
-export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | DeskewOp | PageOp | RegisterOp | StretchOp | EqualizeOp | GammaOp | NegateOp | GrayscaleOp | ThresholdOp | AdjustOp | CurvesOp | BalanceOp | LutOp | PseudocolorOp | DitherOp | HalftoneOp | BlurOp | ConvolveOp | MedianOp | KuwaharaOp | SharpenOp | EdgesOp | FrequencyOp | SpectrumOp | DeblurOp | FlatfieldOp | AverageOp | CompositeOp | TextOp | MarkOp | FlattenOp | TrimOp;
+export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | DeskewOp | PageOp | RegisterOp | StretchOp | EqualizeOp | GammaOp | NegateOp | GrayscaleOp | ThresholdOp | AdjustOp | CurvesOp | BalanceOp | LutOp | PseudocolorOp | DitherOp | HalftoneOp | BlurOp | ConvolveOp | MedianOp | KuwaharaOp | SharpenOp | EdgesOp | FrequencyOp | SpectrumOp | DeblurOp | FlatfieldOp | AverageOp | CompositeOp | TextOp | MarkOp | MaskOp | FlattenOp | TrimOp;
 
 export type Operations = ReadonlyArray<Operation>;
 
