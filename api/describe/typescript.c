@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/base/warning.h"
 #include "api/describe/describe.h"
+#include "api/job/options.h"
 #include "api/spec/tables.h"
 
 #define INDENT 2
@@ -117,11 +119,36 @@ static void add_type(GString *text, const json_t *schema, int depth)
                         arg_is(schema, "type", "integer") ? "number" : arg_text(schema, "type"));
 }
 
+static bool name_table(json_t *named, const char *name, const arg_def *fields)
+{
+    const arg_def object = {.type = ARG_OBJECT, .fields = fields};
+    return json_object_set_new(named, name, describe_argument_schema(&object, "/")) == 0;
+}
+
+/* Adds what travels in queries and headers, which the API's schemas leave out. */
+static bool name_queries_and_warnings(json_t *named)
+{
+    bool ok = name_table(named, "Query", spec_query_fields) &&
+              name_table(named, "CompareQuery", compare_options);
+    for (const detection *each = detections; ok && each->name; each++) {
+        if (!each->options->type)
+            continue;
+        char name[32];
+        g_snprintf(name, sizeof name, "%c%sQuery", g_ascii_toupper(each->name[0]), each->name + 1);
+        ok = name_table(named, name, each->options);
+    }
+    json_t *codes = json_array();
+    for (api_warning warning = 0; ok && warning < WARNING_COUNT; warning++)
+        ok = json_array_append_new(codes, json_string(warning_code(warning))) == 0;
+    ok = ok && json_object_set_new(named, "Warning", json_pack("{sO}", "enum", codes)) == 0;
+    json_decref(codes);
+    return ok;
+}
+
 char *describe_typescript(void)
 {
     json_t *named = describe_api_schemas();
-    const arg_def query = {.type = ARG_OBJECT, .fields = spec_query_fields};
-    if (json_object_set_new(named, "Query", describe_argument_schema(&query, "/")) != 0) {
+    if (!name_queries_and_warnings(named)) {
         json_decref(named);
         return NULL;
     }
