@@ -119,12 +119,12 @@ static int larger_first(const void *first, const void *second)
     return (order > 0) - (order < 0);
 }
 
-static warp_status search(faces_finding *finding, const warp_image *image, const mipmap *map,
-                          const warp_exec *exec)
+static warp_status search(faces_finding *finding, const warp_image *image,
+                          const face_pyramid *pyramid, const warp_exec *exec)
 {
     face_candidate candidates[MAX_CANDIDATES], faces[MAX_CANDIDATES], certain[MAX_CANDIDATES];
     int count, sure = 0, kept = 0, rejected = 0;
-    warp_status status = faces_propose(candidates, &count, &models, map, exec);
+    warp_status status = faces_propose(candidates, &count, &models, pyramid, exec);
     if (status != WARP_OK)
         return status;
     for (int i = 0; i < count && rejected < MAX_REJECTED; i++) {
@@ -133,7 +133,7 @@ static warp_status search(faces_finding *finding, const warp_image *image, const
         if (is_known(&candidates[i], certain, sure))
             continue;
         face_candidate face = candidates[i];
-        status = face_verify(&face, &models, map);
+        status = face_verify(&face, &models, pyramid);
         if (status != WARP_OK)
             return status;
         face.votes *= skin_factor(&face, image) * size_factor(&face, image);
@@ -165,10 +165,10 @@ bool faces_detect(faces_finding *finding, const warp_image *image, const warp_ex
         return false;
     if (image->width < CASCADE_MIN_SIDE || image->height < CASCADE_MIN_SIDE)
         return true;
-    mipmap map;
-    warp_status status = mipmap_create(&map, image);
+    face_pyramid pyramid;
+    warp_status status = face_pyramid_create(&pyramid, image);
     if (status == WARP_OK)
-        status = search(finding, image, &map, exec);
-    mipmap_free(&map);
+        status = search(finding, image, &pyramid, exec);
+    face_pyramid_free(&pyramid);
     return api_check(error, status);
 }

@@ -28,7 +28,7 @@ static const scan scans[] = {
 };
 
 typedef struct proposer {
-    const mipmap *map;
+    const face_pyramid *pyramid;
     integral_image integral;
     uint16_t *packed;
     int *depths; /* of one row */
@@ -87,12 +87,12 @@ static ptrdiff_t stride_of(const face_view *view)
 static warp_status scan_scale(proposer *search, const scan *kind, const cascade *model,
                               double scale)
 {
-    const warp_image *picture = &search->map->levels[0];
+    const warp_image *picture = &search->pyramid->levels[0];
     face_view view = whole_view(picture->width, picture->height, scale, kind->pose);
     bool lbp = model->kind == CASCADE_LBP;
     integral_image integral = {search->integral.sums, lbp ? NULL : search->integral.squares,
                                stride_of(&view)};
-    warp_status status = face_view_integrate(&integral, &view, search->map);
+    warp_status status = face_view_integrate(&integral, &view, search->pyramid);
     if (status != WARP_OK)
         return status;
     if (lbp)
@@ -163,12 +163,12 @@ int face_compare_votes(const void *first, const void *second)
 }
 
 warp_status faces_propose(face_candidate *candidates, int *count, const face_models *models,
-                          const mipmap *map, const warp_exec *exec)
+                          const face_pyramid *pyramid, const warp_exec *exec)
 {
-    int width = map->levels[0].width, height = map->levels[0].height;
+    int width = pyramid->levels[0].width, height = pyramid->levels[0].height;
     size_t entries = integral_entries(width, height);
     proposer search = {
-        .map = map,
+        .pyramid = pyramid,
         .integral = {calloc(entries, sizeof(uint32_t)), calloc(entries, sizeof(uint32_t)), 0},
         .packed = malloc(entries * sizeof(uint16_t)),
         .depths = malloc(entries * sizeof(int)),

@@ -28,11 +28,12 @@ typedef struct face_candidate {
 
 /* Fills in up to MAX_CANDIDATES, the most promising first. */
 warp_status faces_propose(face_candidate *candidates, int *count, const face_models *models,
-                          const mipmap *map, const warp_exec *exec);
+                          const face_pyramid *pyramid, const warp_exec *exec);
 size_t faces_propose_bytes(int width, int height);
 
 /* Moves it to its best place, size and pose, and gives it the Haar cascades' votes. */
-warp_status face_verify(face_candidate *candidate, const face_models *models, const mipmap *map);
+warp_status face_verify(face_candidate *candidate, const face_models *models,
+                        const face_pyramid *pyramid);
 
 /* For qsort: the most votes first, and no ties. */
 int face_compare_votes(const void *first, const void *second);

@@ -16,7 +16,8 @@
 #define PATCH_SIDE (CASCADE_MAX_SIDE + CASCADE_LANES)
 
 /* Counts the votes of 8×8 windows at each of five sizes, and moves to their mean. */
-static warp_status count_votes(face_candidate *face, const face_models *models, const mipmap *map)
+static warp_status count_votes(face_candidate *face, const face_models *models,
+                               const face_pyramid *pyramid)
 {
     const cascade *model = &models->of[CASCADE_HAAR][face->pose.profile];
     uint32_t sums[PATCH_SIDE * PATCH_SIDE], squares[PATCH_SIDE * PATCH_SIDE];
@@ -28,7 +29,7 @@ static warp_status count_votes(face_candidate *face, const face_models *models, 
         face_view view = face_view_at(face->center, size * margin / model->width, face->pose.tilt,
                                       face->pose.mirrored, model->width + CASCADE_LANES - 1,
                                       model->height + CASCADE_LANES - 1);
-        warp_status status = face_view_integrate(&patch, &view, map);
+        warp_status status = face_view_integrate(&patch, &view, pyramid);
         if (status != WARP_OK)
             return status;
         for (int y = 0; y < CASCADE_LANES; y++) {
@@ -56,9 +57,10 @@ static warp_status count_votes(face_candidate *face, const face_models *models, 
     return WARP_OK;
 }
 
-warp_status face_verify(face_candidate *candidate, const face_models *models, const mipmap *map)
+warp_status face_verify(face_candidate *candidate, const face_models *models,
+                        const face_pyramid *pyramid)
 {
-    warp_status status = count_votes(candidate, models, map);
+    warp_status status = count_votes(candidate, models, pyramid);
     if (status != WARP_OK || candidate->votes < HOPELESS || candidate->votes > BEYOND_DOUBT)
         return status;
 
@@ -81,7 +83,7 @@ warp_status face_verify(face_candidate *candidate, const face_models *models, co
     for (int i = 0; i < count && status == WARP_OK; i++) {
         face_candidate other = start;
         other.pose = poses[i];
-        status = count_votes(&other, models, map);
+        status = count_votes(&other, models, pyramid);
         second = fmax(second, fmin(other.votes, candidate->votes));
         if (other.votes > candidate->votes)
             *candidate = other;

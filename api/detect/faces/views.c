@@ -17,29 +17,29 @@ static void halve(const warp_image *dst, const warp_image *src)
     }
 }
 
-warp_status mipmap_create(mipmap *map, const warp_image *image)
+warp_status face_pyramid_create(face_pyramid *pyramid, const warp_image *image)
 {
-    *map = (mipmap){0};
+    *pyramid = (face_pyramid){0};
     warp_shape shape = {image->width, image->height, 1, 8};
     do {
-        warp_image *level = &map->levels[map->count];
+        warp_image *level = &pyramid->levels[pyramid->count];
         warp_status status = warp_image_alloc(level, shape);
         if (status != WARP_OK)
             return status;
-        if (map->count++)
+        if (pyramid->count++)
             halve(level, level - 1);
         else
             warp_image_copy(level, image);
         shape.width /= 2;
         shape.height /= 2;
-    } while (map->count < MIPMAP_LEVELS && min_int(shape.width, shape.height) >= 2);
+    } while (pyramid->count < FACE_PYRAMID_LEVELS && min_int(shape.width, shape.height) >= 2);
     return WARP_OK;
 }
 
-void mipmap_free(mipmap *map)
+void face_pyramid_free(face_pyramid *pyramid)
 {
-    for (int i = 0; i < map->count; i++)
-        warp_image_free(&map->levels[i]);
+    for (int i = 0; i < pyramid->count; i++)
+        warp_image_free(&pyramid->levels[i]);
 }
 
 face_view face_view_at(warp_point center, double scale, double degrees, bool mirrored, int width,
@@ -79,10 +79,10 @@ static void integrate(const integral_image *integral, const warp_image *pixels)
 }
 
 warp_status face_view_integrate(const integral_image *integral, const face_view *view,
-                                const mipmap *map)
+                                const face_pyramid *pyramid)
 {
     /* The level whose pixels are between half the size of the view's and all of it. */
-    int level = clamp_int(ilogb(hypot(view->x_axis.x, view->x_axis.y)), 0, map->count - 1);
+    int level = clamp_int(ilogb(hypot(view->x_axis.x, view->x_axis.y)), 0, pyramid->count - 1);
     warp_point origin = face_view_to_picture(view, 0, 0);
     double unit = 1.0 / (1 << level);
     warp_stage stage = {
@@ -97,7 +97,7 @@ warp_status face_view_integrate(const integral_image *integral, const face_view 
     warp_plan_params params = {
         .stages = &stage, .stage_count = 1, .interpolation = WARP_BILINEAR, .no_antialias = true};
     warp_image pixels;
-    warp_status status = warp_render(&pixels, &map->levels[level], &params, NULL);
+    warp_status status = warp_render(&pixels, &pyramid->levels[level], &params, NULL);
     if (status == WARP_OK)
         integrate(integral, &pixels);
     warp_image_free(&pixels);

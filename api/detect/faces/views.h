@@ -7,13 +7,13 @@
 
 #include "api/detect/faces/cascade.h"
 
-#define MIPMAP_LEVELS 8
+#define FACE_PYRAMID_LEVELS 8
 
 /* A picture in grey, and its halvings. */
-typedef struct mipmap {
-    warp_image levels[MIPMAP_LEVELS];
+typedef struct face_pyramid {
+    warp_image levels[FACE_PYRAMID_LEVELS];
     int count;
-} mipmap;
+} face_pyramid;
 
 typedef struct face_view {
     warp_point center; /* in the picture */
@@ -22,8 +22,8 @@ typedef struct face_view {
     int width, height;
 } face_view;
 
-warp_status mipmap_create(mipmap *map, const warp_image *image);
-void mipmap_free(mipmap *map);
+warp_status face_pyramid_create(face_pyramid *pyramid, const warp_image *image);
+void face_pyramid_free(face_pyramid *pyramid);
 
 /* A pixel of the view is `scale` of the picture's. What leans clockwise by `degrees` is upright. */
 face_view face_view_at(warp_point center, double scale, double degrees, bool mirrored, int width,
@@ -32,6 +32,6 @@ warp_point face_view_to_picture(const face_view *view, double x, double y);
 
 /* Fills width + 1 by height + 1 entries. The picture's border pixels repeat outside it. */
 warp_status face_view_integrate(const integral_image *integral, const face_view *view,
-                                const mipmap *map);
+                                const face_pyramid *pyramid);
 
 #endif
