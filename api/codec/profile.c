@@ -113,12 +113,6 @@ bool profile_is_ignored(byte_span bytes, int colors)
            profile_classify(bytes, colors == 1 ? 3 : 1) != PROFILE_SRGB;
 }
 
-void *profile_for_primaries(int primaries, size_t *size)
-{
-    color_space space = color_space_from_cicp(primaries, 13);
-    return color_space_profile(&space, 3, size);
-}
-
 /* sRGB's primaries with a grey profile's curve on each. */
 static cmsHPROFILE widen_grey(cmsHPROFILE grey)
 {

@@ -20,10 +20,6 @@ profile_kind profile_classify(byte_span profile, int colors);
 /* Whether there is a profile that cannot be used, and the warning `profile_ignored` is due. */
 bool profile_is_ignored(byte_span profile, int colors);
 
-/* The profile for the ITU-T H.273 primaries 9 (BT.2020) or 12 (Display P3), with sRGB's curve; NULL
- * for others. Released with g_free. */
-void *profile_for_primaries(int primaries, size_t *size);
-
 /* Converts from one grey or RGB profile to sRGB. The transform is made on first use and kept. */
 typedef struct profile_converter {
     byte_span profile; /* borrowed */

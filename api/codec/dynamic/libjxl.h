@@ -2,10 +2,15 @@
 #ifndef API_CODEC_DYNAMIC_LIBJXL_H
 #define API_CODEC_DYNAMIC_LIBJXL_H
 
+#include <glib.h>
 #include <jxl/decode.h>
 #include <jxl/version.h>
 
 #include "api/codec/dynamic/symbols.h"
+
+/* The version whose structs the headers describe. */
+#define LIBJXL_FILE                                                                                \
+    "libjxl.so." G_STRINGIFY(JPEGXL_MAJOR_VERSION) "." G_STRINGIFY(JPEGXL_MINOR_VERSION)
 
 // clang-format off
 #define LIBJXL_FUNCTIONS(X) \

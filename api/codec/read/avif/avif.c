@@ -142,7 +142,7 @@ static bool is_plain(const heif_items *items, const heif_item *picture)
             return false;
     }
     byte_span named = heif_property(items, picture, "colr", "nclx");
-    return !picture->premultiplied && !picture->inputs && !picture->has_auxiliary &&
+    return !picture->premultiplied && !picture->inputs && !heif_item_alpha(items, picture) &&
            !(span_big(heif_property(items, picture, "av1C", NULL), 2, 1) & DEEP_OR_GREY) &&
            span_big(named, 8, 2) == AVIF_MATRIX_COEFFICIENTS_BT601 &&
            span_big(named, 10, 1) & FULL_RANGE;

@@ -1,16 +1,16 @@
 #include "api/codec/read/avif/transform.h"
 
+#include "api/codec/read/heif/properties.h"
+
 int avif_orientation(const avifImage *image)
 {
-    /* By anticlockwise quarter turns; then as it is, top for bottom, or left for right. */
-    static const int orientations[4][3] = {{1, 4, 2}, {8, 5, 7}, {3, 2, 4}, {6, 7, 5}};
 #if AVIF_VERSION_MAJOR >= 1
     int axis = image->imir.axis;
 #else
     int axis = image->imir.mode;
 #endif
-    int turns = image->transformFlags & AVIF_TRANSFORM_IROT ? image->irot.angle & 3 : 0;
-    return orientations[turns][image->transformFlags & AVIF_TRANSFORM_IMIR ? 1 + (axis & 1) : 0];
+    return heif_orientation(image->transformFlags & AVIF_TRANSFORM_IROT ? image->irot.angle : 0,
+                            image->transformFlags & AVIF_TRANSFORM_IMIR ? axis : -1);
 }
 
 /* The crop's length along one side, or 0 unless it starts at 0. Both are fractions, and the offset

@@ -1,7 +1,6 @@
 #include "api/codec/read/camera/camera.h"
 
 #include "api/codec/read/camera/raw_file.h"
-#include "api/codec/read/readers.h"
 
 /* A smaller preview is a thumbnail, and no stand-in for the photo. */
 #define MIN_PREVIEW_SIDE 1000

@@ -7,6 +7,12 @@
 /* The version and flags with which a "full" box begins. */
 #define FULL_BOX_BYTES 4
 
+/* Counts and ids take two bytes in the first version of most full boxes, and four in later ones. */
+static inline int box_number_bytes(byte_span full_box)
+{
+    return span_big(full_box, 0, 1) ? 4 : 2;
+}
+
 /* What follows the first `count` bytes; empty if nothing does. */
 static inline byte_span span_after(byte_span span, size_t count)
 {

@@ -5,8 +5,8 @@
 #include "api/codec/read/loader.h"
 
 typedef struct heif_state {
-    uint8_t *boxes;     /* stand in for those of `meta`, or NULL */
-    bool premultiplied; /* which libheif does not undo */
+    uint8_t *boxes;                   /* stand in for those of `meta`, or NULL */
+    bool premultiplied, limited_grey; /* libheif undoes neither */
 } heif_state;
 
 /* What keeps a picture from being decoded, or NULL. */
@@ -36,6 +36,16 @@ static const char *missing_feature(const decoder *dec, const heif_items *items,
     return NULL;
 }
 
+static bool is_limited_grey(byte_span hevc_setup, byte_span named_colors)
+{
+    enum {
+        CHROMA_FORMAT_AT = 16,
+        RANGE_AT = 10
+    };
+    return hevc_setup.size > CHROMA_FORMAT_AT && !(hevc_setup.data[CHROMA_FORMAT_AT] & 3) &&
+           named_colors.size > RANGE_AT && !(named_colors.data[RANGE_AT] & 0x80);
+}
+
 static bool open_picture(decoder *dec, const heif_items *items, api_error *error)
 {
     heif_state *state = dec->state;
@@ -44,19 +54,23 @@ static bool open_picture(decoder *dec, const heif_items *items, api_error *error
     if (feature)
         return decoder_fail_feature(dec, feature, error);
     loader_params params = {.input.file = dec->file};
-    state->boxes = heif_simplify_references(items);
+    state->boxes = heif_simplify(items, picture);
     if (state->boxes)
         params.input.patches[0] =
             (patch){items->boxes.data - dec->file.data, {state->boxes, items->boxes.size}};
     if (!loader_open(dec, &params, error))
         return false;
-    /* libheif has already turned the picture, whatever its EXIF says. */
-    dec->header.orientation = 1;
+    /* In a HEIF, the orientation in EXIF only repeats these. */
+    byte_span mirror = heif_own_property(items, picture, "imir");
+    dec->header.orientation =
+        heif_orientation((int)span_big(heif_own_property(items, picture, "irot"), 0, 1),
+                         mirror.size ? mirror.data[0] : -1);
     state->premultiplied = picture && picture->premultiplied;
     /* libvips ignores colours that are named in place of a profile. */
     byte_span named = heif_property(items, picture, "colr", "nclx");
     if (!dec->profile.size)
         dec->space = color_space_from_nclx((int)span_big(named, 4, 2), (int)span_big(named, 6, 2));
+    state->limited_grey = is_limited_grey(heif_property(items, picture, "hvcC", NULL), named);
     dec->space.peak_nits = heif_peak_nits(items, picture);
     return true;
 }
@@ -74,10 +88,27 @@ static bool heif_open(decoder *dec, api_error *error)
     return ok;
 }
 
+/* Video's black is 16 and its white 235, in 8 bits. */
+static void widen_range(const warp_image *rows)
+{
+    int64_t unit = 1 << (rows->depth - 8), top = warp_image_max(rows);
+    for (int y = 0; y < rows->height; y++) {
+        for (int x = 0; x < rows->width; x++) {
+            uint8_t *pixel = warp_image_pixel(rows, x, y);
+            int64_t level = warp_sample_get(pixel, 0, rows->depth) - 16 * unit;
+            level = CLAMP((level * top + 109 * unit) / (219 * unit), 0, top);
+            for (int c = 0; c < warp_color_channels(rows->channels); c++)
+                warp_sample_set(pixel, c, rows->depth, (int)level);
+        }
+    }
+}
+
 static warp_status heif_read(decoder *dec, const warp_image *rows, int x, int y)
 {
     const heif_state *state = dec->state;
     warp_status status = loader_read(dec, rows, x, y);
+    if (status == WARP_OK && state->limited_grey)
+        widen_range(rows);
     if (status == WARP_OK && state->premultiplied)
         alpha_unpremultiply(rows);
     return status;

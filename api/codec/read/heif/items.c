@@ -3,11 +3,9 @@
 #include <glib.h>
 #include <stdlib.h>
 
-/* Bounds on the work that a file can cause. A photo has about a hundred items, one table that gives
- * each a few properties, and a few kilobytes in all. */
+/* Bounds on the work that a file can cause. A photo has about a hundred items in a few kilobytes.
+ */
 #define MAX_ITEMS 20000
-#define MAX_TABLES 8
-#define MAX_PROPERTIES 32
 #define MAX_META_BYTES (8 << 20)
 
 static int compare_ids(const void *a, const void *b)
@@ -23,20 +21,14 @@ heif_item *heif_item_by_id(const heif_items *items, uint32_t id)
                         : NULL;
 }
 
-/* Numbers take two bytes in the first version of most boxes, and four in the later ones. */
-static int number_bytes(byte_span full_box)
-{
-    return span_big(full_box, 0, 1) ? 4 : 2;
-}
-
 static bool read_list(heif_items *items)
 {
     byte_span info = boxes_find(items->boxes, "iinf");
-    size_t listed = span_big(info, FULL_BOX_BYTES, number_bytes(info));
+    size_t listed = span_big(info, FULL_BOX_BYTES, box_number_bytes(info));
     if (listed > MAX_ITEMS)
         return false;
     items->list = g_new(heif_item, listed);
-    byte_span entries = span_after(info, FULL_BOX_BYTES + number_bytes(info));
+    byte_span entries = span_after(info, FULL_BOX_BYTES + box_number_bytes(info));
     for (chunk box = {0}; items->count < listed && chunk_next_box(&box, entries);) {
         int version = (int)span_big(box.body, 0, 1), id_bytes = version > 2 ? 4 : 2;
         if (box.type == CHUNK_TYPE("infe") && version >= 2 && box.body.size >= FULL_BOX_BYTES)
@@ -55,7 +47,7 @@ bool heif_next_reference(heif_reference *reference, const heif_items *items)
     if (!chunk_next_box(&reference->box, span_after(items->references, FULL_BOX_BYTES)))
         return false;
     byte_span body = reference->box.body;
-    int id_bytes = reference->id_bytes = number_bytes(items->references);
+    int id_bytes = reference->id_bytes = box_number_bytes(items->references);
     reference->from = span_big(body, 0, id_bytes);
     reference->count =
         MIN(span_big(body, id_bytes, 2), span_after(body, id_bytes + 2).size / id_bytes);
@@ -88,7 +80,7 @@ bool heif_items_read(heif_items *items, byte_span file)
     *items = (heif_items){.boxes = span_after(boxes_find(file, "meta"), FULL_BOX_BYTES)};
     items->references = boxes_find(items->boxes, "iref");
     byte_span primary = boxes_find(items->boxes, "pitm");
-    items->primary = span_big(primary, FULL_BOX_BYTES, number_bytes(primary));
+    items->primary = span_big(primary, FULL_BOX_BYTES, box_number_bytes(primary));
     if (items->boxes.size > MAX_META_BYTES || !read_list(items))
         return false;
     for (heif_reference reference = {0}; heif_next_reference(&reference, items);) {
@@ -98,9 +90,6 @@ bool heif_items_read(heif_items *items, byte_span file)
             continue;
         item->is_part |= type == CHUNK_TYPE("thmb") || type == CHUNK_TYPE("auxl");
         item->premultiplied |= type == CHUNK_TYPE("prem");
-        heif_item *target = heif_item_by_id(items, heif_reference_target(&reference, 0));
-        if (target && type == CHUNK_TYPE("auxl"))
-            target->has_auxiliary = true;
         if (type == CHUNK_TYPE("dimg"))
             note_inputs(items, item, &reference);
     }
@@ -152,60 +141,4 @@ const heif_item *heif_item_tile(const heif_items *items, const heif_item *item)
 {
     const heif_item *input = item->inputs ? heif_item_by_id(items, item->first_input) : NULL;
     return input ? input : item;
-}
-
-/* Properties are numbered from 1. */
-static chunk nth_property(byte_span properties, size_t number)
-{
-    for (chunk box = {0}; number && chunk_next_box(&box, properties);) {
-        if (--number == 0)
-            return box;
-    }
-    return (chunk){0};
-}
-
-static byte_span listed_property(byte_span table, byte_span properties, uint32_t id,
-                                 const char *type, const char *kind)
-{
-    int id_bytes = number_bytes(table), index_bytes = span_big(table, 3, 1) & 1 ? 2 : 1;
-    size_t at = FULL_BOX_BYTES + 4;
-    while (at < table.size && span_big(table, at, id_bytes) != id)
-        at += id_bytes + 1 + index_bytes * span_big(table, at + id_bytes, 1);
-    for (size_t i = 0; i < MIN(span_big(table, at + id_bytes, 1), MAX_PROPERTIES); i++) {
-        /* The top bit marks a property as essential. */
-        size_t number = span_big(table, at + id_bytes + 1 + i * index_bytes, index_bytes) &
-                        (index_bytes == 2 ? 0x7fff : 0x7f);
-        chunk box = nth_property(properties, number);
-        if (box.type == CHUNK_TYPE(type) && (!kind || span_matches(box.body, 0, kind, 4)))
-            return box.body;
-    }
-    return (byte_span){0};
-}
-
-static byte_span own_property(const heif_items *items, uint32_t id, const char *type,
-                              const char *kind)
-{
-    byte_span group = boxes_find(items->boxes, "iprp"), found = {0};
-    chunk box = {0};
-    for (int i = 0; !found.size && i < MAX_TABLES && chunk_next_box(&box, group); i++) {
-        if (box.type == CHUNK_TYPE("ipma"))
-            found = listed_property(box.body, boxes_find(group, "ipco"), id, type, kind);
-    }
-    return found;
-}
-
-byte_span heif_property(const heif_items *items, const heif_item *item, const char *type,
-                        const char *kind)
-{
-    if (!item)
-        return (byte_span){0};
-    byte_span own = own_property(items, item->id, type, kind);
-    return own.size ? own : own_property(items, heif_item_tile(items, item)->id, type, kind);
-}
-
-double heif_peak_nits(const heif_items *items, const heif_item *item)
-{
-    double content = (double)span_big(heif_property(items, item, "clli", NULL), 0, 2);
-    double display = (double)span_big(heif_property(items, item, "mdcv", NULL), 16, 4) / 10000;
-    return content > 0 ? content : display;
 }

@@ -8,7 +8,6 @@ typedef struct heif_item {
     uint32_t id, type;
     const uint8_t *flags; /* the byte of the file whose lowest bit hides the item */
     bool is_part;         /* a tile, thumbnail, alpha, depth or gain map of another item */
-    bool has_auxiliary;   /* such as alpha */
     bool premultiplied;
     uint32_t first_input, inputs; /* of a derived image, such as the tiles of a grid */
 } heif_item;
@@ -42,14 +41,6 @@ int heif_picture_count(const heif_items *items);
 bool heif_item_is_image(const heif_item *item);
 /* The first tile of a derived image, or else the item itself. */
 const heif_item *heif_item_tile(const heif_items *items, const heif_item *item);
-
-/* The body of the item's first property of that type, or else of its tile's; empty if there is
- * none. `kind` is NULL, or the four letters with which the body must begin. */
-byte_span heif_property(const heif_items *items, const heif_item *item, const char *type,
-                        const char *kind);
-
-/* How bright the picture says that it gets, in nits; 0 if it does not say. */
-double heif_peak_nits(const heif_items *items, const heif_item *item);
 
 /* Steps a reference, zeroed at first, to the next. */
 bool heif_next_reference(heif_reference *reference, const heif_items *items);

@@ -37,7 +37,7 @@ static const heif_item *choose_target(const heif_items *items, const heif_refere
 }
 
 /* The body of `iref`. */
-static GByteArray *simplify(const heif_items *items)
+static GByteArray *simple_references(const heif_items *items)
 {
     GByteArray *out = g_byte_array_new();
     g_byte_array_append(out, items->references.data, MIN(items->references.size, FULL_BOX_BYTES));
@@ -91,15 +91,34 @@ static uint8_t *replace_box(byte_span boxes, const char *type, GByteArray *body)
     return g_byte_array_free(out, out->len != boxes.size);
 }
 
-uint8_t *heif_simplify_references(const heif_items *items)
+/* The number 0 stands for no property. */
+static void drop_property(uint8_t *copy, const heif_items *items, const heif_item *item,
+                          const char *type)
+{
+    byte_span listing = heif_property_listing(items, item, type);
+    if (listing.size)
+        memset(copy + (listing.data - items->boxes.data), 0, listing.size);
+}
+
+uint8_t *heif_simplify(const heif_items *items, const heif_item *picture)
 {
     size_t size = items->boxes.size;
-    if (!items->references.size)
+    if (!picture)
         return NULL;
-    g_autofree uint8_t *hidden = g_memdup2(items->boxes.data, size);
-    hide_parts(hidden, items);
-    g_autofree uint8_t *boxes = replace_box((byte_span){hidden, size}, "iref", simplify(items));
-    return boxes && memcmp(boxes, items->boxes.data, size) != 0 ? g_steal_pointer(&boxes) : NULL;
+    g_autofree uint8_t *copy = g_memdup2(items->boxes.data, size);
+    hide_parts(copy, items);
+    const heif_item *turned[] = {picture, heif_item_alpha(items, picture)};
+    for (size_t i = 0; i < G_N_ELEMENTS(turned); i++) {
+        drop_property(copy, items, turned[i], "irot");
+        drop_property(copy, items, turned[i], "imir");
+    }
+    uint8_t *simpler = items->references.size
+                           ? replace_box((byte_span){copy, size}, "iref", simple_references(items))
+                           : NULL;
+    if (simpler)
+        memcpy(copy, simpler, size);
+    g_free(simpler);
+    return memcmp(copy, items->boxes.data, size) != 0 ? g_steal_pointer(&copy) : NULL;
 }
 
 uint8_t *heif_merge_tables(const heif_items *items)

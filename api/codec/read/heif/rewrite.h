@@ -3,13 +3,16 @@
 #ifndef API_CODEC_READ_HEIF_REWRITE_H
 #define API_CODEC_READ_HEIF_REWRITE_H
 
-#include "api/codec/read/heif/items.h"
+#include "api/codec/read/heif/properties.h"
 
 /* Since iOS 18, a photo has a tone map (`tmap`) beside it, and its Exif, gain map, depth and alpha
  * refer to both. libheif before 1.18 rejects the file if such a reference has two targets, or one
  * that it does not know as an image. This leaves each with one known target, and hides the items
- * that are only parts of pictures. */
-uint8_t *heif_simplify_references(const heif_items *items);
+ * that are only parts of pictures.
+ *
+ * It also takes out the picture's rotation and mirroring, which the caller must then apply. libheif
+ * 1.15 cannot mirror more than 8 bits, and loses an alpha that is not marked as turned too. */
+uint8_t *heif_simplify(const heif_items *items, const heif_item *picture);
 
 /* cavif gives each item a table of properties (`ipma`) of its own. Browsers take that, but libavif
  * wants one table. */

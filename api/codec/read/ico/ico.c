@@ -1,7 +1,5 @@
 #include "api/codec/read/ico/ico.h"
 
-#include "api/codec/read/readers.h"
-
 enum {
     DIRECTORY_BYTES = 6,
     ENTRY_BYTES = 16,

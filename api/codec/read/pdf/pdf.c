@@ -48,7 +48,7 @@ static bool pdf_open(decoder *dec, api_error *error)
 
 static reduction pdf_reduce(const decoder *dec, double shrink)
 {
-    return reduction_exact(dec->header.shape, reduction_for_drawing(dec->header.shape, shrink));
+    return reduction_of_page(dec->header.shape, shrink);
 }
 
 /* A parsed document is many times its text, and groups take further surfaces. */
