@@ -38,6 +38,9 @@ void fuzz_color(const uint8_t *data, size_t size);
 void fuzz_expression(const uint8_t *data, size_t size);
 void fuzz_cube(const uint8_t *data, size_t size);
 void fuzz_file(const uint8_t *data, size_t size);
+void fuzz_picture(const uint8_t *data, size_t size);
+void fuzz_heif(const uint8_t *data, size_t size);
+void fuzz_container(const uint8_t *data, size_t size);
 void fuzz_render(const uint8_t *data, size_t size);
 
 #endif

@@ -1,0 +1,68 @@
+/* Converting with a profile either converts or fails. */
+#include <glib.h>
+
+#include "api/codec/color/space.h"
+#include "api/codec/profile.h"
+#include "tests/support/test.h"
+
+TEST(a_transform_that_cannot_be_built_is_an_error_each_time)
+{
+    static const uint8_t garbage[200] = {1};
+    profile_converter converter = {.profile = {garbage, sizeof garbage}};
+    uint8_t pixel[3] = {0};
+    for (int i = 0; i < 2; i++) {
+        api_error error;
+        assert_false(profile_check(
+            &error, profile_convert(&converter, &(warp_image){pixel, 3, 1, 1, 3, 8}, NULL)));
+        assert_string_equal(error.code, "unsupported_image");
+    }
+    profile_converter_clear(&converter);
+}
+
+TEST(a_profile_serves_pixels_that_became_grey_or_rgb)
+{
+    color_space linear = {.transfer = TRANSFER_GAMMA, .gamma = 1};
+    for (int colors = 1; colors <= 3; colors += 2) {
+        size_t size;
+        void *bytes = color_space_profile(&linear, colors, &size);
+        profile_converter converter = {.profile = {bytes, size}};
+        for (int channels = 1; channels <= 4; channels++) {
+            uint8_t pixel[4] = {55, 55, 55, 55};
+            warp_image image = {pixel, 4, 1, 1, channels, 8};
+            assert_int_equal(profile_convert(&converter, &image, NULL), WARP_OK);
+            /* 1.055 (55 / 255) ^ (1 / 2.4) - 0.055 = 127.95 / 255 */
+            assert_int_equal(pixel[0], 128);
+            assert_int_equal(pixel[channels - 1], warp_has_alpha(channels) ? 55 : 128);
+        }
+        profile_converter_clear(&converter);
+        g_free(bytes);
+    }
+}
+
+TEST(numbers_that_mean_srgb_or_nothing_need_no_profile)
+{
+    const color_space spaces[] = {
+        color_space_from_cicp(1, 13),
+        color_space_from_cicp(2, 2),
+        color_space_from_cicp(-1, 65535),
+        color_space_from_nclx(1, 1),
+        {.transfer = TRANSFER_GAMMA, .gamma = 1 / 0.45455},
+        {.transfer = TRANSFER_GAMMA, .gamma = 0},
+        {.primaries = {{0.31, 0.33}, {0.3, 0.3}, {0.3, 0.3}, {0.3, 0.3}}},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(spaces); i++) {
+        size_t size = 1;
+        assert_null(color_space_profile(&spaces[i], 3, &size));
+        assert_int_equal(size, 0);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_transform_that_cannot_be_built_is_an_error_each_time),
+        cmocka_unit_test(a_profile_serves_pixels_that_became_grey_or_rgb),
+        cmocka_unit_test(numbers_that_mean_srgb_or_nothing_need_no_profile),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
