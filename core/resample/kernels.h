@@ -74,7 +74,8 @@ typedef struct warp_kernels {
     warp_sampler *sample_f32[3][5];
 
     /* Load, sample_f32 and store in one step, from stored pixels to stored pixels, with the same
-     * result. By taps / 2 - 1, depth / 16 and channels; NULL where the three steps are as quick. */
+     * result. By taps / 2 - 1, depth / 16 and channels; NULL where the three steps are as quick.
+     * Only 8-bit RGBA bilinear has arithmetic of its own, in integers, and is never NULL. */
     warp_sampler *sample_stored[3][2][5];
 
     /* Between stored pixels and floats, by depth / 16 and channels. They touch exactly `count`

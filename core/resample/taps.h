@@ -38,6 +38,9 @@ enum {
     MIX_COLUMNS_SHIFT = 20,
 };
 
+/* Adding this to a float from -128 to 127 leaves 128 more, rounded, in its lowest byte. */
+#define TO_LOWEST_BYTE (0x1p23f + 128)
+
 /* Coefficients by power, then by tap. Those in `fixed` have TAP_BITS bits of fraction. */
 struct warp_taps {
     int16_t fixed[MAX_FIXED_DEGREE + 1][MAX_TAPS];

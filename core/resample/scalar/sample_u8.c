@@ -11,16 +11,53 @@ KERNEL_INLINE int scale_by(int a, int fraction)
     return (a * fraction + (1 << 14)) >> 15;
 }
 
-KERNEL_INLINE void linear_pixel(uint8_t *dst, const uint8_t *src, ptrdiff_t stride, int32_t x,
-                                int32_t y, int channels)
+KERNEL_INLINE int mix_taps(const int taps[4], int32_t x, int32_t y)
 {
     int right = (x & 0xffff) >> (16 - LINEAR_BITS), left = (1 << LINEAR_BITS) - right;
     int down = (y & 0xffff) >> 1;
     int low_left = scale_by(left, down), low_right = scale_by(right, down);
+    return taps[0] * (left - low_left) + taps[1] * (right - low_right) + taps[2] * low_left +
+           taps[3] * low_right;
+}
+
+KERNEL_INLINE void read_taps(int taps[4], const uint8_t *src, ptrdiff_t stride, int channels)
+{
+    for (int k = 0; k < 4; k++)
+        taps[k] = src[k / 2 * stride + k % 2 * channels];
+}
+
+KERNEL_INLINE uint8_t round_linear(int sum)
+{
+    return (uint8_t)((sum + (1 << (LINEAR_BITS - 1))) >> LINEAR_BITS);
+}
+
+KERNEL_INLINE void linear_pixel(uint8_t *dst, const uint8_t *src, ptrdiff_t stride, int32_t x,
+                                int32_t y, int channels)
+{
     for (int c = 0; c < channels; c++) {
-        int sum = src[c] * (left - low_left) + src[channels + c] * (right - low_right) +
-                  src[stride + c] * low_left + src[stride + channels + c] * low_right;
-        dst[c] = (uint8_t)((sum + (1 << (LINEAR_BITS - 1))) >> LINEAR_BITS);
+        int taps[4];
+        read_taps(taps, src + c, stride, channels);
+        dst[c] = round_linear(mix_taps(taps, x, y));
+    }
+}
+
+/* Colour is weighted by alpha. Less 128, its product with alpha fits 16 signed bits. */
+KERNEL_INLINE void linear_rgba(uint8_t *dst, const uint8_t *src, ptrdiff_t stride, int32_t x,
+                               int32_t y)
+{
+    int alphas[4];
+    read_taps(alphas, src + 3, stride, 4);
+    int alpha = mix_taps(alphas, x, y);
+    memset(dst, 0, 4);
+    if ((dst[3] = round_linear(alpha)) == 0)
+        return;
+    float unit = 1 / (float)alpha;
+    for (int c = 0; c < 3; c++) {
+        int taps[4];
+        read_taps(taps, src + c, stride, 4);
+        for (int k = 0; k < 4; k++)
+            taps[k] = (taps[k] - 128) * alphas[k];
+        dst[c] = (uint8_t)(int)((float)mix_taps(taps, x, y) * unit + TO_LOWEST_BYTE);
     }
 }
 
@@ -58,6 +95,8 @@ KERNEL_INLINE void sample(sampling s, int tap_count, int pixel_size)
             uint8_t *dst = s.dst + j * s.dst_stride + i * pixel_size;
             if (tap_count == 1) {
                 memcpy(dst, src, pixel_size);
+            } else if (tap_count == 2 && pixel_size == 4) {
+                linear_rgba(dst, src, s.src_stride, x, y);
             } else if (tap_count == 2) {
                 linear_pixel(dst, src, s.src_stride, x, y, pixel_size);
             } else {
@@ -77,6 +116,7 @@ SAMPLER(nearest_6, sample, 1, 6)
 SAMPLER(nearest_8, sample, 1, 8)
 SAMPLER(linear_1, sample, 2, 1)
 SAMPLER(linear_3, sample, 2, 3)
+SAMPLER(linear_4, sample, 2, 4)
 SAMPLER(cubic_1, sample, 4, 1)
 SAMPLER(cubic_3, sample, 4, 3)
 SAMPLER(lanczos_1, sample, 6, 1)
@@ -92,6 +132,7 @@ void warp_install_sample_u8_c(warp_kernels *kernels)
     kernels->nearest[8] = nearest_8;
     kernels->sample_u8[0][1] = linear_1;
     kernels->sample_u8[0][3] = linear_3;
+    kernels->sample_stored[0][0][4] = linear_4;
     kernels->sample_u8[1][1] = cubic_1;
     kernels->sample_u8[1][3] = cubic_3;
     kernels->sample_u8[2][1] = lanczos_1;

@@ -99,7 +99,6 @@ KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 }
 
 SAMPLER(linear_8_2, walk, 2, 8, 2)
-SAMPLER(linear_8_4, walk, 2, 8, 4)
 SAMPLER(linear_16_1, walk, 2, 16, 1)
 SAMPLER(linear_16_2, walk, 2, 16, 2)
 SAMPLER(linear_16_3, walk, 2, 16, 3)
@@ -111,7 +110,6 @@ SAMPLER(cubic_16_2, walk, 4, 16, 2)
 static void install_sample_stored(warp_kernels *kernels)
 {
     kernels->sample_stored[0][0][2] = linear_8_2;
-    kernels->sample_stored[0][0][4] = linear_8_4;
     kernels->sample_stored[0][1][1] = linear_16_1;
     kernels->sample_stored[0][1][2] = linear_16_2;
     kernels->sample_stored[0][1][3] = linear_16_3;

@@ -41,9 +41,11 @@ KERNEL_INLINE void find_offsets(uint32_t *offsets, const int32_t *xs, const int3
  * here spreads the requests out, and they arrive while this block is worked on. */
 KERNEL_INLINE void prefetch_next_block(pixel_group g, int row, int32_t onward, int pixel_size)
 {
-    int spacing = pixel_size < 3 ? 16 : pixel_size < 6 ? 8 : 4;
+    /* With an even stagger, the points would miss the same source rows throughout at some angle. */
+    unsigned stagger = (unsigned)(row * (row + 1)) / 2;
+    int spacing = pixel_size < 3 ? 16 : pixel_size < 6 ? 6 : 4;
     for (int k = 0; k < LANES; k += spacing)
-        __builtin_prefetch(g.src + onward + g.offsets[(k + row * 3) % LANES], 0, 2);
+        __builtin_prefetch(g.src + onward + g.offsets[(k + stagger) % LANES], 0, 2);
     for (int k = 0; k < LANES * pixel_size; k += 64)
         __builtin_prefetch(g.dst + BLOCK_WIDTH * pixel_size + k, 1, 2);
 }

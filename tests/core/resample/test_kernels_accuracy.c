@@ -165,6 +165,42 @@ TEST(pixels_match_their_formulas)
     }
 }
 
+/* The sum over a pixel's four taps of weight × alpha, times channel c unless that is alpha. */
+static double weighted_by_alpha(int32_t x, int32_t y, int c)
+{
+    double across = (x & 0xffff) / 65536.0, down = (y & 0xffff) / 65536.0, sum = 0;
+    for (int k = 0; k < 4; k++) {
+        const uint8_t *tap = t.src + ((y >> 16) + k / 2) * t.src_stride + ((x >> 16) + k % 2) * 4;
+        sum += (k % 2 ? across : 1 - across) * (k / 2 ? down : 1 - down) * tap[3] *
+               (c < 3 ? tap[c] : 1);
+    }
+    return sum;
+}
+
+TEST(bilinear_rgba_weights_colour_by_alpha)
+{
+    warp_kernels kernels;
+    warp_kernels_init(&kernels, WARP_SIMD_SCALAR);
+    const kernel_entry *entry = kernel_entries;
+    while (entry->offset != offsetof(warp_kernels, sample_stored[0][0][4]))
+        entry++;
+    for (int seed = 0; seed < 50; seed++) {
+        prepare_trial(entry, seed, false);
+        run_trial(&kernels, output);
+        for (int n = 0; n < t.width * t.height; n++) {
+            int i = n % t.width, j = n / t.width;
+            int32_t x = t.xs[j * BLOCK_WIDTH + i], y = t.ys[j * BLOCK_WIDTH + i];
+            const uint8_t *pixel = output + j * t.dst_stride + i * 4;
+            double alpha = weighted_by_alpha(x, y, 3);
+            assert_near(pixel[3], alpha, 0.55);
+            /* Weights have 14 bits, and dividing by a small alpha magnifies their error. */
+            for (int c = 0; c < 3; c++)
+                assert_near(pixel[c], pixel[3] ? weighted_by_alpha(x, y, c) / alpha : 0,
+                            0.5 + 8 / fmax(alpha, 0.5));
+        }
+    }
+}
+
 TEST(samplers_have_no_bias)
 {
     for (const kernel_entry *entry = kernel_entries; entry->name; entry++)
@@ -251,6 +287,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(coordinates_are_within_a_two_thousandth_of_a_pixel),
         cmocka_unit_test(pixels_match_their_formulas),
+        cmocka_unit_test(bilinear_rgba_weights_colour_by_alpha),
         cmocka_unit_test(samplers_have_no_bias),
         cmocka_unit_test(flat_areas_stay_flat),
         cmocka_unit_test(interpolating_filters_return_the_pixel_at_its_centre),
