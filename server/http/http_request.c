@@ -134,8 +134,6 @@ static uint64_t announced_size(const request *req)
 static bool admit(request *req, api_error *error)
 {
     const config *settings = req->context->settings;
-    if (req->peer->nul_in_target)
-        return api_fail(error, 400, "malformed_url", "the URL contains %%00");
     if (!(req->route->traits & ROUTE_OPEN) &&
         !access_check_key(settings, request_header(req, "Authorization"), error))
         return false;
@@ -178,10 +176,14 @@ request *request_begin(const http_context *context, struct MHD_Connection *conne
     client_allow(peer, 0);
 
     api_error error;
-    if (!req->route && !peer->nul_in_target)
-        request_respond(req, router_refuse(context->routes, method, path));
-    else if (!admit(req, &error))
+    if (peer->nul_in_target) {
+        api_fail(&error, 400, "malformed_url", "the URL contains %%00");
         request_fail(req, &error);
+    } else if (!req->route) {
+        request_respond(req, router_refuse(context->routes, method, path));
+    } else if (!admit(req, &error)) {
+        request_fail(req, &error);
+    }
     return req;
 }
 

@@ -7,7 +7,7 @@
 #include "server/base/clock.h"
 
 #define CANCEL_POLL_SECONDS 0.02
-#define STANDSTILL_SECONDS 0.25
+#define DEADLOCK_SECONDS 0.25
 
 struct budget {
     pthread_mutex_t lock;
@@ -148,16 +148,17 @@ static bool has_turn(const budget *memory, const GList *place)
     return true;
 }
 
-/* With the lock held. If nothing runs for a while, the first in line gives up. */
+/* With the lock held. If no job runs for a while, then none will free any memory, so the first in
+ * line gives up. */
 static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, const warp_exec *exec)
 {
-    double last_hope = clock_now();
+    double last_progress = clock_now();
     while (!warp_exec_cancelled(exec)) {
         if (fits(memory, bytes) && has_turn(memory, place))
             return true;
         if (memory->use.jobs || place->prev)
-            last_hope = clock_now();
-        else if (clock_now() - last_hope > STANDSTILL_SECONDS)
+            last_progress = clock_now();
+        else if (clock_now() - last_progress > DEADLOCK_SECONDS)
             return false;
         struct timespec until = clock_after(CANCEL_POLL_SECONDS);
         pthread_cond_timedwait(&memory->changed, &memory->lock, &until);
