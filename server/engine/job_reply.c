@@ -57,7 +57,8 @@ static bool is_result_type(const char *type)
     for (image_format format = 0; format < FORMAT_COUNT; format++)
         if (strcmp(type, format_describe(format)->media_type) == 0)
             return format != FORMAT_SVG && format != FORMAT_PDF;
-    return strcmp(type, "application/json") == 0 || strcmp(type, "application/zip") == 0;
+    return strcmp(type, "application/json") == 0 || strcmp(type, "application/zip") == 0 ||
+           strcmp(type, JOB_PROBLEM_TYPE) == 0;
 }
 
 /* An api_error's code must last for ever. Only so many are kept, however many the engine invents.

@@ -64,19 +64,24 @@ char *header_parameter(const char *value, const char *name)
     return NULL;
 }
 
-bool header_accepts(const char *accept, const char *media_type)
+double header_quality(const char *accept, const char *media_type)
 {
     char **ranges = g_strsplit(accept ? accept : "", ",", 0);
-    bool accepted = false;
+    double accepted = 0;
     for (char **range = ranges; *range; range++) {
         if (!header_is(*range, media_type))
             continue;
         char *quality = header_parameter(*range, "q");
-        accepted = !quality || g_ascii_strtod(quality, NULL) > 0;
+        accepted = quality ? g_ascii_strtod(quality, NULL) : 1;
         g_free(quality);
     }
     g_strfreev(ranges);
     return accepted;
+}
+
+bool header_accepts(const char *accept, const char *media_type)
+{
+    return header_quality(accept, media_type) > 0;
 }
 
 bool header_matches_etag(const char *list, const char *etag)

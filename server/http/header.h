@@ -11,7 +11,10 @@ bool header_is(const char *value, const char *word);
 /* A parameter, without its quotes; or NULL. Released with g_free. */
 char *header_parameter(const char *value, const char *name);
 
-/* Whether an Accept header names exactly that type, with a quality above 0. */
+/* The quality that an Accept header, or NULL, gives to exactly that type; 0 if it does not name it.
+ * Wildcards do not count. */
+double header_quality(const char *accept, const char *media_type);
+/* Whether that is above 0. */
 bool header_accepts(const char *accept, const char *media_type);
 
 /* Whether an If-None-Match header, or NULL, covers that ETag. Weak ones count. */

@@ -62,9 +62,10 @@ step_status sort_parts(exchange *self)
     for (int i = 0; i < count; i++)
         if (!parameters_add_part(&self->params, &sent[i].part, self->kind))
             g_ptr_array_add(files, (void *)&sent[i]);
-    bool ok = self->kind != JOB_DETECT ||
-              parameters_take_options(self->inputs, &self->params,
-                                      request_path(self->req) + strlen(DETECT_PATH), &self->error);
+    bool ok =
+        self->kind != JOB_DETECT ||
+        parameters_take_detection(self->inputs, &self->params,
+                                  request_path(self->req) + strlen(DETECT_PATH), &self->error);
     for (unsigned i = 0; ok && i < files->len; i++)
         ok = sort_part(self->inputs, &self->params, files->pdata[i], &self->error);
     g_ptr_array_unref(files);

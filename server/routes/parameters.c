@@ -65,7 +65,8 @@ bool parameters_add_part(parameters *params, const api_part *part, job_kind kind
 {
     const char *name = part->name, *text = (const char *)part->data;
     bool is_key = spec_is_field(name) || is_named(name, "include") ||
-                  (kind == JOB_DETECT && detect_is_option(name));
+                  (kind == JOB_DETECT && detect_is_option(name)) ||
+                  (kind == JOB_COMPARE && compare_is_option(name));
     /* A spec is kept as bytes, since it may be long, or in UTF-16. */
     if (!is_key || is_named(name, "spec") ||
         (part->size > MAX_FIELD_BYTES && !is_named(name, "ops")) ||
@@ -119,12 +120,25 @@ static bool is_not_spec_field(const char *name)
     return !spec_is_field(name);
 }
 
-bool parameters_take_options(job_inputs *inputs, parameters *params, const char *what,
-                             api_error *error)
+bool parameters_take_detection(job_inputs *inputs, parameters *params, const char *what,
+                               api_error *error)
 {
     GArray *taken = take_fields(params, is_not_spec_field);
     inputs->options =
         detect_options_read(what, (const spec_field *)taken->data, (int)taken->len, error);
+    g_array_unref(taken);
+    return inputs->options != NULL;
+}
+
+static bool take_comparison(job_inputs *inputs, parameters *params, api_error *error)
+{
+    bool draws = header_accepts(params->accept, "image/png") &&
+                 header_quality(params->accept, "image/png") >
+                     header_quality(params->accept, "application/json");
+    GArray *taken = take_fields(params, compare_is_option);
+    inputs->options =
+        compare_options_read((const spec_field *)taken->data, (int)taken->len,
+                             draws ? COMPARE_ONLY_PICTURE : COMPARE_NO_PICTURE, error);
     g_array_unref(taken);
     return inputs->options != NULL;
 }
@@ -153,6 +167,8 @@ bool parameters_parse(job_inputs *inputs, parameters *params, const json_t *pres
 {
     if (inputs->kind == JOB_INFO)
         inputs->include = take_include(params);
+    if (inputs->kind == JOB_COMPARE && !take_comparison(inputs, params, error))
+        return false;
     bool has_spec = params->spec || params->fields->len;
     if (inputs->kind == JOB_MAP || inputs->kind == JOB_FIT)
         return !has_spec || api_fail(error, 400, "unexpected_query",
@@ -180,5 +196,5 @@ bool parameters_negotiate(job_inputs *inputs, const parameters *params, format_s
             header_accepts(params->accept, format_describe(format)->media_type))
             inputs->accepted |= FORMAT_BIT(format);
     inputs->zip = by_container && header_accepts(params->accept, "application/zip");
-    return by_format || by_container;
+    return by_format || by_container || inputs->kind == JOB_COMPARE;
 }

@@ -36,12 +36,12 @@ digest parameters_hash(const parameters *params);
 bool parameters_are_long(const parameters *params);
 
 /* Moves a detection's own fields into the job's options. */
-bool parameters_take_options(job_inputs *inputs, parameters *params, const char *what,
-                             api_error *error);
-/* Gives the job its spec. `presets` may be NULL. */
+bool parameters_take_detection(job_inputs *inputs, parameters *params, const char *what,
+                               api_error *error);
+/* Gives the job its spec, and a comparison its options. `presets` may be NULL. */
 bool parameters_parse(job_inputs *inputs, parameters *params, const json_t *presets,
                       api_error *error);
-/* Gives the job what it needs of the Accept header, and returns whether that is anything. */
+/* Gives the job what it needs of the Accept header, and returns whether that header has a say. */
 bool parameters_negotiate(job_inputs *inputs, const parameters *params, format_set negotiable);
 
 #endif

@@ -123,16 +123,27 @@ static void time_stages(metrics *counts, const job_result *result, double queue_
     metrics_time(counts, TIMED_ENCODE, result->encode_ms * 1e-3);
 }
 
+/* A comparison that misses a threshold is cached as a result, and sent as an error. */
+static void mark_as_missed_threshold(response *reply)
+{
+    reply->status = 422;
+    reply->code = "threshold_missed";
+    response_add_header(reply, "Cache-Control", "no-store");
+}
+
 step_status send_result(exchange *self)
 {
     const job_result *result = &self->result->result;
     response reply =
         response_bytes(200, result->content_type, result->body.data, result->body.size,
                        cache_entry_return, cache_entry_lend(self->result, self->service->memory));
-    add_validators(&reply, &self->result->key, self);
+    if (strcmp(result->content_type, JOB_PROBLEM_TYPE) == 0)
+        mark_as_missed_threshold(&reply);
+    else
+        add_validators(&reply, &self->result->key, self);
     add_description(&reply, result);
     add_origin(&reply, result, self->origin, self->queue_ms);
-    if (self->params.download)
+    if (self->params.download && reply.status == 200)
         add_attachment(&reply, self->params.download, self->stored.key, result->content_type);
     if (self->origin == RESULT_MISS)
         time_stages(self->service->metrics, result, self->queue_ms);

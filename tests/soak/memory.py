@@ -1,6 +1,7 @@
 """More large jobs at once than fit: resident memory stays within the limit."""
 import io
 import sys
+import time
 
 from PIL import Image
 
@@ -21,9 +22,14 @@ def spec_of(number):
 def crowd(server, image, pixels):
     """How many of the jobs gave a whole picture, larger than the input as a turned one is."""
     def job(number):
-        with Wire(server) as wire:
-            wire.socket.settimeout(600)
-            answer = wire.post(path_of(spec_of(number)), image).answer()
+        # A body that arrives while running jobs fill the budget is told to come back.
+        for _ in range(120):
+            with Wire(server) as wire:
+                wire.socket.settimeout(600)
+                answer = wire.post(path_of(spec_of(number)), image).answer()
+            if answer.status_code != 503:
+                break
+            time.sleep(int(answer.headers["Retry-After"]))
         if answer.status_code != 200 or not answer.content.endswith(b"\xff\xd9"):
             print(answer.status_code, answer.content[:200], file=sys.stderr)
             return False
