@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from harness import decode, encode, noise
+from harness import Server, decode, encode, noise
 from image_files import converted, difference, opencv, opened, rgba, save, scene
 from test_animated_files import DELAYS, animation, moving_bar, played
 
@@ -98,3 +98,14 @@ def test_ico(server, side, output, sides):
         expected = np.zeros((each, each, 4))
         expected[each // 4:each * 3 // 4] = 200, 30, 60, 255
         assert difference(icon.ico.getimage((each, each)), expected).max() <= 1
+
+
+def test_equal_requests_give_a_png_of_equal_bytes():
+    data = encode(scene(3, 141, 212) + noise(141, 212) // 32, "GIF")
+    with Server("--cache-size", 0, "--workers", 1) as server:
+        results = set()
+        for turn in range(60):
+            results.add(converted(server, data, [{"op": "rotate", "angle": 7}], format="png"))
+            # Moves the next request's memory.
+            converted(server, data, [{"op": "resize", "width": 20 + turn}], format="webp")
+    assert len(results) == 1

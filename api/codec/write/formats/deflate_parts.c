@@ -21,27 +21,35 @@ static size_t packed_bound(size_t size)
     return size + size / 900 + 512;
 }
 
+/* In a stream with no history, ISA-L hashes a stray register along with the first bytes, and equal
+ * input gives unequal output. So the first byte goes into a stored block, and is the history. */
 static warp_status pack_quickly(deflater *packer, file_buffer *out, byte_span data, bool last)
 {
     if (!packer->quick)
         packer->quick = malloc(sizeof *packer->quick);
     if (!packer->quick)
         return WARP_NO_MEMORY;
+    file_buffer_add(out, (uint8_t[]){0, 1, 0, 0xfe, 0xff, data.data[0]}, 6);
     struct isal_zstream *stream = &packer->quick->stream;
-    isal_deflate_stateless_init(stream);
+    isal_deflate_init(stream);
     stream->level = 2;
     stream->level_buf = packer->quick->tables;
     stream->level_buf_size = sizeof packer->quick->tables;
-    stream->next_in = (uint8_t *)data.data;
-    stream->avail_in = (uint32_t)data.size;
-    stream->next_out = out->data + out->size;
-    stream->avail_out = (uint32_t)packed_bound(data.size);
+    stream->next_in = (uint8_t *)data.data + 1;
+    stream->avail_in = (uint32_t)data.size - 1;
     stream->end_of_stream = last;
-    stream->flush = last ? NO_FLUSH : FULL_FLUSH;
-    if (isal_deflate_stateless(stream) != COMP_OK)
-        return WARP_SOURCE_FAILED;
-    out->size += stream->total_out;
-    return WARP_OK;
+    stream->flush = last ? NO_FLUSH : SYNC_FLUSH;
+    int result = isal_deflate_set_dict(stream, (uint8_t *)data.data, 1);
+    do {
+        size_t room = packed_bound(stream->avail_in);
+        stream->next_out = file_buffer_reserve(out, room);
+        stream->avail_out = (uint32_t)room;
+        if (!stream->next_out)
+            return WARP_NO_MEMORY;
+        result = result == COMP_OK ? isal_deflate(stream) : result;
+        out->size += room - stream->avail_out;
+    } while (result == COMP_OK && !stream->avail_out);
+    return result == COMP_OK ? WARP_OK : WARP_SOURCE_FAILED;
 }
 
 /* The bits at which a stream's final block starts and ends. Only inflating it can tell. */
@@ -84,11 +92,11 @@ static warp_status reopen(file_buffer *out, size_t part_at)
 
 warp_status deflate_part(deflater *packer, file_buffer *out, byte_span data, int level, bool last)
 {
+    if (level == DEFLATE_QUICK)
+        return pack_quickly(packer, out, data, last);
     uint8_t *room = file_buffer_reserve(out, packed_bound(data.size));
     if (!room)
         return WARP_NO_MEMORY;
-    if (level == DEFLATE_QUICK)
-        return pack_quickly(packer, out, data, last);
     if (!packer->compressor || packer->level != level) {
         libdeflate_free_compressor(packer->compressor);
         packer->compressor = libdeflate_alloc_compressor(level);

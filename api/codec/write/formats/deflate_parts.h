@@ -16,7 +16,7 @@ typedef struct deflater {
     struct quick_deflater *quick;
 } deflater;
 
-/* Appends `data`, of less than 2 GB, at DEFLATE_QUICK or at libdeflate's level from 1 to 12. */
+/* Appends `data`, of 1 byte to 2 GB, at DEFLATE_QUICK or at libdeflate's level from 1 to 12. */
 warp_status deflate_part(deflater *packer, file_buffer *out, byte_span data, int level, bool last);
 void deflater_clear(deflater *packer);
 
