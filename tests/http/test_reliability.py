@@ -46,14 +46,14 @@ def test_a_side(server):
 
 
 def test_a_turned_photo_is_not_thought_to_need_much_more_than_it_does():
-    """The output has 40 MP. Its pixels, its coefficients and its file twice take 120 MB each at
-    most, and the input is gone by then."""
+    """The input's pixels take 60 MB, and so can the file of the 40 MP output. The output's own
+    pixels, 120 MB, go to the encoder in strips."""
     header = b"P6 5475 3650 255 "
     spec = {"ops": [{"op": "rotate", "angle": 45}], "input": {"allow_truncated": True},
             "output": {"format": "jpeg"}}
     with Server("--memory-limit", "8M") as server:
         answer = server.transform(header + bytes(99), spec)
-    assert 240e6 < int(re.search(r"about (\d+)", assert_problem(answer, 413)["detail"])[1]) < 400e6
+    assert 120e6 < int(re.search(r"about (\d+)", assert_problem(answer, 413)["detail"])[1]) < 240e6
 
 
 @pytest.mark.parametrize("quality, subsample, bound",
