@@ -58,7 +58,8 @@ decoder *decoder_open_page(const decoder *dec, int page, api_error *error);
 byte_span decoder_file(const decoder *dec);
 /* The ICC profile that the delivered pixels are in; empty if there is no usable one. */
 byte_span decoder_profile(const decoder *dec);
-/* A VipsImage with EXIF, XMP, IPTC and comments as fields, or NULL. Do not read its pixels. */
+/* A VipsImage with EXIF, XMP, IPTC and comments as fields, or NULL. Do not read its pixels.
+ * NOLINTNEXTLINE(bugprone-reserved-identifier): libvips' name, without all of its headers. */
 struct _VipsImage *decoder_metadata(const decoder *dec);
 
 /* How long a frame of an animation is shown, in milliseconds. */

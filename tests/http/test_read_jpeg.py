@@ -73,6 +73,17 @@ def test_no_edge_is_dropped(server, format, mode, width):
     assert difference(sides(np.array(result)), sides(np.array(expected))).max() < 25
 
 
+@pytest.mark.parametrize("format", ["JPEG", "WEBP"])
+@pytest.mark.parametrize("margin", [3, 8])
+def test_nor_after_a_crop(server, format, margin):
+    data = encode(np.pad(framed(), margin, constant_values=255), format, quality=95, method=0)
+    ops = [{"op": "crop", "x": margin, "y": margin, "width": 1599, "height": 1599},
+           {"op": "resize", "width": 150}]
+    result = opened(converted(server, data, ops, format="png")).convert("L")
+    expected = Image.fromarray(framed()).resize((150, 150), Image.LANCZOS)
+    assert difference(sides(np.array(result)), sides(np.array(expected))).max() < 25
+
+
 @pytest.mark.parametrize("options", [
     {"subsampling": 0}, {"subsampling": 1}, {"subsampling": 2},
     {"subsampling": 2, "progressive": True},

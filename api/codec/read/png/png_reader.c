@@ -1,5 +1,5 @@
 /* PNG. libvips reads the header and the metadata. Rows are streamed by a direct path, which is
- * several times faster; an animation is drawn on a canvas. Interlaced files are left to libvips,
+ * twice as fast; an animation is drawn on a canvas. Interlaced files are left to libvips,
  * if nothing but their end follows the pixels: it gives nothing for a file without an end, and
  * would unpack any text there without limit. */
 #include <stdlib.h>
