@@ -34,7 +34,7 @@ def aliasing(server, format, shrink, ops=(), **input):
 # The worst cases are where the decoder first takes a larger factor.
 @pytest.mark.parametrize("format, shrink", [
     *(("JPEG", shrink) for shrink in (2, 2.6, 4, 4.25, 6, 8, 8.5, 12, 16, 17, 30)),
-    *(("WEBP", shrink) for shrink in (3, 6.1, 8, 16)),
+    *(("WEBP", shrink) for shrink in (3, 6, 8, 16)),
 ])
 def test_reducing_on_load_does_not_alias(server, format, shrink):
     assert aliasing(server, format, shrink) < -30
@@ -74,9 +74,9 @@ def test_no_edge_is_dropped(server, format, mode, width):
 
 
 @pytest.mark.parametrize("format", ["JPEG", "WEBP"])
-@pytest.mark.parametrize("margin", [3, 8])
+@pytest.mark.parametrize("margin", [3, 8, 64])
 def test_nor_after_a_crop(server, format, margin):
-    data = encode(np.pad(framed(), margin, constant_values=255), format, quality=95, method=0)
+    data = encode(np.pad(framed(), (margin, 0), constant_values=255), format, quality=95, method=0)
     ops = [{"op": "crop", "x": margin, "y": margin, "width": 1599, "height": 1599},
            {"op": "resize", "width": 150}]
     result = opened(converted(server, data, ops, format="png")).convert("L")

@@ -67,7 +67,15 @@ static reduction reduce_webp(const decoder *dec, double shrink)
     if (dec->shrink_on_load == SHRINK_NEVER || dec->header.animated ||
         warp_has_alpha(full.channels) || shrink <= LEAST_REDUCTION)
         return reduction_none(full);
-    return reduction_fitted(full, MIN(shrink, reduction_limit(full)));
+    shrink = MIN(shrink, reduction_limit(full));
+    if (dec->shrink_on_load == SHRINK_FAST)
+        return reduction_fitted(full, shrink);
+    /* libwebp fits the picture to whole pixels. Only a power of two that divides both sides keeps
+     * the edges of a crop between them, as warp_plan_shrink expects. */
+    int factor = 1;
+    while (2 * factor <= shrink && (full.width | full.height) % (2 * factor) == 0)
+        factor *= 2;
+    return reduction_fitted(full, factor);
 }
 
 /* Upper bounds on measured peaks. */
