@@ -5,8 +5,6 @@
 #include "api/codec/decoder.h"
 #include "tests/fuzz/fuzz.h"
 
-void fuzz_picture(const uint8_t *data, size_t size);
-
 #define MAX_PIXELS 300000
 #define MAX_FRAMES 8
 
