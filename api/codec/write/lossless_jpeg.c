@@ -1,11 +1,11 @@
 /* `lossless` for a JPEG that stays one: what can be done exactly, and doing it. */
+#include <glib.h>
 #include <math.h>
 
 #include "api/args/arg.h"
 #include "api/codec/chunks.h"
 #include "api/codec/write/failures.h"
 #include "api/codec/write/formats/jpeg_transform.h"
-#include "core/base/numbers.h"
 
 #define BLOCK_SIDE 8
 #define FIXED_BYTES 2e6
@@ -31,9 +31,10 @@ static mcu_layout read_layout(byte_span file)
     for (size_t i = 0; i < components; i++) {
         /* A lone component is coded block by block, whatever sampling it declares. */
         int sampling = components == 1 ? 0x11 : (int)span_big(segment.body, 7 + 3 * i, 1);
-        mcu.width = max_int(mcu.width, BLOCK_SIDE * (sampling >> 4));
-        mcu.height = max_int(mcu.height, BLOCK_SIDE * (sampling & 15));
-        mcu.blocks += (sampling >> 4) * (sampling & 15);
+        int across = sampling >> 4, down = sampling & 15;
+        mcu.width = MAX(mcu.width, BLOCK_SIDE * across);
+        mcu.height = MAX(mcu.height, BLOCK_SIDE * down);
+        mcu.blocks += across * down;
     }
     return mcu;
 }
