@@ -49,6 +49,7 @@ bool encoder_wants_lossless_jpeg(const encoder_params *params)
  * top edge lies in the stored picture, along an axis that the edit may reverse. */
 static bool check_edge(const char *edge, int start, bool reversed, int block, api_error *error)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a block has at least 8 pixels. */
     int excess = reversed ? start % block : (block - start % block) % block;
     if (!excess)
         return true;
