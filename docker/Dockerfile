@@ -19,6 +19,9 @@ RUN apt-get update \
     && rm -rf /tmp/imgwarp_*.deb /var/lib/apt/lists/* \
     && useradd --uid 10001 --home-dir /var/lib/imgwarp --shell /usr/sbin/nologin imgwarp \
     && install -d -o imgwarp -g imgwarp /var/lib/imgwarp
+# An image keeps only whole seconds of a folder's time, which would make the font cache look stale.
+RUN find /usr/share/fonts /usr/local/share/fonts -type d -exec touch -d "@$(date +%s)" {} + \
+    && fc-cache --force --system-only
 USER 10001:10001
 ENV IMGWARP_LISTEN=0.0.0.0:8080
 EXPOSE 8080
