@@ -14,6 +14,9 @@
 /* The linear span of a fold. Only a plan's first stage folds the source itself; a later one folds
  * the sample points, which does not filter across the crease. */
 #define FOLD_SPAN 2
+/* Formulas and the like are evaluated at every sample. The distortion of many adds up until each
+ * pixel takes several samples, and then the run costs more than its steps. */
+#define MOST_TRACED_MAPS 4
 
 static bool resamples(const op_geometry *geometry)
 {
@@ -58,6 +61,7 @@ static void record(fusion_history *past, const warp_stage *stage, const warp_sta
     past->linear_span = fmin(past->linear_span / fmax(next->most_shrink, 1e-9), next->linear_span);
     if (next->folds && !past->only_picks)
         past->linear_span = fmin(past->linear_span, FOLD_SPAN / fmax(next->most_shrink, 1));
+    past->traced_maps += isfinite(next->linear_span) != 0;
     past->has_background |= next->shows_background;
     past->only_picks &= warp_stage_is_permutation(stage) && !next->shows_background && !next->folds;
     past->stage_count++;
@@ -103,6 +107,8 @@ static bool draws_as_steps(fusion *run, const op_geometry *geometry, warp_shape 
             return false;
         record(&past, stage, &traits);
     }
+    if (past.traced_maps > MOST_TRACED_MAPS)
+        return false;
     run->history = past;
     return true;
 }

@@ -12,6 +12,7 @@ typedef struct fusion_history {
     double shrink, deepest_shrink;
     double enlargement; /* the most, since the picture was shrunk */
     double linear_span; /* as in warp_stage_traits, in pixels of the current picture */
+    int traced_maps;    /* those that may hide detail, and so have a finite span */
     bool has_background;
     bool only_picks; /* it is still a rectangle of the input's own pixels */
 } fusion_history;

@@ -207,3 +207,16 @@ def test_a_crop_rounds_its_edges(server):
     assert np.array_equal(np.hstack(halves), pixels)
     sliver = {"op": "crop", "x": 616.6, "y": 0, "width": 0.3}
     assert np.array_equal(server.render(pixels, [sliver]), pixels[:, 616:])
+
+
+def test_a_clamp_after_a_resize_repeats_the_resized_edge(server):
+    pixels = noise(200, 100)
+    result = server.render(pixels, [resize(60, height=20, fit="contain", edge="clamp")])
+    assert (result == np.pad(server.render(pixels, [resize(10)]), ((0, 0), (25, 25), (0, 0)),
+                             "edge")).all()
+
+
+def test_a_long_chain_of_formulas_is_cut_into_runs(server):
+    pixels, ripple = noise(40, 40), {"op": "remap", "x": "x + sin(y/20)", "background": "red"}
+    in_fours = server.render(server.render(pixels, [ripple] * 4), [ripple] * 4)
+    assert np.array_equal(server.render(pixels, [ripple] * 8), in_fours)
