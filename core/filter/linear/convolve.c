@@ -122,11 +122,11 @@ static warp_status convolve_transposed(const warp_image *dst, const warp_image *
                                        const warp_convolve_params *params, const warp_exec *exec)
 {
     int width = params->width, height = params->height;
-    double *weights = malloc(width * height * sizeof *weights);
+    double *weights = calloc((size_t)width * height, sizeof *weights);
     if (!weights)
         return WARP_NO_MEMORY;
     for (int i = 0; i < width * height; i++)
-        weights[i] = params->weights[i % height * width + i / height];
+        weights[i % width * height + i / width] = params->weights[i];
     warp_convolve_params turned = {weights, height, width, params->offset};
     warp_transposed copy;
     warp_status status = warp_transposed_begin(&copy, src);

@@ -156,10 +156,11 @@ warp_status warp_axis_slice(warp_axis *slice, const warp_axis *axis, int first, 
         return WARP_NO_MEMORY;
     for (int i = 0; i < count + SPARE_OUTPUTS; i++)
         starts[i] = all->starts[first + min_int(i, count - 1)] - all->starts[first];
+    int reached = all->starts[first + count - 1] - all->starts[first] + all->taps;
     size_t skipped = (size_t)first * all->stride;
     *slice = (warp_axis){
         {count, all->taps, all->stride, starts, all->fixed + skipped, all->real + skipped},
-        {axis->reach.first + all->starts[first], starts[count - 1] + all->taps, all->taps}};
+        {axis->reach.first + all->starts[first], reached, all->taps}};
     return WARP_OK;
 }
 

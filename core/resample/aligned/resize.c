@@ -165,11 +165,11 @@ static warp_status make_bands(resize_job *job)
 }
 
 /* Mixes only the source columns that the part reaches, so that no strip pays for the others. */
-static warp_status make_some_columns(resize_job *job)
+static warp_status make_some_columns(resize_job job)
 {
-    warp_mixer *mixer = &job->mixer;
+    warp_mixer *mixer = &job.mixer;
     warp_axis x;
-    warp_status status = warp_axis_slice(&x, mixer->x, job->part.x, job->part.width);
+    warp_status status = warp_axis_slice(&x, mixer->x, job.part.x, job.part.width);
     if (status != WARP_OK)
         return status;
     int first = x.reach.first, end = first + x.reach.count, right = mixer->left + mixer->width;
@@ -178,7 +178,7 @@ static warp_status make_some_columns(resize_job *job)
         mixer->width = clamp_int(end, mixer->left + 1, right) - mixer->left;
     }
     mixer->x = &x;
-    status = make_bands(job);
+    status = make_bands(&job);
     free(x.weights.starts);
     return status;
 }
@@ -199,7 +199,7 @@ warp_status warp_resizer_run(warp_resizer *resizer, const warp_image *dst, int t
     resize_job job = {.resizer = resizer, .dst = dst, .part = part};
     job.mixer = (warp_mixer){resizer->working, &resizer->x,  &resizer->y,  part.width,
                              region.x,         region.width, resize->edge, false};
-    return part.width < resize->x.count && !resizer->picked_columns ? make_some_columns(&job)
+    return part.width < resize->x.count && !resizer->picked_columns ? make_some_columns(job)
                                                                     : make_bands(&job);
 }
 

@@ -57,8 +57,8 @@ static void fade_pixel(uint8_t *dst, const uint8_t *other, double weight, int ch
 void warp_crossfade(const warp_image *dst, const warp_image *other, const warp_ramp *ramp)
 {
     int width = dst->width, channels = dst->channels;
+    int16_t weights[TILE_SIDE], tripled[3 * TILE_SIDE] = {0};
     for (int y = 0; y < dst->height; y++) {
-        int16_t weights[TILE_SIDE], tripled[3 * TILE_SIDE];
         weigh_row(weights, ramp, (float)y / (float)max_int(dst->height - 1, 1), width);
         if (dst->depth == 8 && !warp_has_alpha(channels)) {
             for (int x = 0; channels == 3 && x < width; x++)

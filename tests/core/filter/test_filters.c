@@ -160,10 +160,9 @@ typedef struct trial {
     warp_image dst, src;
 } trial;
 
-static void for_each_trial(void (*check)(trial *))
+static void for_each_trial(void (*check)(trial *), warp_shape shape)
 {
     uint64_t seed = 2;
-    warp_shape shape = {20, 9, 3, 8};
     EACH_FILTER(one)
     {
         trial test = {one, output_for(one, shape, &seed), noise_image(&seed, shape)};
@@ -186,7 +185,9 @@ static void check_allocations(trial *test)
 
 TEST(any_allocation_may_fail)
 {
-    for_each_trial(check_allocations);
+    for_each_trial(check_allocations, (warp_shape){20, 9, 3, 8});
+    /* This one is filtered transposed. */
+    for_each_trial(check_allocations, (warp_shape){2, 256, 3, 8});
 }
 
 static bool counts_down(void *opaque)
@@ -210,7 +211,7 @@ static void check_cancelling(trial *test)
 
 TEST(any_poll_may_cancel)
 {
-    for_each_trial(check_cancelling);
+    for_each_trial(check_cancelling, (warp_shape){20, 9, 3, 8});
 }
 
 TEST(sizes_out_of_range_are_refused)
@@ -247,7 +248,7 @@ static void check_other_shapes(trial *test)
 
 TEST(an_output_of_another_shape_is_refused)
 {
-    for_each_trial(check_other_shapes);
+    for_each_trial(check_other_shapes, (warp_shape){20, 9, 3, 8});
 }
 
 int main(void)
