@@ -37,6 +37,7 @@ def avifenc(options, *frames):
 
 
 def heif_enc(options, pixels):
+    """Pixels of 16 bits are coded in 10."""
     return run_tool(f"heif-enc -q 100 -p preset=ultrafast {options} -o {{out}}.heic {{0}}",
                     plain_png(pixels))
 

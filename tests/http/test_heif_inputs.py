@@ -73,8 +73,7 @@ def test_premultiplied_heic(server):
 @pytest.mark.parametrize("alpha_too", [False, True])
 def test_heic_is_turned_and_then_mirrored_with_its_alpha(server, depth, turns, mirror, alpha_too):
     steps, expected = turned(turns, mirror)
-    color, alpha = (heif_enc(f"-b {depth}", each if depth == 8 else deep(each))
-                    for each in (PHOTO, GREY))
+    color, alpha = (heif_enc("", each if depth == 8 else deep(each)) for each in (PHOTO, GREY))
     data = heif([item_of(color, *steps), item_of(alpha, HEVC_ALPHA, *steps * alpha_too)],
                 [(b"auxl", 2, [1])])
     assert difference(read(server, data), expected).mean() < 1.5
@@ -84,10 +83,17 @@ def test_heic_is_turned_and_then_mirrored_with_its_alpha(server, depth, turns, m
 def test_heic_grey_spans_the_full_range(server, depth):
     ramp = np.broadcast_to(np.arange(256), (64, 256))
     stored = ramp * 219 / 255 + 16
-    coded = heif_enc(f"-b {depth}", stored.round().astype(np.uint8) if depth == 8
+    coded = heif_enc("", stored.round().astype(np.uint8) if depth == 8
                      else (stored * 256).astype(np.uint16))
     data = heif([item_of(coded, nclx(1, 13, full_range=False))])
     assert difference(read(server, data)[..., 0], ramp).max() <= 2
+
+
+def test_a_turned_avif_ignores_auto_orient(server):
+    for depth in 8, 10:
+        item = item_of(avifenc(f"-y 444 -d {depth}", PHOTO), nclx(1, 13), box(b"irot", b"\1"))
+        result = read(server, heif([item], brand=b"avif"), auto_orient=False)
+        assert difference(result, np.rot90(PHOTO)).max() <= 2
 
 
 def test_the_colours_are_the_primary_picture_s(server):

@@ -1,8 +1,6 @@
 #include "api/codec/read/avif/avif.h"
 
-#include <stdlib.h>
-
-#include "api/codec/dynamic/libavif.h"
+#include "api/codec/read/avif/rgb_strip.h"
 #include "api/codec/read/avif/track.h"
 #include "api/codec/read/avif/transform.h"
 #include "api/codec/read/heif/heif.h"
@@ -11,18 +9,12 @@
 /* libavif lists all the frames when it opens a file. */
 #define MAX_FRAMES 100000
 
-/* A frame is held as YUV, and made RGB a strip at a time. Interpolating chroma needs the rows just
- * outside the strip. */
-#define STRIP_ROWS 64
-#define MARGIN_ROWS 2
-
 typedef struct avif_state {
     const libavif_functions *lib;
     avifDecoder *codec;
     uint8_t *corrected; /* stands in for the file, or NULL */
     bool is_video;      /* see avif_track_is_video */
-    warp_image strip;   /* RGB or RGBA, with its margins */
-    int strip_top;      /* without the margin; -1 if the strip holds nothing */
+    rgb_strip strip;
 } avif_state;
 
 static bool fail(decoder *dec, avifResult result, api_error *error)
@@ -58,6 +50,9 @@ static bool describe(decoder *dec, api_error *error)
     decoder_set_blob(dec, VIPS_META_XMP_NAME, (byte_span){image->xmp.data, image->xmp.size});
     header->orientation = avif_orientation(image);
     header->bits = (int)image->depth;
+    /* Only lossless files have a reason to store RGB itself. */
+    header->lossless = image->matrixCoefficients == AVIF_MATRIX_COEFFICIENTS_IDENTITY &&
+                       image->yuvFormat == AVIF_PIXEL_FORMAT_YUV444;
     header->animated = codec->imageCount > 1;
     if (header->animated) {
         header->frames = codec->imageCount;
@@ -92,13 +87,13 @@ static void limit_memory(decoder *dec, const heif_items *items)
     /* A frame is decoded, and copied for film grain. A sequence keeps eight more for reference. */
     double copies = dec->header.animated ? 11 : 2;
     double each = 1.5e6 * (1 + !!codec->alphaPresent) + coded * (copies * pixel_bytes + 1);
-    double strip = 2.0 * (STRIP_ROWS + 2 * MARGIN_ROWS) * codec->image->width * 8;
+    double strip = rgb_strip_bytes(dec->header.shape.width);
     /* A grid has a decoder for each tile, and is put together in one more copy. */
     double frames = tiles > 0 ? tiles * each + whole * pixel_bytes : each;
     dec->held_bytes = (size_t)MIN(8e6 + 3.0 * (double)dec->file.size + frames + strip, 1e18);
 }
 
-static bool open_codec(decoder *dec, const heif_items *items, api_error *error)
+static bool parse(decoder *dec, const heif_items *items, api_error *error)
 {
     avif_state *state = dec->state;
     avifDecoder *codec = state->codec = state->lib->avifDecoderCreate();
@@ -118,57 +113,55 @@ static bool open_codec(decoder *dec, const heif_items *items, api_error *error)
         codec, state->corrected ? state->corrected : dec->file.data, dec->file.size);
     if (result == AVIF_RESULT_OK)
         result = state->lib->avifDecoderParse(codec);
-    if (result != AVIF_RESULT_OK)
-        return fail(dec, result, error);
+    return result == AVIF_RESULT_OK || fail(dec, result, error);
+}
+
+/* A still of 8 bits in one piece, with JPEG's kind of YCbCr, and no alpha or crop. Its primaries
+ * and curve must be sRGB's, since they may be given only inside the AV1 data. */
+static bool is_plain(const avifDecoder *codec, const heif_item *primary)
+{
+    const avifImage *image = codec->image;
+    return primary && !primary->inputs && !codec->alphaPresent && image->depth == 8 &&
+           !(image->transformFlags & AVIF_TRANSFORM_CLAP) &&
+           image->yuvFormat != AVIF_PIXEL_FORMAT_YUV400 && image->yuvRange == AVIF_RANGE_FULL &&
+           image->matrixCoefficients == AVIF_MATRIX_COEFFICIENTS_BT601 &&
+           image->colorPrimaries <= AVIF_COLOR_PRIMARIES_UNSPECIFIED &&
+           (image->transferCharacteristics <= AVIF_TRANSFER_CHARACTERISTICS_UNSPECIFIED ||
+            image->transferCharacteristics == AVIF_TRANSFER_CHARACTERISTICS_SRGB);
+}
+
+static bool open_items(decoder *dec, const heif_items *items, api_error *error)
+{
+    avif_state *state = dec->state;
+    const heif_item *primary = heif_picture(items, -1), *wanted = heif_picture(items, dec->page);
+    bool is_still = !boxes_find(dec->file, "moov").size;
+    /* libavif reads only the primary picture of a collection. */
+    if ((is_still && wanted && wanted != primary) || !(state->lib = libavif_load()))
+        return reader_open(dec, &heif_reader, error);
+    /* To libavif, overlays and other derived pictures look like damage. */
+    if (!parse(dec, items, error))
+        return is_still && !strcmp(error->code, "damaged_image") &&
+               reader_open(dec, &heif_reader, error);
+    if (is_still && is_plain(state->codec, primary))
+        return reader_open(dec, &heif_reader, error);
     dec->header.frames = MAX(heif_picture_count(items), 1);
     if (!describe(dec, error))
         return false;
-    dec->space.peak_nits = heif_peak_nits(items, heif_picture(items, -1));
+    dec->space.peak_nits = heif_peak_nits(items, primary);
     state->is_video = dec->header.animated && avif_track_is_video(dec->file);
     limit_memory(dec, items);
     return true;
 }
 
-/* Full-range colour of 8 bits by JPEG's matrix, with nothing to do after decoding. */
-static bool is_plain(const heif_items *items, const heif_item *picture)
-{
-    enum {
-        DEEP_OR_GREY = 0x50,
-        FULL_RANGE = 0x80
-    };
-    static const char *const steps[] = {"clap", "irot", "imir"};
-    for (size_t i = 0; i < G_N_ELEMENTS(steps); i++) {
-        if (heif_property(items, picture, steps[i], NULL).size)
-            return false;
-    }
-    byte_span named = heif_property(items, picture, "colr", "nclx");
-    return !picture->premultiplied && !picture->inputs && !heif_item_alpha(items, picture) &&
-           !(span_big(heif_property(items, picture, "av1C", NULL), 2, 1) & DEEP_OR_GREY) &&
-           span_big(named, 8, 2) == AVIF_MATRIX_COEFFICIENTS_BT601 &&
-           span_big(named, 10, 1) & FULL_RANGE;
-}
-
-/* libavif reads only the primary picture of a collection, and no overlays or other derived ones. */
-static bool suits_libavif(const decoder *dec, const heif_items *items)
-{
-    const heif_item *primary = heif_picture(items, -1), *wanted = heif_picture(items, dec->page);
-    if (boxes_find(dec->file, "moov").size)
-        return true;
-    return primary && (!wanted || wanted == primary) && !is_plain(items, primary) &&
-           (primary->type == CHUNK_TYPE("av01") || primary->type == CHUNK_TYPE("grid"));
-}
-
 static bool avif_open(decoder *dec, api_error *error)
 {
-    avif_state *state = dec->state;
     dec->truncated = boxes_are_cut(dec->file);
     if (dec->truncated)
         return decoder_fail_unreadable(dec, error);
     heif_items items;
-    bool ok = heif_items_read(&items, dec->file) && suits_libavif(dec, &items) &&
-                      (state->lib = libavif_load())
-                  ? open_codec(dec, &items, error)
-                  : reader_open(dec, &heif_reader, error);
+    bool ok = heif_items_read(&items, dec->file)
+                  ? open_items(dec, &items, error)
+                  : decoder_fail_feature(dec, "too long a list of items", error);
     heif_items_free(&items);
     return ok;
 }
@@ -191,73 +184,23 @@ static bool avif_start(decoder *dec, int frame, api_error *error)
     if (codec->image->width < (uint32_t)shape.width ||
         codec->image->height < (uint32_t)shape.height)
         return decoder_fail_unreadable(dec, error);
-    state->strip_top = -1;
-    shape.height = STRIP_ROWS + 2 * MARGIN_ROWS;
-    shape.channels = 3 + warp_has_alpha(shape.channels);
-    return state->strip.data || api_check(error, warp_image_alloc(&state->strip, shape));
-}
-
-/* The same planes, from an even row on. */
-static avifImage view_rows(const avifImage *image, int top, int width, int height)
-{
-    avifImage view = *image;
-    view.width = width;
-    view.height = height;
-    for (int c = 0; c < AVIF_PLANE_COUNT_YUV; c++) {
-        size_t row = c && image->yuvFormat == AVIF_PIXEL_FORMAT_YUV420 ? top / 2 : top;
-        if (view.yuvPlanes[c])
-            view.yuvPlanes[c] += row * view.yuvRowBytes[c];
-    }
-    if (view.alphaPlane)
-        view.alphaPlane += (size_t)top * view.alphaRowBytes;
-    /* Monochrome has no use for a matrix, yet libavif refuses some. */
-    if (view.yuvFormat == AVIF_PIXEL_FORMAT_YUV400)
-        view.matrixCoefficients = AVIF_MATRIX_COEFFICIENTS_BT601;
-    return view;
-}
-
-static warp_status convert_strip(decoder *dec, int top)
-{
-    avif_state *state = dec->state;
-    int first = MAX(top - MARGIN_ROWS, 0);
-    int end = MIN(top + STRIP_ROWS + MARGIN_ROWS, dec->header.shape.height);
-    avifImage view = view_rows(state->codec->image, first, state->strip.width, end - first);
+    avifImage decoded = *codec->image;
     if (state->is_video)
-        view.yuvRange = AVIF_RANGE_LIMITED;
-    avifRGBImage rgb;
-    state->lib->avifRGBImageSetDefaults(&rgb, &view);
-    rgb.depth = state->strip.depth;
-    rgb.format = state->strip.channels == 4 ? AVIF_RGB_FORMAT_RGBA : AVIF_RGB_FORMAT_RGB;
-    rgb.pixels = warp_image_row(&state->strip, first - (top - MARGIN_ROWS));
-    rgb.rowBytes = state->strip.stride;
-    avifResult result = state->lib->avifImageYUVToRGB(&view, &rgb);
-    state->strip_top = result == AVIF_RESULT_OK ? top : -1;
-    if (result == AVIF_RESULT_OK || result == AVIF_RESULT_OUT_OF_MEMORY)
-        return result == AVIF_RESULT_OK ? WARP_OK : WARP_NO_MEMORY;
-    char feature[64];
-    snprintf(feature, sizeof feature, "YUV with the matrix coefficients %d",
-             (int)view.matrixCoefficients);
-    decoder_fail_feature(dec, feature, &dec->failure);
-    return WARP_SOURCE_FAILED;
+        decoded.yuvRange = AVIF_RANGE_LIMITED;
+    return api_check(error, rgb_strip_start(&state->strip, &decoded, shape));
 }
 
 static warp_status avif_read(decoder *dec, const warp_image *rows, int x, int y)
 {
-    const avif_state *state = dec->state;
-    for (int i = 0; i < rows->height; i++) {
-        int row = (y + i) % STRIP_ROWS, top = y + i - row;
-        if (top != state->strip_top) {
-            warp_status status =
-                warp_exec_cancelled(dec->exec) ? WARP_CANCELLED : convert_strip(dec, top);
-            if (status != WARP_OK)
-                return status;
-        }
-        warp_image from =
-            warp_image_view(&state->strip, (warp_box){x, MARGIN_ROWS + row, rows->width, 1});
-        warp_image to = warp_image_view(rows, (warp_box){0, i, rows->width, 1});
-        warp_image_copy(&to, &from);
+    avif_state *state = dec->state;
+    warp_status status = rgb_strip_read(rows, &state->strip, x, y, dec->exec);
+    if (status == WARP_SOURCE_FAILED) {
+        char feature[64];
+        snprintf(feature, sizeof feature, "YUV with the matrix coefficients %d",
+                 (int)state->strip.frame.matrixCoefficients);
+        decoder_fail_feature(dec, feature, &dec->failure);
     }
-    return WARP_OK;
+    return status;
 }
 
 static void avif_close(decoder *dec)
@@ -265,7 +208,7 @@ static void avif_close(decoder *dec)
     avif_state *state = dec->state;
     if (state->codec)
         state->lib->avifDecoderDestroy(state->codec);
-    warp_image_free(&state->strip);
+    rgb_strip_free(&state->strip);
     g_free(state->corrected);
 }
 

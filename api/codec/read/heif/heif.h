@@ -1,4 +1,5 @@
-/* HEIC, and those AVIF files that libavif cannot read, through libvips and libheif. */
+/* HEIC, and the AVIF files that need no libavif or that it cannot read, through libvips and
+ * libheif. */
 #ifndef API_CODEC_READ_HEIF_HEIF_H
 #define API_CODEC_READ_HEIF_HEIF_H
 
