@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { createClient, ImgwarpError } from "imgwarp-client";
+import { createLoader } from "imgwarp-client/next";
 
 const baseUrl = `${process.env.TEST_URL}/`;
 const client = createClient({ baseUrl, apiKey: "key" });
@@ -91,6 +92,54 @@ test("info, compare, map and fit", async () => {
   );
 });
 
+test("a data: URL is an image, a part and an upload", async () => {
+  const asUrl = (bytes) => `data:image/x-portable-graymap;base64,${bytes.toString("base64")}`;
+  const parts = { top: asUrl(pgm(7, 8, 9, 10, 11, 12)) };
+  const spec = { ops: [{ op: "composite", image: "@top" }], output: raw };
+  const { blob } = await client.transform(asUrl(image), spec, { parts });
+  assert.deepEqual(await bytesOf(blob), [7, 8, 9, 10, 11, 12]);
+  const { id, width } = await client.upload(parts.top);
+  assert.equal(width, 3);
+  await client.delete(id);
+});
+
+test("a result lists its warnings", async () => {
+  assert.deepEqual((await client.transform(image)).warnings, []);
+  const { warnings } = await client.transform(image, [{ op: "page" }], { parts: { stray: image } });
+  assert.deepEqual(warnings, ["unused_part", "not_found"]);
+});
+
+/** A grey image whose levels are a function of the place. */
+const drawn = (width, height, level) =>
+  Buffer.concat([
+    Buffer.from(`P5 ${width} ${height} 255\n`),
+    Uint8Array.from({ length: width * height }, (_, i) => level(i % width, Math.floor(i / width))),
+  ]);
+
+test("detect sends its pictures, its spec and its options", async () => {
+  const sheet = drawn(300, 200, (x, y) => (x >= 60 && x < 200 && y >= 30 && y < 170 ? 240 : 40));
+  const { corners, op } = await client.detect("page", sheet, {
+    spec: { op: "rotate", angle: 180 },
+  });
+  assert.deepEqual([op.op, corners[0].map(Math.round)], ["perspective", [100, 30]]);
+  assert.equal((await client.detect("faces", sheet)).found, false);
+  assert.equal((await client.detect("match", sheet, { reference: image })).found, false);
+  assert.equal((await client.detect("lens", [sheet, sheet], { board: "9x6" })).found, false);
+  await assert.rejects(client.detect("skew", sheet, { max_angle: 90 }), /max_angle/);
+  await assert.rejects(client.detect("lens", sheet, { board: "9x6" }), /list of photos/);
+});
+
+test("compare takes its options, and a missed threshold carries the measures", async () => {
+  const plain = drawn(40, 20, () => 255);
+  const marked = drawn(40, 20, (x, y) => (x % 20 < 5 && y < 4 ? 0 : 255));
+  const error = await client.compare(marked, plain, { max_changed: "1%" }).catch((it) => it);
+  assert.deepEqual([error.code, error.measures.changed], ["threshold_missed", 40]);
+  const ignore = [[0, 0, 5, 4], { x: 20, y: 0, width: 5, height: 4 }];
+  assert.equal((await client.compare(marked, plain, { max_changed: 0, ignore })).changed, 0);
+  const { blob, width } = await client.diff(marked, plain);
+  assert.deepEqual([blob.type, width], ["image/png", 40]);
+});
+
 test("an upload is served until it is deleted", async () => {
   const stored = await client.upload(image);
   assert.equal(client.url(stored), new URL(stored.url, baseUrl).href);
@@ -129,6 +178,63 @@ test("the server takes a signed URL, unless it is changed or old", async () => {
   assert.equal(await statusOf(url.replace("w=8", "w=9")), 403);
   assert.equal(await statusOf(await signer.signedUrl(photo, {}, { expires: new Date(1e12) })), 403);
   assert.equal((await signer.transform(photo)).width, 32);
+});
+
+test("both ways of signing agree, and leave tracking keys out", async () => {
+  const query = { w: 8, v: 2, ops: [{ op: "flip", direction: "both" }] };
+  const tracked = { ...query, utm_source: "mail", FBCLID: "x" };
+  const url = signer.signedUrlSync(photo, tracked);
+  assert.equal(url, await signer.signedUrl(photo, tracked));
+  assert.equal(url.slice(-64), signer.signedUrlSync(photo, query).slice(-64));
+  assert.equal((await fetch(url.replace("=mail", "=feed"))).status, 200);
+  assert.equal((await fetch(signer.signedUrlSync(photo, { gclid: "x" }))).status, 200);
+});
+
+const sizeAt = async (url) => {
+  const { headers } = await fetch(url, { method: "HEAD" });
+  return `${headers.get("X-Image-Width")}x${headers.get("X-Image-Height")}`;
+};
+
+test("a srcset's candidates keep their shape, and are never enlarged", async () => {
+  const sizesOf = (srcset) =>
+    Promise.all(
+      srcset.split(", ").map(async (each) => {
+        const [url, descriptor] = each.split(" ");
+        return `${descriptor} ${await sizeAt(url)}`;
+      }),
+    );
+  // The photo is 32 × 24.
+  const box = { w: 12, h: 6, fit: "cover" };
+  assert.deepEqual(await sizesOf(signer.srcset(photo, box)), ["1x 12x6", "2x 24x12", "3x 32x16"]);
+  assert.deepEqual(await sizesOf(signer.srcset(photo, box, { widths: [64, 8, 8] })), [
+    "8w 8x4",
+    "64w 32x16",
+  ]);
+  assert.deepEqual(await sizesOf(signer.srcset(photo, { enlarge: true }, { widths: [64] })), [
+    "64w 64x48",
+  ]);
+  assert.match(client.srcset(photo), /\?enlarge=false&w=320 320w, .* 3840w$/);
+  assert.throws(() => client.srcset(photo, {}, { widths: [] }), /widths/);
+});
+
+test("the loader for Next.js reads a src as a path with a query", async () => {
+  const load = createLoader({ baseUrl, source: "photos", signingKey: "secret" });
+  const src = "/a b/caf%C3%A9+100%25%3F%23(1).png?ar=2:1";
+  assert.equal(await sizeAt(load({ src, width: 16, quality: 50 })), "16x8");
+  assert.equal(
+    createLoader({ baseUrl: "/img", source: "p", query: { q: 60 } })({ src: "5%.jpg", width: 64 }),
+    "/img/v1/images/p/5%25.jpg?enlarge=false&format=auto&q=60&w=64",
+  );
+  for (const other of ["/_next/static/media/logo.png", "https://example.com/a.jpg"])
+    assert.equal(load({ src: other, width: 64 }), other);
+});
+
+test("an address may have a relative base, and a key a leading slash", async () => {
+  const stored = { source: "photos", key: "/2026/a.jpg" };
+  const relative = createClient({ baseUrl: "/img/" });
+  assert.equal(relative.url(stored, { w: 8 }), "/img/v1/images/photos/2026/a.jpg?w=8");
+  assert.equal(createClient().url(stored), "/v1/images/photos/2026/a.jpg");
+  await assert.rejects(relative.info(image), { name: "TypeError", message: /baseUrl/ });
 });
 
 test("a refusal is an ImgwarpError", async () => {

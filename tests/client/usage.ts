@@ -1,5 +1,6 @@
 // Compiled against the installed client, and never run. tsc fails on an expected error that is absent.
 import { createClient, ImgwarpError, type Operation, type Spec } from "imgwarp-client";
+import { createLoader } from "imgwarp-client/next";
 
 const client = createClient({ baseUrl: "http://localhost:8080" });
 const image = new Uint8Array();
@@ -20,6 +21,23 @@ export const mean = (await client.info(image, { include: ["stats"] })).stats?.[0
 export const url: string = client.url(await client.upload(image), { w: 400, crop: [0, 0, 8, 6] });
 export const code = (error: unknown) => error instanceof ImgwarpError && error.code.length;
 await client.transform(image, [(await client.fit({ op: "affine", from: [], to: [] })).op]);
+
+declare const anySpec: Spec;
+declare const canvas: HTMLCanvasElement;
+await client.transform(image, anySpec);
+await client.transform(image, { ...anySpec, output: { format: "png" } });
+await client.variants(image, anySpec);
+export const height: number = (await client.info(image, { spec: anySpec })).height;
+await client.transform(canvas.toDataURL(), spec, { parts: { logo: canvas.toDataURL() } });
+export const lacks = (await client.transform("data:,")).warnings.includes("frames_dropped");
+export const angle = (await client.detect("skew", image, { max_angle: 5 })).angle;
+await client.detect("match", image, { reference: image, model: "affine" });
+await client.detect("lens", [image, image], { board: "9x6" });
+await client.compare(image, image, { max_changed: "0.1%", ignore: [[0, 0, 8, 8]], align: 1 });
+const stored = { source: "photos", key: "a.jpg" };
+client.srcset(stored, { ar: "16:9", gravity: "face", radius: "max", v: 3 }, { widths: [400] });
+client.signedUrlSync(stored, { download: true, enlarge: false, utm_source: "mail" });
+export const src: string = createLoader({ source: "photos" })({ src: "a.jpg", width: 64 });
 
 export const wrong: Operation[] = [
   // @ts-expect-error no such operation
@@ -47,3 +65,9 @@ await client.transform(image, { variants: [{}] });
 await client.transform("photo.jpg");
 // @ts-expect-error psnr may be null
 (await client.compare(image, image)).psnr.toFixed();
+// @ts-expect-error a match needs a reference
+await client.detect("match", image, {});
+// @ts-expect-error no such query key
+client.url(stored, { widht: 400 });
+// @ts-expect-error not a count or a percentage
+await client.compare(image, image, { max_changed: "few" });

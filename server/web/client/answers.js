@@ -19,7 +19,9 @@ function readDelivery(headers) {
   const [queue, decode, transform, encode] = ["queue", "decode", "transform", "encode"].map(
     (stage) => Number(timing.match(`\\b${stage};dur=([\\d.]+)`)?.[1] ?? 0),
   );
+  const warnings = headers.get("X-Image-Warning")?.match(/\w+/g) ?? [];
   return {
+    warnings: /** @type {import("./types.js").Warning[]} */ ([...warnings]),
     cache: /** @type {import("./types.js").Delivery["cache"]} */ (headers.get("X-Cache") ?? "miss"),
     timings: { queue, decode, transform, encode },
     etag: headers.get("ETag") ?? "",

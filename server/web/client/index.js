@@ -1,39 +1,25 @@
 // The client. types.d.ts documents it.
 import { readPicture, readVariants } from "./answers.js";
+import { asBlob, asForm, namedPhotos } from "./bodies.js";
+import { sign, signSync } from "./signing.js";
+import { candidates } from "./srcset.js";
 import { call } from "./transport.js";
-import { imagePath, queryString, sign } from "./urls.js";
+import { imagePath, queryString, readBase } from "./urls.js";
 
 export { ImgwarpError } from "./transport.js";
 
-/** @import { Bytes, CallOptions, Client, ClientOptions, ImageOptions, Stored } from "./types.js" */
+/** @import { CallOptions, Client, ClientOptions, ImageFile, ImageOptions, Stored } from "./types.js" */
+
+const ANALYSIS_KEYS = [
+  ...["max_changed", "min_psnr", "min_ssim", "max_error", "ignore", "align", "pad"],
+  ...["max_angle", "model", "board"],
+];
 
 /** @param {Response} response */
 const readJson = (response) => response.json();
 
 /**
- * @param {Bytes} bytes
- * @param {string} name
- */
-function asBlob(bytes, name) {
-  if (bytes instanceof Blob) return bytes;
-  if (bytes instanceof ArrayBuffer || ArrayBuffer.isView(bytes))
-    return new Blob([/** @type {BlobPart} */ (bytes)]);
-  throw new TypeError(`${name} must be a file's contents: a Blob, an ArrayBuffer or a typed array`);
-}
-
-/**
- * @param {Record<string, Bytes>} files
- * @param {object} [spec]
- */
-function asForm(files, spec) {
-  const form = new FormData();
-  if (spec) form.append("spec", JSON.stringify(spec));
-  for (const [name, bytes] of Object.entries(files)) form.append(name, asBlob(bytes, name), name);
-  return form;
-}
-
-/**
- * @param {Bytes | Stored} image
+ * @param {ImageFile | Stored} image
  * @returns {image is Stored}
  */
 const isStored = (image) =>
@@ -50,22 +36,34 @@ const asRequest = ({ signal, accept }) => ({
  * @returns {Client}
  */
 export function createClient(settings = {}) {
-  const base = String(settings.baseUrl ?? "").replace(/\/+$/, "");
-  if (!/^https?:\/\//i.test(base) && !("location" in globalThis))
-    throw new TypeError('baseUrl must be an address such as "http://localhost:8080"');
+  const base = readBase(settings.baseUrl);
 
   /**
    * @template T
    * @param {string} route
-   * @param {Bytes} image
+   * @param {Record<string, ImageFile>} images by the names of their parts
    * @param {object | undefined} spec
    * @param {ImageOptions} options
    * @param {(response: Response) => Promise<T>} read
    */
-  async function postImage(route, image, spec, options, read) {
-    const body = asForm({ ...options.parts, image }, spec);
+  async function postImages(route, images, spec, options, read) {
+    const body = asForm({ ...options.parts, ...images }, spec);
     const request = { ...asRequest(options), method: "POST", body };
     return call(settings, base + route + queryString(options.query), request, read);
+  }
+
+  /**
+   * For compare and detect, whose own options go into the query.
+   * @template T
+   * @param {string} route
+   * @param {Record<string, ImageFile>} images
+   * @param {ImageOptions & {spec?: object}} options
+   * @param {(response: Response) => Promise<T>} read
+   */
+  function analyse(route, images, options, read) {
+    const own = Object.entries(options).filter(([name]) => ANALYSIS_KEYS.includes(name));
+    const query = { ...options.query, ...Object.fromEntries(own) };
+    return postImages(route, images, options.spec, { ...options, query }, read);
   }
 
   /**
@@ -85,13 +83,13 @@ export function createClient(settings = {}) {
 
   /**
    * @template T
-   * @param {Bytes | Stored} image
+   * @param {ImageFile | Stored} image
    * @param {import("./types.js").UrlQuery["spec"]} spec
    * @param {ImageOptions} options
    * @param {(response: Response) => Promise<T>} read
    */
   async function render(image, spec, options, read) {
-    if (!isStored(image)) return postImage("/v1/transform", image, spec, options, read);
+    if (!isStored(image)) return postImages("/v1/transform", { image }, spec, options, read);
     if (Object.keys(options.parts ?? {}).length)
       throw new TypeError(
         "parts can be sent only beside an image's bytes, not with a stored image",
@@ -118,16 +116,31 @@ export function createClient(settings = {}) {
       return render(image, spec, options, readVariants);
     },
     /**
-     * @param {Bytes} image
+     * @param {ImageFile} image
      * @param {import("./types.js").InfoOptions & {spec?: object}} [options]
      */
     info(image, { include, spec, ...options } = {}) {
       const query = { ...options.query, include };
-      return postImage("/v1/info", image, spec, { ...options, query }, readJson);
+      return postImages("/v1/info", { image }, spec, { ...options, query }, readJson);
     },
-    compare(image, reference, { spec, ...options } = {}) {
-      const parts = { ...options.parts, reference };
-      return postImage("/v1/compare", image, spec, { ...options, parts }, readJson);
+    compare: (image, reference, options = {}) =>
+      analyse("/v1/compare", { image, reference }, options, readJson),
+    diff: (image, reference, options) =>
+      analyse(
+        "/v1/compare",
+        { image, reference },
+        { ...options, accept: "image/png" },
+        readPicture,
+      ),
+    /**
+     * @param {string} what
+     * @param {any} image or, for a lens, several
+     * @param {ImageOptions & {spec?: object, reference?: ImageFile}} [options]
+     */
+    async detect(what, image, { reference, ...options } = {}) {
+      const images =
+        what === "lens" ? namedPhotos(image) : { image, ...(reference && { reference }) };
+      return analyse(`/v1/detect/${encodeURIComponent(what)}`, images, options, readJson);
     },
     map: (request, options) => postJson("/v1/map", request, options),
     fit: (op, options) => postJson("/v1/fit", op, options),
@@ -141,11 +154,15 @@ export function createClient(settings = {}) {
       );
     },
     url: (image, query) => base + imagePath(image) + queryString(query),
-    async signedUrl(image, query, { expires } = {}) {
-      if (!settings.signingKey) throw new TypeError("signedUrl needs the client's signingKey");
-      const seconds = expires && Math.ceil(expires.getTime() / 1000);
-      const target = imagePath(image) + queryString({ ...query, expires: seconds });
-      return base + (await sign(target, settings.signingKey));
+    signedUrl: async (image, query, { expires } = {}) =>
+      base + (await sign(imagePath(image), query, expires, settings.signingKey)),
+    signedUrlSync: (image, query, { expires } = {}) =>
+      base + signSync(imagePath(image), query, expires, settings.signingKey),
+    srcset(image, query, options = {}) {
+      const address = settings.signingKey || options.expires ? client.signedUrlSync : client.url;
+      return candidates(query, options)
+        .map((candidate) => `${address(image, candidate.query, options)} ${candidate.descriptor}`)
+        .join(", ");
     },
   };
   return client;

@@ -1,4 +1,5 @@
 // One call to the server: retries, cancellation, and failures as ImgwarpErrors.
+import { isAbsolute } from "./urls.js";
 
 const DEFAULT_RETRIES = 3;
 const FIRST_PAUSE_MS = 250;
@@ -18,6 +19,10 @@ export class ImgwarpError extends Error {
     this.code = problem.code;
     this.pointer = problem.pointer;
     this.requestId = options.requestId;
+    if (problem.code === "threshold_missed") {
+      const { status, title, code, detail, ...measures } = problem;
+      this.measures = measures;
+    }
   }
 }
 
@@ -97,6 +102,8 @@ async function fetchPatiently({ fetch: send = fetch, retries = DEFAULT_RETRIES }
  * @returns {Promise<T>}
  */
 export async function call(settings, url, request, read) {
+  if (!isAbsolute(url) && !("location" in globalThis) && !settings.fetch)
+    throw new TypeError('outside a page, a request needs a baseUrl like "http://localhost:8080"');
   const headers = new Headers(request.headers);
   if (settings.apiKey) headers.set("Authorization", `Bearer ${settings.apiKey}`);
   let response;

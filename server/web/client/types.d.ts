@@ -1,18 +1,25 @@
 import type {
+  CompareQuery,
   Comparison,
   Extra,
+  Finding,
   Fit,
   Info,
+  LensQuery,
   MappedPoints,
   MapRequest,
+  MatchQuery,
   Operation,
   Operations,
+  Percentage,
   Problem,
   Query,
+  SkewQuery,
   Spec,
   Upload,
   Variant,
   VariantsInfo,
+  Warning,
 } from "./spec.js";
 
 export type * from "./spec.js";
@@ -20,10 +27,10 @@ export type * from "./spec.js";
 export function createClient(options?: ClientOptions): Client;
 
 export interface ClientOptions {
-  /** Where the server is, with any path prefix. In a page, the default is the page's origin. */
+  /** The server's address, or a path such as "/images". The default is the page's origin. */
   baseUrl?: string | URL;
   apiKey?: string;
-  /** For `signedUrl`, and for stored images under `--signing-key`. Keep it out of browsers. */
+  /** For stored images on a server with `--signing-key`. Keep it out of browsers. */
   signingKey?: string;
   /** How often to try again after a 503. The default is 3. */
   retries?: number;
@@ -31,35 +38,70 @@ export interface ClientOptions {
 }
 
 export interface Client {
-  transform(image: Bytes | Stored, spec?: OneOutput, options?: ImageOptions): Promise<Result>;
+  transform<Text extends string = string>(
+    image: Bytes | Stored | DataUrl<Text>,
+    spec?: OneOutput,
+    options?: ImageOptions,
+  ): Promise<Result>;
   /** Several results from one decoding, by name. */
-  variants(image: Bytes | Stored, spec: ManyOutputs, options?: ImageOptions): Promise<Variants>;
-  info(image: Bytes, options: InfoOptions & { spec: ManyOutputs }): Promise<VariantsInfo>;
+  variants(image: ImageFile | Stored, spec: Spec, options?: ImageOptions): Promise<Variants>;
+  info(image: ImageFile, options: InfoOptions & { spec: ManyOutputs }): Promise<VariantsInfo>;
   /** Describes an image or, with a spec, its result. */
-  info(image: Bytes, options?: InfoOptions & { spec?: OneOutput }): Promise<Info>;
-  /** A spec acts on `image` first. */
-  compare(image: Bytes, reference: Bytes, options?: CompareOptions): Promise<Comparison>;
+  info(image: ImageFile, options?: InfoOptions & { spec?: OneOutput }): Promise<Info>;
+  /** A spec acts on `image` first. A missed threshold rejects, with the error's `measures` set. */
+  compare(image: ImageFile, reference: ImageFile, options?: CompareOptions): Promise<Comparison>;
+  /** A PNG that shows what changed. */
+  diff(image: ImageFile, reference: ImageFile, options?: CompareOptions): Promise<Result>;
+  /** Finding nothing is no error: look at `found`. */
+  detect(what: "page" | "faces", image: ImageFile, options?: DetectOptions): Promise<Finding>;
+  detect(what: "skew", image: ImageFile, options?: DetectOptions & SkewQuery): Promise<Finding>;
+  detect(what: "match", image: ImageFile, options: MatchOptions): Promise<Finding>;
+  /** `used` gives the photos' keys, or their indices in a list. */
+  detect(what: "lens", photos: Photos, options: CallOptions & LensQuery): Promise<Finding>;
   /** Where points land under some operations. */
   map(request: MapRequest, options?: CallOptions): Promise<MappedPoints>;
   /** Fits an operation to its control points. */
   fit(op: Operation, options?: CallOptions): Promise<Fit>;
   /** Keeps an original on the server. */
-  upload(image: Bytes, options?: CallOptions): Promise<Upload>;
+  upload(image: ImageFile, options?: CallOptions): Promise<Upload>;
   delete(id: string, options?: CallOptions): Promise<void>;
   /** An address for `<img src>`. */
   url(image: Stored, query?: UrlQuery): string;
   /** The same, for a server with `--signing-key`. */
   signedUrl(image: Stored, query?: UrlQuery, options?: SignOptions): Promise<string>;
+  /** The same without a promise. It needs Node 20.16 or later. */
+  signedUrlSync(image: Stored, query?: UrlQuery, options?: SignOptions): string;
+  /** For `<img srcset>`. It never enlarges unless told to, and is signed if there is a key. */
+  srcset(image: Stored, query?: UrlQuery, options?: SrcsetOptions): string;
 }
 
 /** A file's contents. Node's Buffer is one. */
 export type Bytes = Blob | ArrayBuffer | ArrayBufferView;
+/** Any string that may be a `data:` URL, such as `canvas.toDataURL()`, but not "photo.jpg". */
+export type DataUrl<Text extends string = string> = string extends Text
+  ? Text
+  : Text & `data:${string}`;
+export type ImageFile = Bytes | DataUrl;
+export type Photos = Iterable<ImageFile> | Record<string, ImageFile>;
 /** An image that the server can reach: an upload, or a key in one of its sources. */
 export type Stored = { id: string } | { source: string; key: string };
 
-export type OneOutput = (Spec & { variants?: never }) | Operations | Operation;
+/** A value of the type Spec fits. A literal that lists a variant does not. */
+export type OneOutput = (Spec & { variants?: { length: number; 0?: never } }) | Operations | Operation;
 export type ManyOutputs = Spec & { variants: readonly Variant[] };
-export type UrlQuery = Omit<Query, "spec"> & { spec?: OneOutput | ManyOutputs };
+export type Shorthand = Omit<Query, "spec" | "ops"> & {
+  /** For a spec that has no operations of its own. */
+  ops?: Operations | string;
+};
+export type UrlQuery = Shorthand & {
+  spec?: OneOutput | ManyOutputs;
+  /** Has a browser save the result, under this name or the stored image's. */
+  download?: boolean | string;
+  /** Any value. It makes the URL new to browsers and CDNs. */
+  v?: string | number;
+  /** Ignored by the server, and left out of signatures. */
+  [tracking: `utm_${string}`]: string | undefined;
+};
 
 export interface CallOptions {
   /** Cancels the call, which then rejects with the signal's reason. */
@@ -68,9 +110,9 @@ export interface CallOptions {
 
 export interface ImageOptions extends CallOptions {
   /** The files that the spec names as "@name". */
-  parts?: Record<string, Bytes>;
+  parts?: Record<string, ImageFile>;
   /** A preset, or shorthand to apply after the spec. */
-  query?: Omit<Query, "spec">;
+  query?: Shorthand;
   /** The Accept header, for the format "auto". */
   accept?: string;
 }
@@ -79,8 +121,19 @@ export interface InfoOptions extends ImageOptions {
   include?: readonly Extra[];
 }
 
-export interface CompareOptions extends ImageOptions {
+export interface CompareOptions extends ImageOptions, Omit<CompareQuery, "max_changed"> {
   spec?: OneOutput;
+  /** Fail if more pixels changed: a count, or a percentage such as "0.1%". */
+  max_changed?: number | Percentage;
+}
+
+export interface DetectOptions extends ImageOptions {
+  /** Applied first. Coordinates are then those of its result. */
+  spec?: OneOutput;
+}
+
+export interface MatchOptions extends DetectOptions, MatchQuery {
+  reference: ImageFile;
 }
 
 export interface SignOptions {
@@ -88,8 +141,18 @@ export interface SignOptions {
   expires?: Date;
 }
 
+/** Without either list, a query with `w` or `h` gets densities, and any other gets widths. */
+export interface SrcsetOptions extends SignOptions {
+  /** For an image that `sizes` describes. The default has nine, from 320 to 3840. */
+  widths?: readonly number[];
+  /** For an image of a fixed size. The default is 1, 2 and 3. */
+  densities?: readonly number[];
+}
+
 /** How an answer came about. */
 export interface Delivery {
+  /** What the result lacks, such as "frames_dropped". */
+  warnings: Warning[];
   cache: "hit" | "miss" | "coalesced";
   /** In milliseconds; 0 on a hit. */
   timings: { queue: number; decode: number; transform: number; encode: number };
@@ -122,4 +185,6 @@ export class ImgwarpError extends Error {
   /** A JSON pointer into the spec. */
   pointer: string | undefined;
   requestId: string | undefined;
+  /** With the code "threshold_missed". */
+  measures?: Comparison;
 }
