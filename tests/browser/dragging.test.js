@@ -7,6 +7,7 @@ import {
   assertNear,
   buttonOn,
   chooseTab,
+  coordinatePicture,
   readSpec,
   openPlayground,
   setUp,
@@ -91,6 +92,18 @@ test(
       assert.deepEqual((await shown(page)).at(0, 0), [30, 138]);
     });
 
+    await t.test("the line that a rotation's handle lies on comes out level", async () => {
+      await buttonOn(page, "Tilt").click();
+      await writeSpec(page, [{ op: "rotate", angle: 0, canvas: "same" }]);
+      await drag(page, "Angle", [200, 20]);
+      // 80 to the right of the centre and 60 above it, so 100 away at atan(3/4).
+      assert.equal((await readSpec(page)).ops[0].angle, 36.9);
+      assertNear((await shown(page)).at(220, 80), [200, 20], 1);
+      await page.keyboard.press("Shift+ArrowUp");
+      await page.keyboard.press("ArrowDown");
+      await buttonOn(page, "Angle: 37.8°").waitFor();
+    });
+
     await t.test("a mesh node is dragged, and a finer grid keeps the shape", async () => {
       await buttonOn(page, "Mesh").click();
       await drag(page, "From 6", [100, 40]);
@@ -171,6 +184,49 @@ test(
           .evaluate((panel) => [panel.scrollWidth, document.body.scrollWidth]);
         assert.deepEqual(widths, [360, 360], tab);
       }
+    },
+    { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true },
+  ),
+);
+
+test(
+  "on a phone, an upright photo fills the width, and two fingers zoom it",
+  withPage(
+    async (page) => {
+      await openPlayground(page);
+      await upload(page, "upright.png", await coordinatePicture(page, 180, 240));
+      /** @param {string} selector */
+      async function boxOf(selector) {
+        const box = await page.locator(selector).boundingBox();
+        assert.ok(box, selector);
+        return box;
+      }
+      const whole = await boxOf(".before .frame");
+      assert.ok(whole.width >= 310, `${whole.width}`);
+      const [inset, label] = [await boxOf(".after .frame"), await boxOf(".after figcaption")];
+      assert.ok(label.x + label.width <= inset.x);
+      assert.ok(inset.y + inset.height <= (await boxOf(".before figcaption")).y);
+
+      const screen = await page.context().newCDPSession(page);
+      /** @type {(type: "touchStart" | "touchMove" | "touchEnd", ...at: {x: number, y: number}[]) => Promise<unknown>} */
+      const touch = (type, ...touchPoints) =>
+        screen.send("Input.dispatchTouchEvent", { type, touchPoints });
+      const [x, y] = [whole.x + 100, whole.y + 100];
+      await touch("touchStart", { x: x - 30, y }, { x: x + 30, y });
+      await touch("touchMove", { x: x - 60, y }, { x: x + 60, y });
+      await touch("touchEnd");
+      await page.locator(".zoomed").waitFor();
+      const zoomed = await boxOf(".before .frame");
+      assertNear([zoomed.width, zoomed.x, zoomed.y], [2 * whole.width, x - 200, y - 200], 2);
+
+      await page.locator(".before").evaluate((pane) => pane.scrollTo(0, 0));
+      const [from, to] = await route(page, "Top left corner", [40, 50], [180, 240]);
+      await touch("touchStart", from);
+      await touch("touchMove", to);
+      await touch("touchEnd");
+      await buttonOn(page, "Top left corner: 40, 50").waitFor();
+      await buttonOn(page, "Zoom out").click();
+      assertNear([(await boxOf(".before .frame")).width], [whole.width], 1);
     },
     { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true },
   ),

@@ -1,7 +1,8 @@
-// Puts the views on the page, and opens the sample with the first example.
+// Puts the views on the page, and opens the sample with the link's spec or the first example.
 import { tabs } from "./base/widgets.js";
 import { redo, undo } from "./model/edits.js";
-import { EXAMPLES } from "./model/examples.js";
+import { OPENING, withoutSampleResize } from "./model/examples.js";
+import { followFragment } from "./model/fragment.js";
 import { state, update } from "./model/store.js";
 import { connect, report } from "./server/connection.js";
 import { goLive } from "./server/live.js";
@@ -38,7 +39,9 @@ document.addEventListener("keydown", (event) => {
 
 try {
   const sample = await connect();
-  update({ image: state.image ?? sample, spec: EXAMPLES.Perspective, selected: 0 });
+  const spec = state.isSample ? OPENING : withoutSampleResize(OPENING);
+  update({ image: state.image ?? sample, spec, selected: 0 });
+  followFragment();
   mountExamples(place("examples"), sample);
   goLive();
 } catch (error) {

@@ -1,4 +1,4 @@
-import type { Delivery, Info, Picture } from "../client/types.js";
+import type { Delivery, Finding, Info, Picture } from "../client/types.js";
 
 /** An argument, as GET /v1/operations describes it. A list's item has no name or help. */
 export interface Argument {
@@ -75,7 +75,11 @@ export interface State {
   selected?: number | string;
   view: "adjust" | "result" | "compare";
   busy: boolean;
+  /** A "find" button is waiting for its answer. */
+  finding: boolean;
   problem?: Problem;
+  /** Why a search or a link did nothing. */
+  notice?: string;
   /** The last that succeeded. */
   result?: Delivery & { outputs: Output[] };
   variant: number;
@@ -100,10 +104,12 @@ export type XY = [number, number];
 export interface Handle {
   at: XY;
   label: string;
-  /** The numbers to announce, if they are not `at`. */
-  reading?: XY;
+  /** What to announce, if it is not `at`. */
+  reading?: XY | string;
   kind: "point" | "anchor" | "corner" | "side" | "move";
   moved(to: XY): Op;
+  /** What the arrow keys do, if not move it by that many pixels. */
+  stepped?: (by: XY) => Op;
   removed?: () => Op;
 }
 
@@ -111,7 +117,21 @@ export interface Figure {
   handles: Handle[];
   hint: string;
   lines: XY[][];
+  /** Fainter lines. */
+  guides?: XY[][];
+  /** Draw in colour rather than in white. */
+  tinted?: boolean;
   /** What lies outside this polygon is dimmed. */
   kept?: XY[];
   added?: (at: XY) => Op;
+}
+
+/** A "find" button. */
+export interface Finder {
+  label: string;
+  what: "page" | "skew" | "faces";
+  /** Said when nothing is found. */
+  missing: string;
+  /** `size` is that of the operation's input. */
+  place(op: Op, finding: Finding, size: Size): Op;
 }

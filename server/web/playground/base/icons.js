@@ -2,6 +2,7 @@
 import { svg } from "./dom.js";
 
 const RING = "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18z";
+const LOUPE = "M11 4a7 7 0 1 0 0 14 7 7 0 0 0 0-14zm5 12 4 4";
 const BOX = "M6 4h12a2 2 0 0 1 2 2v12a2 2 0 0 1-2 2H6a2 2 0 0 1-2-2V6a2 2 0 0 1 2-2z";
 
 /** @type {Record<string, string>} */
@@ -18,7 +19,7 @@ const PATHS = {
   minus: "M5 12h14",
   plus: "M12 5v14M5 12h14",
   redo: "m15 5 5 5-5 5m5-5H9a5 5 0 0 0 0 10h3",
-  search: "M11 4a7 7 0 1 0 0 14 7 7 0 0 0 0-14zm5 12 4 4",
+  search: LOUPE,
   settings:
     "M4 8h8m4 0h4M4 16h4m4 0h8M14 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4zm-4 8a2 2 0 1 0 0 4 2 2 0 0 0 0-4z",
   sideways: "m9 7-5 5 5 5m6-10 5 5-5 5",
@@ -26,6 +27,8 @@ const PATHS = {
   trash: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13",
   undo: "m9 5-5 5 5 5m-5-5h11a5 5 0 0 1 0 10h-3",
   up: "M12 19V5m-6 6 6-6 6 6",
+  "zoom-in": `${LOUPE}M8 11h6m-3-3v6`,
+  "zoom-out": `${LOUPE}M8 11h6`,
 
   geometry: "M5 6c5 2 9-4 15-2-2 5 1 9-1 14-5-2-9 4-15 2 2-5-1-9 1-14z",
   tone: `${RING}M12 3v18m0-13h8m-8 4h9m-9 4h8`,
@@ -39,6 +42,7 @@ const PATHS = {
   convolve: `${BOX}M9.3 4v16m5.4-16v16M4 9.3h16M4 14.7h16`,
   crop: "M7 3v13a1 1 0 0 0 1 1h13M3 7h13a1 1 0 0 1 1 1v13",
   curves: `${BOX}M7 17c7 0 3-10 10-10`,
+  deskew: "m4 9 16-4M4 14l16-4M4 19h16",
   dither: "M5 5h4v4H5zm10 0h4v4h-4zm-5 5h4v4h-4zm-5 5h4v4H5zm10 0h4v4h-4z",
   edges: "M4 9V4h5m6 0h5v5m0 6v5h-5m-6 0H4v-5m8-6a3 3 0 1 0 0 6 3 3 0 0 0 0-6z",
   equalize: "M5 20v-6m4.7 6V5m4.6 15V9M19 20v-8",
@@ -51,11 +55,14 @@ const PATHS = {
   lens: `${RING}M12 3c-5 5-5 13 0 18 5-5 5-13 0-18zM3 12h18`,
   lut: "m12 3 8 4.5v9L12 21l-8-4.5v-9zM4 7.5l8 4.5 8-4.5M12 12v9",
   mark: "M12 5a7 7 0 1 0 0 14 7 7 0 0 0 0-14zm0-3v6m0 8v6M2 12h6m8 0h6",
+  mask: `${BOX}M12 7a5 5 0 1 0 0 10 5 5 0 0 0 0-10z`,
   mesh: `${BOX}M12 4l-2 10 2 6M4 12l6 2 10-2`,
   negate: `${BOX}M5 19 19 5M7 9h4M9 7v4m4 4h4`,
   pad: `${BOX}M9 9h6v6H9z`,
+  page: "M7 4l12 2-1 14-13-2zm3 5 5 .8M9.5 13l5 .8",
   perspective: "M8 5h8l5 14H3zm4 0v14M6 11h12",
   pseudocolor: "M3 18a9 9 0 0 1 18 0M7 18a5 5 0 0 1 10 0m-6 0a1 1 0 0 1 2 0",
+  register: "M4 4h11v11H4zm5 5h11v11H9z",
   remap: "M3 7c6-6 12 6 18 0M3 12c6-6 12 6 18 0M3 17c6-6 12 6 18 0",
   resize: "M14 4h6v6m0-6-6 6m-4 10H4v-6m0 6 6-6",
   rotate: "M20 4v5h-5m5 0a8.5 8.5 0 1 0 .3 5",

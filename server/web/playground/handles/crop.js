@@ -5,6 +5,9 @@ import { clamp } from "./space.js";
 /** @import { Space } from "./space.js" */
 /** @typedef {{start: number[], size: number[]}} Box */
 
+// Room around a face, as shares of its size.
+const HEAD = { side: 0.5, above: 0.6, below: 0.5 };
+
 const COMPASS = [
   ["west", "east"],
   ["north", "south"],
@@ -62,10 +65,41 @@ function boxOf(op, space) {
  * @param {Space} space
  * @param {Box} box
  */
-function withBox({ gravity, height, ...op }, space, { start, size }) {
+export function withBox({ gravity, height, ...op }, space, { start, size }) {
   const [x, y] = space.write([start[0], start[1]], [op.x, op.y]);
   const sized = { ...op, x, y, width: space.x.writeLength(size[0], op.width) };
   return op.aspect ? sized : { ...sized, height: space.y.writeLength(size[1], height) };
+}
+
+/**
+ * A box that holds the faces with their hair and chins, inside the picture, and of the
+ * operation's aspect if it has one.
+ * @param {Op} op
+ * @param {Space} space
+ * @param {readonly import("../../client/types.js").Face[]} faces
+ * @returns {Box}
+ */
+export function boxAroundHeads(op, space, faces) {
+  const whole = [space.x.whole, space.y.whole];
+  const heads = faces.map(({ x, y, width, height }) => [
+    [x - HEAD.side * width, x + (1 + HEAD.side) * width],
+    [y - HEAD.above * height, y + (1 + HEAD.below) * height],
+  ]);
+  const spans = whole.map((side, i) => [
+    Math.max(0, Math.min(...heads.map((head) => head[i][0]))),
+    Math.min(side, Math.max(...heads.map((head) => head[i][1]))),
+  ]);
+  let size = spans.map(([from, to]) => to - from);
+  const aspect = aspectOf(op);
+  if (aspect) {
+    const width = Math.min(Math.max(size[0], size[1] * aspect), whole[0], whole[1] * aspect);
+    size = [width, width / aspect];
+  }
+  size = size.map(Math.floor);
+  const start = spans.map(([from, to], i) =>
+    Math.round(clamp((from + to - size[i]) / 2, 0, whole[i] - size[i])),
+  );
+  return { start, size };
 }
 
 /**
@@ -104,7 +138,7 @@ const GRIPS = [
  */
 export function cropFigure(op, space) {
   // Only the server knows where these put the box.
-  if (op.gravity === "attention" || op.gravity === "entropy") return undefined;
+  if (["face", "attention", "entropy"].includes(op.gravity)) return undefined;
   const box = boxOf(op, space);
   /** @type {(across: number, down: number) => XY} */
   const at = (across, down) => [
@@ -131,7 +165,8 @@ export function cropFigure(op, space) {
     hint: "Drag the box, or its corners and sides",
     handles: [{ label: "Crop box", kind: "move", at: at(0.5, 0.5), moved }, ...grips],
     kept: [at(0, 0), at(1, 0), at(1, 1), at(0, 1)],
-    lines: [1 / 3, 2 / 3].flatMap((third) => [
+    lines: [],
+    guides: [1 / 3, 2 / 3].flatMap((third) => [
       [at(third, 0), at(third, 1)],
       [at(0, third), at(1, third)],
     ]),

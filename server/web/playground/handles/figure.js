@@ -2,6 +2,7 @@
 import { titled } from "../base/words.js";
 import { valueAt, withValue } from "../model/spec.js";
 import { cropFigure } from "./crop.js";
+import { levelFigure } from "./level.js";
 import { gridLines } from "./mesh.js";
 import { spaceOf } from "./space.js";
 
@@ -120,7 +121,12 @@ export function figureOf(op, definition, size) {
   const handles = fieldPoints(definition.arguments, op, []).map((path) =>
     handleAt(op, space, path),
   );
-  const figure = op.op === "crop" ? cropFigure(op, space) : pointFigure(op, space, handles);
+  const figure =
+    op.op === "crop"
+      ? cropFigure(op, space)
+      : op.op === "rotate"
+        ? levelFigure(op, size, handles)
+        : pointFigure(op, space, handles);
   if (!figure?.handles.length || figure.handles.length > MOST_HANDLES) return undefined;
   const drawn = [...figure.handles.map(({ at }) => at), ...figure.lines.flat()];
   return drawn.flat().every((value) => Math.abs(value) <= FARTHEST) ? figure : undefined;

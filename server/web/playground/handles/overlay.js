@@ -15,12 +15,12 @@ const polyline = (points) => (points.length ? `M${points.join("L")}` : "");
  * @param {Figure} figure
  * @param {Size} size
  */
-function drawing({ lines, kept = [] }, { width, height }) {
+function drawing({ lines, guides = [], kept = [] }, { width, height }) {
   const rim = kept.length ? `${polyline(kept)}z` : "";
   return [
     svg("path", { class: "shade", d: rim && `M0 0H${width}V${height}H0z${rim}` }),
-    svg("path", { class: rim ? "guide" : "line", d: lines.map(polyline).join("") }),
-    svg("path", { class: "line", d: rim }),
+    svg("path", { class: "guide", d: guides.map(polyline).join("") }),
+    svg("path", { class: "line", d: lines.map(polyline).join("") + rim }),
   ];
 }
 
@@ -68,10 +68,11 @@ export function createOverlay(change) {
    * @param {number} index
    */
   function press(event, index) {
-    const { at, moved, removed } = figure.handles[index];
+    const { at, moved, stepped, removed } = figure.handles[index];
     const arrow = ARROWS[event.key];
     const step = event.shiftKey ? SHIFT_STEP : 1;
-    if (arrow) change(moved(onPicture([at[0] + step * arrow[0], at[1] + step * arrow[1]])));
+    if (arrow && stepped) change(stepped([step * arrow[0], step * arrow[1]]));
+    else if (arrow) change(moved(onPicture([at[0] + step * arrow[0], at[1] + step * arrow[1]])));
     else if (removed && (event.key === "Delete" || event.key === "Backspace")) change(removed());
     else return;
     event.preventDefault();
@@ -103,6 +104,7 @@ export function createOverlay(change) {
     show(next, pictureSize) {
       [figure, size] = [next, pictureSize];
       canvas.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);
+      canvas.classList.toggle("tinted", Boolean(figure.tinted));
       setChildren(canvas, ...drawing(figure, size));
       for (const spare of buttons.splice(figure.handles.length)) spare.remove();
       figure.handles.forEach(({ at, reading = at, kind, label }, i) => {
@@ -114,7 +116,8 @@ export function createOverlay(change) {
           : ["", ""];
         Object.assign(button.style, { left, top, width, height });
         button.className = `handle ${kind}`;
-        button.title = button.ariaLabel = `${label}: ${reading.map(Math.round).join(", ")}`;
+        const value = typeof reading === "string" ? reading : reading.map(Math.round).join(", ");
+        button.title = button.ariaLabel = `${label}: ${value}`;
       });
     },
   };

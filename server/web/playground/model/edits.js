@@ -1,6 +1,7 @@
 // Every change that a user makes to the request, and the way back.
 import { withoutRivals } from "../handles/crop.js";
 import { regridded } from "../handles/mesh.js";
+import { withoutSampleResize } from "./examples.js";
 import { withValue } from "./spec.js";
 import { state, update } from "./store.js";
 
@@ -105,6 +106,8 @@ export function moveOp(from, to) {
 
 /** @param {File} image */
 export function openImage(image) {
+  const spec = state.isSample ? withoutSampleResize(state.spec) : state.spec;
+  if (spec !== state.spec) edit({ spec, selected: 0 });
   update({ image, isSample: false, result: undefined, before: undefined, histogram: undefined });
 }
 

@@ -8,10 +8,7 @@ const FRAME = "0,0 100,0 100,100 0,100";
 /** @type {Record<string, import("../types.js").Spec>} */
 export const EXAMPLES = {
   Perspective: {
-    ops: [
-      { op: "perspective", from: percent("10,5 87,15 93,82 5,93") },
-      { op: "resize", width: 900 },
-    ],
+    ops: [{ op: "perspective", from: percent("10,5 87,15 93,82 5,93") }],
   },
   Crop: { ops: [{ op: "crop", x: "44%", y: "14%", width: "46%", height: "68%" }] },
   Spline: {
@@ -38,7 +35,10 @@ export const EXAMPLES = {
   Bulge: { ops: [{ op: "implode", amount: -0.4, center: ["76%", "45%"], radius: "35%" }] },
   Ripple: { ops: [{ op: "remap", x: "x + w/90 * sin(40*y/h)", edge: "mirror" }] },
   Avatar: {
-    ops: [{ op: "resize", width: 320, height: 320, fit: "cover", gravity: ["22%", "25%"] }],
+    ops: [
+      { op: "resize", width: 320, height: 320, fit: "cover", gravity: "face" },
+      { op: "mask", shape: "ellipse" },
+    ],
     output: { format: "webp" },
   },
   Poster: {
@@ -50,3 +50,20 @@ export const EXAMPLES = {
   },
   Thermal: { ops: [{ op: "equalize" }, { op: "pseudocolor", colors: "inferno" }] },
 };
+
+const SAMPLE_RESIZE = { op: "resize", width: 900 };
+
+/** What the page opens with. Its second step shows that operations follow one another. */
+export const OPENING = { ops: [...EXAMPLES.Perspective.ops, SAMPLE_RESIZE] };
+
+/**
+ * The opening resize suits only the sample, and would shrink a photo unasked. It is known by its
+ * values, since the spec may have been through the JSON editor or a link.
+ * @param {import("../types.js").Spec} spec
+ */
+export function withoutSampleResize(spec) {
+  const isOpening =
+    spec.ops[0]?.op === OPENING.ops[0].op &&
+    JSON.stringify(spec.ops[1]) === JSON.stringify(SAMPLE_RESIZE);
+  return isOpening ? { ...spec, ops: spec.ops.toSpliced(1, 1) } : spec;
+}

@@ -11,6 +11,7 @@ const current = {
   spec: { ops: [] },
   view: "adjust",
   busy: true,
+  finding: false,
   variant: 0,
 };
 

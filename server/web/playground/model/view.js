@@ -2,12 +2,15 @@
 import { figureOf } from "../handles/figure.js";
 import { definitionOf, state } from "./store.js";
 
+export const openOp = () =>
+  typeof state.selected === "number" ? state.spec.ops[state.selected] : undefined;
+
 /**
  * The open operation's handles, on an input of that size.
  * @param {import("../types.js").Size} size
  */
 export function openFigure(size) {
-  const op = typeof state.selected === "number" ? state.spec.ops[state.selected] : undefined;
+  const op = openOp();
   const definition = definitionOf(op?.op);
   return op && definition && figureOf(op, definition, size);
 }

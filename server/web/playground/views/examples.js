@@ -6,6 +6,12 @@ import { definitionOf, state, watch } from "../model/store.js";
 import { client } from "../server/connection.js";
 
 /**
+ * A shape would not be recognised with its sides cut off.
+ * @param {import("../types.js").Op[]} ops
+ */
+const fitFor = (ops) => (ops.some(({ op }) => op === "mask") ? "contain" : "cover");
+
+/**
  * @param {HTMLElement} root
  * @param {File} sample
  */
@@ -21,9 +27,10 @@ export function mountExamples(root, sample) {
       html("span", {}, image),
       title,
     );
+    const isOpen = () => state.spec.ops[0] === spec.ops[0];
     watch(
-      () => [state.spec === spec],
-      () => (tile.ariaPressed = String(state.spec === spec)),
+      () => [isOpen()],
+      () => (tile.ariaPressed = String(isOpen())),
     );
     root.append(tile);
     return { image, ops: spec.ops };
@@ -32,9 +39,13 @@ export function mountExamples(root, sample) {
   async function draw() {
     const variants = thumbnails.map(({ ops }, i) => ({
       name: `example${i}`,
-      ops: [...ops, { op: "resize", width: 168, height: 112, fit: "cover" }],
+      ops: [...ops, { op: "resize", width: 168, height: 112, fit: fitFor(ops) }],
     }));
-    const spec = /** @type {any} */ ({ ops: [{ op: "resize", width: 420 }], variants });
+    const spec = /** @type {any} */ ({
+      ops: [{ op: "resize", width: 420 }],
+      output: { format: "webp" },
+      variants,
+    });
     const { images } = await client().variants(sample, spec);
     thumbnails.forEach(({ image }, i) => showBlob(image, images[variants[i].name].blob));
   }

@@ -5,8 +5,12 @@ import { button, tabs } from "../base/widgets.js";
 import { pixelSize } from "../base/words.js";
 import { createOverlay } from "../handles/overlay.js";
 import { setValue } from "../model/edits.js";
+import { finderOf } from "../model/finders.js";
 import { shownOutput, state, update, watch } from "../model/store.js";
-import { canAdjust, openFigure, shownView, stepsBefore } from "../model/view.js";
+import { canAdjust, openFigure, openOp, shownView, stepsBefore } from "../model/view.js";
+import { findGeometry } from "../server/find.js";
+import { createMessages } from "./messages.js";
+import { createZoom } from "./zoom.js";
 
 /** @import { Op, Preview } from "../types.js" */
 
@@ -97,7 +101,24 @@ function createHandles() {
   return overlay.element;
 }
 
-function createToolbar() {
+function createFindButton() {
+  const element = button("Find", "search", () => state.finding || findGeometry(), "quiet");
+  element.classList.add("find");
+  watch(
+    () => [finderOf(openOp()), state.finding],
+    () => {
+      const label = finderOf(openOp())?.label ?? "";
+      element.hidden = !label;
+      element.ariaLabel = label;
+      element.ariaDisabled = String(state.finding);
+      element.lastElementChild?.replaceChildren(label);
+    },
+  );
+  return element;
+}
+
+/** @param {HTMLElement} zoom its buttons */
+function createToolbar(zoom) {
   const views = tabs("View", { adjust: "Adjust", result: "Result", compare: "Compare" }, (view) =>
     update({ view }),
   );
@@ -120,28 +141,7 @@ function createToolbar() {
       add.hidden = !shown?.added;
     },
   );
-  return html("header", {}, views.element, hint, add);
-}
-
-function createAlert() {
-  const element = html("div", { class: "alert", role: "alert" });
-  // Every picture depends on the parts, so renewing them asks for each again.
-  const retry = button("Try again", "rotate", () => update({ parts: { ...state.parts } }));
-
-  watch(
-    () => [state.problem],
-    () => {
-      const { problem } = state;
-      const passing = problem?.status === 0 || Number(problem?.status) >= 500;
-      setChildren(
-        element,
-        problem && icon("alert"),
-        problem && html("p", {}, html("strong", {}, problem.title), problem.message),
-        passing && retry,
-      );
-    },
-  );
-  return element;
+  return html("header", {}, views.element, createFindButton(), hint, add, zoom);
 }
 
 /** @param {HTMLElement} root */
@@ -158,12 +158,21 @@ export function mountStage(root) {
     createPane("before", before, inputTitle, createHandles()),
     createPane("after", after, resultTitle, createWipe()),
   );
-  root.append(createToolbar(), panes, createAlert());
+  root.append(createToolbar(createZoom(panes)), panes, createMessages());
+  // On a phone the stage is as tall as its main picture needs to fill the width.
+  const main = () => (shownView() === "adjust" ? before() : after());
   watch(
-    () => [shownView(), isWipe(), state.busy, state.problem],
+    () => [main()],
+    () => {
+      const size = main();
+      if (size) root.style.setProperty("--tallness", String(size.height / size.width));
+    },
+  );
+  watch(
+    () => [shownView(), isWipe(), state.busy, state.finding, state.problem],
     () => {
       root.dataset.view = isWipe() ? "wipe" : shownView();
-      root.ariaBusy = String(state.busy);
+      root.ariaBusy = String(state.busy || state.finding);
       root.classList.toggle("failed", Boolean(state.problem));
     },
   );

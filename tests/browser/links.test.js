@@ -1,0 +1,57 @@
+// What a new photo, a reload and a shared link keep of the spec.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { settled } from "./harness.js";
+import { buttonOn, readSpec, openPlayground, setUp, upload, writeSpec } from "./pages.js";
+
+const { withPage } = setUp();
+
+test(
+  "links",
+  withPage(async (page, t) => {
+    await openPlayground(page);
+    const names = async () => (await readSpec(page)).ops.map((/** @type {any} */ { op }) => op);
+    const spec = {
+      ops: [
+        { op: "text", text: "50% #1 & (é)" },
+        { op: "resize", width: 900 },
+      ],
+    };
+
+    await t.test("one's own photo does not get the sample's resize", async () => {
+      assert.deepEqual(await names(), ["perspective", "resize"]);
+      await upload(page);
+      assert.deepEqual(await names(), ["perspective"]);
+      await buttonOn(page, "Perspective").click();
+      assert.deepEqual(await names(), ["perspective"]);
+    });
+
+    await t.test(
+      "a reload keeps the spec, and a photo keeps a resize that was asked for",
+      async () => {
+        await writeSpec(page, spec);
+        await page.waitForURL(/text/);
+        await page.reload();
+        await settled(page);
+        await upload(page);
+        assert.deepEqual(await readSpec(page), spec);
+      },
+    );
+
+    await t.test("a link that is pasted into the open page is followed", async () => {
+      await page.goto('/#spec=[{"op":"negate"}]');
+      await buttonOn(page, "Remove negate").click();
+      await page.keyboard.press("Control+z");
+      await page.keyboard.press("Control+z");
+      assert.deepEqual(await readSpec(page), spec);
+    });
+
+    await t.test("a link that was cut short is named, and the page works", async () => {
+      await page.goto("about:blank");
+      await page.goto("/#spec=%7B%22ops%2");
+      await settled(page);
+      assert.match(await page.getByRole("status").innerText(), /link cannot be read/);
+      assert.deepEqual(await names(), ["perspective", "resize"]);
+    });
+  }),
+);
