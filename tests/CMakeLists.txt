@@ -29,6 +29,8 @@ if(NOT IMGWARP_CORE_ONLY)
   pkg_check_modules(VIPS REQUIRED IMPORTED_TARGET vips)
   add_library(bench_calls MODULE EXCLUDE_FROM_ALL bench/calls.c)
   target_link_libraries(bench_calls PRIVATE warp PkgConfig::VIPS)
+  add_executable(bench_isolation EXCLUDE_FROM_ALL bench/isolation.c)
+  target_link_libraries(bench_isolation PRIVATE imgwarp_server)
 endif()
 
 if(NOT IMGWARP_CORE_ONLY)

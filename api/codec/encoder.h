@@ -24,6 +24,9 @@ typedef struct encoder_params {
 bool encoder_choose_format(image_format *format, const json_t *output, const image_header *header,
                            format_set accepted, api_error *error);
 
+/* Whether an animation with that header stays one in the format chosen for it. */
+bool encoder_animates(image_format format, const json_t *output, const image_header *header);
+
 /* Chooses again for `auto` once the result's shape is known, so that the format holds its size and
  * its alpha. A plan made for the first choice stays right. May be called more than once. */
 void encoder_fit_format(encoder_params *params, warp_shape shape, int frames, format_set accepted);

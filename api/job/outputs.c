@@ -84,7 +84,9 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
     pipeline_params params = pipeline_params_for(in, ops);
     bool only_looks =
         for_display && ops.end == 0 && !variant && !arg_has(encoder->output, "format");
-    params.frames = format->animates && !only_looks ? in->frame_count : 1;
+    params.frames = encoder_animates(encoder->format, encoder->output, in->header) && !only_looks
+                        ? in->frame_count
+                        : 1;
     params.background = format->has_alpha ? transparent : white;
     params.keep_profile = !for_display && encoder_keeps_profile(encoder->output);
     if (!context_check_pixels(in->context, "the image", params.input, params.frames, error) ||

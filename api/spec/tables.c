@@ -85,6 +85,9 @@ const arg_def spec_output_fields[] = {
     {"palette", ARG_BOOL,
      .help = "Cut a PNG down to 256 colours. `false` never writes a palette. By default one is "
              "written if the input had one and the result fits it."},
+    {"animate", ARG_BOOL,
+     .help = "Keep an animation in GIF, WebP, PNG and AVIF. That is the default, except that a GIF "
+             "or WebP written as `png` or `avif` gives a still. `false` takes the first frame."},
     {"progressive", ARG_BOOL, "A progressive JPEG, or an interlaced PNG.", .preset = "false"},
     {"effort", ARG_INTEGER,
      "More takes longer and gives a smaller file. The default depends on the format.", .max = 9},

@@ -16,7 +16,7 @@ import numpy as np
 
 HERE = pathlib.Path(__file__).resolve().parent
 GROUPS = ["thumbnails", "formats", "memory", "kernels", "detecting", "comparing", "filters",
-          "scaling", "serving"]
+          "scaling", "serving", "isolation"]
 Row = collections.namedtuple("Row", "work peer unit target ours theirs ratio low high worst")
 
 

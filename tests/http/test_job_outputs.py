@@ -75,6 +75,10 @@ def test_variants_keep_pages_where_they_can(server):
     ("GIF", {"output": {"format": "jpeg"}}, "frames_dropped"),
     ("GIF", {"output": {"format": "jpeg"}, "input": {"frames": 0}}, None),
     ("GIF", {"output": {"format": "webp"}}, None),
+    ("GIF", {"output": {"format": "png"}}, "frames_dropped"),
+    ("GIF", {"output": {"format": "png", "animate": True}}, None),
+    ("GIF", {"output": {"format": "png", "animate": False}}, None),
+    ("PNG", {"output": {"format": "png"}}, None),
 ])
 def test_dropped_pages_and_frames_are_warned_of(server, kind, spec, expected):
     image = document(kind, [noise(8, 8, seed=seed) for seed in range(3)], duration=100)

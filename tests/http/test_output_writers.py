@@ -51,7 +51,7 @@ def test_apng(server, channels, progressive):
     frames[2] = frames[1]
     frames[2, 7:9, 11:14] = 99
     data = animation(frames, "webp", loop=4)
-    result = converted(server, data, format="png", progressive=progressive)
+    result = converted(server, data, format="png", progressive=progressive, animate=True)
     # Pillow cannot read an interlaced animation.
     if progressive:
         result = converted(server, result)
@@ -62,7 +62,8 @@ def test_apng(server, channels, progressive):
 
 def test_animated_avif(server, tmp_path):
     (tmp_path / "a.avif").write_bytes(
-        converted(server, animation(moving_bar(4), "webp"), format="avif", lossless=True))
+        converted(server, animation(moving_bar(4), "webp"), format="avif", lossless=True,
+                  animate=True))
     for index, frame in enumerate(moving_bar(4)):
         told = subprocess.check_output(["avifdec", "--index", str(index), "a.avif", "a.png"],
                                        cwd=tmp_path)

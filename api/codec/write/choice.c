@@ -65,12 +65,26 @@ static image_format negotiate(const json_t *output, const image_header *header,
     return common_format(header, result, lossless);
 }
 
+static bool asks_for_still(const json_t *output)
+{
+    return json_is_false(json_object_get(output, "animate"));
+}
+
+bool encoder_animates(image_format format, const json_t *output, const image_header *header)
+{
+    /* Asking for a GIF or WebP as PNG or AVIF is the usual way to get a still of it. */
+    bool means_still = (header->format == FORMAT_GIF || header->format == FORMAT_WEBP) &&
+                       (arg_is(output, "format", "png") || arg_is(output, "format", "avif"));
+    return format_describe(format)->animates && !asks_for_still(output) &&
+           (!means_still || arg_bool(output, "animate"));
+}
+
 bool encoder_choose_format(image_format *format, const json_t *output, const image_header *header,
                            format_set accepted, api_error *error)
 {
     const char *name = arg_text(output, "format");
     result_facts result = {.has_alpha = warp_has_alpha(header->shape.channels),
-                           .animated = header->animated,
+                           .animated = header->animated && !asks_for_still(output),
                            .graphic = settings_is_graphic(header, 0, false)};
     *format = !name                              ? default_format(header)
               : arg_is(output, "format", "auto") ? negotiate(output, header, &result, accepted)
