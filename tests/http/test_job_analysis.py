@@ -110,12 +110,16 @@ def compare(server, image, reference, spec=None):
     return server.transform(png(image), spec, {"reference": png(reference)}, path="/v1/compare")
 
 
+def errors(answer):
+    return {key: answer.json()[key] for key in ("mse", "psnr", "ssim", "max_error")}
+
+
 @pytest.mark.parametrize("height, channels, depth, window",
                          [(31, 1, 8, 7), (7, 4, 8, 7), (20, 3, 16, 7), (6, 3, 8, 5)])
 def test_compare_agrees_with_scikit_image(server, height, channels, depth, window):
     a = noise(height, 40, channels, depth)
     b = a // 2 + noise(height, 40, channels, depth, seed=2) // 4
-    assert compare(server, a, b).json() == pytest.approx({
+    assert errors(compare(server, a, b)) == pytest.approx({
         "mse": metrics.mean_squared_error(a, b),
         "psnr": metrics.peak_signal_noise_ratio(a, b),
         "ssim": metrics.structural_similarity(a, b, win_size=window, channel_axis=2),
@@ -123,7 +127,8 @@ def test_compare_agrees_with_scikit_image(server, height, channels, depth, windo
 
 
 def test_one_picture_in_other_layouts_is_equal(server):
-    equal = {"mse": 0, "psnr": None, "ssim": 1, "max_error": 0}
+    equal = {"mse": 0, "psnr": None, "ssim": 1, "max_error": 0,
+             "changed": 0, "changed_share": 0, "box": None, "regions": []}
     gray = noise(9, 9, 1)
     color = gray.repeat(3, 2)
     assert compare(server, gray, color.astype(np.uint16) * 257).json() == equal

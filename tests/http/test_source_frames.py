@@ -43,9 +43,9 @@ def test_a_second_edit_skips_the_decoder_unless_caches_are_off(servers, folder):
     keeping, plain = servers
     (folder / "twice").write_bytes(encode(PHOTO[::-1], "JPEG"))
     for server in servers:
-        assert decode_ms(server.get("/v1/images/files/twice?w=100&rotate=3")) > 0
-    assert decode_ms(keeping.get("/v1/images/files/twice?w=100&rotate=9")) == 0
-    assert decode_ms(plain.get("/v1/images/files/twice?w=100&rotate=9")) > 0
+        assert decode_ms(server.get("/v1/images/files/twice?w=120&rotate=3")) > 0
+    assert decode_ms(keeping.get("/v1/images/files/twice?w=120&rotate=9")) == 0
+    assert decode_ms(plain.get("/v1/images/files/twice?w=120&rotate=9")) > 0
     assert metric(plain, "imgwarp_memory_originals_bytes") == 0
 
 

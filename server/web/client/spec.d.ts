@@ -56,6 +56,8 @@ export type Output = {
   lossless?: boolean;
   /** Cut a PNG down to 256 colours. `false` never writes a palette. By default one is written if the input had one and the result fits it. */
   palette?: boolean;
+  /** Keep an animation in GIF, WebP, PNG and AVIF. That is the default, except that a GIF or WebP written as `png` or `avif` gives a still. `false` takes the first frame. */
+  animate?: boolean;
   /** A progressive JPEG, or an interlaced PNG. @default false */
   progressive?: boolean;
   /** More takes longer and gives a smaller file. The default depends on the format. */
@@ -1420,3 +1422,39 @@ export type Query = {
   /** Ignored. imgix's libraries add it. */
   ixlib?: string;
 };
+
+export type CompareQuery = {
+  /** Fail if more pixels changed: a count, or a percentage such as 0.1%. */
+  max_changed?: string;
+  /** Fail if the PSNR is lower, in dB. */
+  min_psnr?: number;
+  /** Fail if the SSIM is lower. */
+  min_ssim?: number;
+  /** Fail if any sample differs by more. */
+  max_error?: number;
+  /** Rectangles of the reference to leave out, each as x,y,width,height. */
+  ignore?: ReadonlyArray<Rect>;
+  /** Forgive a shift of up to this many pixels, and judge the overlap. @default 0 */
+  align?: number;
+  /** Accept unequal sizes. What only one picture covers counts as changed. @default false */
+  pad?: boolean;
+};
+
+export type SkewQuery = {
+  /** The largest lean to look for, in degrees either way. @default 20 */
+  max_angle?: number;
+};
+
+export type MatchQuery = {
+  /** How the pictures may differ: by a shift, also a turn (`rigid`), also a zoom (`similarity`), also a stretch (`affine`), or also by the viewpoint. @default "perspective" */
+  model?: "translation" | "rigid" | "similarity" | "affine" | "perspective";
+};
+
+export type LensQuery = {
+  /** The board's inner corners, across and down, as in 9x6. */
+  board: string;
+  /** As for the `lens` operation. @default "brown" */
+  model?: "brown" | "fisheye";
+};
+
+export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found";
