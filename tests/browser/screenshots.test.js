@@ -19,29 +19,43 @@ const PAGE = `<style>body{margin:0;font:15px sans-serif;color:#222}main{padding:
   <svg width="90" height="90"><circle cx="45" cy="45" r="36" fill="teal"/></svg></main>`;
 
 const folder = mkdtempSync(join(tmpdir(), "imgwarp-"));
-let browser, page;
+/** @type {import("playwright-core").Browser} */
+let browser;
+/** @type {import("playwright-core").Page} */
+let page;
 
-/** Saves the page after a change, and gives where that element was before it. */
+/** @typedef {{x: number, y: number, width: number, height: number}} Box */
+
+/**
+ * Saves the page after a change, and gives where that element was before it.
+ * @param {string} name
+ * @param {string} selector
+ * @param {(element: HTMLElement) => unknown} change
+ */
 async function shoot(name, selector, change) {
   await page.setContent(PAGE);
   const box = await page.locator(selector).boundingBox();
+  assert.ok(box);
   await page.locator(selector).evaluate(change);
   await page.screenshot({ path: join(folder, name) });
   return box;
 }
 
+/** @param {string[]} words */
 function compare(...words) {
   const done = spawnSync(PROGRAM, ["compare", ...words], { cwd: folder, encoding: "utf8" });
   return { status: done.status, ...JSON.parse(done.stdout.split("\n")[0]) };
 }
 
+/** @param {string} name */
 function byPixelmatch(name) {
   const [a, b] = [name, "base.png"].map((file) => PNG.sync.read(readFileSync(join(folder, file))));
-  return pixelmatch(a.data, b.data, null, a.width, a.height);
+  return pixelmatch(a.data, b.data, undefined, a.width, a.height);
 }
 
+/** @type {(found: Box, box: Box, slack: number) => void} */
 function assertAt(found, box, slack) {
-  for (const key of ["x", "y", "width", "height"])
+  for (const key of /** @type {const} */ (["x", "y", "width", "height"]))
     assert.ok(Math.abs(found[key] - box[key]) <= slack, JSON.stringify([found, box]));
 }
 
@@ -120,6 +134,8 @@ test("the report shows its pictures, and file names as text", async () => {
   assert.equal(compare("new", "old", "--max-changed", "0", "--report", "report.html").status, 1);
   await page.goto(pathToFileURL(join(folder, "report.html")).href);
   assert.equal(await page.locator("section h2").textContent(), name);
-  const widths = await page.locator("img").evaluateAll((all) => all.map((it) => it.naturalWidth));
+  const widths = await page
+    .locator("img")
+    .evaluateAll((all) => all.map((it) => /** @type {HTMLImageElement} */ (it).naturalWidth));
   assert.deepEqual(widths, [800, 800, 800]);
 });
