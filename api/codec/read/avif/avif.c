@@ -1,8 +1,8 @@
 #include "api/codec/read/avif/avif.h"
 
+#include "api/codec/read/avif/framing.h"
 #include "api/codec/read/avif/rgb_strip.h"
 #include "api/codec/read/avif/track.h"
-#include "api/codec/read/avif/transform.h"
 #include "api/codec/read/heif/heif.h"
 #include "api/codec/read/heif/rewrite.h"
 

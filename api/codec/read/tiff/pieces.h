@@ -3,7 +3,7 @@
 #ifndef API_CODEC_READ_TIFF_PIECES_H
 #define API_CODEC_READ_TIFF_PIECES_H
 
-#include "api/codec/read/tiff/directory.h"
+#include "api/codec/read/tiff/tiff_directory.h"
 
 typedef enum tiff_method {
     TIFF_BY_LIBVIPS,

@@ -34,16 +34,16 @@ void tiff_unpack(uint8_t *pixels, const uint8_t *row, size_t count, int plane,
                  const tiff_directory *page)
 {
     size_t step = page->planar ? page->samples : 1, total = count * page->samples / step;
-    if (page->bits == 32) {
+    if (page->bits > 16) {
         for (size_t i = 0; i < total; i++)
             memcpy(pixels + 4 * (plane + i * step), row + 4 * i, 4);
         return;
     }
-    int depth = 8 * tiff_sample_bytes(page);
-    uint32_t from_top = (1U << page->bits) - 1, top = (1U << depth) - 1;
+    int bits = MAX(page->bits, 1), depth = bits > 8 ? 16 : 8;
+    uint32_t from_top = (1U << bits) - 1, top = (1U << depth) - 1;
     bool inverted = page->photometric == PHOTOMETRIC_MINISWHITE;
     for (size_t i = 0, at = plane; i < total; i++, at += step) {
-        uint32_t value = packed_sample(row, i, page->bits);
+        uint32_t value = packed_sample(row, i, bits);
         if (from_top != top)
             value = (value * top + from_top / 2) / from_top;
         if (inverted && at % page->samples == 0)

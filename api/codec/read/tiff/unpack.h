@@ -2,7 +2,7 @@
 #ifndef API_CODEC_READ_TIFF_UNPACK_H
 #define API_CODEC_READ_TIFF_UNPACK_H
 
-#include "api/codec/read/tiff/directory.h"
+#include "api/codec/read/tiff/tiff_directory.h"
 
 static inline int tiff_sample_bytes(const tiff_directory *page)
 {

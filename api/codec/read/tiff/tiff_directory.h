@@ -1,6 +1,6 @@
 /* One page of a TIFF, opened with libtiff. */
-#ifndef API_CODEC_READ_TIFF_DIRECTORY_H
-#define API_CODEC_READ_TIFF_DIRECTORY_H
+#ifndef API_CODEC_READ_TIFF_TIFF_DIRECTORY_H
+#define API_CODEC_READ_TIFF_TIFF_DIRECTORY_H
 
 #include <tiffio.h>
 #include <warp/base.h>

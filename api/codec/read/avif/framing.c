@@ -1,4 +1,4 @@
-#include "api/codec/read/avif/transform.h"
+#include "api/codec/read/avif/framing.h"
 
 #include "api/codec/read/heif/properties.h"
 

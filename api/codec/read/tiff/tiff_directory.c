@@ -1,4 +1,4 @@
-#include "api/codec/read/tiff/directory.h"
+#include "api/codec/read/tiff/tiff_directory.h"
 
 #include <stdio.h>
 

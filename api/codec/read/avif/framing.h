@@ -1,6 +1,6 @@
 /* An AVIF's crop, rotation and mirroring, which libavif reports and does not apply. */
-#ifndef API_CODEC_READ_AVIF_TRANSFORM_H
-#define API_CODEC_READ_AVIF_TRANSFORM_H
+#ifndef API_CODEC_READ_AVIF_FRAMING_H
+#define API_CODEC_READ_AVIF_FRAMING_H
 
 #include <avif/avif.h>
 
