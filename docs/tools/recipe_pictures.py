@@ -177,6 +177,19 @@ def run_page(program: str) -> None:
             shutil.copy(result, PICTURES)
 
 
+def draw_before_and_after() -> None:
+    """The README's picture: the page recipe's input and result, with an arrow between them."""
+    before, after = Image.open(PICTURES / "page.jpg"), Image.open(PICTURES / "page-straight.jpg")
+    both = Image.new("RGB", (before.width + 170 + after.width, before.height + 24), "#e8ebef")
+    both.paste(before, (12, 12))
+    both.paste(after, (before.width + 158, (both.height - after.height) // 2))
+    x, y, pen = before.width + 85, both.height // 2, ImageDraw.Draw(both)
+    pen.text((x, y - 30), '{"op":"page"}', "black",
+             ImageFont.truetype("DejaVuSansMono.ttf", 16), "mm")
+    pen.text((x, y + 8), "→", "black", ImageFont.truetype("DejaVuSans.ttf", 56), "mm")
+    both.save(PICTURES.parent / "before-after.jpg", quality=88, optimize=True)
+
+
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
     draw_scan()
@@ -187,6 +200,7 @@ def main() -> None:
     draw_face("face-1.jpg", ((130, 150), (186, 126)), "#f0c39c", "#6b3d1e", "#bcd8d2")
     draw_face("face-2.jpg", ((262, 128), (344, 160)), "#a8714a", "#1f1a1c", "#ead9a6")
     run_page(sys.argv[1] if len(sys.argv) > 1 else str(ROOT / "build/imgwarp"))
+    draw_before_and_after()
 
 
 if __name__ == "__main__":

@@ -3,10 +3,11 @@ import collections
 import graphlib
 import pathlib
 import re
+import subprocess
 
 import pytest
 
-from harness import ROOT
+from harness import PROGRAM, ROOT
 
 # Lowest first. A folder may include those before it.
 ORDER = ["core", *(f"api/{name}" for name in "base args codec analysis detect ops spec points "
@@ -41,3 +42,14 @@ def test_no_files_include_each_other_in_a_circle(folder):
         uses[module] |= {header.with_suffix("") for header in included_by(path)} - {module}
     assert len(uses) > 10
     graphlib.TopologicalSorter(uses).prepare()  # its CycleError lists the circle
+
+
+def test_no_symbol_is_defined_twice():
+    """The linker would take either from the static libraries, and say nothing."""
+    libraries = list(pathlib.Path(PROGRAM).parent.glob("[acs]*/lib*.a"))
+    if not libraries:
+        pytest.skip("the program is not in a build folder")
+    listed = subprocess.check_output(["nm", "--defined-only", "--extern-only", *libraries],
+                                     text=True)
+    counts = collections.Counter(re.findall(r"(?m) [TDRB] (\w+)$", listed))
+    assert len(counts) > 500 and [name for name, count in counts.items() if count > 1] == []
