@@ -1,11 +1,14 @@
 #include "server/engine/readable_paths.h"
 
+#include <dirent.h>
 #include <fontconfig/fontconfig.h>
 #include <link.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "api/detect/faces/faces.h"
+
+#define DEEPEST_FONT_FOLDER 8 /* links can form a circle */
 
 static const char *const fixed_paths[] = {
     "/etc/ld.so.cache",        "/etc/fonts",         "/usr/share/fontconfig",
@@ -47,13 +50,35 @@ static void add_all(GPtrArray *paths, FcStrList *list)
     FcStrListDone(list);
 }
 
+/* Landlock judges a file by where it really lies, so each link's target needs a rule of its own. */
+static void add_links(GPtrArray *paths, const char *folder, int depth)
+{
+    DIR *entries = depth < DEEPEST_FONT_FOLDER ? opendir(folder) : NULL;
+    if (!entries)
+        return;
+    for (const struct dirent *entry; (entry = readdir(entries));) {
+        if (entry->d_name[0] == '.' || entry->d_type == DT_REG)
+            continue;
+        char *path = g_build_filename(folder, entry->d_name, NULL);
+        add_links(paths, path, depth + 1);
+        if (g_file_test(path, G_FILE_TEST_IS_SYMLINK))
+            g_ptr_array_add(paths, path);
+        else
+            g_free(path);
+    }
+    closedir(entries);
+}
+
 static void add_fonts(GPtrArray *paths)
 {
     FcConfig *fonts = FcInitLoadConfig();
     if (!fonts)
         return;
     add_all(paths, FcConfigGetConfigFiles(fonts));
+    unsigned first_folder = paths->len;
     add_all(paths, FcConfigGetFontDirs(fonts));
+    for (unsigned i = first_folder, end = paths->len; i < end; i++)
+        add_links(paths, paths->pdata[i], 0);
     add_all(paths, FcConfigGetCacheDirs(fonts));
     FcConfigDestroy(fonts);
 }
