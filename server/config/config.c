@@ -165,7 +165,7 @@ void config_print_flags(FILE *stream, unsigned groups)
     }
     if (groups == FLAGS_OPS) /* it has only switches */
         return;
-    fputs("\nA setting is also a variable: --max-pixels is IMGWARP_MAX_PIXELS. A flag wins over\n"
-          "its variable. Sizes take K, M and G.\n",
+    fputs("\nSettings can also come from the environment: IMGWARP_MAX_PIXELS sets --max-pixels.\n"
+          "A flag wins over its variable. Sizes take K, M and G.\n",
           stream);
 }
