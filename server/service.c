@@ -4,10 +4,13 @@
 
 #include "server/cache/disk.h"
 #include "server/cache/redis.h"
+#include "server/engine/sandbox.h"
 #include "server/jobs/named_parts.h"
 
 #define WRITERS 4
 #define REMEMBERED_EDITS 8192
+/* How long the network thread may be silent, unless --stuck-after is longer. */
+#define HUNG_SECONDS 30
 /* A job that fits its window is not copied again. The windows come on top of --memory-limit, so
  * together they get a small share of it. */
 #define SMALLEST_WINDOW (64 << 10)
@@ -111,6 +114,20 @@ static bool start_jobs(service *self, api_error *error)
     return self->jobs || fail_resources(error);
 }
 
+static bool start_pools(service *self, api_error *error)
+{
+    int waiting = self->settings->workers + self->settings->queue;
+    self->parsers = pool_create(1, waiting);
+    self->writers = pool_create(WRITERS, waiting);
+    return (self->parsers && self->writers) || fail_resources(error);
+}
+
+static bool start_watchdog(service *self, api_error *error)
+{
+    self->watch = watchdog_create(MAX(HUNG_SECONDS, self->settings->stuck_after), self->log);
+    return self->watch || fail_resources(error);
+}
+
 static void retain_box(void *box)
 {
     (void)g_atomic_rc_box_acquire(box);
@@ -127,23 +144,26 @@ bool service_start(service *self, const config *settings, api_error *error)
         .results = cache_create(settings->cache_size),
         .strikes = quarantine_create(),
         .parts = named_parts_load(settings->parts, error),
-        .parsers = pool_create(1, settings->workers + settings->queue),
-        .writers = pool_create(WRITERS, settings->workers + settings->queue),
         .edits = lru_create((lru_params){settings->cache_size ? REMEMBERED_EDITS : 0, retain_box,
                                          g_atomic_rc_box_release}),
     };
     self->originals = source_cache_create(spare_capacity(settings) / 2, self->memory);
     if (!self->parts)
         return false;
-    if (!self->log || !self->box || !self->parsers || !self->writers)
+    if (!self->log || !self->box)
         return fail_resources(error);
     named_parts_check_presets(self->parts, settings->presets, self->log);
-    return start_engine(self, error) && start_tiers(self, error) && start_sources(self, error) &&
-           start_jobs(self, error);
+    if (!start_engine(self, error))
+        return false;
+    /* After the supervisor's thread has started, and before any that reads from the network. */
+    sandbox_forbid_programs();
+    return start_pools(self, error) && start_tiers(self, error) && start_sources(self, error) &&
+           start_jobs(self, error) && start_watchdog(self, error);
 }
 
 bool service_stop(service *self)
 {
+    watchdog_free(self->watch);
     bool clean = !self->engine || supervisor_stop(self->engine);
     pool_free(self->parsers);
     job_queue_stop(self->jobs);
@@ -169,6 +189,7 @@ bool service_stop(service *self)
 
 void service_expire(const service *self, double now)
 {
+    watchdog_reset(self->watch);
     job_queue_expire(self->jobs, now);
     sources_expire(self->sources, now);
 }

@@ -7,6 +7,7 @@
 #include "server/config/config.h"
 #include "server/jobs/job_queue.h"
 #include "server/observe/metrics.h"
+#include "server/process/watchdog.h"
 #include "server/sources/sources.h"
 
 typedef struct service {
@@ -22,6 +23,7 @@ typedef struct service {
     supervisor *engine;
     quarantine *strikes;
     job_queue *jobs;
+    watchdog *watch;
     GArray *parts; /* the hashed_parts of --part */
     pool *parsers; /* for long specs and data: URLs, so that a cache hit never waits behind jobs */
     pool *writers; /* of uploads */
@@ -33,7 +35,8 @@ bool service_start(service *self, const config *settings, api_error *error);
 /* False if the engine exited with an error. */
 bool service_stop(service *self);
 
-/* Call it often, on the network thread: it answers the requests that wait for overdue work. */
+/* Call it often, on the network thread: it answers the requests that wait for overdue work. The
+ * process exits if the calls stop. */
 void service_expire(const service *self, double now);
 
 #endif

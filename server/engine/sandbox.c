@@ -156,3 +156,12 @@ unsigned sandbox_enter(const GPtrArray *readable)
     drop_capabilities();
     return protections | (restrict_system_calls() ? SANDBOX_SECCOMP : 0);
 }
+
+void sandbox_forbid_programs(void)
+{
+    scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
+    if (filter && seccomp_rule_add(filter, SCMP_ACT_ERRNO(EPERM), SCMP_SYS(execve), 0) == 0 &&
+        seccomp_rule_add(filter, SCMP_ACT_ERRNO(EPERM), SCMP_SYS(execveat), 0) == 0)
+        seccomp_load(filter);
+    seccomp_release(filter);
+}

@@ -1,4 +1,5 @@
-/* Confines the engine. It needs no privilege and no namespace. */
+/* Confines the engine, and keeps the front from running programs. It needs no privilege and no
+ * namespace. */
 #ifndef SERVER_ENGINE_SANDBOX_H
 #define SERVER_ENGINE_SANDBOX_H
 
@@ -14,5 +15,9 @@ enum {
 /* Gives up every capability, and turns on those of the protections that the kernel has, which it
  * returns. `readable` holds paths. Call it before any thread starts. */
 unsigned sandbox_enter(const GPtrArray *readable);
+
+/* For the front. It binds the calling thread and those that it starts later, so a thread that is
+ * running already can still start engines. Without seccomp it does nothing. */
+void sandbox_forbid_programs(void);
 
 #endif

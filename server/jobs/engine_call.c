@@ -7,16 +7,16 @@
 #define PRELOAD_TICK_MS 2
 #define LONGEST_TICK_SECONDS 0.1
 
-typedef struct watchdog {
+typedef struct call_timer {
     engine_call *call;
     job_flags *flags;
     double last_look, late_for;
-} watchdog;
+} call_timer;
 
 /* The engine is late while it has not taken the job, and once the deadline has passed. */
 static bool keep_waiting(void *opaque)
 {
-    watchdog *watch = opaque;
+    call_timer *watch = opaque;
     engine_call *call = watch->call;
     if (warp_exec_cancelled(call->exec))
         watch->flags->cancelled = true;
@@ -68,7 +68,7 @@ static bool converse(job_reply *reply, engine_call *call, channel *link)
 
 bool engine_call_run(job_reply *reply, engine_call *call, channel *link)
 {
-    watchdog watch = {call, link->flags, .last_look = clock_now()};
+    call_timer watch = {call, link->flags, .last_look = clock_now()};
     channel watched = *link;
     watched.keep_waiting = keep_waiting;
     watched.opaque = &watch;

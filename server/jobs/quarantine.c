@@ -46,7 +46,7 @@ bool quarantine_admit(bool *suspect, quarantine *strikes, const job_identity *id
 {
     static const char *const charges[] = {
         [ENGINE_CRASHED] = "this input has crashed the engine",
-        [ENGINE_STUCK] = "this request has hung the engine",
+        [ENGINE_STUCK] = "this request has hung the engine past --timeout",
         [ENGINE_TOO_LARGE] = "this request has taken the engine past --memory-limit",
     };
     pthread_mutex_lock(&strikes->lock);

@@ -103,6 +103,36 @@ def test_a_new_engine_has_none_of_the_fronts_secrets_or_descriptors():
         assert server.log_file.name not in targets
 
 
+def test_a_font_that_is_linked_into_a_font_folder_is_drawn(tmp_path):
+    font = subprocess.run(["fc-match", "-f", "%{file}", "sans"], capture_output=True, text=True,
+                          check=True).stdout
+    (tmp_path / "elsewhere.ttf").write_bytes(pathlib.Path(font).read_bytes())
+    answers = []
+    for name, place in ("linked", os.symlink), ("plain", os.link):
+        (tmp_path / name / "family").mkdir(parents=True)
+        place(tmp_path / "elsewhere.ttf", tmp_path / name / "family" / "font.ttf")
+        settings = tmp_path / f"{name}.conf"
+        settings.write_text(f"<fontconfig><dir>{tmp_path / name}</dir></fontconfig>")
+        with Server(env={"FONTCONFIG_FILE": str(settings)}) as server:
+            answers.append(server.transform(PICTURE, [{"op": "text", "text": "Hi", "size": 16}]))
+    assert [answer.status_code for answer in answers] == [200, 200]
+    assert answers[0].content == answers[1].content
+
+
+def test_the_fronts_threads_that_take_requests_have_a_filter_and_engines_still_start():
+    def filters(task):
+        return int(re.search(r"Seccomp_filters:\s*(\d+)", (task / "status").read_text())[1])
+
+    with Server("--workers", 2) as server:
+        inherited = filters(pathlib.Path("/proc/self"))
+        front = pathlib.Path(f"/proc/{server.process.pid}")
+        assert filters(front) == inherited + 1
+        # The network thread, the parser, four writers and two workers.
+        assert sum(filters(task) > inherited for task in (front / "task").iterdir()) >= 8
+        kill_engine(server)
+        assert server.post("/v1/transform", data=PICTURE).status_code == 200
+
+
 def test_only_the_input_that_kills_the_engine_is_refused(faulty):
     with Server("--workers", 2, "--simd", "scalar", env=faulty) as server, Wire(server) as innocent:
         assert server.post("/v1/info", data=OTHER_PICTURE).headers["X-Cache"] == "miss"

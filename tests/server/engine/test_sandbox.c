@@ -1,5 +1,5 @@
 /* tests/http/test_server_engine.py tries each denial in a real engine. This is for a kernel that
- * lacks Landlock. */
+ * lacks Landlock, and for the front. */
 #include <errno.h>
 #include <fcntl.h>
 #include <seccomp.h>
@@ -47,10 +47,23 @@ TEST(without_landlock_it_says_so_and_denies_all_but_reading)
     assert_int_equal(WEXITSTATUS(status), 0);
 }
 
+TEST(the_front_cannot_run_a_program)
+{
+    pid_t child = fork();
+    if (child == 0) {
+        sandbox_forbid_programs();
+        _exit(is_denied(execl("/bin/false", "false", (char *)NULL)) ? 0 : 2);
+    }
+    int status;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(without_landlock_it_says_so_and_denies_all_but_reading),
+        cmocka_unit_test(the_front_cannot_run_a_program),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
