@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <tiffio.h>
 
+#include "api/args/arg.h"
 #include "api/codec/write/formats/writers.h"
 #include "api/codec/write/metadata/exif_block.h"
 #include "core/base/numbers.h"
@@ -10,6 +11,8 @@
 #define STRIP_BYTES (512 << 10)
 /* TIFF requires a resolution, and this is the one that readers assume. */
 #define DEFAULT_DPI 72
+/* Strips of JPEG must end between blocks. */
+#define JPEG_BLOCK_ROWS 16
 
 typedef struct tiff_state {
     TIFF *tiff;
@@ -18,7 +21,8 @@ typedef struct tiff_state {
 
     const index_layout *layout;
     const warp_exec *exec;
-    bool inverted; /* a set bit is black */
+    bool inverted;    /* a set bit is black */
+    int jpeg_quality; /* 0 for a lossless page */
     uint8_t *strip;
     size_t row_bytes;
     int strip_rows, row, height;
@@ -76,6 +80,27 @@ static bool origin_is_fax(const write_settings *settings)
     return compression >= COMPRESSION_CCITTRLE && compression <= COMPRESSION_CCITTFAX4;
 }
 
+/* People choose TIFF for exact pixels, so only `lossless: false` gives JPEG compression. A page
+ * that JPEG cannot hold stays lossless, and so does a palette or a fax, which it would enlarge. */
+static int choose_jpeg_quality(const write_settings *settings, const index_layout *layout)
+{
+    const json_t *output = settings->params.output;
+    warp_shape shape = settings->shape;
+    if (!json_is_false(json_object_get(output, "lossless")) || layout || shape.depth != 8 ||
+        warp_has_alpha(shape.channels) || shape.width > settings_max_side(FORMAT_JPEG))
+        return 0;
+    return arg_has(output, "quality") ? arg_int(output, "quality")
+                                      : format_describe(FORMAT_JPEG)->quality;
+}
+
+static int choose_strip_rows(const tiff_state *state, int height)
+{
+    int rows = (int)(STRIP_BYTES / state->row_bytes);
+    if (state->jpeg_quality)
+        rows = clamp_int(rows / JPEG_BLOCK_ROWS, 1, 1024) * JPEG_BLOCK_ROWS;
+    return clamp_int(rows, 1, height);
+}
+
 static bool set_palette(TIFF *tiff, const color_table *table)
 {
     uint16_t map[3][PICTURE_MAX_PALETTE] = {0};
@@ -91,10 +116,11 @@ static bool set_samples(const tiff_state *state, warp_shape shape)
     const index_layout *layout = state->layout;
     bool has_palette = layout && !layout->grey;
     int channels = layout ? 1 : shape.channels;
-    int photometric = has_palette       ? PHOTOMETRIC_PALETTE
-                      : state->inverted ? PHOTOMETRIC_MINISWHITE
-                      : channels < 3    ? PHOTOMETRIC_MINISBLACK
-                                        : PHOTOMETRIC_RGB;
+    int photometric = has_palette           ? PHOTOMETRIC_PALETTE
+                      : state->inverted     ? PHOTOMETRIC_MINISWHITE
+                      : channels < 3        ? PHOTOMETRIC_MINISBLACK
+                      : state->jpeg_quality ? PHOTOMETRIC_YCBCR
+                                            : PHOTOMETRIC_RGB;
     return TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, shape.width) &&
            TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, shape.height) &&
            TIFFSetField(tiff, TIFFTAG_SAMPLESPERPIXEL, channels) &&
@@ -107,9 +133,23 @@ static bool set_samples(const tiff_state *state, warp_shape shape)
             TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, 1, &(uint16_t){EXTRASAMPLE_UNASSALPHA}));
 }
 
-static bool set_compression(const tiff_state *state, int effort)
+static bool set_jpeg(TIFF *tiff, write_settings settings, int quality)
+{
+    settings.quality = quality;
+    int step = settings_subsampled(&settings) ? 2 : 1;
+    return TIFFSetField(tiff, TIFFTAG_COMPRESSION, COMPRESSION_JPEG) &&
+           TIFFSetField(tiff, TIFFTAG_JPEGQUALITY, quality) &&
+           (settings.shape.channels == 1 ||
+            (TIFFSetField(tiff, TIFFTAG_YCBCRSUBSAMPLING, step, step) &&
+             TIFFSetField(tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB)));
+}
+
+static bool set_compression(const tiff_state *state, const write_settings *settings)
 {
     TIFF *tiff = state->tiff;
+    int effort = settings->effort;
+    if (state->jpeg_quality)
+        return set_jpeg(tiff, *settings, state->jpeg_quality);
     if (state->inverted || !effort)
         return TIFFSetField(tiff, TIFFTAG_COMPRESSION,
                             effort ? COMPRESSION_CCITTFAX4 : COMPRESSION_NONE);
@@ -157,7 +197,8 @@ static warp_status begin(void *opaque, const write_target *target, const index_l
     state->inverted = layout && layout->bits == 1 && origin_is_fax(settings);
     state->row_bytes = layout ? index_layout_row_bytes(layout, shape.width)
                               : warp_shape_bytes(shape) / shape.height;
-    state->strip_rows = clamp_int((int)(STRIP_BYTES / state->row_bytes), 1, shape.height);
+    state->jpeg_quality = choose_jpeg_quality(settings, layout);
+    state->strip_rows = choose_strip_rows(state, shape.height);
     state->row = 0;
     state->height = shape.height;
     free(state->strip);
@@ -169,7 +210,7 @@ static warp_status begin(void *opaque, const write_target *target, const index_l
             TIFFClientOpen("output", warp_shape_bytes(shape) > INT32_MAX ? "w8" : "w", state,
                            on_read, on_write, on_seek, on_close, on_size, NULL, NULL);
     return status_of(state, state->tiff && set_samples(state, shape) &&
-                                set_compression(state, settings->effort) &&
+                                set_compression(state, settings) &&
                                 set_metadata(state->tiff, settings, target->meta));
 }
 
