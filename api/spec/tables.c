@@ -76,12 +76,14 @@ const arg_def spec_output_fields[] = {
      "else PNG. `auto` goes by the Accept header.",
      .choices = FORMATS},
     {"quality", ARG_INTEGER,
-     "By default 80 for JPEG and WebP, and what looks like that for the others; but no more than a "
-     "JPEG had, unless it is reduced.",
+     "Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks "
+     "about the same. It is lower for a JPEG input of lower quality, unless the picture is scaled "
+     "down.",
      .min = 1, .max = 100},
     {"lossless", ARG_BOOL,
-     .help = "For WebP, AVIF and JPEG XL, where graphics are lossless by default. A JPEG can be "
-             "turned, flipped and cropped along its blocks without loss."},
+     .help = "Write WebP, AVIF or JPEG XL without loss. Graphics in WebP and JPEG XL are lossless "
+             "by default. For a JPEG, it turns, flips or crops without compressing again. For a "
+             "TIFF, `false` allows JPEG compression."},
     {"palette", ARG_BOOL,
      .help = "Cut a PNG down to 256 colours. `false` never writes a palette. By default one is "
              "written if the input had one and the result fits it."},
@@ -96,7 +98,8 @@ const arg_def spec_output_fields[] = {
              "below quality 90."},
     {"depth", ARG_INTEGER,
      "Bits in a sample. By default the input's for PNG, TIFF and raw, else 8.", .choices = DEPTHS},
-    {"max_bytes", ARG_INTEGER, "Use the highest quality at which the file is no larger.", .min = 1},
+    {"max_bytes", ARG_INTEGER,
+     "The largest file size, in bytes. The quality is lowered until the file fits.", .min = 1},
     {"metadata", ARG_CHOICE,
      "`strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` "
      "keeps everything; `copyright` keeps only the author and the rights.",
@@ -134,8 +137,8 @@ const arg_def spec_query_fields[] = {
     {"w", ARG_LENGTH_X, "The width to resize to.", .min = 1},
     {"h", ARG_LENGTH_Y, "The height to resize to.", .min = 1},
     {"ar", ARG_RATIO,
-     "Width over height, such as 16:9. It gives the side that is missing, and makes `cover` the "
-     "default fit. Alone, it crops.",
+     "The aspect ratio, such as 16:9. With `w` or `h`, it sets the other and makes `cover` the "
+     "default fit. With neither, it crops to that shape.",
      .min = 0.001, .max = 1000},
     {"fit", ARG_CHOICE,
      "How the image meets `w` and `h`, as for `resize`. imgix's `clip` and `crop` are `inside` and "

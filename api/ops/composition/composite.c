@@ -3,7 +3,8 @@
 static const arg_def args[] = {
     {"image", ARG_PART, "The picture to lay on top.", .required = true},
     {"ops", ARG_OPS,
-     "Operations on that picture first, such as a `resize`, or a `perspective` onto a surface.",
+     "Operations to apply to that picture first, such as a `resize`, or a `perspective` onto a "
+     "surface.",
      .preset = "[]"},
     {0},
 };

@@ -1,7 +1,8 @@
 #include "api/ops/composition/layer.h"
 
 static const arg_def args[] = {
-    {"background", ARG_COLOR, "What lies under the picture. Under that lies white.",
+    {"background", ARG_COLOR,
+     "The colour under the picture. If it is not opaque, it is mixed with white.",
      .preset = "\"white\""},
     {0},
 };

@@ -7,16 +7,18 @@
 
 static const arg_def args[] = {
     {"shape", ARG_CHOICE,
-     "What stays: the `ellipse` that fills the picture, or the picture with `rounded` corners. By "
-     "default `rounded` with a `radius`, else `ellipse`.",
+     "`ellipse` keeps the ellipse that fills the picture, which is a circle if the picture is "
+     "square. `rounded` rounds the corners. The default is `rounded` if there is a `radius`, and "
+     "otherwise `ellipse`.",
      .choices = ARG_CHOICES("ellipse", "rounded")},
     {"radius", ARG_LENGTH_X,
-     "Of rounded corners, up to half the shorter side. A percentage is of that side; 10% by "
-     "default.",
+     "The radius of the corners, up to half the shorter side. A percentage is of the shorter side. "
+     "The default is 10%.",
      .min = 0, .max = ARG_MAX_LENGTH},
     {"image", ARG_PART,
-     .help = "Instead of a shape: an image, stretched over the picture. If it has transparent "
-             "parts, its opaque ones stay. Otherwise its white ones do."},
+     .help = "Instead of a shape: an image, stretched over the picture. The picture stays visible "
+             "where the image is opaque. If the image has no transparency, the picture stays "
+             "visible where the image is white."},
     {0},
 };
 

@@ -8,16 +8,17 @@ static const arg_def args[] = {
     {"text", ARG_TEXT, "Plain text, never markup. It may have several lines.", .required = true,
      .max = 4096},
     {"font", ARG_TEXT,
-     "A family installed on the server, or several with commas between. As in a browser, another "
-     "stands in for one that is missing.",
+     "A family installed on the server, or several with commas between. As in a browser, a missing "
+     "font is replaced by another.",
      .preset = "\"sans-serif\"", .min = 1, .max = 200},
     {"size", ARG_LENGTH_Y, "The font size in pixels, or as a percentage of the picture's height.",
      .preset = "24", .min = 1, .max = TEXT_MASK_MAX_SIZE},
     {"color", ARG_COLOR, "The colour of the letters.", .preset = "\"black\""},
     {"bold", ARG_BOOL, "Use the family's bold face.", .preset = "false"},
     {"italic", ARG_BOOL, "Use the family's italic face.", .preset = "false"},
-    {"width", ARG_LENGTH_X, "Wrap lines that are longer.", .min = 1},
-    {"align", ARG_CHOICE, "How the lines stand to each other. Right-to-left text swaps the sides.",
+    {"width", ARG_LENGTH_X, "Lines longer than this are wrapped.", .min = 1},
+    {"align", ARG_CHOICE,
+     "How several lines are aligned. In right-to-left text, `left` and `right` are swapped.",
      .preset = "\"left\"", .choices = ARG_CHOICES("left", "center", "right")},
     {0},
 };

@@ -73,8 +73,8 @@ static size_t scratch_bytes(const op_call *call)
 
 const op_def average_op = {
     .name = "average",
-    .summary = "The mean of the picture and other exposures of the same scene. P exposures in all "
-               "divide the noise by √P.",
+    .summary = "Reduces noise by averaging the picture with other exposures of the same scene. "
+               "With P exposures in all, the noise falls by a factor of √P.",
     .args = args,
     .example = "{\"images\": [\"@overlay\"]}",
     .apply = apply,

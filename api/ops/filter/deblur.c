@@ -7,11 +7,12 @@ static const arg_def args[] = {
      .above_min = true},
     {"length", ARG_NUMBER, "For motion: the length of the streaks, in pixels.", .min = 1,
      .max = 1000},
-    {"angle", ARG_NUMBER, "The streaks' direction, in degrees clockwise; 0, level, by default.",
-     .min = -360, .max = 360},
+    {"angle", ARG_NUMBER,
+     "The streaks' direction, in degrees clockwise. The default, 0, is horizontal.", .min = -360,
+     .max = 360},
     {"noise", ARG_NUMBER,
-     "The power of the noise over that of the picture. Less restores more detail, with more grain "
-     "and ringing.",
+     "The ratio of the noise's power to the picture's. A lower value restores more detail, with "
+     "more grain and ringing.",
      .preset = "0.01", .min = 1e-8, .max = 10},
     {0},
 };

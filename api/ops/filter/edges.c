@@ -7,8 +7,9 @@ static const char *const methods[] = {"sobel", "laplacian", "canny", NULL};
 
 static const arg_def args[] = {
     {"method", ARG_CHOICE,
-     "`sobel` gives the gradient's length, scaled so that a step shows its height; `laplacian` the "
-     "size of the four-neighbour second difference; `canny` thin white lines.",
+     "`sobel` gives the strength of the gradient, scaled so that a step of 50 levels shows as 50. "
+     "`laplacian` gives the absolute second difference over four neighbours. `canny` gives thin "
+     "white lines.",
      .preset = "\"sobel\"", .choices = methods},
     {"sigma", ARG_NUMBER, "For `canny`: the blur that comes first; 1.4 by default, 0 for none.",
      .max = 100},
@@ -61,7 +62,7 @@ FILTER_APPLY(warp_edges_params, warp_edges, output_shape(call))
 
 const op_def edges_op = {
     .name = "edges",
-    .summary = "Shows where brightness changes, as grey on black. Alpha stays.",
+    .summary = "Shows where brightness changes, as grey on black. Alpha is not changed.",
     .args = args,
     .example = "{\"method\": \"canny\", \"sigma\": 1}",
     .check = check,

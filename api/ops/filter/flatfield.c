@@ -4,10 +4,11 @@
 
 static const arg_def args[] = {
     {"flat", ARG_PART,
-     .help = "An exposure of a blank field in the same light, of the picture's size. Without it "
-             "the background is estimated, and taken to be lighter than the marks on it."},
+     .help =
+         "A photo of a blank surface in the same light, of the same size as the picture. Without "
+         "it, the background is estimated. The estimate assumes dark marks on a light background."},
     {"size", ARG_LENGTH_X,
-     "For the estimate: anything dark and wider than this is shading. 10% of the width by default.",
+     "Without `flat`: dark areas wider than this count as shading. 10% of the width by default.",
      .max = ARG_MAX_LENGTH, .above_min = true},
     {"level", ARG_NUMBER,
      "What the background becomes, out of 255: 255 makes paper white. By default its mean colour.",

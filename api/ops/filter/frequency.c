@@ -10,12 +10,14 @@ static const arg_def args[] = {
     {"pass", ARG_CHOICE, "Which frequencies stay.", .preset = "\"low\"",
      .choices = ARG_CHOICES("low", "high", "band")},
     {"cutoff", ARG_PAIR,
-     "In cycles a pixel, where 0.5 is the finest stripe. One number, or `[low, high]` for a band.",
+     "The frequency to cut at, in cycles per pixel; 0.5 is the finest possible stripe. One number, "
+     "or `[low, high]` for a band.",
      .required = true, .max = 1, .above_min = true},
     {"shape", ARG_CHOICE,
-     "How the low pass falls off at frequency f: 1/(1 + (f/cutoff)^(2·order)), "
-     "exp(−f²/(2·cutoff²)), or at once, which rings. A high pass is what the low pass removes, and "
-     "a band the difference of two.",
+     "How a low pass weakens frequency f. `butterworth` multiplies it by 1/(1 + "
+     "(f/cutoff)^(2·order)), and `gaussian` by exp(−f²/(2·cutoff²)). `ideal` cuts sharply, which "
+     "causes ringing. A high pass keeps what the low pass removes, and a band pass is the "
+     "difference of two low passes.",
      .preset = "\"butterworth\"", .choices = shapes},
     {"order", ARG_INTEGER, "The steepness of `butterworth`; 2 by default.", .min = 1, .max = 20},
     {"offset", ARG_NUMBER,

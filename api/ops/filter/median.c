@@ -26,8 +26,8 @@ FILTER_APPLY(warp_rank_params, warp_rank, call->input)
 
 const op_def median_op = {
     .name = "median",
-    .summary = "Takes the middle value around each pixel, in each channel, which removes specks "
-               "and keeps edges. A pixel's colour counts as much as its alpha.",
+    .summary = "Removes specks and keeps edges. Each channel of a pixel becomes the middle value "
+               "of the pixels around it. Those are weighted by their alpha.",
     .args = args,
     .example = "{\"size\": 3}",
     .check = filter_check_odd_size,

@@ -105,20 +105,22 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def affine_op = {
     .name = "affine",
-    .summary = "Any map that keeps parallel lines parallel: from a matrix, from components (scale, "
-               "then translate, rotate and shear), or fitted to control points. The default canvas "
-               "is `same` with control points, else `expand`.",
+    .summary =
+        "Warps the picture so that parallel lines stay parallel. Give a `matrix`; or any of "
+        "`scale`, `translate`, `rotate` and `shear`, which apply in that order; or control points "
+        "in `from` and `to`. The default canvas is `same` with control points, else `expand`.",
     .args = ARG_FIELDS(
         {"matrix", ARG_EITHER, "`[[a, b, tx], [c, d, ty]]`, or a CSS `matrix(…)` string.",
          .fields = ARG_FIELDS({.type = ARG_LIST, MATRIX_ROWS(2)}, {.type = ARG_TEXT, .max = 512})},
-        INVERSE_ARG, {"scale", ARG_PAIR, .help = "Factors across and down."},
+        INVERSE_ARG, {"scale", ARG_PAIR, .help = "The factors for the width and the height."},
         {"translate", ARG_POINT, .help = "A shift to the right and down."},
         {"rotate", ARG_NUMBER, .help = "Degrees, clockwise about the origin."},
         {"shear", ARG_PAIR, .help = "The `x` and `y` factors of `shear`."},
         CONTROL_ARGS(CONTROL_MAX_POINTS, false),
         {"model", ARG_CHOICE,
-         "What to fit: a `translation` (1 pair or more), with a rotation (`rigid`, 2), with a "
-         "scale too (`similarity`, 2), or a full `affine` map (3).",
+         "What to fit to the points. `translation` only shifts, and needs 1 pair. `rigid` also "
+         "turns, and `similarity` turns and scales; both need 2. `affine` also stretches and "
+         "slants, and needs 3.",
          .preset = "\"affine\"", .choices = models},
         CANVAS_ARG(NULL)),
     .common_args = geometry_args,

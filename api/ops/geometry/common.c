@@ -19,7 +19,8 @@ const arg_def geometry_args[] = {
     SAMPLING_ARGS,
     ORIGIN_ARG("\"corner\""),
     {"pixel_size", ARG_PAIR,
-     "A pixel's width and height in the units of this operation's other numbers.",
+     "For pixels that are not square, or for physical units: a pixel's width and height, in the "
+     "units that this operation's other numbers use.",
      .preset = "[1, 1]", .min = 1e-9, .max = 1e9},
     {"mapping", ARG_CHOICE,
      "`backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, "

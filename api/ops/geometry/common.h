@@ -20,9 +20,10 @@
 #define CANVAS_ARG(default_json)                                                                   \
     {                                                                                              \
         "canvas", ARG_EITHER,                                                                      \
-            "The part of the result to keep. `expand`: all of it. `same`: the input's frame, or "  \
-            "the size that the operation itself sets. `inscribe`: the largest centred rectangle "  \
-            "of the input's aspect without background. Or a rectangle in output pixels.",          \
+            "Which part of the result to keep. `expand` keeps all of it. `same` keeps the "        \
+            "input's frame, or the size that the operation itself sets. `inscribe` keeps the "     \
+            "largest centred rectangle that has the input's aspect ratio and shows no "            \
+            "background. You can also give a rectangle, in output pixels.",                        \
             .preset = (default_json), .fields = geometry_canvas_forms                              \
     }
 #define ORIGIN_ARG(default_json)                                                                   \

@@ -15,7 +15,7 @@
     }
 #define CONTROL_ARGS(most, is_required)                                                            \
     POINTS_ARG("from", "Control points in the input.", most, is_required),                         \
-        POINTS_ARG("to", "Where each of them goes in the output.", most, is_required),             \
+        POINTS_ARG("to", "Where each point of `from` goes in the output.", most, is_required),     \
         {"robust", ARG_BOOL, "Discard pairs that disagree with the rest, by RANSAC.",              \
          .preset = "false"},                                                                       \
     {                                                                                              \

@@ -80,16 +80,18 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def crop_op = {
     .name = "crop",
-    .summary =
-        "Keeps a rectangle of whole pixels, placed by its corner or by `gravity` (the centre "
-        "by default). Each edge goes to the nearest pixel boundary. A part outside the picture is "
-        "filled as `edge` says.",
+    .summary = "Cuts out a rectangle. Place it with `x` and `y`, or with `gravity`; by default it "
+               "is centred. Its edges are rounded to whole pixels. Any part outside the picture is "
+               "filled as `edge` says.",
     .args = ARG_FIELDS(
         {"x", ARG_LENGTH_X, .help = "The left side."}, {"y", ARG_LENGTH_Y, .help = "The top."},
-        {"width", ARG_LENGTH_X, "By default, as far as the picture goes.", .above_min = true},
-        {"height", ARG_LENGTH_Y, "By default, as far as the picture goes.", .above_min = true},
+        {"width", ARG_LENGTH_X, "The width to keep. By default it reaches the edge of the picture.",
+         .above_min = true},
+        {"height", ARG_LENGTH_Y,
+         "The height to keep. By default it reaches the edge of the picture.", .above_min = true},
         {"aspect", ARG_RATIO,
-         "Width over height. It gives the missing side, or alone the largest such rectangle.",
+         "Width divided by height. With `width` or `height`, it sets the other. With neither, the "
+         "crop is the largest rectangle of this shape.",
          .above_min = true},
         GRAVITY_ARG(NULL)),
     .common_args = geometry_args,

@@ -23,15 +23,20 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def implode_op = {
     .name = "implode",
-    .summary = "Pulls the picture toward a point, or pushes it away: a point at r radii moves to "
-               "scale · r^(1 + amount).",
+    .summary =
+        "Pulls the picture toward a point, or pushes it away. A pixel at distance r from that "
+        "point moves to distance scale · r^(1 + amount), measured in units of `radius`.",
     .args =
         ARG_FIELDS({"amount", ARG_NUMBER, "Above 0 implodes; between −1 and 0 explodes.",
                     .required = true, .min = -1, .above_min = true, .max = 100},
                    {"center", ARG_POINT, .help = "By default the picture's centre."},
-                   {"radius", ARG_LENGTH_X, "The unit of r. A percentage is of the shorter side.",
+                   {"radius", ARG_LENGTH_X,
+                    "The size of the effect: the distance at which r is 1. A percentage is of the "
+                    "shorter side.",
                     .preset = "\"50%\"", .above_min = true},
-                   {"scale", ARG_NUMBER, "Where r = 1 goes.", .preset = "1", .above_min = true},
+                   {"scale", ARG_NUMBER,
+                    "Multiplies each new distance. At 1, points at `radius` stay where they are.",
+                    .preset = "1", .above_min = true},
                    {"bounded", ARG_BOOL, "Only points within `radius` move.", .preset = "true"}),
     .common_args = geometry_args,
     .example = "{\"amount\": 0.8}",

@@ -48,8 +48,8 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def lens_op = {
     .name = "lens",
-    .summary = "Removes lens distortion, or applies it, with the numbers as OpenCV's calibration "
-               "gives them.",
+    .summary = "Removes lens distortion, or applies it. It takes the numbers from OpenCV's "
+               "calibration as they are.",
     .args = ARG_FIELDS(
         {"model", ARG_CHOICE, "Brown's radial and tangential model, or the equidistant fisheye.",
          .preset = "\"brown\"", .choices = ARG_CHOICES("brown", "fisheye")},

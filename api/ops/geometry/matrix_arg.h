@@ -11,7 +11,7 @@
 
 #define INVERSE_ARG                                                                                \
     {                                                                                              \
-        "inverse", ARG_BOOL, "The matrix goes backward, from the output to the input.",            \
+        "inverse", ARG_BOOL, "Set this if the matrix takes output points to input points.",        \
             .preset = "false"                                                                      \
     }
 

@@ -93,8 +93,9 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def mesh_op = {
     .name = "mesh",
-    .summary = "Fills each rectangle of the output from a quadrilateral of the input, bilinearly. "
-               "Outside the cells, the nearest one's formula goes on.",
+    .summary = "Warps the picture by a grid. Each rectangular cell of the output is filled from a "
+               "quadrilateral of the input, bilinearly. Outside the cells, the nearest cell's warp "
+               "continues.",
     .args = ARG_FIELDS(
         {"cols", ARG_INTEGER, "Cells across; 1 by default.", .min = 1, .max = CONTROL_MAX_POINTS},
         {"rows", ARG_INTEGER, "Cells down; 1 by default.", .min = 1, .max = CONTROL_MAX_POINTS},
@@ -102,15 +103,17 @@ const op_def mesh_op = {
         POINTS_ARG("from",
                    "The input points of the grid's (rows + 1)·(cols + 1) corners, row by row.",
                    CONTROL_MAX_POINTS, false),
-        {"cells", ARG_LIST, "Instead of a grid: loose cells. Where they overlap, the first wins.",
-         .min = 1, .max = CONTROL_MAX_POINTS / 4.0,
-         .item = ARG_ITEM(.type = ARG_OBJECT,
-                          .fields =
-                              ARG_FIELDS({"rect", ARG_RECT, "In the output.", .required = true},
-                                         {"from", ARG_LIST,
-                                          "Its corners in the input, clockwise from the top left.",
-                                          .required = true, .min = 4, .max = 4,
-                                          .item = ARG_ITEM(.type = ARG_POINT)}))}),
+        {"cells", ARG_LIST,
+         "Instead of a grid: separate cells. Where they overlap, the first wins.", .min = 1,
+         .max = CONTROL_MAX_POINTS / 4.0,
+         .item =
+             ARG_ITEM(.type = ARG_OBJECT,
+                      .fields = ARG_FIELDS(
+                          {"rect", ARG_RECT, "The cell's place in the output.", .required = true},
+                          {"from", ARG_LIST,
+                           "Its corners in the input, clockwise from the top left.",
+                           .required = true, .min = 4, .max = 4,
+                           .item = ARG_ITEM(.type = ARG_POINT)}))}),
     .common_args = geometry_args,
     .example = "{\"cols\": 2, \"rows\": 2, \"from\": [[0, 0], [\"50%\", 0], [\"100%\", 0], "
                "[0, \"50%\"], [\"35%\", \"62%\"], [\"100%\", \"50%\"], "

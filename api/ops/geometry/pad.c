@@ -33,8 +33,8 @@ const op_def pad_op = {
                        {"bottom", ARG_LENGTH_Y, "The margin below.", MARGIN},
                        {"left", ARG_LENGTH_X, "The margin to the left.", MARGIN},
                        {"all", ARG_LENGTH_X,
-                        "For each side that is not named. A percentage is of the width at the "
-                        "sides, and of the height above and below.",
+                        "The margin for each side that has none of its own. A percentage is of the "
+                        "width for the left and right, and of the height for the top and bottom.",
                         .preset = "0", MARGIN}),
     .common_args = geometry_args,
     .example = "{\"all\": \"8%\", \"background\": \"gold\"}",

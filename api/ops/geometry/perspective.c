@@ -93,21 +93,26 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def perspective_op = {
     .name = "perspective",
-    .summary = "Any map that keeps lines straight: from a matrix, or fitted to four or more pairs. "
-               "Four `from` corners alone, clockwise from the top left, are straightened.",
+    .summary = "Changes the viewpoint, keeping straight lines straight. To straighten a "
+               "photographed rectangle, give its four corners as `from`, clockwise from the top "
+               "left. Or give four or more pairs in `from` and `to`, or a `matrix`.",
     .args = ARG_FIELDS(
-        {"matrix", ARG_LIST, "Three rows of three, at any scale and of either sign.",
+        {"matrix", ARG_LIST,
+         "Three rows of three numbers. Multiplying them all by one factor, even a negative one, "
+         "changes nothing.",
          MATRIX_ROWS(3)},
         INVERSE_ARG,
         {"front", ARG_POINT,
-         .help = "With a matrix whose horizon crosses the input: a point on the side to show. By "
-                 "default it is the side that comes out unmirrored."},
+         .help = "If the matrix's horizon crosses the input, only one side of it is drawn: the one "
+                 "with this point. By default it is the side that does not come out mirrored."},
         CONTROL_ARGS(CONTROL_MAX_POINTS, false),
         {"width", ARG_LENGTH_X,
-         "Of the straightened corners; by default the mean of their top and bottom sides.",
+         "The output's width, when four corners are straightened. By default the mean length of "
+         "their top and bottom sides.",
          .above_min = true},
         {"height", ARG_LENGTH_Y,
-         "Of the straightened corners; by default the mean of their left and right sides.",
+         "The output's height, when four corners are straightened. By default the mean length of "
+         "their left and right sides.",
          .above_min = true}),
     .common_args = geometry_args,
     .example = "{\"from\": [[\"20%\", \"10%\"], [\"85%\", \"20%\"], [\"95%\", \"90%\"], "

@@ -4,11 +4,13 @@
 #include "api/ops/geometry/geometry_ops.h"
 #include "api/ops/rules.h"
 
-#define TERMS_ARG(name)                                                                            \
-    {                                                                                              \
-        name, ARG_LIST, "For 1, u, v, u², uv, v², u³ and so on, without terms the model lacks.",   \
-            .required = true, .min = 3, .max = WARP_MAX_TERMS,                                     \
-            .item = ARG_ITEM(.type = ARG_NUMBER)                                                   \
+#define TERMS_ARG(name)                                                                               \
+    {                                                                                                 \
+        name, ARG_LIST,                                                                               \
+            "The coefficients of 1, u, v, u², uv, v², u³ and so on. Leave out the terms that the " \
+            "model does not have.",                                                                   \
+            .required = true, .min = 3, .max = WARP_MAX_TERMS,                                        \
+            .item = ARG_ITEM(.type = ARG_NUMBER)                                                      \
     }
 
 static int term_count(const json_t *args, const char *axis)
@@ -89,20 +91,22 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def polynomial_op = {
     .name = "polynomial",
-    .summary = "A smooth warp fitted to control points by least squares, as for calibrating a "
-               "camera from a grid.",
+    .summary = "Bends the picture smoothly so that control points land near their targets, by "
+               "least squares. Use it to correct a camera from a photo of a grid.",
     .args = ARG_FIELDS(
         CONTROL_ARGS(CONTROL_MAX_POINTS, false),
         {"degree", ARG_INTEGER,
-         "Uses every term up to this degree; 2 by default. Needs 3, 6, 10, 15 or 21 pairs.",
+         "The polynomial's degree; 2 by default. Degrees 1 to 5 need at least 3, 6, 10, 15 and 21 "
+         "pairs.",
          .min = 1, .max = 5},
         {"terms", ARG_CHOICE,
          "Instead of `degree`: powers up to 1 (`bilinear`, 4 pairs) or 3 (`bicubic`, 16 pairs) in "
          "each variable.",
          .choices = ARG_CHOICES("bilinear", "bicubic")},
         {"coefficients", ARG_OBJECT,
-         "Instead of points, as `/v1/fit` gives them: a formula from the output to the input, or "
-         "the other way with `mapping: forward`, in (u, v) = (point − center) / scale.",
+         "Instead of points: the polynomial itself, as `/v1/fit` returns it. It takes output "
+         "points to input points, or the reverse with `mapping: forward`. Its variables are (u, v) "
+         "= (point − center) / scale.",
          .fields = ARG_FIELDS(TERMS_ARG("x"), TERMS_ARG("y"),
                               {"center", ARG_PAIR, .help = "0 by default."},
                               {"scale", ARG_PAIR, "1 by default.", .above_min = true})}),

@@ -65,17 +65,19 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def remap_op = {
     .name = "remap",
-    .summary = "Any backward map: formulas, or an image of displacements, say where in the input "
-               "each point of the output comes from.",
+    .summary = "Warps the picture by your own formulas, or by an image of displacements. They say "
+               "where in the input each point of the output comes from.",
     .args = ARG_FIELDS(
         {"x", ARG_TEXT,
-         "A formula in x, y, the size w and h, and r and phi (radians) about the centre cx, cy. "
-         "Where it has no value there is background.",
+         "A formula for the input's x. It can use the output point x, y; the size w, h; the centre "
+         "cx, cy; and the distance r and angle phi (in radians) from the centre. Where it has no "
+         "value, the output shows background.",
          .max = WARP_EXPRESSION_MAX_LENGTH},
-        {"y", ARG_TEXT, "The same, for the input's y.", .max = WARP_EXPRESSION_MAX_LENGTH},
+        {"y", ARG_TEXT, "A formula for the input's y, with the same variables.",
+         .max = WARP_EXPRESSION_MAX_LENGTH},
         {"map", ARG_PART,
-         .help = "An image, stretched over the picture. Red displaces in x and green in y, or grey "
-                 "in both; level 128 is at rest."},
+         .help = "An image of displacements, stretched over the picture. Its red shifts in x and "
+                 "its green in y; a grey image shifts in both. Level 128 means no shift."},
         {"strength", ARG_PAIR,
          .help = "The displacement at the map's highest level, in pixels; 10 by default."}),
     .common_args = geometry_args,

@@ -89,14 +89,17 @@ const op_def resize_op = {
     .name = "resize",
     .summary = "Scales the picture to a width, a height or a box.",
     .args = ARG_FIELDS(
-        {"width", ARG_LENGTH_X, "Without it, the aspect is kept.", .above_min = true},
-        {"height", ARG_LENGTH_Y, "Without it, the aspect is kept.", .above_min = true},
+        {"width", ARG_LENGTH_X, "The new width. By default it follows from the aspect ratio.",
+         .above_min = true},
+        {"height", ARG_LENGTH_Y, "The new height. By default it follows from the aspect ratio.",
+         .above_min = true},
         {"fit", ARG_CHOICE,
-         "With both sides given: stay `inside` the box, `cover` it and crop, be `contain`ed in it "
-         "and padded, `fill` it by stretching, or reach just `outside` it.",
+         "How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in "
+         "it, and `contain` pads that to the box. `outside` gives the smallest picture that covers "
+         "it, and `cover` crops that to the box. `fill` stretches the picture.",
          .preset = "\"inside\"",
          .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside")},
-        {"enlarge", ARG_BOOL, "Whether the picture may grow.", .preset = "true"},
+        {"enlarge", ARG_BOOL, "`false` never makes the picture larger.", .preset = "true"},
         GRAVITY_ARG("\"center\""), INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier")),
     .common_args = geometry_args,
     .example = "{\"width\": 200, \"height\": 200, \"fit\": \"cover\"}",

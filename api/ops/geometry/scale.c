@@ -54,11 +54,13 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def scale_op = {
     .name = "scale",
-    .summary = "Scales the picture by a factor, or by one for each axis. Negative factors reflect.",
-    .args = ARG_FIELDS({"factor", ARG_NUMBER, .help = "For both axes."},
-                       {"x", ARG_NUMBER, .help = "Across; 1 if only `y` is given."},
-                       {"y", ARG_NUMBER, .help = "Down; 1 if only `x` is given."},
-                       INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier"), CANVAS_ARG("\"expand\"")),
+    .summary =
+        "Scales the picture by a factor, or by one for each axis. A negative factor mirrors it.",
+    .args =
+        ARG_FIELDS({"factor", ARG_NUMBER, .help = "The factor for both the width and the height."},
+                   {"x", ARG_NUMBER, .help = "The factor for the width; 1 if only `y` is given."},
+                   {"y", ARG_NUMBER, .help = "The factor for the height; 1 if only `x` is given."},
+                   INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier"), CANVAS_ARG("\"expand\"")),
     .common_args = geometry_args,
     .example = "{\"factor\": 0.5}",
     .check = check,

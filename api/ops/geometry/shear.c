@@ -34,13 +34,15 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def shear_op = {
     .name = "shear",
-    .summary = "Slants the picture, by factors or by the angles whose tangents they are.",
-    .args =
-        ARG_FIELDS({"x", ARG_NUMBER, .help = "How far a point moves right for each unit down."},
-                   {"y", ARG_NUMBER, .help = "How far a point moves down for each unit right."},
-                   {"x_angle", ARG_NUMBER, "`x` as an angle in degrees.", .min = -90, .max = 90},
-                   {"y_angle", ARG_NUMBER, "`y` as an angle in degrees.", .min = -90, .max = 90},
-                   CANVAS_ARG("\"expand\"")),
+    .summary = "Slants the picture. Give the slant as a factor, or as an angle.",
+    .args = ARG_FIELDS(
+        {"x", ARG_NUMBER, .help = "How far a point moves right for each unit down."},
+        {"y", ARG_NUMBER, .help = "How far a point moves down for each unit right."},
+        {"x_angle", ARG_NUMBER, "Instead of `x`: the slant in degrees. `x` is its tangent.",
+         .min = -90, .max = 90},
+        {"y_angle", ARG_NUMBER, "Instead of `y`: the slant in degrees. `y` is its tangent.",
+         .min = -90, .max = 90},
+        CANVAS_ARG("\"expand\"")),
     .common_args = geometry_args,
     .example = "{\"x\": 0.3}",
     .check = check,

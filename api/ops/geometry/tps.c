@@ -54,17 +54,18 @@ static size_t scratch_bytes(const op_call *call)
 
 const op_def tps_op = {
     .name = "tps",
-    .summary = "A thin-plate spline: takes each control point exactly to its place, and bends as "
-               "little as it can in between.",
-    .args = ARG_FIELDS(
-        CONTROL_ARGS(TPS_MAX_POINTS, true),
-        {"smoothing", ARG_NUMBER,
-         "Lets points miss, for less bending. It is SciPy's `smoothing`, in squared pixels, so "
-         "useful values run into the thousands.",
-         .preset = "0", .max = 1e15},
-        {"affine", ARG_BOOL,
-         "`false` leaves the bare radial sum, which hits the points but bends even an identity.",
-         .preset = "true"}),
+    .summary = "Moves each control point exactly to its target, and bends the picture as little as "
+               "possible in between. This is a thin-plate spline.",
+    .args =
+        ARG_FIELDS(CONTROL_ARGS(TPS_MAX_POINTS, true),
+                   {"smoothing", ARG_NUMBER,
+                    "Lets points miss their targets, so that the picture bends less. It is SciPy's "
+                    "`smoothing`, in squared pixels, so useful values run into the thousands.",
+                    .preset = "0", .max = 1e15},
+                   {"affine", ARG_BOOL,
+                    "`false` leaves out the spline's affine part. The points still reach their "
+                    "targets, but the picture bends even if no point moves.",
+                    .preset = "true"}),
     .common_args = geometry_args,
     .example = "{\"from\": [[0, 0], [\"100%\", 0], [\"100%\", \"100%\"], [0, \"100%\"], "
                "[\"50%\", \"50%\"]], \"to\": [[0, 0], [\"100%\", 0], [\"100%\", \"100%\"], "

@@ -12,8 +12,8 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 const op_def translate_op = {
     .name = "translate",
     .summary = "Shifts the picture within its frame, by whole pixels or fractions of one.",
-    .args = ARG_FIELDS({"x", ARG_LENGTH_X, "To the right.", .preset = "0"},
-                       {"y", ARG_LENGTH_Y, "Down.", .preset = "0"}),
+    .args = ARG_FIELDS({"x", ARG_LENGTH_X, "How far to move it right.", .preset = "0"},
+                       {"y", ARG_LENGTH_Y, "How far to move it down.", .preset = "0"}),
     .common_args = geometry_args,
     .example = "{\"x\": \"10%\", \"y\": \"5%\"}",
     .geometry = geometry,

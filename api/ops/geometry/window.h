@@ -7,9 +7,9 @@
 #define GRAVITY_ARG(default_json)                                                                  \
     {                                                                                              \
         "gravity", ARG_EITHER,                                                                     \
-            "What to keep: the `center`, a compass direction, the surroundings of a focal point, " \
-            "people's heads (`face`), what draws the eye (`attention`), or the most detail "       \
-            "(`entropy`). Without a face, `face` is `attention`.",                                 \
+            "Which part to keep: the `center`, a side or corner such as `north`, the area around " \
+            "a point, people's heads (`face`), what draws the eye (`attention`), or the most "     \
+            "detail (`entropy`). If `face` finds no face, it works like `attention`.",             \
             .preset = (default_json), .fields = window_gravity_forms                               \
     }
 

@@ -15,11 +15,13 @@ static const arg_def args[] = {
      "channel's 99th percentile.",
      .fields =
          ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES("auto")}, {.type = ARG_COLOR})},
-    {"cyan", ARG_NUMBER, "Percent of the whole range to take from red. Negative adds red.",
+    {"cyan", ARG_NUMBER,
+     "Adds cyan by lowering red, in percent of the whole range. A negative number adds red.",
      .min = -100, .max = 100},
-    {"magenta", ARG_NUMBER, "The same, from green.", .min = -100, .max = 100},
-    {"yellow", ARG_NUMBER, "The same, from blue.", .min = -100, .max = 100},
-    {"black", ARG_NUMBER, "The same, from all three.", .min = -100, .max = 100},
+    {"magenta", ARG_NUMBER, "Adds magenta by lowering green, in percent.", .min = -100, .max = 100},
+    {"yellow", ARG_NUMBER, "Adds yellow by lowering blue, in percent.", .min = -100, .max = 100},
+    {"black", ARG_NUMBER, "Adds black by lowering red, green and blue, in percent.", .min = -100,
+     .max = 100},
     {0},
 };
 
@@ -81,7 +83,8 @@ static bool is_curve(const op_call *call)
 
 const op_def balance_op = {
     .name = "balance",
-    .summary = "Removes a colour cast, or adds one: by naming white, or by shifting the inks.",
+    .summary = "Removes a colour cast, or adds one. Name the colour that should be white, or add "
+               "cyan, magenta, yellow or black.",
     .args = args,
     .example = "{\"cyan\": -10, \"yellow\": 20}",
     .check = check,

@@ -10,8 +10,8 @@
 #define CURVE_CHANNELS_ARG                                                                         \
     {                                                                                              \
         "channels", ARG_CHOICE,                                                                    \
-            "`rgb` is one curve for all channels, `each` a curve for each, and `intensity` one "   \
-            "for (R + G + B) / 3 that keeps hue and saturation.",                                  \
+            "`rgb` applies one curve to all channels. `each` gives each channel its own curve. "   \
+            "`intensity` changes only (R + G + B) / 3, and keeps hue and saturation.",             \
             .preset = "\"rgb\"", .choices = ARG_CHOICES("rgb", "each", "intensity")                \
     }
 

@@ -15,11 +15,13 @@ static const char *const space_names[] = {"rgb", "cmyk", "hsi", NULL};
 
 static const arg_def args[] = {
     {"space", ARG_CHOICE,
-     "Whose channels the curves change. By default the one whose channels are named, else `rgb`.",
+     "The colour space that the curves work in. By default it follows from the channels that you "
+     "name, and is otherwise `rgb`.",
      .choices = space_names},
     {"points", ARG_LIST,
-     "`[in, out]` levels, by rising `in`, of a curve that follows the channels' own: for all of "
-     "red, green and blue, for all four inks, or for intensity.",
+     "The main curve, as `[in, out]` levels in order of `in`. It is applied after the curves of "
+     "single channels. It changes red, green and blue in `rgb`, all four inks in `cmyk`, and "
+     "intensity in `hsi`.",
      POINTS(255)},
     {"red", ARG_LIST, "Points for red, in `rgb`.", POINTS(255)},
     {"green", ARG_LIST, "Points for green, in `rgb`.", POINTS(255)},
@@ -168,8 +170,8 @@ static bool apply(picture *pic, const op_call *call, api_error *error)
 
 const op_def curves_op = {
     .name = "curves",
-    .summary = "Passes channels through smooth curves. A curve meets its points, never overshoots "
-               "between them (PCHIP), and is flat beyond the first and the last.",
+    .summary = "Adjusts tones with smooth curves. A curve passes through its points, never "
+               "overshoots between them (PCHIP), and is flat beyond the first and the last.",
     .args = args,
     .example = "{\"points\": [[0, 0], [64, 36], [192, 220], [255, 255]], "
                "\"blue\": [[0, 60], [255, 190]]}",

@@ -13,11 +13,12 @@ static const arg_def args[] = {
      .preset = "\"optimal\"",
      .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES("optimal", "web216", "bw")},
                           {COLOR_LIST})},
-    {"colors", ARG_INTEGER, "The most that an `optimal` palette has; 256 by default.", .min = 2,
+    {"colors", ARG_INTEGER,
+     "The largest number of colours in an `optimal` palette; 256 by default.", .min = 2,
      .max = WARP_PALETTE_MAX_SIZE},
     {"method", ARG_CHOICE,
-     "`floyd_steinberg` passes each pixel's error on. `ordered` lays a fixed pattern, which holds "
-     "still in an animation. `none` takes the nearest colour.",
+     "`floyd_steinberg` spreads each pixel's error to its neighbours. `ordered` uses a fixed "
+     "pattern, which does not flicker in an animation. `none` takes the nearest colour.",
      .preset = "\"floyd_steinberg\"", .choices = methods},
     {0},
 };

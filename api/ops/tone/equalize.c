@@ -27,8 +27,9 @@ static bool curve(const op_curve *tones, const picture *pic, const op_call *call
 
 const op_def equalize_op = {
     .name = "equalize",
-    .summary = "Evens out the histogram: each level becomes its place in the cumulative one, from "
-               "black for the darkest to white for the lightest. A flat picture stays as it is.",
+    .summary = "Raises contrast by evening out the histogram. Each level is replaced by its place "
+               "in the cumulative histogram, so the darkest becomes black and the lightest white. "
+               "A picture of one colour does not change.",
     .args = args,
     .example = "{\"channels\": \"rgb\"}",
     .curve = curve,

@@ -18,7 +18,8 @@ static bool curve(const op_curve *tones, const picture *pic, const op_call *call
 
 const op_def gamma_op = {
     .name = "gamma",
-    .summary = "Raises each level, taken from 0 to 1, to a power.",
+    .summary = "Lightens or darkens the middle tones. Each level, on a scale from 0 to 1, is "
+               "raised to a power.",
     .args = args,
     .example = "{\"value\": 0.5}",
     .curve = curve,

@@ -16,7 +16,8 @@ static bool apply(picture *pic, const op_call *call, api_error *error)
 
 const op_def grayscale_op = {
     .name = "grayscale",
-    .summary = "Leaves one grey channel, the Rec. 709 luma: 0.2126 R + 0.7152 G + 0.0722 B.",
+    .summary = "Turns the picture grey. The one channel that is left is the Rec. 709 luma: 0.2126 "
+               "R + 0.7152 G + 0.0722 B.",
     .args = args,
     .example = "{}",
     .apply = apply,

@@ -6,7 +6,8 @@ static const arg_def args[] = {
     {"size", ARG_NUMBER, "Pixels from one dot to the next.", .preset = "8",
      .min = WARP_HALFTONE_MIN_SIZE, .max = WARP_HALFTONE_MAX_SIZE},
     {"angle", ARG_NUMBER,
-     "Of the black screen, in degrees. Cyan lies at -30 from it, magenta at +30 and yellow at -45.",
+     "The angle of the black dots' grid, in degrees. Cyan is turned -30 from it, magenta +30 and "
+     "yellow -45.",
      .preset = "45"},
     {0},
 };

@@ -8,14 +8,15 @@
 
 static const arg_def args[] = {
     {"colors", ARG_EITHER,
-     "A named map, or evenly spaced colours from dark to light. Slices take evenly spaced colours "
-     "of it, so a list with one for each slice is used as it is.",
+     "A named colour map, or your own colours, evenly spaced from dark to light. Slices get evenly "
+     "spaced colours from it. To choose each slice's colour, list one for each.",
      .preset = "\"viridis\"",
      .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = color_map_names}, {COLOR_LIST})},
     {"levels", ARG_INTEGER, "Cuts the range into this many equal slices, each of one colour.",
      .min = 2, .max = 256},
-    {"breaks", ARG_LIST, "Or the rising levels, out of 255, at which a new slice begins.", .min = 1,
-     .max = 255, .item = ARG_ITEM(.type = ARG_NUMBER, .max = 255)},
+    {"breaks", ARG_LIST,
+     "Instead of `levels`: the levels at which a new slice begins, out of 255 and in rising order.",
+     .min = 1, .max = 255, .item = ARG_ITEM(.type = ARG_NUMBER, .max = 255)},
     {0},
 };
 
@@ -101,7 +102,8 @@ static bool apply(picture *pic, const op_call *call, api_error *error)
 
 const op_def pseudocolor_op = {
     .name = "pseudocolor",
-    .summary = "Shows each pixel's luma as a colour of a map: continuously, or in slices.",
+    .summary = "Colours the picture by brightness (luma), as in a heat map. The colours blend "
+               "smoothly, unless `levels` or `breaks` cuts the range into slices.",
     .args = args,
     .example = "{\"colors\": \"viridis\"}",
     .check = check,

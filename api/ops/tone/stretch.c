@@ -43,8 +43,8 @@ static bool curve(const op_curve *tones, const picture *pic, const op_call *call
 
 const op_def stretch_op = {
     .name = "stretch",
-    .summary = "Spreads the levels between two percentiles over the whole range. If those are the "
-               "same level, as in a flat picture, nothing changes.",
+    .summary = "Raises contrast by stretching the levels between two percentiles from black to "
+               "white. If both are the same level, as in a picture of one colour, nothing changes.",
     .args = args,
     .example = "{\"low\": 1, \"high\": 99}",
     .check = check,

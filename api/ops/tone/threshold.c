@@ -8,15 +8,15 @@
 
 static const arg_def args[] = {
     {"level", ARG_EITHER,
-     "The lowest level, out of 255, that becomes white. `otsu` picks the one that parts the "
-     "histogram best.",
+     "The lowest level, out of 255, that becomes white. `otsu` picks the level that best separates "
+     "dark from light.",
      .preset = "128",
      .fields = ARG_FIELDS({.type = ARG_NUMBER, .max = 255},
                           {.type = ARG_CHOICE, .choices = ARG_CHOICES("otsu")})},
     {"channels", ARG_CHOICE,
-     "`gray` goes by luma, and leaves one channel. `rgb` cuts all channels at one level, `each` "
-     "lets `otsu` pick a level for each, and `intensity` keeps the hue and saturation of what is "
-     "not black.",
+     "`gray` compares each pixel's luma with the level, and gives one channel. `rgb` compares each "
+     "channel with the same level. `each` lets `otsu` pick a level for each channel. `intensity` "
+     "keeps the hue and saturation of the pixels that do not become black.",
      .preset = "\"gray\"", .choices = ARG_CHOICES("gray", "rgb", "each", "intensity")},
     {0},
 };
