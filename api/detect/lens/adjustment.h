@@ -5,7 +5,7 @@
 #include "api/detect/lens/pinhole.h"
 
 typedef struct board_view {
-    const warp_point *corners;
+    warp_point *corners;
     int visible; /* the corners that are not NaN */
     board_pose pose;
     double error; /* the sum of its corners' squared misses */

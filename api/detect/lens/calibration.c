@@ -1,6 +1,7 @@
 #include "api/detect/lens/calibration.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/detect/lens/adjustment.h"
 #include "core/geometry/plane.h"
@@ -18,6 +19,10 @@ static const double FOCAL_GUESSES[] = {0.25, 0.5, 1, 3};
  * drags the rest along, and need not stand out as far. */
 #define OUTLIER_RATIO 8
 #define GROSS_OUTLIER_RATIO 2.5
+/* In such a view, a corner is a stray if it misses by this many times the view's rms. The view is
+ * kept without its strays while this share of its corners remains. */
+#define STRAY_RATIO 2.5
+#define MIN_KEPT 0.8
 /* In degrees, between the two boards that face most differently. */
 #define MIN_TILT 5
 /* The most that the focal length and the centre may be uncertain by, in focal lengths. */
@@ -30,6 +35,7 @@ typedef struct calibrator {
     const warp_exec *exec;
     double diagonal;
     adjustment fit;
+    warp_point *corners; /* a copy of the views', in which strays become NaN */
     warp_point *scratch;
 } calibrator;
 
@@ -76,7 +82,22 @@ static warp_status fit_camera(calibrator *c)
                                                    : status;
 }
 
-/* Leaves out the worst view if it is far worse than the rest, as a bent board's is. */
+/* Hides the corners that miss by more than `limit` pixels. False if there are none, or too many. */
+static bool hide_strays(board_view *view, const adjustment *fit, double limit)
+{
+    int before = view->visible, count = corner_count(fit->size);
+    for (int i = 0; i < count; i++) {
+        warp_point at = pinhole_project(&fit->camera, &view->pose, board_point(fit->size, i));
+        if (squared_distance(at, view->corners[i]) > square(limit)) {
+            view->corners[i] = (warp_point){NAN, NAN};
+            view->visible--;
+        }
+    }
+    return view->visible < before && view->visible >= MIN_KEPT * count;
+}
+
+/* If one view is far worse than the rest, leaves out the few corners that are to blame, as those
+ * beside a patch of glare are, or else the whole view, as for a bent board. */
 static bool drop_outlier(calibrator *c)
 {
     adjustment *fit = &c->fit;
@@ -93,7 +114,8 @@ static bool drop_outlier(calibrator *c)
     double ratio = own > MAX_RMS * c->diagonal ? GROSS_OUTLIER_RATIO : OUTLIER_RATIO;
     if (fit->count <= MIN_VIEWS || !(own > ratio * rest && own > FAIR_RMS * c->diagonal))
         return false;
-    *worst = fit->views[--fit->count];
+    if (!hide_strays(worst, fit, STRAY_RATIO * own))
+        *worst = fit->views[--fit->count];
     return true;
 }
 
@@ -178,15 +200,19 @@ static warp_status calibrate(calibration_finding *finding, calibrator *c)
 
 size_t calibration_scratch_bytes(int views, chessboard_size size)
 {
-    return views * sizeof(board_view) + 2 * sizeof(warp_point) * corner_count(size) + 1024;
+    return views * sizeof(board_view) + (views + 2) * sizeof(warp_point) * corner_count(size) +
+           1024;
 }
 
-static void list_views(adjustment *fit, const calibration_params *params)
+static void list_views(calibrator *c)
 {
+    const calibration_params *params = c->params;
+    adjustment *fit = &c->fit;
     int corners = corner_count(params->size);
+    memcpy(c->corners, params->corners, sizeof *c->corners * corners * params->views);
     for (fit->count = 0; fit->count < params->views; fit->count++) {
         board_view *view = &fit->views[fit->count];
-        view->corners = params->corners + (size_t)fit->count * corners;
+        view->corners = c->corners + (size_t)fit->count * corners;
         for (int i = 0; i < corners; i++)
             view->visible += !isnan(view->corners[i].x);
     }
@@ -207,15 +233,17 @@ bool calibration_solve(calibration_finding *finding, bool *used, const calibrati
         .exec = exec,
         .diagonal = hypot(params->width, params->height),
         .fit = {.size = params->size, .views = calloc(params->views, sizeof(board_view))},
+        .corners = calloc(params->views, corners * sizeof *c.corners),
         .scratch = calloc(corners, 2 * sizeof *c.scratch)};
     warp_status status = WARP_NO_MEMORY;
-    if (c.fit.views && c.scratch) {
-        list_views(&c.fit, params);
+    if (c.fit.views && c.corners && c.scratch) {
+        list_views(&c);
         status = calibrate(finding, &c);
         for (int i = 0; i < c.fit.count; i++)
-            used[(c.fit.views[i].corners - params->corners) / corners] = true;
+            used[(c.fit.views[i].corners - c.corners) / corners] = true;
     }
     free(c.fit.views);
+    free(c.corners);
     free(c.scratch);
     return api_check(error, status);
 }
