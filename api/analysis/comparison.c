@@ -32,6 +32,28 @@ static warp_box ignore_outside_overlap(const warp_image *marks, shift by)
     return box;
 }
 
+static bool covers(warp_shape size, int x, int y)
+{
+    return x < size.width && y < size.height;
+}
+
+/* Marks what only one picture covers. Its pixels cannot tell, since they may be as transparent as
+ * the other's padding. */
+static void mark_unshared(const warp_image *marks, warp_box overlap, shift by,
+                          const comparison_params *params)
+{
+    warp_shape image = params->image_size, reference = params->reference_size;
+    if (image.width == reference.width && image.height == reference.height)
+        return;
+    for (int y = overlap.y; y < overlap.y + overlap.height; y++) {
+        uint8_t *row = warp_image_row(marks, y);
+        for (int x = overlap.x; x < overlap.x + overlap.width; x++)
+            if (row[x] == CHANGE_NONE &&
+                covers(reference, x, y) != covers(image, x + by.x, y + by.y))
+                row[x] = CHANGE_VISIBLE;
+    }
+}
+
 /* So that no measure, and no neighbouring pixel's judgement, sees a difference there. */
 static void copy_ignored(const warp_image *dst, const warp_image *src, const warp_image *marks)
 {
@@ -96,12 +118,15 @@ static json_t *measure(const warp_image *diff, const warp_image *marks,
                judged = warp_image_view(marks, box);
     warp_image image = warp_image_view(
         params->image, (warp_box){box.x + by.x, box.y + by.y, box.width, box.height});
-    if (json_array_size(params->ignore))
+    bool ignores = json_array_size(params->ignore) > 0;
+    if (ignores)
         copy_ignored(&image, &reference, &judged);
+    mark_unshared(marks, box, by, params);
 
     difference measured;
     region_list regions;
-    if (!api_check(error, difference_measure(&measured, &image, &reference, params->exec)) ||
+    if (!api_check(error, difference_measure(&measured, &image, &reference,
+                                             ignores ? &judged : NULL, params->exec)) ||
         !api_check(error, changes_mark(&judged, &image, &reference, params->exec)) ||
         !api_check(error, regions_find(&regions, marks)))
         return NULL;

@@ -9,8 +9,9 @@
 
 typedef struct comparison_params {
     const warp_image *image, *reference; /* of one shape; ignored pixels of the image are changed */
-    const json_t *ignore;                /* a list of rectangles in normal form, or NULL */
-    int align;                           /* the largest shift to forgive */
+    warp_shape image_size, reference_size; /* before they were padded to that shape */
+    const json_t *ignore;                  /* a list of rectangles in normal form, or NULL */
+    int align;                             /* the largest shift to forgive */
     const warp_exec *exec;
 } comparison_params;
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/analysis/changes.h"
 #include "core/base/numbers.h"
 
 #define WINDOW 7
@@ -68,8 +69,50 @@ static void add_errors(difference *total, const warp_image *a, const warp_image 
     total->mse += (double)squares;
 }
 
+typedef struct ignored_counts {
+    double pixels, windows;
+} ignored_counts;
+
+/* `heights` is zeroed, with room for a row: it counts the ignored pixels that end each column. */
+static ignored_counts count_ignored(const warp_image *marks, int window, int *heights)
+{
+    ignored_counts counts = {0};
+    for (int y = 0; y < marks->height; y++) {
+        const uint8_t *row = warp_image_row(marks, y);
+        for (int x = 0, tall_columns = 0; x < marks->width; x++) {
+            heights[x] = row[x] == CHANGE_IGNORED ? heights[x] + 1 : 0;
+            tall_columns = heights[x] >= window ? tall_columns + 1 : 0;
+            counts.pixels += heights[x] > 0;
+            counts.windows += tall_columns >= window;
+        }
+    }
+    return counts;
+}
+
+/* Turns the sums into means. Each ignored window has added exactly 1 to the SSIM. */
+static warp_status take_means(difference *measured, const warp_image *image,
+                              const warp_image *marks, int window)
+{
+    ignored_counts ignored = {0};
+    if (marks) {
+        int *heights = calloc(marks->width, sizeof *heights);
+        if (!heights)
+            return WARP_NO_MEMORY;
+        ignored = count_ignored(marks, window, heights);
+        free(heights);
+    }
+    double pixels = (double)image->width * image->height - ignored.pixels;
+    double windows =
+        (double)(image->width - window + 1) * (image->height - window + 1) - ignored.windows;
+    measured->mse /= max_double(pixels, 1) * image->channels;
+    measured->ssim = windows > 0 ? (measured->ssim - ignored.windows * image->channels) /
+                                       (windows * image->channels)
+                                 : 1;
+    return WARP_OK;
+}
+
 warp_status difference_measure(difference *measured, const warp_image *a, const warp_image *b,
-                               const warp_exec *exec)
+                               const warp_image *marks, const warp_exec *exec)
 {
     int window = (min_int(WINDOW, min_int(a->width, a->height)) - 1) | 1;
     moments *columns = calloc((size_t)a->width * a->channels, sizeof *columns);
@@ -102,9 +145,7 @@ warp_status difference_measure(difference *measured, const warp_image *a, const 
         add_row(columns, a, b, first++, -1);
     }
     free(columns);
-    measured->mse /= (double)a->width * a->height * a->channels;
-    measured->ssim /= (double)(a->width - window + 1) * (a->height - window + 1) * a->channels;
-    return y == a->height ? WARP_OK : WARP_CANCELLED;
+    return y == a->height ? take_means(measured, a, marks, window) : WARP_CANCELLED;
 }
 
 double difference_scratch_bytes(warp_shape shape)

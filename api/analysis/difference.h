@@ -13,9 +13,10 @@ typedef struct difference {
     double ssim;
 } difference;
 
-/* The images have one shape. */
+/* The images have one shape. Unless `marks` is NULL, the means leave out the pixels that it marks
+ * CHANGE_IGNORED, which must be equal in both, and the windows that hold no others. */
 warp_status difference_measure(difference *measured, const warp_image *a, const warp_image *b,
-                               const warp_exec *exec);
+                               const warp_image *marks, const warp_exec *exec);
 
 /* A bound on what that allocates. */
 double difference_scratch_bytes(warp_shape shape);

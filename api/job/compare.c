@@ -209,14 +209,21 @@ static bool run(job_result *result, void *opaque, job_context *context, api_erro
     bool ok = pipeline_run(&a, &work->compared[0], &work->image, NULL, error) &&
               (pipeline_run(&b, &work->compared[1], &work->reference, NULL, error) ||
                part_blame("reference", error)) &&
-              check_sizes(context, picture_shape(&a.pic), picture_shape(&b.pic), error) &&
-              make_alike(&a.pic, &b.pic, error) &&
-              (!picture_asked(context) ||
-               picture_alloc(&diff, (warp_shape){b.pic.frames->width, b.pic.frames->height, 3, 8},
-                             1, error));
+              check_sizes(context, picture_shape(&a.pic), picture_shape(&b.pic), error);
+    comparison_params params = {.ignore = json_object_get(options, "ignore"),
+                                .align = arg_int(options, "align"),
+                                .exec = context->request.exec};
     if (ok) {
-        comparison_params params = {a.pic.frames, b.pic.frames, json_object_get(options, "ignore"),
-                                    arg_int(options, "align"), context->request.exec};
+        params.image_size = picture_shape(&a.pic);
+        params.reference_size = picture_shape(&b.pic);
+    }
+    ok = ok && make_alike(&a.pic, &b.pic, error) &&
+         (!picture_asked(context) ||
+          picture_alloc(&diff, (warp_shape){b.pic.frames->width, b.pic.frames->height, 3, 8}, 1,
+                        error));
+    if (ok) {
+        params.image = a.pic.frames;
+        params.reference = b.pic.frames;
         measures = comparison_measure(diff.frames, &params, error);
     }
     picture_free(&a.pic);

@@ -81,6 +81,27 @@ def test_ignored_rectangles_count_for_no_measure(server):
     assert one["changed_share"] == pytest.approx(20 / (24000 - 300))
 
 
+def test_an_ignored_area_does_not_flatter_the_means(server):
+    reference = noise(60, 80)
+    image = reference.copy()
+    image[:, :20] //= 2
+    measures = compare(server, image, reference, params={"ignore": "20,0,60,60"}).json()
+    assert measures["mse"] == pytest.approx(np.mean((image - reference.astype(float))[:, :20] ** 2))
+    # The last window that holds a judged pixel reaches six further.
+    assert measures["ssim"] == pytest.approx(
+        structural_similarity(image[:, :26], reference[:, :26], channel_axis=2), abs=1e-9)
+    nothing = compare(server, image, reference, params={"ignore": "0,0,80,60"}).json()
+    assert (nothing["mse"], nothing["ssim"]) == (0, 1)
+
+
+def test_a_transparent_margin_that_only_one_has_is_a_change(server):
+    icon = np.pad(np.full((8, 8, 4), 255, np.uint8), ((2, 2), (2, 2), (0, 0)))
+    wider = np.pad(icon, ((0, 0), (0, 3), (0, 0)))
+    for pair in (icon, wider), (wider, icon):
+        measures = compare(server, *pair, params={"pad": "true", "ignore": "0,0,15,1"}).json()
+        assert measures["box"] == {"x": 12, "y": 1, "width": 3, "height": 11}
+
+
 def test_align_forgives_only_as_far_as_it_is_told(server):
     moved = np.roll(TWO, (-3, 2), (0, 1))
     found = compare(server, moved, TWO, params={"align": 3}).json()
