@@ -94,6 +94,10 @@ static output_outcome place(batch *run, json_t *output, const result_file *file,
         file_guard_add_output(&run->files, path, input->path);
         outcome = OUTPUT_UNCHANGED;
     }
+    if (outcome == OUTPUT_WRITTEN && format_named(path_extension(path)) != file->format) {
+        progress_hide(&run->bar);
+        output_warn_of_extension(path, format_describe(file->format)->media_type);
+    }
     json_object_set_new(output, "status", json_string(words[outcome]));
     g_free(path);
     return outcome;
@@ -253,7 +257,9 @@ static int convert_all(batch *run)
     for (unsigned i = 0; i < inputs->len; i++)
         file_guard_add_input(&run->files, g_array_index(inputs, listed_file, i).path);
     api_error error;
-    if (run->flags->manifest && !output_check(&run->files, run->flags->manifest, &error))
+    const char *manifest = run->flags->manifest;
+    if (manifest &&
+        !(output_check(&run->files, manifest, &error) && output_make_parent(manifest, &error)))
         return command_fail(&error);
     if (run->flags->update)
         journal_open(&run->book, run->local, run->folder, run->template);
@@ -264,7 +270,7 @@ static int convert_all(batch *run)
     int status = summarize(run);
     if (run->flags->update && !journal_close(&run->book, &error))
         status = command_fail(&error);
-    return !run->flags->manifest || write_manifest(run, &error) ? status : command_fail(&error);
+    return !manifest || write_manifest(run, &error) ? status : command_fail(&error);
 }
 
 int batch_run(const runner *local, char *const *inputs, unsigned count, const char *folder)

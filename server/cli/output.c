@@ -7,6 +7,8 @@
 #include <unistd.h>
 
 #include "server/base/files.h"
+#include "server/cli/listing.h"
+#include "server/cli/terminal.h"
 
 /* Takes over `role`. */
 static void record(file_guard *files, char *identity, char *role)
@@ -78,6 +80,15 @@ output_outcome output_write(file_guard *files, const char *path, const void *dat
         return OUTPUT_FAILED;
     file_guard_add_output(files, path, input);
     return outcome;
+}
+
+void output_warn_of_extension(const char *path, const char *media_type)
+{
+    image_format named = format_named(path_extension(path));
+    if (named != FORMAT_UNKNOWN && strcmp(format_describe(named)->media_type, media_type) != 0)
+        terminal_say("%s: warning: extension_mismatch: the file was written as %s, but its name "
+                     "says %s",
+                     path, media_type, format_describe(named)->title);
 }
 
 bool output_make_folder(const char *path, api_error *error)

@@ -34,4 +34,7 @@ bool output_make_folder(const char *path, api_error *error);
 /* Makes the directory that the file is to be in. */
 bool output_make_parent(const char *path, api_error *error);
 
+/* Warns if the extension names another format than the one that was written. */
+void output_warn_of_extension(const char *path, const char *media_type);
+
 #endif

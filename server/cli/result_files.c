@@ -70,13 +70,24 @@ GArray *result_files(const job_result *result, api_error *error)
     return files;
 }
 
+/* For g_free. A file such as "...jpg" keeps its extension, or its name would lead out of the
+ * output directory. */
+static char *input_name(const listed_file *input)
+{
+    char *name = g_path_get_basename(input->stem);
+    if (strcmp(name, ".") != 0 && strcmp(name, "..") != 0)
+        return name;
+    g_free(name);
+    return g_path_get_basename(input->path);
+}
+
 /* What the word in braces at `at` stands for, for g_free; NULL if it is none of them. */
 static char *field_value(const char *at, const result_file *file, const listed_file *input)
 {
     const format_info *format = format_describe(file->format);
     const char *own = path_extension(input->path);
     if (g_str_has_prefix(at, "{name}"))
-        return g_path_get_basename(input->stem);
+        return input_name(input);
     if (g_str_has_prefix(at, "{input_ext}"))
         return g_strdup(format_named(own) == FORMAT_UNKNOWN ? "" : own);
     /* The input's own spelling, such as JPEG or tiff, stays if the format does. */

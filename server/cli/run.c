@@ -15,16 +15,6 @@ static bool is_folder(const char *path)
            (g_str_has_suffix(path, "/") || g_file_test(path, G_FILE_TEST_IS_DIR));
 }
 
-static void warn_of_extension(const job_result *result, const char *output)
-{
-    image_format named = format_named(path_extension(output));
-    if (named != FORMAT_UNKNOWN &&
-        strcmp(format_describe(named)->media_type, result->content_type) != 0)
-        terminal_say("%s: warning: extension_mismatch: the file was written as %s, which the spec "
-                     "or --format asks for, but its name says %s",
-                     output, result->content_type, format_describe(named)->title);
-}
-
 static bool write_one(file_guard *files, const char *path, const void *data, size_t size,
                       const char *input, api_error *error)
 {
@@ -76,7 +66,7 @@ static int convert_one(const runner *local, const char *input, const char *outpu
     if (ok)
         runner_warn(result.warnings, input);
     if (ok && !variants)
-        warn_of_extension(&result, output);
+        output_warn_of_extension(output, result.content_type);
     free(result.body.data);
     file_guard_free(&files);
     return ok ? EXIT_SUCCESS : command_fail(&error);

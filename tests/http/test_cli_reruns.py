@@ -2,12 +2,13 @@
 import hashlib
 import json
 import pathlib
+import subprocess
 
 import pytest
 from PIL import Image
 
 from command_line import imgwarp
-from harness import encode, noise
+from harness import PROGRAM, encode, noise
 
 SMALL, SMALLER = '{"op":"resize","width":8}', '{"op":"resize","width":4}'
 TWO_FORMATS = json.dumps({"ops": [json.loads(SMALL)], "variants": [
@@ -40,6 +41,23 @@ def test_with_o_every_argument_is_an_input():
 def test_one_file_is_laid_out_like_many():
     run(TWO_FORMATS, "a.jpg")
     assert outputs() == ["a/0.webp", "a/1.png"]
+
+
+def test_a_name_of_dots_stays_inside_the_directory():
+    pathlib.Path("a.jpg").rename("...jpg")
+    run(TWO_FORMATS, "...jpg")
+    assert outputs() == ["...jpg/0.webp", "...jpg/1.png"]
+
+
+def test_a_template_that_contradicts_the_format_is_a_warning():
+    words = ["run", TWO_FORMATS, "a.jpg", "-o", "out", "--name", "{variant}.png"]
+    said = subprocess.run([PROGRAM, *words], capture_output=True, check=True).stderr
+    assert said.count(b"extension_mismatch") == 1 and b"0.png: warning" in said
+
+
+def test_the_directory_of_the_manifest_is_made():
+    imgwarp("run", SMALL, "a.jpg", "-o", "out", "--manifest", "reports/list.json")
+    assert json.loads(pathlib.Path("reports/list.json").read_text())[0]["path"] == "out/a.jpg"
 
 
 def test_a_template_lets_namesakes_and_formats_live_together():
