@@ -19,6 +19,7 @@ typedef struct planner {
     int run_start;         /* the position of the first operation that is in no step yet */
     warp_shape shape;      /* after the last step, with the size that the open run gives */
     int steps_before_trim; /* 0 until a window of unknown size, and then counting it */
+    int end_of_guess;      /* the position after the first operation of guessed size, or 0 */
     int sizing_op;         /* the position of the last operation that changed the size */
     int blamed_op;         /* the position that an error points to */
     bool run_is_partial;   /* the open run begins with what is left of a split operation */
@@ -132,7 +133,8 @@ static bool note_detection(planner *state, const op_geometry *geometry, int posi
                            api_error *error)
 {
     pipeline *line = state->line;
-    line->provisional |= !geometry->size_is_final;
+    if (!geometry->size_is_final && !state->end_of_guess)
+        state->end_of_guess = position + 1;
     if (line->pending.detector)
         return true;
     /* The run is planned again from its first operation, which must therefore be in it whole. */
@@ -236,6 +238,20 @@ static bool plan_steps(planner *state, api_error *error)
     return ops->end > ops->first && op_list_blame(ops, state->blamed_op, error);
 }
 
+/* Operations that do not suit a guessed size may suit the real one. They are left out of the plan,
+ * which is made again after the detection. If this fails too, the first error stands. */
+static bool plan_up_to_guess(const planner *state)
+{
+    pipeline *line = state->line;
+    pipeline_params whole = line->params, first_part = whole;
+    first_part.ops.end = state->end_of_guess;
+    pipeline_free(line);
+    api_error second_error;
+    bool ok = pipeline_plan(line, &first_part, &second_error);
+    line->params = whole;
+    return ok;
+}
+
 bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *error)
 {
     const op_list *ops = &params->ops;
@@ -250,12 +266,15 @@ bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *err
     planner state = {
         .line = line, .run_start = ops->first, .shape = params->input, .sizing_op = ops->first};
     if (!plan_steps(&state, error)) {
+        if (state.end_of_guess && state.end_of_guess < ops->end &&
+            (error->status == 413 || error->status == 422))
+            return plan_up_to_guess(&state);
         /* What is too large for the whole picture may suit what a trim leaves of it. */
         if (!state.steps_before_trim || error->status != 413)
             return false;
         pipeline_truncate(line, state.steps_before_trim);
         line->output = line->steps[line->step_count - 1].output;
     }
-    line->provisional |= state.steps_before_trim > 0;
+    line->provisional |= state.steps_before_trim > 0 || state.end_of_guess > 0;
     return estimate_pipeline(line, error);
 }

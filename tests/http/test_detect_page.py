@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from documents import desk, detect, laid_on, photographed, printed, projected, sample_photo, turned
-from harness import decode, encode
+from harness import assert_problem, decode, encode
 
 A4 = 420 / 594
 WOOD = (150, 105, 70)
@@ -139,3 +139,18 @@ def test_page_fuses_like_its_op(server):
     assert np.array_equal(
         server.render(photo, [{"op": "page"}, shrink]), server.render(photo, [op, shrink])
     )
+
+
+def test_what_follows_is_judged_by_the_size_of_the_page(server):
+    photo = photographed(laid_on(desk(WOOD), printed(), projected(A4, pitch=0.8, distance=1.6)))
+    photo = encode(photo[:445])
+    op = detect(server, "page", photo)["op"]
+    assert op["height"] > 450, "the page must be taller than the photo"
+
+    def strip(y):
+        return {"op": "crop", "x": 0, "y": y, "width": 50, "height": 5}
+
+    found, given = (server.transform(photo, [first, strip(445)]) for first in ({"op": "page"}, op))
+    assert found.status_code == 200 and found.content == given.content
+    assert_problem(server.transform(photo, [{"op": "page"}, strip(op["height"])]), 422,
+                   f"{op['width']} x {op['height']}", code="crop_outside", pointer="/ops/1")
