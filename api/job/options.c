@@ -122,6 +122,10 @@ json_t *detect_options_read(const char *what, const spec_field *fields, int coun
     char owner[32];
     snprintf(owner, sizeof owner, "detect %s", kind->name);
     json_t *options = read_fields(fields, count, kind->options, owner, error);
+    if (!options && strcmp(kind->name, "lens") == 0 && strcmp(error->code, "missing_argument") == 0)
+        api_fail(
+            error, 422, "missing_argument",
+            "detect lens needs board: the chessboard's inner corners across and down, as in 9x6");
     if (options && normalize_board(options, error) &&
         (json_object_set_new(options, "what", json_string(kind->name)) == 0 ||
          api_fail_memory(error)))

@@ -132,3 +132,8 @@ def test_sizes_may_differ_by_one_pixel_only(server):
 
     assert calibrate(server, with_last_larger(1))["used"] == names(5)
     assert_problem(post(server, with_last_larger(2)), 422, "photo4", code="unequal_sizes")
+
+
+def test_a_missing_board_size_is_explained(server):
+    answer = server.post("/v1/detect/lens", data=encode(photo(POSES[0])))
+    assert_problem(answer, 422, "inner corners", "9x6", code="missing_argument")

@@ -1,4 +1,6 @@
 """`register` and /v1/detect/match, on pairs that OpenCV makes from known matrices."""
+import functools
+
 import cv2
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from harness import assert_problem, decode, encode
 WIDTH, HEIGHT = 240, 180
 
 
+@functools.cache
 def scene(seed=1, width=WIDTH, height=HEIGHT):
     """Overlapping shapes of many sizes."""
     random = np.random.default_rng(seed)
@@ -108,7 +111,7 @@ def test_a_model_too_simple_for_the_pair_finds_nothing(server):
 
 
 def test_a_shared_logo_is_no_match(server):
-    other = scene(2)
+    other = scene(2).copy()
     other[10:80, 10:90] = scene()[10:80, 10:90]
     finding = match(server, scene(), other)
     assert not finding["found"] and "small part" in finding["reason"]
