@@ -57,6 +57,18 @@ def test_a_background_stays_off_the_sides_that_it_does_not_touch(server, early, 
     assert (result[:, width * 2 // 5:] == 255).all()
 
 
+@pytest.mark.parametrize("bend", [
+    {"op": "implode", "amount": 0.5},
+    {"op": "remap", "x": "x + 3*sin(pi*x/w)"},
+    {"op": "mesh", "from": [[0, 0], [130, 0], [0, 100], [130, 100]]},
+])
+@pytest.mark.parametrize("later", [rotate(2), {"op": "lens", "k": [0.25]}])
+def test_a_warp_that_fills_its_frame_leaves_a_later_edge_smooth(server, bend, later):
+    pixels, later = flat(100, 130), {**later, "background": "blue"}
+    unbent = server.render(pixels, [later]).astype(float)
+    assert abs(server.render(pixels, [bend, later]) - unbent).max() <= 6
+
+
 def test_a_thin_border_keeps_its_share_all_the_way_round(server):
     ops = [{"op": "pad", "all": 1, "background": "black"}, rotate(10),
            {"op": "scale", "factor": 0.2}]

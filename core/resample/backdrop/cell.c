@@ -102,7 +102,9 @@ void warp_cell_cut_curved(warp_backdrop_cell *cell, const warp_link *link, const
     warp_cell_pixel *pixel = cell->pixels;
     for (int j = 1; j <= cell->box.height; j++) {
         for (int at = j * stride + 1; at < (j + 1) * stride - 1; at++, pixel++) {
-            if (pixel->picture.area == 0)
+            /* A map that fills its output has no edge of its own. Where a later frame has cut the
+             * pixel, its centre may lie beyond that output, and a hard cut would take the rest. */
+            if (pixel->picture.area == 0 || (pixel->picture.area < 1 && !link->shows_background))
                 continue;
             near_sides near;
             near.count = 0;
