@@ -61,6 +61,9 @@ static void record(fusion_history *past, const warp_stage *stage, const warp_sta
     past->linear_span = fmin(past->linear_span / fmax(next->most_shrink, 1e-9), next->linear_span);
     if (next->folds && !past->only_picks)
         past->linear_span = fmin(past->linear_span, FOLD_SPAN / fmax(next->most_shrink, 1));
+    /* A later filter would reach across the frame, and draw a line of the opposite side. */
+    if (next->folds && stage->edge == WARP_EDGE_WRAP)
+        past->linear_span = 0;
     past->traced_maps += isfinite(next->linear_span) != 0;
     past->has_background |= next->shows_background;
     past->only_picks &= warp_stage_is_permutation(stage) && !next->shows_background && !next->folds;

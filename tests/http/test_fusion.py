@@ -99,6 +99,14 @@ def test_padding_is_filtered_where_it_repeats(server, edge):
     assert abs(server.render(flat(20, 12, [200]), [pad, shrink]) - 160.0).max() <= 3
 
 
+@pytest.mark.parametrize("later", [rotate(10), resize(47)])
+def test_a_wrap_draws_no_line_of_the_opposite_side(server, later):
+    pixels = flat(60, 100)
+    pixels[:5] = 0
+    result = server.render(pixels, [{"op": "pad", "left": 20, "edge": "wrap"}, later])
+    assert result[len(result) // 2:].min() == 255
+
+
 def test_a_clamp_repeats_the_outermost_pixels_at_any_scale(server):
     result = server.render(framed(400, 400, 1), [rotate(30, edge="clamp"), resize(50)])
     assert result[:5, :5].max() <= 2 and result[-5:, -5:].max() <= 2
