@@ -190,7 +190,7 @@ static bool answer(job_result *result, json_t *measures, const picture *diff,
         g_free(missed);
         return ok;
     }
-    if (picture_asked(context) != COMPARE_ONLY_PICTURE)
+    if (!diff->frames || picture_asked(context) != COMPARE_ONLY_PICTURE)
         return answer_json(result, json_incref(measures), error);
     encoder_params encoder = diff_encoder(context);
     snprintf(result->content_type, sizeof result->content_type, "image/png");
@@ -199,33 +199,36 @@ static bool answer(job_result *result, json_t *measures, const picture *diff,
     return encoder_write(&result->body, diff, &encoder, error);
 }
 
+/* Allocates and draws `diff` if a picture was asked for. */
+static json_t *measure(picture *diff, picture *image, picture *reference,
+                       const job_context *context, api_error *error)
+{
+    const json_t *options = context->request.options;
+    comparison_params params = {.image_size = picture_shape(image),
+                                .reference_size = picture_shape(reference),
+                                .ignore = json_object_get(options, "ignore"),
+                                .align = arg_int(options, "align"),
+                                .exec = context->request.exec};
+    if (!check_sizes(context, params.image_size, params.reference_size, error) ||
+        !make_alike(image, reference, error))
+        return NULL;
+    params.image = image->frames;
+    params.reference = reference->frames;
+    warp_shape drawn = {params.image->width, params.image->height, 3, 8};
+    if (picture_asked(context) && !picture_alloc(diff, drawn, 1, error))
+        return NULL;
+    return comparison_measure(diff->frames, &params, error);
+}
+
 static bool run(job_result *result, void *opaque, job_context *context, api_error *error)
 {
     compare_state *work = opaque;
-    const json_t *options = context->request.options;
     rendering a = {0}, b = {0};
     picture diff = {0};
-    json_t *measures = NULL;
     bool ok = pipeline_run(&a, &work->compared[0], &work->image, NULL, error) &&
               (pipeline_run(&b, &work->compared[1], &work->reference, NULL, error) ||
-               part_blame("reference", error)) &&
-              check_sizes(context, picture_shape(&a.pic), picture_shape(&b.pic), error);
-    comparison_params params = {.ignore = json_object_get(options, "ignore"),
-                                .align = arg_int(options, "align"),
-                                .exec = context->request.exec};
-    if (ok) {
-        params.image_size = picture_shape(&a.pic);
-        params.reference_size = picture_shape(&b.pic);
-    }
-    ok = ok && make_alike(&a.pic, &b.pic, error) &&
-         (!picture_asked(context) ||
-          picture_alloc(&diff, (warp_shape){b.pic.frames->width, b.pic.frames->height, 3, 8}, 1,
-                        error));
-    if (ok) {
-        params.image = a.pic.frames;
-        params.reference = b.pic.frames;
-        measures = comparison_measure(diff.frames, &params, error);
-    }
+               part_blame("reference", error));
+    json_t *measures = ok ? measure(&diff, &a.pic, &b.pic, context, error) : NULL;
     picture_free(&a.pic);
     picture_free(&b.pic);
     ok = measures && answer(result, measures, &diff, context, error);
