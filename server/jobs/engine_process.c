@@ -148,6 +148,21 @@ bool engine_process_watch(engine_process *child, int milliseconds)
     return !(watched[0].revents && log_output(child) == 0) && !watched[1].revents;
 }
 
+static bool is_hung_up(int fd)
+{
+    struct pollfd end = {.fd = fd};
+    return poll(&end, 1, 0) > 0 && end.revents & POLLHUP;
+}
+
+bool engine_process_has_hung_up(const engine_process *child)
+{
+    /* A dying process's descriptors close one after another. */
+    bool found = is_hung_up(child->control_fd) || is_hung_up(child->output_fd);
+    for (int i = 0; !found && i < child->channel_count; i++)
+        found = is_hung_up(child->channel_fds[i]);
+    return found;
+}
+
 int engine_process_reap(engine_process *child)
 {
     int status = 0;

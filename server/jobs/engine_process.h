@@ -27,6 +27,9 @@ bool engine_process_start(engine_process *child, const engine_setup *setup, int 
 /* Logs what it prints, for at most that long. False if it has ended, or uses the control socket. */
 bool engine_process_watch(engine_process *child, int milliseconds);
 
+/* Whether it has closed any of its descriptors, as it does when it dies. */
+bool engine_process_has_hung_up(const engine_process *child);
+
 /* Kills it if need be, and gives its status as waitpid does. */
 int engine_process_reap(engine_process *child);
 /* Once no thread uses its sockets. */

@@ -42,6 +42,7 @@ struct supervisor {
     engine_state state;
     engine_process child; /* other threads may use it only while READY */
     engine_death death;
+    bool reaped; /* `death` is complete; until the channels have come back */
     channel channels[CONFIG_MAX_WORKERS];
     bool lent[CONFIG_MAX_WORKERS];
     int lent_count, waiting_alone;
@@ -62,7 +63,9 @@ static void condemn(supervisor *engine, engine_fault fault)
     if (engine->state != READY)
         return;
     engine->state = REPLACING;
-    engine->death = (engine_death){fault, 0};
+    /* An engine that is dead already was not killed by us. end_engine checks the signal. */
+    engine->death = (engine_death){
+        fault, 0, fault == ENGINE_CRASHED && engine_process_has_hung_up(&engine->child)};
     for (int i = 0; i < engine->setup.workers; i++)
         engine->death.jobs_running += engine->lent[i] && engine->shared->jobs[i].started;
     kill(engine->child.pid, SIGKILL);
@@ -102,10 +105,16 @@ static int end_engine(supervisor *engine, engine_fault fault)
 {
     pthread_mutex_lock(&engine->lock);
     condemn(engine, fault);
-    while (engine->lent_count)
-        pthread_cond_wait(&engine->changed, &engine->lock);
     pthread_mutex_unlock(&engine->lock);
     int status = engine_process_reap(&engine->child);
+    pthread_mutex_lock(&engine->lock);
+    engine->death.killed_from_outside &= WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL;
+    engine->reaped = true;
+    pthread_cond_broadcast(&engine->changed);
+    while (engine->lent_count)
+        pthread_cond_wait(&engine->changed, &engine->lock);
+    engine->reaped = false;
+    pthread_mutex_unlock(&engine->lock);
     engine_process_close(&engine->child);
     return status;
 }
@@ -278,6 +287,8 @@ engine_death supervisor_report(supervisor *engine, channel *link, engine_fault f
 {
     pthread_mutex_lock(&engine->lock);
     condemn(engine, fault);
+    while (!engine->reaped)
+        pthread_cond_wait(&engine->changed, &engine->lock);
     engine_death death = engine->death;
     pthread_mutex_unlock(&engine->lock);
     supervisor_release(engine, link);

@@ -18,6 +18,7 @@ typedef enum engine_fault {
 typedef struct engine_death {
     engine_fault fault;
     int jobs_running;
+    bool killed_from_outside; /* by a person, or by the kernel for want of memory */
 } engine_death;
 
 /* Returns once the first engine is ready. */
@@ -31,8 +32,8 @@ void supervisor_free(supervisor *engine);
  * or the server stops. At most `workers` threads may hold or await a channel. */
 channel *supervisor_acquire(supervisor *engine, bool alone, const warp_exec *exec);
 void supervisor_release(supervisor *engine, channel *link);
-/* Releases a channel that has failed, and has the engine replaced. If that is under way already,
- * the earlier fault is the one returned. */
+/* Releases a channel that has failed, and has the engine replaced. It returns once the engine is
+ * dead, with the first fault that was reported. */
 engine_death supervisor_report(supervisor *engine, channel *link, engine_fault fault);
 
 /* How much the engine's frame cache may hold from now on. */

@@ -77,6 +77,12 @@ static void take_memory(void)
     sleep(60);
 }
 
+static void hang(void)
+{
+    dprintf(STDERR_FILENO, "hanging\n");
+    sleep(60);
+}
+
 static void cause(const char *fault)
 {
     char folder[2048];
@@ -85,7 +91,7 @@ static void cause(const char *fault)
     else if (strstr(fault, "fault:crash") == fault)
         abort();
     else if (strstr(fault, "fault:hang") == fault)
-        sleep(60);
+        hang();
     else if (strstr(fault, "fault:memory") == fault)
         take_memory();
     else if (strstr(fault, "fault:babble") == fault)
