@@ -11,6 +11,7 @@
 
 #include "server/base/clock.h"
 #include "server/http/linger.h"
+#include "server/http/listener.h"
 #include "server/http/shutdown.h"
 
 #define TICK_MILLISECONDS 50
@@ -29,7 +30,7 @@ struct http_daemon {
     int signal_fd;
     GQueue clients;
     unsigned max_clients, requests;
-    bool listening;
+    int listener;            /* -1 once it is closed */
     shutdown_state shutdown; /* once context.stopping is set */
 };
 
@@ -53,6 +54,8 @@ static client *add_client(http_daemon *server, struct MHD_Connection *connection
     if (idlest)
         client_cut_off(idlest);
     g_queue_push_tail_link(&server->clients, &peer->link);
+    if (server->context.stopping)
+        server->shutdown.last_request = clock_now();
     return peer;
 }
 
@@ -138,7 +141,7 @@ http_daemon *daemon_create(const http_context *context, int listener, api_error 
 {
     http_daemon *server = g_new0(http_daemon, 1);
     server->context = *context;
-    server->listening = true;
+    server->listener = listener;
     server->max_clients = affordable_clients(context->settings);
     server->closing = lingerer_create();
     server->signal_fd = open_signal_fd();
@@ -220,12 +223,19 @@ static void wait_for_events(http_daemon *server)
         on_signal(server);
 }
 
-/* Closing it resets the connections that wait in its backlog, so those are accepted first. */
-static void stop_listening(http_daemon *server)
+/* Closing the socket would reset the connections in its backlog, whose clients may have sent a
+ * request already. So it is paused first, and closed on a later call, once it is empty. */
+static void stop_listening(http_daemon *server, double now)
 {
-    MHD_run(server->mhd);
+    shutdown_state *state = &server->shutdown;
+    if (state->close_at == 0) {
+        listener_pause(server->listener);
+        state->close_at = now + (state->last_request > 0 ? SHUTDOWN_HANDSHAKE_SECONDS : 0);
+    }
+    if (now < state->deadline && (now < state->close_at || listener_has_backlog(server->listener)))
+        return;
     close(MHD_quiesce_daemon(server->mhd));
-    server->listening = false;
+    server->listener = -1;
 }
 
 static bool has_finished(http_daemon *server)
@@ -234,10 +244,10 @@ static bool has_finished(http_daemon *server)
         return false;
     double now = clock_now();
     bool over = shutdown_is_over(&server->shutdown, now, server->requests, server->clients.length);
-    if (!server->listening)
+    if (server->listener < 0)
         return over;
-    if (over || !shutdown_should_listen(&server->shutdown, now))
-        stop_listening(server);
+    if (over || server->shutdown.close_at > 0 || !shutdown_should_listen(&server->shutdown, now))
+        stop_listening(server, now);
     return false;
 }
 

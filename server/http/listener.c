@@ -2,6 +2,10 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
+#include <linux/filter.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <stddef.h>
 #include <unistd.h>
 
 /* The kernel may cap it. */
@@ -26,6 +30,24 @@ int listener_open(socket_address *address, api_error *error)
     if (fd >= 0)
         close(fd);
     return -1;
+}
+
+void listener_pause(int listener)
+{
+    /* Drops each packet that has the SYN flag, so handshakes that have begun still complete. */
+    struct sock_filter code[] = {
+        BPF_STMT(BPF_LD | BPF_B | BPF_ABS, offsetof(struct tcphdr, th_flags)),
+        BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, TH_SYN, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, 0),
+        BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+    };
+    struct sock_fprog filter = {G_N_ELEMENTS(code), code};
+    setsockopt(listener, SOL_SOCKET, SO_ATTACH_FILTER, &filter, sizeof filter);
+}
+
+bool listener_has_backlog(int listener)
+{
+    return poll(&(struct pollfd){.fd = listener, .events = POLLIN}, 1, 0) > 0;
 }
 
 void address_text(char text[ADDRESS_TEXT_SIZE], const struct sockaddr *address)

@@ -9,6 +9,10 @@
 
 /* A listening descriptor, or -1. Port 0 in `address` becomes the port that was picked. */
 int listener_open(socket_address *address, api_error *error);
+/* Leaves new attempts to connect unanswered, so that the backlog can be emptied. Their clients try
+ * again after a second, and are refused if the socket is closed by then. */
+void listener_pause(int listener);
+bool listener_has_backlog(int listener);
 
 /* "127.0.0.1:8080" or "[::1]:8080". */
 void address_text(char text[ADDRESS_TEXT_SIZE], const struct sockaddr *address);

@@ -10,10 +10,12 @@
 
 #define SHUTDOWN_QUIET_SECONDS 1
 #define SHUTDOWN_LISTEN_SECONDS 5
+#define SHUTDOWN_HANDSHAKE_SECONDS 0.2
 
 typedef struct shutdown_state {
     double began, deadline;
-    double last_request; /* when the latest one ended; 0 if none has since `began` */
+    double last_request; /* the latest end of one, or new connection; 0 if none since `began` */
+    double close_at;     /* of the listening socket; 0 until that is paused */
 } shutdown_state;
 
 static inline bool shutdown_should_listen(const shutdown_state *state, double now)
