@@ -3,7 +3,9 @@
 #include <errno.h>
 #include <lcms2.h>
 #include <math.h>
+#include <stdlib.h>
 
+#include "api/codec/color/matrix_shaper.h"
 #include "api/codec/color/space.h"
 #include "core/base/srgb.h"
 
@@ -152,12 +154,17 @@ static warp_status make_transform(profile_converter *converter, uint32_t layout)
     cmsHPROFILE from = open_input(converter->profile, T_CHANNELS(layout));
     /* lcms would replace a 16-bit transform with a coarse table. */
     uint32_t flags = T_BYTES(layout) == 2 ? cmsFLAGS_NOOPTIMIZE : 0;
-    converter->transform = from ? transform_to_srgb(from, layout, flags) : NULL;
+    if (from && T_BYTES(layout) == 2)
+        converter->shaper = matrix_shaper_create(from);
+    if (from && !converter->shaper)
+        converter->transform = transform_to_srgb(from, layout, flags);
     warp_status failure = errno == ENOMEM ? WARP_NO_MEMORY : WARP_SOURCE_FAILED;
-    converter->layout = layout;
     if (from)
         cmsCloseProfile(from);
-    return converter->transform ? WARP_OK : failure;
+    if (!converter->shaper && !converter->transform)
+        return failure;
+    converter->layout = layout;
+    return WARP_OK;
 }
 
 warp_status profile_convert(profile_converter *converter, const warp_image *image,
@@ -166,7 +173,7 @@ warp_status profile_convert(profile_converter *converter, const warp_image *imag
     int colors = warp_color_channels(image->channels);
     uint32_t layout = COLORSPACE_SH(colors == 1 ? PT_GRAY : PT_RGB) | CHANNELS_SH(colors) |
                       EXTRA_SH(image->channels - colors) | BYTES_SH(image->depth / 8);
-    if (!converter->transform || layout != converter->layout) {
+    if (layout != converter->layout) {
         warp_status status = make_transform(converter, layout);
         if (status != WARP_OK)
             return status;
@@ -175,7 +182,11 @@ warp_status profile_convert(profile_converter *converter, const warp_image *imag
         if (y % 16 == 0 && warp_exec_cancelled(exec))
             return WARP_CANCELLED;
         uint8_t *row = warp_image_row(image, y);
-        cmsDoTransform(converter->transform, row, row, image->width);
+        if (converter->shaper)
+            matrix_shaper_apply(converter->shaper, (uint16_t *)(void *)row, image->width,
+                                image->channels);
+        else
+            cmsDoTransform(converter->transform, row, row, image->width);
     }
     return WARP_OK;
 }
@@ -193,5 +204,6 @@ void profile_converter_clear(profile_converter *converter)
 {
     if (converter->transform)
         cmsDeleteTransform(converter->transform);
+    free(converter->shaper);
     *converter = (profile_converter){.profile = converter->profile};
 }

@@ -22,8 +22,9 @@ bool profile_is_ignored(byte_span profile, int colors);
 
 /* Converts from one grey or RGB profile to sRGB. The transform is made on first use and kept. */
 typedef struct profile_converter {
-    byte_span profile; /* borrowed */
-    void *transform;
+    byte_span profile;            /* borrowed */
+    struct matrix_shaper *shaper; /* if that can do the work */
+    void *transform;              /* or else lcms's */
     uint32_t layout;
 } profile_converter;
 

@@ -6,21 +6,18 @@
 #include <lcms2.h>
 #include <stdlib.h>
 
+#include "api/codec/color/curve.h"
 #include "core/base/srgb.h"
 
 #define WHITE_NITS 203.0
 #define NOMINAL_PEAK_NITS 1000.0
 #define PQ_PEAK_NITS 10000.0
 
-/* A function on 0 to 1, sampled for linear interpolation. */
-#define STEPS 4096
-typedef float curve[STEPS + 2];
-
 struct tone_map {
     bool is_hlg;
-    curve decode;
-    curve hlg_gain; /* of the square root of the scene's luminance */
-    curve encode;   /* of the square root of light, where sRGB's curve is nearly straight */
+    sampled_curve decode;
+    sampled_curve hlg_gain; /* of the square root of the scene's luminance */
+    sampled_curve encode;   /* of the square root of light */
     float to_bt2020[3][3];
     /* Up to the reference white, light is scaled by `white`. From there to `peak` it follows the
      * quadratic Bezier curve from (1, white) to (peak, 1) that has this control point. */
@@ -87,8 +84,8 @@ tone_map *tone_map_create(const color_space *space)
     }
     set_peak(map, space->peak_nits);
     map->is_hlg = space->transfer == TRANSFER_HLG;
-    for (int i = 0; i < STEPS + 2; i++) {
-        double at = fmin((double)i / STEPS, 1);
+    for (int i = 0; i < CURVE_SAMPLES; i++) {
+        double at = curve_position(i);
         map->decode[i] = (float)(map->is_hlg ? hlg_to_scene(at) : pq_to_light(at));
         /* HLG's system gamma of 1.2, for its nominal display. */
         map->hlg_gain[i] = (float)(pow(at * at, 0.2) * NOMINAL_PEAK_NITS / WHITE_NITS);
@@ -100,17 +97,6 @@ tone_map *tone_map_create(const color_space *space)
 void tone_map_free(tone_map *map)
 {
     free(map);
-}
-
-static inline float look_up(const curve samples, float at)
-{
-    int index = (int)(at * STEPS);
-    return samples[index] + (at * STEPS - (float)index) * (samples[index + 1] - samples[index]);
-}
-
-static inline float look_up_root(const curve samples, float light)
-{
-    return look_up(samples, sqrtf(light > 0 ? MIN(light, 1) : 0));
 }
 
 static inline float dot(const float a[3], const float b[3])
@@ -136,14 +122,14 @@ static inline void map_pixel(const tone_map *map, float rgb[3])
     static const float luminance[3] = {0.2627F, 0.6780F, 0.0593F};
     float light[3];
     for (int c = 0; c < 3; c++)
-        rgb[c] = look_up(map->decode, rgb[c]);
+        rgb[c] = curve_at(map->decode, rgb[c]);
     for (int c = 0; c < 3; c++)
         light[c] = dot(map->to_bt2020[c], rgb);
-    float gain = map->is_hlg ? look_up_root(map->hlg_gain, dot(luminance, light)) : 1;
+    float gain = map->is_hlg ? curve_at_root(map->hlg_gain, dot(luminance, light)) : 1;
     /* One gain for all three channels keeps the hue. */
     gain *= gain_at(map, gain * MAX(light[0], MAX(light[1], light[2])));
     for (int c = 0; c < 3; c++)
-        rgb[c] = look_up_root(map->encode, gain * dot(bt2020_to_srgb[c], light));
+        rgb[c] = curve_at_root(map->encode, gain * dot(bt2020_to_srgb[c], light));
 }
 
 void tone_map_apply(const tone_map *map, const warp_image *rows)

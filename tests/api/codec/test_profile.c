@@ -1,5 +1,7 @@
 /* Converting with a profile either converts or fails. */
 #include <glib.h>
+#include <lcms2.h>
+#include <stdlib.h>
 
 #include "api/codec/color/space.h"
 #include "api/codec/profile.h"
@@ -39,6 +41,54 @@ TEST(a_profile_serves_pixels_that_became_grey_or_rgb)
     }
 }
 
+/* Against lcms in floating point, which takes no short cuts. */
+static void check_16_bits(color_space space, int channels)
+{
+    enum {
+        COUNT = 4000
+    };
+    int colors = warp_color_channels(channels);
+    size_t size;
+    void *bytes = color_space_profile(&space, colors, &size);
+    cmsHPROFILE from = cmsOpenProfileFromMem(bytes, size),
+                to = color_space_open(&(color_space){0}, colors);
+    cmsHTRANSFORM exact = cmsCreateTransform(from, colors == 1 ? TYPE_GRAY_16 : TYPE_RGB_16, to,
+                                             colors == 1 ? TYPE_GRAY_FLT : TYPE_RGB_FLT,
+                                             INTENT_PERCEPTUAL, cmsFLAGS_NOOPTIMIZE);
+    profile_converter converter = {.profile = {bytes, size}};
+    GRand *random = g_rand_new_with_seed(1);
+    for (int i = 0; i < COUNT; i++) {
+        /* Black and white first; then every other pixel is dark. */
+        uint16_t pixel[4];
+        for (int c = 0; c < 4; c++)
+            pixel[c] = i < 2 ? (guint32)i * UINT16_MAX : g_rand_int(random) >> (i % 2 ? 16 : 22);
+        uint16_t last = pixel[channels - 1];
+        float wanted[3];
+        cmsDoTransform(exact, pixel, wanted, 1);
+        warp_image image = {(uint8_t *)pixel, sizeof pixel, 1, 1, channels, 16};
+        assert_int_equal(profile_convert(&converter, &image, NULL), WARP_OK);
+        for (int c = 0; c < colors; c++)
+            assert_in_range(abs(pixel[c] - (int)(CLAMP(wanted[c], 0, 1) * UINT16_MAX + 0.5)), 0, 2);
+        if (warp_has_alpha(channels))
+            assert_int_equal(pixel[colors], last);
+    }
+    g_rand_free(random);
+    profile_converter_clear(&converter);
+    cmsDeleteTransform(exact);
+    cmsCloseProfile(from);
+    cmsCloseProfile(to);
+    g_free(bytes);
+}
+
+TEST(pixels_of_16_bits_are_converted_to_within_two_levels)
+{
+    for (int channels = 1; channels <= 4; channels++) {
+        check_16_bits(color_space_from_cicp(12, 7), channels);
+        check_16_bits(color_space_from_cicp(9, 1), channels);
+        check_16_bits(color_space_from_cicp(11, 8), channels);
+    }
+}
+
 TEST(numbers_that_mean_srgb_or_nothing_need_no_profile)
 {
     const color_space spaces[] = {
@@ -62,6 +112,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_transform_that_cannot_be_built_is_an_error_each_time),
         cmocka_unit_test(a_profile_serves_pixels_that_became_grey_or_rgb),
+        cmocka_unit_test(pixels_of_16_bits_are_converted_to_within_two_levels),
         cmocka_unit_test(numbers_that_mean_srgb_or_nothing_need_no_profile),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
