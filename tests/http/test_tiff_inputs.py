@@ -85,6 +85,13 @@ def test_lab_with_alpha(server, photometric, depth):
     assert difference(read(server, data), expected).max() <= 2
 
 
+def test_a_flat_colour_in_lab_of_8_bits_stays_flat(server):
+    # L 53.7, a 36 and b 45 are sRGB's orange, to within the rounding of 8 bits.
+    pixels = read(server, tiff_of(np.full((8, 64, 3), (137, 36, 45), "u1"), LAB))
+    assert (pixels == pixels[0, 0]).all()
+    assert difference(pixels[0, 0], (200, 100, 50)).max() <= 2
+
+
 def test_the_resolution_of_such_a_page_is_kept(server):
     data = tiff_of(scene(), RGB, {282: 300., 283: 150., 296: 2}, tile=16, planar=True)
     result = opened(converted(server, data, format="tiff", metadata="keep"))

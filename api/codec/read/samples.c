@@ -172,6 +172,10 @@ bool samples_convert(VipsImage **image, decoder *dec)
 {
     warp_shape shape = dec->header.shape;
     VipsImage *out = NULL;
+    /* Straight from packed Lab, libvips would dither through a coarse table. */
+    if ((*image)->Coding == VIPS_CODING_LABQ &&
+        !replace(image, &out, vips_LabQ2Lab(*image, &out, NULL)))
+        return false;
     bool ok = true;
     if (is_cmyk(*image))
         ok = replace(image, &out,
