@@ -1,6 +1,6 @@
 #include <warp/cube.h>
 
-#include "api/codec/decoder.h"
+#include "api/codec/write/metadata/metadata.h"
 #include "tests/fuzz/fuzz.h"
 
 static void decode(const uint8_t *data, size_t size, const char *spec_text)
@@ -10,12 +10,30 @@ static void decode(const uint8_t *data, size_t size, const char *spec_text)
     json_decref(spec);
 }
 
+/* The writers parse the input's EXIF, XMP and IPTC, to copy them or to find the rights. */
+static void gather_metadata(const decoder *dec, const char *level)
+{
+    json_t *output = json_pack("{ss}", "metadata", level);
+    encoder_params params = {FORMAT_JPEG, output, dec, .upright = true};
+    write_settings settings = settings_resolve(&params, (warp_shape){1, 1, 3, 8}, false);
+    metadata meta;
+    REQUIRE(metadata_gather(&meta, &settings) == WARP_OK);
+    for (int field = 0; field < RIGHTS_FIELD_COUNT; field++)
+        REQUIRE(!meta.rights.texts[field] || g_utf8_validate(meta.rights.texts[field], -1, NULL));
+    metadata_clear(&meta);
+    json_decref(output);
+}
+
 static void open_header(const uint8_t *data, size_t size)
 {
     api_error error;
     decoder *dec = decoder_open(&(decoder_params){.data = data, .size = size}, &error);
-    if (!dec)
+    if (dec) {
+        gather_metadata(dec, "keep");
+        gather_metadata(dec, "copyright");
+    } else {
         fuzz_check_error(&error);
+    }
     decoder_free(dec);
 }
 
