@@ -206,3 +206,13 @@ def test_a_sequence_that_does_not_name_its_colours_has_the_range_of_video(server
 def test_a_matrix_that_cannot_be_undone_is_named(server):
     data = heif([item_of(avifenc("-y 444", PHOTO), nclx(9, 16, matrix=14))], brand=b"avif")
     assert_problem(server.transform(data), 422, "matrix coefficients 14", code="unsupported_image")
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_flood_of_boxes_is_refused_before_libheif_lists_them(server, nested):
+    def padded(count):
+        empty = box(b"free") * count
+        return heif([hevc(PHOTO, empty)]) if nested else heif([hevc(PHOTO)]) + empty
+
+    assert read(server, padded(100)).shape == PHOTO.shape
+    assert_problem(server.transform(padded(50_000), {}), 422, "boxes", code="unsupported_image")

@@ -161,7 +161,7 @@ static bool avif_open(decoder *dec, api_error *error)
     heif_items items;
     bool ok = heif_items_read(&items, dec->file)
                   ? open_items(dec, &items, error)
-                  : decoder_fail_feature(dec, "too long a list of items", error);
+                  : decoder_fail_feature(dec, "too long a list of items or boxes", error);
     heif_items_free(&items);
     return ok;
 }

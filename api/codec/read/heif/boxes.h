@@ -22,6 +22,9 @@ static inline byte_span span_after(byte_span span, size_t count)
 /* The body of the first box of that type in a run of boxes; empty if there is none. */
 byte_span boxes_find(byte_span boxes, const char *type);
 
+/* How many boxes a HEIF has, with those that are nested in its `meta`. */
+size_t boxes_count(byte_span file);
+
 /* Whether the file ends before its coded data does. */
 bool boxes_are_cut(byte_span file);
 

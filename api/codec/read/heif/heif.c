@@ -83,7 +83,7 @@ static bool heif_open(decoder *dec, api_error *error)
     heif_items items;
     bool ok = heif_items_read(&items, dec->file)
                   ? open_picture(dec, &items, error)
-                  : decoder_fail_feature(dec, "too long a list of items", error);
+                  : decoder_fail_feature(dec, "too long a list of items or boxes", error);
     heif_items_free(&items);
     return ok;
 }

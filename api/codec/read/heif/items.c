@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 /* Bounds on the work that a file can cause. A photo has about a hundred items in a few kilobytes.
- */
+ * libheif takes some 130 bytes for each box, even an empty one, before the job is admitted. */
+#define MAX_BOXES 50000
 #define MAX_ITEMS 20000
 #define MAX_META_BYTES (8 << 20)
 
@@ -81,7 +82,7 @@ bool heif_items_read(heif_items *items, byte_span file)
     items->references = boxes_find(items->boxes, "iref");
     byte_span primary = boxes_find(items->boxes, "pitm");
     items->primary = span_big(primary, FULL_BOX_BYTES, box_number_bytes(primary));
-    if (items->boxes.size > MAX_META_BYTES || !read_list(items))
+    if (items->boxes.size > MAX_META_BYTES || boxes_count(file) > MAX_BOXES || !read_list(items))
         return false;
     for (heif_reference reference = {0}; heif_next_reference(&reference, items);) {
         heif_item *item = heif_item_by_id(items, reference.from);

@@ -27,7 +27,8 @@ typedef struct heif_reference {
     uint32_t from, count;
 } heif_reference;
 
-/* Borrows the file. One that has no `meta` box has no items. False if it has too many. */
+/* Borrows the file. One that has no `meta` box has no items. False if it has too many
+ * items or boxes. */
 bool heif_items_read(heif_items *items, byte_span file);
 void heif_items_free(heif_items *items);
 
