@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from container_files import tiff_file, tiff_of
+from container_files import run_tool, tiff_file, tiff_of
 from harness import assert_problem, decode, encode, noise
 from image_files import DISPLAY_P3, converted, difference, opened, rgb_profile, scene
 
@@ -90,6 +90,14 @@ def test_a_flat_colour_in_lab_of_8_bits_stays_flat(server):
     pixels = read(server, tiff_of(np.full((8, 64, 3), (137, 36, 45), "u1"), LAB))
     assert (pixels == pixels[0, 0]).all()
     assert difference(pixels[0, 0], (200, 100, 50)).max() <= 2
+
+
+def test_jbig(server):
+    ink = noise(200, 64, 1) > 127
+    plain = tiff_file({256: 64, 257: 200, 258: 1, 262: WHITE_IS_0, 278: 200},
+                      [np.packbits(ink).tobytes()])
+    data = run_tool("tiffcp -c jbig -r 200 {0} {out}.tif", plain, suffix=".tif")
+    assert (read(server, data).reshape(ink.shape) == 255 * ~ink).all()
 
 
 def test_the_resolution_of_such_a_page_is_kept(server):

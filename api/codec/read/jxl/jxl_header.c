@@ -133,13 +133,16 @@ static void read_metadata(decoder *dec, jxl_stream *stream)
     g_free(buffer);
 }
 
-/* libjxl holds every channel as 32-bit numbers: twice for the frame in hand, or three times if it
- * has extra channels, and once for each of the four that layers and animations keep for reference.
- */
+/* libjxl holds every channel as 32-bit numbers: up to four times for the frame in hand, and once
+ * for each of the four frames that layers and animations keep for reference. It needs fewer copies
+ * for 8-bit colour, which it writes straight to our buffer. The figures cover the measured peaks of
+ * the costliest coding, lossy modular, which the header does not tell from the others. */
 static size_t memory_bound(const decoder *dec, const JxlBasicInfo *info, int layers)
 {
     warp_shape shape = dec->header.shape;
-    double copies = (info->num_extra_channels || layers > 1 ? 3 : 2) + MIN(layers - 1, 4);
+    bool is_direct = shape.depth == 8 && shape.channels >= 3 && !info->alpha_premultiplied;
+    double in_hand = !is_direct ? 4 : info->num_extra_channels || layers > 1 ? 3 : 2.5;
+    double copies = in_hand + MIN(layers - 1, 4);
     double samples = (shape.width + 64.0) * (shape.height + 64.0) * (3 + info->num_extra_channels);
     return (size_t)(24e6 + 3.0 * (double)dec->file.size + 4 * copies * samples) +
            warp_shape_bytes(shape);

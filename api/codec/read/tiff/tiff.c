@@ -46,7 +46,8 @@ static tiff_method choose_method(const tiff_directory *page)
     /* It loses the alpha of Lab, and does not know ICC's kind. */
     bool odd_lab =
         tiff_is_lab(page) && (page->samples > 3 || page->photometric != PHOTOMETRIC_CIELAB);
-    if (!odd_tiles && !odd_bits && !odd_lab)
+    /* It reads tall strips a line at a time, and libtiff gives JBIG only whole. */
+    if (!odd_tiles && !odd_bits && !odd_lab && page->compression != COMPRESSION_JBIG)
         return TIFF_BY_LIBVIPS;
     if (page->photometric == PHOTOMETRIC_PALETTE && page->samples == 1)
         return TIFF_AS_RGBA;
@@ -103,6 +104,12 @@ static bool check_features(const decoder *dec, api_error *error)
     return decoder_fail_feature(dec, feature, error);
 }
 
+/* These codecs unpack a whole strip, and copy it, to give its first line. */
+static bool holds_whole_strip(const tiff_directory *page)
+{
+    return page->compression == COMPRESSION_WEBP || page->compression == COMPRESSION_LERC;
+}
+
 /* libvips keeps two rows of tiles or a few strips, and libtiff one more piece, coded and not. */
 static double libvips_bytes(const tiff_directory *page)
 {
@@ -117,6 +124,7 @@ static double libvips_bytes(const tiff_directory *page)
     } else {
         /* Taller strips than this are read a line at a time. */
         held = MIN(held, growth * 128 * (double)TIFFScanlineSize64(page->tiff)) * 4;
+        held += holds_whole_strip(page) ? 3 * piece : 0;
     }
     return held + MIN(2 * piece, (double)page->file.file.size);
 }
