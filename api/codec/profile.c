@@ -154,8 +154,7 @@ static warp_status make_transform(profile_converter *converter, uint32_t layout)
     cmsHPROFILE from = open_input(converter->profile, T_CHANNELS(layout));
     /* lcms would replace a 16-bit transform with a coarse table. */
     uint32_t flags = T_BYTES(layout) == 2 ? cmsFLAGS_NOOPTIMIZE : 0;
-    if (from && T_BYTES(layout) == 2)
-        converter->shaper = matrix_shaper_create(from);
+    converter->shaper = from && T_BYTES(layout) == 2 ? matrix_shaper_create(from) : NULL;
     if (from && !converter->shaper)
         converter->transform = transform_to_srgb(from, layout, flags);
     warp_status failure = errno == ENOMEM ? WARP_NO_MEMORY : WARP_SOURCE_FAILED;
