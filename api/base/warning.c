@@ -9,9 +9,7 @@ static const struct {
     [WARNING_PAGES_DROPPED] = {"pages_dropped",
                                "only the first page was kept; write TIFF to keep them all, or "
                                "pick one with input.frames"},
-    [WARNING_FRAMES_DROPPED] = {"frames_dropped",
-                                "frames of the animation were left out, since the output format "
-                                "cannot hold them"},
+    [WARNING_FRAMES_DROPPED] = {"frames_dropped", "frames of the animation were left out"},
     [WARNING_MISSING_GLYPHS] = {"missing_glyphs",
                                 "no installed font has some of the text's characters"},
     [WARNING_TRUNCATED] = {"truncated", "the file ends early, so part of the picture is missing"},

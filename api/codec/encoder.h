@@ -50,7 +50,8 @@ typedef struct encoder_stream encoder_stream;
 
 /* True for TIFF, raw, and JPEG and PNG unless a setting needs the whole picture at once. */
 bool encoder_can_stream(const encoder_params *params);
-/* A bound on what a stream allocates for one page, its share of the file included. */
+/* What a stream takes for one page, its share of the file included. It is a bound, but for a JPEG
+ * of noise: counting on that would refuse ordinary large photos. */
 size_t encoder_stream_bytes(const encoder_params *params, warp_shape shape);
 
 encoder_stream *encoder_stream_create(api_error *error);
@@ -63,6 +64,9 @@ bool encoder_stream_begin(encoder_stream *stream, const encoder_params *params, 
 bool encoder_stream_rows(encoder_stream *stream, const warp_image *rows, api_error *error);
 /* The size of the file so far, which is all that a stream keeps of the pages that are complete. */
 size_t encoder_stream_size(const encoder_stream *stream);
+/* By how much the file of a single picture has outgrown the room that encoder_stream_bytes counts.
+ */
+size_t encoder_stream_excess(const encoder_stream *stream);
 bool encoder_stream_finish(api_bytes *bytes, encoder_stream *stream, api_error *error);
 /* Accepts NULL. */
 void encoder_stream_free(encoder_stream *stream);

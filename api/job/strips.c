@@ -14,6 +14,7 @@ typedef struct strip_sink {
     bool to_srgb;
     op_curve curve; /* zeroed if there is none */
     encoder_stream *stream;
+    double excess;     /* reserved so far for a file that is larger than planned */
     api_error failure; /* status 0 until a strip fails */
 } strip_sink;
 
@@ -61,6 +62,9 @@ static warp_status write_strip(void *opaque, const warp_image *rows, int y)
     bool ok = encoder_stream_rows(sink->stream, rows, &sink->failure) ||
               output_blame(sink->out, &sink->failure);
     context->encode_ms += clock_ms() - start;
+    double excess = (double)encoder_stream_excess(sink->stream);
+    ok = ok && context_reserve(context, excess, sink->excess, &sink->failure);
+    sink->excess = excess;
     return ok ? WARP_OK : WARP_CANCELLED;
 }
 

@@ -99,18 +99,42 @@ static void share(void *helpers, void (*work)(void *argument), void *argument, i
     pool_share(helpers, work, argument, most);
 }
 
-static bool run_when_it_fits(job_result *result, budget *memory, const job_request *request,
+typedef struct job_memory {
+    budget *shared;
+    uint64_t limit, held;
+    bool is_admitted;
+    api_error refusal;
+} job_memory;
+
+/* Only the limit itself refuses: a file must not fail because of those converted beside it. */
+static bool reserve(void *opaque, size_t more)
+{
+    job_memory *memory = opaque;
+    if (more > memory->limit - memory->held)
+        return api_fail(&memory->refusal, 413, "job_too_large",
+                        "this job needs about %.0f bytes of memory, and the limit is %" PRIu64
+                        " (--memory-limit)",
+                        (double)memory->held + (double)more, memory->limit);
+    memory->held += more;
+    if (memory->is_admitted)
+        budget_charge_job(memory->shared, more);
+    return true;
+}
+
+static bool run_when_it_fits(job_result *result, const runner *local, job_request request,
                              api_error *error)
 {
-    job *work = job_plan(request, error);
-    if (!work)
-        return false;
-    uint64_t bytes = (uint64_t)job_peak_bytes(work) + request->image.size;
-    bool ok = budget_take_job(memory, bytes, 0, request->exec, error);
-    if (ok) {
-        ok = job_run(result, work, error);
-        budget_return_job(memory, bytes);
-    }
+    job_memory memory = {local->memory, .limit = local->settings->memory_limit};
+    request.reserve = reserve;
+    request.reserve_opaque = &memory;
+    job *work = job_plan(&request, error);
+    memory.is_admitted = work && reserve(&memory, job_peak_bytes(work) + request.image.size) &&
+                         budget_take_job(memory.shared, memory.held, 0, request.exec, error);
+    bool ok = memory.is_admitted && job_run(result, work, error);
+    if (memory.is_admitted)
+        budget_return_job(memory.shared, memory.held);
+    if (!ok && memory.refusal.status)
+        *error = memory.refusal;
     job_free(work);
     return ok;
 }
@@ -149,7 +173,7 @@ bool runner_run(job_result *result, const runner *local, job_request request, co
     request.part_count = (int)local->parts->len;
     request.allowed = settings->allowed_formats;
     request.max_pixels = settings->max_pixels;
-    bool ok = run_when_it_fits(result, local->memory, &request, error);
+    bool ok = run_when_it_fits(result, local, request, error);
     free(file.data);
     return ok;
 }

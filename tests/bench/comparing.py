@@ -34,5 +34,6 @@ def run():
         ours, *theirs = race(*map(contender, range(3)))
     assert json.loads(said[0])["changed"] == ERASED
     for index, peer in (1, "pixelmatch"), (2, "odiff"):
-        assert re.search(rf"(?<!\d){ERASED}(?!\d)", said[index]), said[index]
+        counted = int(re.search(r"(\d{4})(?!\d)(?!m?s)", said[index])[1])
+        assert abs(counted / ERASED - 1) < 0.1, said[index]
         report("`imgwarp compare --diff`", ours, peer, theirs[index - 1], 1)

@@ -77,12 +77,12 @@ def coded_row(server, sharp, format, title):
     cases = {}
     for name in CODED_PHOTOS:
         photo = inputs.photos()[name].read_bytes()
-        ours = Request(server, photo, {"ops": [resize(800)], "output": {"format": format}})
-        kept = inputs.KEPT / f"{name} {format} {len(answer(ours))}.json"
+        spec = {"ops": [resize(800)], "output": {"format": format}}
+        kept = inputs.KEPT / f"{name} {format} {len(answer(Request(server, photo, spec)))}.json"
         if not kept.exists():
             kept.write_text(json.dumps(best_settings(server, sharp, photo, format)))
-        cases[name] = ours, sharp.request(photo, [sharp_resize(800),
-                                                  [format, json.loads(kept.read_text())]])
+        calls = [sharp_resize(800), [format, json.loads(kept.read_text())]]
+        cases[name] = Request(server, photo, spec), sharp.request(photo, calls)
     against_sharp(f"four JPEGs to 800-wide {title}, at equal PSNR", cases, size_limit=SIZE_LIMIT,
                   check=assert_same_pixels)
 

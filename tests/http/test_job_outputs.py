@@ -109,6 +109,21 @@ def test_a_large_result_is_right_in_every_strip(server, large, ops, expect):
     assert np.array_equal(server.render(large, ops), expect(large))
 
 
+def test_a_jpeg_of_noise_is_held_to_the_memory_limit_as_its_file_grows(tmp_path):
+    """The plan counts on an ordinary photo's file, a quarter of what noise can take."""
+    (tmp_path / "in.raw").write_bytes(noise(3000, 3000).tobytes())
+    spec = json.dumps({"input": {"raw": {"width": 3000, "height": 3000, "channels": 3}},
+                       "output": {"format": "jpeg", "quality": 90, "subsample": True}})
+
+    def run(limit):
+        return subprocess.run([PROGRAM, "run", spec, "in.raw", "out.jpg", "--memory-limit", limit],
+                              cwd=tmp_path, capture_output=True, text=True)
+
+    planned = re.search(r"about (\d+)", run("28M").stderr)[1]
+    assert int(re.search(r"about (\d+)", run(planned).stderr)[1]) > int(planned)
+    assert run("200M").returncode == 0
+
+
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers' own memory hides the program's")
 @pytest.mark.parametrize("ops, format", [([{"op": "rotate", "angle": 17}], "raw"),
                                          ([{"op": "flip"}], "jpeg")])

@@ -53,7 +53,7 @@ def test_a_turned_photo_is_not_thought_to_need_much_more_than_it_does():
             "output": {"format": "jpeg"}}
     with Server("--memory-limit", "8M") as server:
         answer = server.transform(header + bytes(99), spec)
-    assert 120e6 < int(re.search(r"about (\d+)", assert_problem(answer, 413)["detail"])[1]) < 240e6
+    assert 60e6 < int(re.search(r"about (\d+)", assert_problem(answer, 413)["detail"])[1]) < 160e6
 
 
 @pytest.mark.parametrize("quality, subsample, bound",

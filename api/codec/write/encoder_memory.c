@@ -57,7 +57,7 @@ static double codec_bytes(const write_settings *settings, int frames)
 size_t encoder_stream_bytes(const encoder_params *params, warp_shape shape)
 {
     write_settings settings = settings_resolve(params, shape, false);
-    return (size_t)fmin(codec_bytes(&settings, 1) + settings_file_bytes(&settings), 1e18);
+    return (size_t)fmin(codec_bytes(&settings, 1) + settings_usual_file_bytes(&settings), 1e18);
 }
 
 size_t encoder_scratch_bytes(const encoder_params *params, warp_shape shape, int frames)

@@ -97,6 +97,12 @@ size_t encoder_stream_size(const encoder_stream *stream)
     return stream->file.size;
 }
 
+size_t encoder_stream_excess(const encoder_stream *stream)
+{
+    size_t usual = (size_t)settings_usual_file_bytes(&stream->settings);
+    return stream->file.size > usual ? stream->file.size - usual : 0;
+}
+
 bool encoder_stream_finish(api_bytes *bytes, encoder_stream *stream, api_error *error)
 {
     *bytes = (api_bytes){0};

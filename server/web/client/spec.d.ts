@@ -50,9 +50,9 @@ export type Input = {
 export type Output = {
   /** By default the input's if that is JPEG, PNG, WebP, GIF or AVIF; JPEG for HEIC without alpha; else PNG. `auto` goes by the Accept header. */
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
-  /** By default 80 for JPEG and WebP, and what looks like that for the others; but no more than a JPEG had, unless it is reduced. */
+  /** Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks about the same. It is lower for a JPEG input of lower quality, unless the picture is scaled down. */
   quality?: number;
-  /** For WebP, AVIF and JPEG XL, where graphics are lossless by default. A JPEG can be turned, flipped and cropped along its blocks without loss. */
+  /** Write WebP, AVIF or JPEG XL without loss. Graphics in WebP and JPEG XL are lossless by default. For a JPEG, it turns, flips or crops without compressing again. For a TIFF, `false` allows JPEG compression. */
   lossless?: boolean;
   /** Cut a PNG down to 256 colours. `false` never writes a palette. By default one is written if the input had one and the result fits it. */
   palette?: boolean;
@@ -66,7 +66,7 @@ export type Output = {
   subsample?: boolean;
   /** Bits in a sample. By default the input's for PNG, TIFF and raw, else 8. */
   depth?: 8 | 16;
-  /** Use the highest quality at which the file is no larger. */
+  /** The largest file size, in bytes. The quality is lowered until the file fits. */
   max_bytes?: number;
   /** `strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` keeps everything; `copyright` keeps only the author and the rights. @default "strip" */
   metadata?: "strip" | "icc" | "keep" | "copyright";
@@ -105,20 +105,20 @@ export type Rect = readonly [number | Percentage, number | Percentage, number | 
   height: number | Percentage;
 };
 
-/** Keeps a rectangle of whole pixels, placed by its corner or by `gravity` (the centre by default). Each edge goes to the nearest pixel boundary. A part outside the picture is filled as `edge` says. */
+/** Cuts out a rectangle. Place it with `x` and `y`, or with `gravity`; by default it is centred. Its edges are rounded to whole pixels. Any part outside the picture is filled as `edge` says. */
 export type CropOp = {
   op: "crop";
   /** The left side. */
   x?: number | Percentage;
   /** The top. */
   y?: number | Percentage;
-  /** By default, as far as the picture goes. */
+  /** The width to keep. By default it reaches the edge of the picture. */
   width?: number | Percentage;
-  /** By default, as far as the picture goes. */
+  /** The height to keep. By default it reaches the edge of the picture. */
   height?: number | Percentage;
-  /** Width over height. It gives the missing side, or alone the largest such rectangle. */
+  /** Width divided by height. With `width` or `height`, it sets the other. With neither, the crop is the largest rectangle of this shape. */
   aspect?: number | `${number}${":" | "/"}${number}`;
-  /** What to keep: the `center`, a compass direction, the surroundings of a focal point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). Without a face, `face` is `attention`. */
+  /** Which part to keep: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. */
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
@@ -128,7 +128,7 @@ export type CropOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -141,7 +141,7 @@ export type CropOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
@@ -150,15 +150,15 @@ export type CropOp = {
 /** Scales the picture to a width, a height or a box. */
 export type ResizeOp = {
   op: "resize";
-  /** Without it, the aspect is kept. */
+  /** The new width. By default it follows from the aspect ratio. */
   width?: number | Percentage;
-  /** Without it, the aspect is kept. */
+  /** The new height. By default it follows from the aspect ratio. */
   height?: number | Percentage;
-  /** With both sides given: stay `inside` the box, `cover` it and crop, be `contain`ed in it and padded, `fill` it by stretching, or reach just `outside` it. @default "inside" */
+  /** How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in it, and `contain` pads that to the box. `outside` gives the smallest picture that covers it, and `cover` crops that to the box. `fill` stretches the picture. @default "inside" */
   fit?: "inside" | "cover" | "contain" | "fill" | "outside";
-  /** Whether the picture may grow. @default true */
+  /** `false` never makes the picture larger. @default true */
   enlarge?: boolean;
-  /** What to keep: the `center`, a compass direction, the surroundings of a focal point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). Without a face, `face` is `attention`. @default "center" */
+  /** Which part to keep: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. @default "center" */
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
@@ -168,7 +168,7 @@ export type ResizeOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -181,24 +181,24 @@ export type ResizeOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Scales the picture by a factor, or by one for each axis. Negative factors reflect. */
+/** Scales the picture by a factor, or by one for each axis. A negative factor mirrors it. */
 export type ScaleOp = {
   op: "scale";
-  /** For both axes. */
+  /** The factor for both the width and the height. */
   factor?: number;
-  /** Across; 1 if only `y` is given. */
+  /** The factor for the width; 1 if only `y` is given. */
   x?: number;
-  /** Down; 1 if only `x` is given. */
+  /** The factor for the height; 1 if only `x` is given. */
   y?: number;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "expand" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "expand" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -217,7 +217,7 @@ export type ScaleOp = {
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
@@ -230,7 +230,7 @@ export type RotateOp = {
   angle: number;
   /** The point that stays put; by default the picture's centre. */
   center?: Point;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "expand" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "expand" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -251,7 +251,7 @@ export type RotateOp = {
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
@@ -270,7 +270,7 @@ export type FlipOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -283,7 +283,7 @@ export type FlipOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
@@ -292,9 +292,9 @@ export type FlipOp = {
 /** Shifts the picture within its frame, by whole pixels or fractions of one. */
 export type TranslateOp = {
   op: "translate";
-  /** To the right. @default 0 */
+  /** How far to move it right. @default 0 */
   x?: number | Percentage;
-  /** Down. @default 0 */
+  /** How far to move it down. @default 0 */
   y?: number | Percentage;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
@@ -304,7 +304,7 @@ export type TranslateOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -317,24 +317,24 @@ export type TranslateOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Slants the picture, by factors or by the angles whose tangents they are. */
+/** Slants the picture. Give the slant as a factor, or as an angle. */
 export type ShearOp = {
   op: "shear";
   /** How far a point moves right for each unit down. */
   x?: number;
   /** How far a point moves down for each unit right. */
   y?: number;
-  /** `x` as an angle in degrees. */
+  /** Instead of `x`: the slant in degrees. `x` is its tangent. */
   x_angle?: number;
-  /** `y` as an angle in degrees. */
+  /** Instead of `y`: the slant in degrees. `y` is its tangent. */
   y_angle?: number;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "expand" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "expand" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -355,7 +355,7 @@ export type ShearOp = {
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
@@ -372,7 +372,7 @@ export type PadOp = {
   bottom?: number | Percentage;
   /** The margin to the left. */
   left?: number | Percentage;
-  /** For each side that is not named. A percentage is of the width at the sides, and of the height above and below. @default 0 */
+  /** The margin for each side that has none of its own. A percentage is of the width for the left and right, and of the height for the top and bottom. @default 0 */
   all?: number | Percentage;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
@@ -382,7 +382,7 @@ export type PadOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -395,20 +395,20 @@ export type PadOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Any map that keeps parallel lines parallel: from a matrix, from components (scale, then translate, rotate and shear), or fitted to control points. The default canvas is `same` with control points, else `expand`. */
+/** Warps the picture so that parallel lines stay parallel. Give a `matrix`; or any of `scale`, `translate`, `rotate` and `shear`, which apply in that order; or control points in `from` and `to`. The default canvas is `same` with control points, else `expand`. */
 export type AffineOp = {
   op: "affine";
   /** `[[a, b, tx], [c, d, ty]]`, or a CSS `matrix(…)` string. */
   matrix?: ReadonlyArray<readonly [number, number, number]> | string;
-  /** The matrix goes backward, from the output to the input. @default false */
+  /** Set this if the matrix takes output points to input points. @default false */
   inverse?: boolean;
-  /** Factors across and down. */
+  /** The factors for the width and the height. */
   scale?: number | readonly [number, number];
   /** A shift to the right and down. */
   translate?: Point;
@@ -418,15 +418,15 @@ export type AffineOp = {
   shear?: number | readonly [number, number];
   /** Control points in the input. */
   from?: ReadonlyArray<Point>;
-  /** Where each of them goes in the output. */
+  /** Where each point of `from` goes in the output. */
   to?: ReadonlyArray<Point>;
   /** Discard pairs that disagree with the rest, by RANSAC. @default false */
   robust?: boolean;
   /** With `robust`: how far a pair may miss and still be kept. @default 3 */
   threshold?: number;
-  /** What to fit: a `translation` (1 pair or more), with a rotation (`rigid`, 2), with a scale too (`similarity`, 2), or a full `affine` map (3). @default "affine" */
+  /** What to fit to the points. `translation` only shifts, and needs 1 pair. `rigid` also turns, and `similarity` turns and scales; both need 2. `affine` also stretches and slants, and needs 3. @default "affine" */
   model?: "translation" | "rigid" | "similarity" | "affine";
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -447,32 +447,32 @@ export type AffineOp = {
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Any map that keeps lines straight: from a matrix, or fitted to four or more pairs. Four `from` corners alone, clockwise from the top left, are straightened. */
+/** Changes the viewpoint, keeping straight lines straight. To straighten a photographed rectangle, give its four corners as `from`, clockwise from the top left. Or give four or more pairs in `from` and `to`, or a `matrix`. */
 export type PerspectiveOp = {
   op: "perspective";
-  /** Three rows of three, at any scale and of either sign. */
+  /** Three rows of three numbers. Multiplying them all by one factor, even a negative one, changes nothing. */
   matrix?: readonly [readonly [number, number, number], readonly [number, number, number], readonly [number, number, number]];
-  /** The matrix goes backward, from the output to the input. @default false */
+  /** Set this if the matrix takes output points to input points. @default false */
   inverse?: boolean;
-  /** With a matrix whose horizon crosses the input: a point on the side to show. By default it is the side that comes out unmirrored. */
+  /** If the matrix's horizon crosses the input, only one side of it is drawn: the one with this point. By default it is the side that does not come out mirrored. */
   front?: Point;
   /** Control points in the input. */
   from?: ReadonlyArray<Point>;
-  /** Where each of them goes in the output. */
+  /** Where each point of `from` goes in the output. */
   to?: ReadonlyArray<Point>;
   /** Discard pairs that disagree with the rest, by RANSAC. @default false */
   robust?: boolean;
   /** With `robust`: how far a pair may miss and still be kept. @default 3 */
   threshold?: number;
-  /** Of the straightened corners; by default the mean of their top and bottom sides. */
+  /** The output's width, when four corners are straightened. By default the mean length of their top and bottom sides. */
   width?: number | Percentage;
-  /** Of the straightened corners; by default the mean of their left and right sides. */
+  /** The output's height, when four corners are straightened. By default the mean length of their left and right sides. */
   height?: number | Percentage;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
@@ -482,7 +482,7 @@ export type PerspectiveOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -495,32 +495,32 @@ export type PerspectiveOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** A smooth warp fitted to control points by least squares, as for calibrating a camera from a grid. */
+/** Bends the picture smoothly so that control points land near their targets, by least squares. Use it to correct a camera from a photo of a grid. */
 export type PolynomialOp = {
   op: "polynomial";
   /** Control points in the input. */
   from?: ReadonlyArray<Point>;
-  /** Where each of them goes in the output. */
+  /** Where each point of `from` goes in the output. */
   to?: ReadonlyArray<Point>;
   /** Discard pairs that disagree with the rest, by RANSAC. @default false */
   robust?: boolean;
   /** With `robust`: how far a pair may miss and still be kept. @default 3 */
   threshold?: number;
-  /** Uses every term up to this degree; 2 by default. Needs 3, 6, 10, 15 or 21 pairs. */
+  /** The polynomial's degree; 2 by default. Degrees 1 to 5 need at least 3, 6, 10, 15 and 21 pairs. */
   degree?: number;
   /** Instead of `degree`: powers up to 1 (`bilinear`, 4 pairs) or 3 (`bicubic`, 16 pairs) in each variable. */
   terms?: "bilinear" | "bicubic";
-  /** Instead of points, as `/v1/fit` gives them: a formula from the output to the input, or the other way with `mapping: forward`, in (u, v) = (point − center) / scale. */
+  /** Instead of points: the polynomial itself, as `/v1/fit` returns it. It takes output points to input points, or the reverse with `mapping: forward`. Its variables are (u, v) = (point − center) / scale. */
   coefficients?: {
-    /** For 1, u, v, u², uv, v², u³ and so on, without terms the model lacks. */
+    /** The coefficients of 1, u, v, u², uv, v², u³ and so on. Leave out the terms that the model does not have. */
     x: ReadonlyArray<number>;
-    /** For 1, u, v, u², uv, v², u³ and so on, without terms the model lacks. */
+    /** The coefficients of 1, u, v, u², uv, v², u³ and so on. Leave out the terms that the model does not have. */
     y: ReadonlyArray<number>;
     /** 0 by default. */
     center?: number | readonly [number, number];
@@ -535,7 +535,7 @@ export type PolynomialOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -548,26 +548,26 @@ export type PolynomialOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** A thin-plate spline: takes each control point exactly to its place, and bends as little as it can in between. */
+/** Moves each control point exactly to its target, and bends the picture as little as possible in between. This is a thin-plate spline. */
 export type TpsOp = {
   op: "tps";
   /** Control points in the input. */
   from: ReadonlyArray<Point>;
-  /** Where each of them goes in the output. */
+  /** Where each point of `from` goes in the output. */
   to: ReadonlyArray<Point>;
   /** Discard pairs that disagree with the rest, by RANSAC. @default false */
   robust?: boolean;
   /** With `robust`: how far a pair may miss and still be kept. @default 3 */
   threshold?: number;
-  /** Lets points miss, for less bending. It is SciPy's `smoothing`, in squared pixels, so useful values run into the thousands. @default 0 */
+  /** Lets points miss their targets, so that the picture bends less. It is SciPy's `smoothing`, in squared pixels, so useful values run into the thousands. @default 0 */
   smoothing?: number;
-  /** `false` leaves the bare radial sum, which hits the points but bends even an identity. @default true */
+  /** `false` leaves out the spline's affine part. The points still reach their targets, but the picture bends even if no point moves. @default true */
   affine?: boolean;
   /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
@@ -577,7 +577,7 @@ export type TpsOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -590,13 +590,13 @@ export type TpsOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Fills each rectangle of the output from a quadrilateral of the input, bilinearly. Outside the cells, the nearest one's formula goes on. */
+/** Warps the picture by a grid. Each rectangular cell of the output is filled from a quadrilateral of the input, bilinearly. Outside the cells, the nearest cell's warp continues. */
 export type MeshOp = {
   op: "mesh";
   /** Cells across; 1 by default. */
@@ -607,9 +607,9 @@ export type MeshOp = {
   rect?: Rect;
   /** The input points of the grid's (rows + 1)·(cols + 1) corners, row by row. */
   from?: ReadonlyArray<Point>;
-  /** Instead of a grid: loose cells. Where they overlap, the first wins. */
+  /** Instead of a grid: separate cells. Where they overlap, the first wins. */
   cells?: ReadonlyArray<{
-    /** In the output. */
+    /** The cell's place in the output. */
     rect: Rect;
     /** Its corners in the input, clockwise from the top left. */
     from: readonly [Point, Point, Point, Point];
@@ -622,7 +622,7 @@ export type MeshOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -635,13 +635,13 @@ export type MeshOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Removes lens distortion, or applies it, with the numbers as OpenCV's calibration gives them. */
+/** Removes lens distortion, or applies it. It takes the numbers from OpenCV's calibration as they are. */
 export type LensOp = {
   op: "lens";
   /** Brown's radial and tangential model, or the equidistant fisheye. @default "brown" */
@@ -672,7 +672,7 @@ export type LensOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -683,22 +683,22 @@ export type LensOp = {
     /** The output's height. */
     height: number | Percentage;
   };
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Pulls the picture toward a point, or pushes it away: a point at r radii moves to scale · r^(1 + amount). */
+/** Pulls the picture toward a point, or pushes it away. A pixel at distance r from that point moves to distance scale · r^(1 + amount), measured in units of `radius`. */
 export type ImplodeOp = {
   op: "implode";
   /** Above 0 implodes; between −1 and 0 explodes. */
   amount: number;
   /** By default the picture's centre. */
   center?: Point;
-  /** The unit of r. A percentage is of the shorter side. @default "50%" */
+  /** The size of the effect: the distance at which r is 1. A percentage is of the shorter side. @default "50%" */
   radius?: number | Percentage;
-  /** Where r = 1 goes. @default 1 */
+  /** Multiplies each new distance. At 1, points at `radius` stay where they are. @default 1 */
   scale?: number;
   /** Only points within `radius` move. @default true */
   bounded?: boolean;
@@ -710,7 +710,7 @@ export type ImplodeOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -723,20 +723,20 @@ export type ImplodeOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Any backward map: formulas, or an image of displacements, say where in the input each point of the output comes from. */
+/** Warps the picture by your own formulas, or by an image of displacements. They say where in the input each point of the output comes from. */
 export type RemapOp = {
   op: "remap";
-  /** A formula in x, y, the size w and h, and r and phi (radians) about the centre cx, cy. Where it has no value there is background. */
+  /** A formula for the input's x. It can use the output point x, y; the size w, h; the centre cx, cy; and the distance r and angle phi (in radians) from the centre. Where it has no value, the output shows background. */
   x?: string;
-  /** The same, for the input's y. */
+  /** A formula for the input's y, with the same variables. */
   y?: string;
-  /** An image, stretched over the picture. Red displaces in x and green in y, or grey in both; level 128 is at rest. */
+  /** An image of displacements, stretched over the picture. Its red shifts in x and its green in y; a grey image shifts in both. Level 128 means no shift. */
   map?: `@${string}`;
   /** The displacement at the map's highest level, in pixels; 10 by default. */
   strength?: number | readonly [number, number];
@@ -748,7 +748,7 @@ export type RemapOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -761,7 +761,7 @@ export type RemapOp = {
   };
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
-  /** A pixel's width and height in the units of this operation's other numbers. @default [1, 1] */
+  /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
   /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
   mapping?: "backward" | "forward";
@@ -782,7 +782,7 @@ export type DeskewOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -808,7 +808,7 @@ export type PageOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -836,7 +836,7 @@ export type RegisterOp = {
   edge?: "background" | "clamp" | "mirror" | "wrap";
   /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
   background?: Color;
-  /** The part of the result to keep. `expand`: all of it. `same`: the input's frame, or the size that the operation itself sets. `inscribe`: the largest centred rectangle of the input's aspect without background. Or a rectangle in output pixels. @default "same" */
+  /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
     /** The left side. @default 0 */
     x?: number | Percentage;
@@ -849,7 +849,7 @@ export type RegisterOp = {
   };
 };
 
-/** Spreads the levels between two percentiles over the whole range. If those are the same level, as in a flat picture, nothing changes. */
+/** Raises contrast by stretching the levels between two percentiles from black to white. If both are the same level, as in a picture of one colour, nothing changes. */
 export type StretchOp = {
   op: "stretch";
   /** The percentile that becomes black. @default 0 */
@@ -858,34 +858,34 @@ export type StretchOp = {
   high?: number;
   /** The power that the result is raised to. Below 1 lightens. @default 1 */
   gamma?: number;
-  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  /** `rgb` applies one curve to all channels. `each` gives each channel its own curve. `intensity` changes only (R + G + B) / 3, and keeps hue and saturation. @default "rgb" */
   channels?: "rgb" | "each" | "intensity";
 };
 
-/** Evens out the histogram: each level becomes its place in the cumulative one, from black for the darkest to white for the lightest. A flat picture stays as it is. */
+/** Raises contrast by evening out the histogram. Each level is replaced by its place in the cumulative histogram, so the darkest becomes black and the lightest white. A picture of one colour does not change. */
 export type EqualizeOp = {
   op: "equalize";
-  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  /** `rgb` applies one curve to all channels. `each` gives each channel its own curve. `intensity` changes only (R + G + B) / 3, and keeps hue and saturation. @default "rgb" */
   channels?: "rgb" | "each" | "intensity";
 };
 
-/** Raises each level, taken from 0 to 1, to a power. */
+/** Lightens or darkens the middle tones. Each level, on a scale from 0 to 1, is raised to a power. */
 export type GammaOp = {
   op: "gamma";
   /** The power. Below 1 lightens, and above 1 darkens. */
   value: number;
-  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  /** `rgb` applies one curve to all channels. `each` gives each channel its own curve. `intensity` changes only (R + G + B) / 3, and keeps hue and saturation. @default "rgb" */
   channels?: "rgb" | "each" | "intensity";
 };
 
 /** Makes the negative. */
 export type NegateOp = {
   op: "negate";
-  /** `rgb` is one curve for all channels, `each` a curve for each, and `intensity` one for (R + G + B) / 3 that keeps hue and saturation. @default "rgb" */
+  /** `rgb` applies one curve to all channels. `each` gives each channel its own curve. `intensity` changes only (R + G + B) / 3, and keeps hue and saturation. @default "rgb" */
   channels?: "rgb" | "each" | "intensity";
 };
 
-/** Leaves one grey channel, the Rec. 709 luma: 0.2126 R + 0.7152 G + 0.0722 B. */
+/** Turns the picture grey. The one channel that is left is the Rec. 709 luma: 0.2126 R + 0.7152 G + 0.0722 B. */
 export type GrayscaleOp = {
   op: "grayscale";
 };
@@ -893,9 +893,9 @@ export type GrayscaleOp = {
 /** Makes each pixel black or white. */
 export type ThresholdOp = {
   op: "threshold";
-  /** The lowest level, out of 255, that becomes white. `otsu` picks the one that parts the histogram best. @default 128 */
+  /** The lowest level, out of 255, that becomes white. `otsu` picks the level that best separates dark from light. @default 128 */
   level?: number | "otsu";
-  /** `gray` goes by luma, and leaves one channel. `rgb` cuts all channels at one level, `each` lets `otsu` pick a level for each, and `intensity` keeps the hue and saturation of what is not black. @default "gray" */
+  /** `gray` compares each pixel's luma with the level, and gives one channel. `rgb` compares each channel with the same level. `each` lets `otsu` pick a level for each channel. `intensity` keeps the hue and saturation of the pixels that do not become black. @default "gray" */
   channels?: "gray" | "rgb" | "each" | "intensity";
 };
 
@@ -912,12 +912,12 @@ export type AdjustOp = {
   hue?: number;
 };
 
-/** Passes channels through smooth curves. A curve meets its points, never overshoots between them (PCHIP), and is flat beyond the first and the last. */
+/** Adjusts tones with smooth curves. A curve passes through its points, never overshoots between them (PCHIP), and is flat beyond the first and the last. */
 export type CurvesOp = {
   op: "curves";
-  /** Whose channels the curves change. By default the one whose channels are named, else `rgb`. */
+  /** The colour space that the curves work in. By default it follows from the channels that you name, and is otherwise `rgb`. */
   space?: "rgb" | "cmyk" | "hsi";
-  /** `[in, out]` levels, by rising `in`, of a curve that follows the channels' own: for all of red, green and blue, for all four inks, or for intensity. */
+  /** The main curve, as `[in, out]` levels in order of `in`. It is applied after the curves of single channels. It changes red, green and blue in `rgb`, all four inks in `cmyk`, and intensity in `hsi`. */
   points?: ReadonlyArray<number | readonly [number, number]>;
   /** Points for red, in `rgb`. */
   red?: ReadonlyArray<number | readonly [number, number]>;
@@ -941,18 +941,18 @@ export type CurvesOp = {
   intensity?: ReadonlyArray<number | readonly [number, number]>;
 };
 
-/** Removes a colour cast, or adds one: by naming white, or by shifting the inks. */
+/** Removes a colour cast, or adds one. Name the colour that should be white, or add cyan, magenta, yellow or black. */
 export type BalanceOp = {
   op: "balance";
   /** The colour that should be white; each channel is scaled to make it so. `auto` takes each channel's 99th percentile. */
   white?: "auto" | Color;
-  /** Percent of the whole range to take from red. Negative adds red. */
+  /** Adds cyan by lowering red, in percent of the whole range. A negative number adds red. */
   cyan?: number;
-  /** The same, from green. */
+  /** Adds magenta by lowering green, in percent. */
   magenta?: number;
-  /** The same, from blue. */
+  /** Adds yellow by lowering blue, in percent. */
   yellow?: number;
-  /** The same, from all three. */
+  /** Adds black by lowering red, green and blue, in percent. */
   black?: number;
 };
 
@@ -963,14 +963,14 @@ export type LutOp = {
   cube: `@${string}`;
 };
 
-/** Shows each pixel's luma as a colour of a map: continuously, or in slices. */
+/** Colours the picture by brightness (luma), as in a heat map. The colours blend smoothly, unless `levels` or `breaks` cuts the range into slices. */
 export type PseudocolorOp = {
   op: "pseudocolor";
-  /** A named map, or evenly spaced colours from dark to light. Slices take evenly spaced colours of it, so a list with one for each slice is used as it is. @default "viridis" */
+  /** A named colour map, or your own colours, evenly spaced from dark to light. Slices get evenly spaced colours from it. To choose each slice's colour, list one for each. @default "viridis" */
   colors?: "viridis" | "magma" | "inferno" | "plasma" | "hot" | "jet" | "rainbow" | "gray" | ReadonlyArray<Color>;
   /** Cuts the range into this many equal slices, each of one colour. */
   levels?: number;
-  /** Or the rising levels, out of 255, at which a new slice begins. */
+  /** Instead of `levels`: the levels at which a new slice begins, out of 255 and in rising order. */
   breaks?: ReadonlyArray<number>;
 };
 
@@ -979,9 +979,9 @@ export type DitherOp = {
   op: "dither";
   /** `optimal` is chosen from the picture, for all its frames; `web216` has six levels a channel; `bw` is black and white. With a palette of greys the picture becomes grey first. @default "optimal" */
   palette?: "optimal" | "web216" | "bw" | ReadonlyArray<Color>;
-  /** The most that an `optimal` palette has; 256 by default. */
+  /** The largest number of colours in an `optimal` palette; 256 by default. */
   colors?: number;
-  /** `floyd_steinberg` passes each pixel's error on. `ordered` lays a fixed pattern, which holds still in an animation. `none` takes the nearest colour. @default "floyd_steinberg" */
+  /** `floyd_steinberg` spreads each pixel's error to its neighbours. `ordered` uses a fixed pattern, which does not flicker in an animation. `none` takes the nearest colour. @default "floyd_steinberg" */
   method?: "floyd_steinberg" | "ordered" | "none";
 };
 
@@ -992,7 +992,7 @@ export type HalftoneOp = {
   mode?: "gray" | "cmyk";
   /** Pixels from one dot to the next. @default 8 */
   size?: number;
-  /** Of the black screen, in degrees. Cyan lies at -30 from it, magenta at +30 and yellow at -45. @default 45 */
+  /** The angle of the black dots' grid, in degrees. Cyan is turned -30 from it, magenta +30 and yellow -45. @default 45 */
   angle?: number;
 };
 
@@ -1018,7 +1018,7 @@ export type ConvolveOp = {
   offset?: number;
 };
 
-/** Takes the middle value around each pixel, in each channel, which removes specks and keeps edges. A pixel's colour counts as much as its alpha. */
+/** Removes specks and keeps edges. Each channel of a pixel becomes the middle value of the pixels around it. Those are weighted by their alpha. */
 export type MedianOp = {
   op: "median";
   /** The window's width, an odd number of pixels. @default 3 */
@@ -1036,21 +1036,21 @@ export type KuwaharaOp = {
   size?: number;
 };
 
-/** The unsharp mask: adds the picture's difference from a blurred copy of itself. */
+/** Sharpens with an unsharp mask, which adds the difference between the picture and a blurred copy. */
 export type SharpenOp = {
   op: "sharpen";
-  /** The size of the detail to strengthen: a Gaussian's, in pixels. @default 1 */
+  /** The size of the detail to sharpen: the standard deviation of the blur, in pixels. @default 1 */
   sigma?: number;
   /** How much of the difference from the blurred picture is added. @default 1 */
   amount?: number;
-  /** Differences smaller than this many levels, out of 255, are left alone, which spares noise. @default 0 */
+  /** Differences smaller than this many levels, out of 255, are left alone, so that noise is not sharpened. @default 0 */
   threshold?: number;
 };
 
-/** Shows where brightness changes, as grey on black. Alpha stays. */
+/** Shows where brightness changes, as grey on black. Alpha is not changed. */
 export type EdgesOp = {
   op: "edges";
-  /** `sobel` gives the gradient's length, scaled so that a step shows its height; `laplacian` the size of the four-neighbour second difference; `canny` thin white lines. @default "sobel" */
+  /** `sobel` gives the strength of the gradient, scaled so that a step of 50 levels shows as 50. `laplacian` gives the absolute second difference over four neighbours. `canny` gives thin white lines. @default "sobel" */
   method?: "sobel" | "laplacian" | "canny";
   /** For `canny`: the blur that comes first; 1.4 by default, 0 for none. */
   sigma?: number;
@@ -1065,9 +1065,9 @@ export type FrequencyOp = {
   op: "frequency";
   /** Which frequencies stay. @default "low" */
   pass?: "low" | "high" | "band";
-  /** In cycles a pixel, where 0.5 is the finest stripe. One number, or `[low, high]` for a band. */
+  /** The frequency to cut at, in cycles per pixel; 0.5 is the finest possible stripe. One number, or `[low, high]` for a band. */
   cutoff: number | readonly [number, number];
-  /** How the low pass falls off at frequency f: 1/(1 + (f/cutoff)^(2·order)), exp(−f²/(2·cutoff²)), or at once, which rings. A high pass is what the low pass removes, and a band the difference of two. @default "butterworth" */
+  /** How a low pass weakens frequency f. `butterworth` multiplies it by 1/(1 + (f/cutoff)^(2·order)), and `gaussian` by exp(−f²/(2·cutoff²)). `ideal` cuts sharply, which causes ringing. A high pass keeps what the low pass removes, and a band pass is the difference of two low passes. @default "butterworth" */
   shape?: "butterworth" | "gaussian" | "ideal";
   /** The steepness of `butterworth`; 2 by default. */
   order?: number;
@@ -1087,24 +1087,24 @@ export type DeblurOp = {
   sigma?: number;
   /** For motion: the length of the streaks, in pixels. */
   length?: number;
-  /** The streaks' direction, in degrees clockwise; 0, level, by default. */
+  /** The streaks' direction, in degrees clockwise. The default, 0, is horizontal. */
   angle?: number;
-  /** The power of the noise over that of the picture. Less restores more detail, with more grain and ringing. @default 0.01 */
+  /** The ratio of the noise's power to the picture's. A lower value restores more detail, with more grain and ringing. @default 0.01 */
   noise?: number;
 };
 
 /** Evens out shading and vignetting, by dividing the picture by its background. */
 export type FlatfieldOp = {
   op: "flatfield";
-  /** An exposure of a blank field in the same light, of the picture's size. Without it the background is estimated, and taken to be lighter than the marks on it. */
+  /** A photo of a blank surface in the same light, of the same size as the picture. Without it, the background is estimated. The estimate assumes dark marks on a light background. */
   flat?: `@${string}`;
-  /** For the estimate: anything dark and wider than this is shading. 10% of the width by default. */
+  /** Without `flat`: dark areas wider than this count as shading. 10% of the width by default. */
   size?: number | Percentage;
   /** What the background becomes, out of 255: 255 makes paper white. By default its mean colour. */
   level?: number;
 };
 
-/** The mean of the picture and other exposures of the same scene. P exposures in all divide the noise by √P. */
+/** Reduces noise by averaging the picture with other exposures of the same scene. With P exposures in all, the noise falls by a factor of √P. */
 export type AverageOp = {
   op: "average";
   /** The other exposures, each of the picture's size. */
@@ -1116,7 +1116,7 @@ export type CompositeOp = {
   op: "composite";
   /** The picture to lay on top. */
   image: `@${string}`;
-  /** Operations on that picture first, such as a `resize`, or a `perspective` onto a surface. @default [] */
+  /** Operations to apply to that picture first, such as a `resize`, or a `perspective` onto a surface. @default [] */
   ops?: Operations;
   /** The distance from the left edge, or from the edge or centre that `gravity` names. */
   x?: number | Percentage;
@@ -1139,7 +1139,7 @@ export type TextOp = {
   op: "text";
   /** Plain text, never markup. It may have several lines. */
   text: string;
-  /** A family installed on the server, or several with commas between. As in a browser, another stands in for one that is missing. @default "sans-serif" */
+  /** A family installed on the server, or several with commas between. As in a browser, a missing font is replaced by another. @default "sans-serif" */
   font?: string;
   /** The font size in pixels, or as a percentage of the picture's height. @default 24 */
   size?: number | Percentage;
@@ -1149,9 +1149,9 @@ export type TextOp = {
   bold?: boolean;
   /** Use the family's italic face. @default false */
   italic?: boolean;
-  /** Wrap lines that are longer. */
+  /** Lines longer than this are wrapped. */
   width?: number | Percentage;
-  /** How the lines stand to each other. Right-to-left text swaps the sides. @default "left" */
+  /** How several lines are aligned. In right-to-left text, `left` and `right` are swapped. @default "left" */
   align?: "left" | "center" | "right";
   /** The distance from the left edge, or from the edge or centre that `gravity` names. */
   x?: number | Percentage;
@@ -1187,22 +1187,22 @@ export type MarkOp = {
 /** Makes everything outside a shape transparent, with a smooth rim: a round avatar, or rounded corners. A format without alpha shows the background there. */
 export type MaskOp = {
   op: "mask";
-  /** What stays: the `ellipse` that fills the picture, or the picture with `rounded` corners. By default `rounded` with a `radius`, else `ellipse`. */
+  /** `ellipse` keeps the ellipse that fills the picture, which is a circle if the picture is square. `rounded` rounds the corners. The default is `rounded` if there is a `radius`, and otherwise `ellipse`. */
   shape?: "ellipse" | "rounded";
-  /** Of rounded corners, up to half the shorter side. A percentage is of that side; 10% by default. */
+  /** The radius of the corners, up to half the shorter side. A percentage is of the shorter side. The default is 10%. */
   radius?: number | Percentage;
-  /** Instead of a shape: an image, stretched over the picture. If it has transparent parts, its opaque ones stay. Otherwise its white ones do. */
+  /** Instead of a shape: an image, stretched over the picture. The picture stays visible where the image is opaque. If the image has no transparency, the picture stays visible where the image is white. */
   image?: `@${string}`;
 };
 
 /** Lays the picture on a plain colour, and drops its alpha. */
 export type FlattenOp = {
   op: "flatten";
-  /** What lies under the picture. Under that lies white. @default "white" */
+  /** The colour under the picture. If it is not opaque, it is mixed with white. @default "white" */
   background?: Color;
 };
 
-/** Cuts away a border of one colour, or a transparent one. An animation keeps what any frame needs, and a picture that is all border stays whole. */
+/** Cuts away a border of one colour, or a transparent one. In an animation, only what is border in every frame is cut. A picture that is all border is not changed. */
 export type TrimOp = {
   op: "trim";
   /** How many levels, out of 255, a channel may differ from the border's colour and still be border. @default 10 */
@@ -1387,7 +1387,7 @@ export type Query = {
   w?: number | Percentage;
   /** The height to resize to. */
   h?: number | Percentage;
-  /** Width over height, such as 16:9. It gives the side that is missing, and makes `cover` the default fit. Alone, it crops. */
+  /** The aspect ratio, such as 16:9. With `w` or `h`, it sets the other and makes `cover` the default fit. With neither, it crops to that shape. */
   ar?: number | `${number}${":" | "/"}${number}`;
   /** How the image meets `w` and `h`, as for `resize`. imgix's `clip` and `crop` are `inside` and `cover`; `max` and `min` are the same without enlarging. */
   fit?: "inside" | "cover" | "contain" | "fill" | "outside" | "clip" | "crop" | "max" | "min";

@@ -256,6 +256,11 @@ double settings_file_bytes(const write_settings *settings)
     return ceil((pixel * shape.width + 1) * shape.height * 1.002) + 4096;
 }
 
+double settings_usual_file_bytes(const write_settings *settings)
+{
+    return settings_file_bytes(settings) / (settings->format == FORMAT_JPEG ? 4 : 1);
+}
+
 void settings_warn(const write_settings *settings, api_warning warning)
 {
     if (settings->params.warnings)

@@ -44,6 +44,8 @@ bool settings_subsampled(const write_settings *settings);
 bool settings_two_pass_jpeg(const write_settings *settings);
 /* A bound on the size of one frame in the file. */
 double settings_file_bytes(const write_settings *settings);
+/* The same for any ordinary picture. Only noise makes a JPEG larger. */
+double settings_usual_file_bytes(const write_settings *settings);
 
 /* The longest side that a format holds. */
 int settings_max_side(image_format format);
