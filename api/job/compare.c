@@ -7,11 +7,11 @@
 #include "api/analysis/comparison.h"
 #include "api/codec/encoder.h"
 #include "api/job/estimate.h"
+#include "api/job/execute.h"
 #include "api/job/methods.h"
 #include "api/job/options.h"
 #include "api/job/parts.h"
 #include "api/job/planner.h"
-#include "api/job/run.h"
 #include "core/base/numbers.h"
 
 typedef struct compare_state {

@@ -1,9 +1,9 @@
 /* JOB_DETECT on one image, after the spec's operations if it has any. */
 #include "api/job/estimate.h"
+#include "api/job/execute.h"
 #include "api/job/methods.h"
 #include "api/job/options.h"
 #include "api/job/planner.h"
-#include "api/job/run.h"
 
 typedef struct detect_state {
     input image;

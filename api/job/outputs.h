@@ -3,7 +3,7 @@
 #define API_JOB_OUTPUTS_H
 
 #include "api/codec/encoder.h"
-#include "api/job/run.h"
+#include "api/job/execute.h"
 #include "api/spec/spec.h"
 
 typedef struct output {

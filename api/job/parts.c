@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "api/job/estimate.h"
+#include "api/job/execute.h"
 #include "api/job/planner.h"
-#include "api/job/run.h"
 
 /* A table read from text takes four bytes for a number that takes at least two. */
 #define PARSED_TEXT_RATIO 2

@@ -3,7 +3,7 @@
 
 #include "server/http/header.h"
 #include "server/routes/routes.h"
-#include "server/web/files.h"
+#include "server/web/embedded.h"
 
 /* Nothing inline, nothing from elsewhere, and no string may become markup. */
 #define POLICY                                                                                     \

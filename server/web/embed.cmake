@@ -24,4 +24,4 @@ foreach(name IN LISTS FILES)
   embed("${FOLDER}/${name}" "/web/${name}")
 endforeach()
 file(WRITE "${OUTPUT}"
-     "#include \"server/web/files.h\"\n${arrays}const web_file web_files[] = {\n${rows}    {0},\n};\n")
+     "#include \"server/web/embedded.h\"\n${arrays}const web_file web_files[] = {\n${rows}    {0},\n};\n")

@@ -2,7 +2,7 @@
 #ifndef API_CODEC_READ_PNG_APNG_H
 #define API_CODEC_READ_PNG_APNG_H
 
-#include "api/codec/read/canvas.h"
+#include "api/codec/read/compositor.h"
 #include "api/codec/read/png/png_rows.h"
 
 /* Lists the frames that have data, up to the first that is invalid. Fewer than the file announces

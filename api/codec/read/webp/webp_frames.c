@@ -3,7 +3,7 @@
 #include <webp/decode.h>
 
 #include "api/codec/chunks.h"
-#include "api/codec/read/canvas.h"
+#include "api/codec/read/compositor.h"
 
 #define FRAME_HEADER_BYTES 16
 

@@ -1,4 +1,4 @@
-#include "api/codec/read/canvas.h"
+#include "api/codec/read/compositor.h"
 
 static const canvas_frame *frame_at(const frame_canvas *canvas, int index)
 {

@@ -1,6 +1,6 @@
 /* The playground's files, which the build compiles in (embed.cmake). */
-#ifndef SERVER_WEB_FILES_H
-#define SERVER_WEB_FILES_H
+#ifndef SERVER_WEB_EMBEDDED_H
+#define SERVER_WEB_EMBEDDED_H
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
 /* Runs a planned pipeline. */
-#ifndef API_JOB_RUN_H
-#define API_JOB_RUN_H
+#ifndef API_JOB_EXECUTE_H
+#define API_JOB_EXECUTE_H
 
 #include "api/job/pipeline.h"
 #include "api/job/pyramid.h"

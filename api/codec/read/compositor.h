@@ -1,6 +1,6 @@
 /* The canvas on which the frames of a GIF, APNG or WebP are drawn, one over another. */
-#ifndef API_CODEC_READ_CANVAS_H
-#define API_CODEC_READ_CANVAS_H
+#ifndef API_CODEC_READ_COMPOSITOR_H
+#define API_CODEC_READ_COMPOSITOR_H
 
 #include "api/codec/read/reader.h"
 

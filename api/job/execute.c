@@ -1,4 +1,4 @@
-#include "api/job/run.h"
+#include "api/job/execute.h"
 
 #include "api/job/estimate.h"
 #include "api/job/fusion.h"
