@@ -1,4 +1,4 @@
-# Writes OUTPUT, the C source of web_files (files.h), from FILES under FOLDER and the SAMPLE picture.
+# Writes OUTPUT, the C source of web_files (embedded.h), from FILES under FOLDER and the SAMPLE picture.
 set(type.html "text/html; charset=utf-8")
 set(type.css "text/css; charset=utf-8")
 set(type.js "text/javascript; charset=utf-8")

@@ -46,7 +46,7 @@ def test_a_side(server):
 
 
 def test_a_turned_photo_is_not_thought_to_need_much_more_than_it_does():
-    """The input's pixels take 60 MB, and so can the file of the 40 MP output. The output's own
+    """The input's pixels take 60 MB, and the file of the 40 MP output 15. The output's own
     pixels, 120 MB, go to the encoder in strips."""
     header = b"P6 5475 3650 255 "
     spec = {"ops": [{"op": "rotate", "angle": 45}], "input": {"allow_truncated": True},
