@@ -4,6 +4,9 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC warp PkgConfig::CMOCKA)
 
+# Those that ThreadSanitizer runs.
+add_custom_target(threaded_tests)
+
 # Each LAYER/**/test_NAME.c is a cmocka program, linked against that layer.
 function(add_layer_tests layer library)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${layer}/*.c)
@@ -14,6 +17,9 @@ function(add_layer_tests layer library)
     add_executable(${name} ${source})
     target_link_libraries(${name} PRIVATE test_support ${library} ${ARGN})
     add_test(NAME ${name} COMMAND ${name})
+    if(name MATCHES "^(server_|core_resample_render)")
+      add_dependencies(threaded_tests ${name})
+    endif()
   endforeach()
 endfunction()
 

@@ -31,8 +31,10 @@ static bool list_photos(calibrate_state *work, const job_request *request, api_e
     work->names = calloc(most, sizeof *work->names);
     work->used = calloc(most, sizeof *work->used);
     work->corners = calloc(most * work->board.columns * work->board.rows, sizeof *work->corners);
-    if (!work->photos || !work->names || !work->used || !work->corners)
-        return api_fail_memory(error);
+    if (!work->photos || !work->names || !work->used || !work->corners) {
+        api_fail_memory(error);
+        return false;
+    }
     if (request->image.size)
         work->photos[work->photo_count++] = &request->image;
     for (int i = 0; i < request->part_count; i++)
