@@ -35,12 +35,14 @@ static bool list_photos(calibrate_state *work, const job_request *request, api_e
         api_fail_memory(error);
         return false;
     }
+    int count = 0;
     if (request->image.size)
-        work->photos[work->photo_count++] = &request->image;
+        work->photos[count++] = &request->image;
     for (int i = 0; i < request->part_count; i++)
         if (request->parts[i].data != request->image.data)
-            work->photos[work->photo_count++] = &request->parts[i];
-    return work->photo_count ||
+            work->photos[count++] = &request->parts[i];
+    work->photo_count = count;
+    return count ||
            api_fail(error, 400, "no_image", "send photos of a chessboard, as parts of any name");
 }
 

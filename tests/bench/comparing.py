@@ -34,6 +34,6 @@ def run():
         ours, *theirs = race(*map(contender, range(3)))
     assert json.loads(said[0])["changed"] == ERASED
     for index, peer in (1, "pixelmatch"), (2, "odiff"):
-        counted = int(re.search(r"(\d{4})(?!\d)(?!m?s)", said[index])[1])
+        counted = int(re.search(r"(?:Found|pixels:) (\d+)", said[index])[1])
         assert abs(counted / ERASED - 1) < 0.1, said[index]
         report("`imgwarp compare --diff`", ours, peer, theirs[index - 1], 1)

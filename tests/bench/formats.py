@@ -26,7 +26,7 @@ def png_rows(server, sharp):
              {"op": "rotate", "angle": 90}, ["rotate", 90], 2)]:
         cases = {name: (Request(server, path.read_bytes(), [op]),
                         sharp.request(path.read_bytes(), [call])) for name, path in files.items()}
-        against_sharp(title, cases, target, size_limit=SIZE_LIMIT)
+        against_sharp(title, cases, target, sized=True, size_limit=SIZE_LIMIT)
 
 
 def pixels(file):
@@ -83,7 +83,7 @@ def coded_row(server, sharp, format, title):
             kept.write_text(json.dumps(best_settings(server, sharp, photo, format)))
         calls = [sharp_resize(800), [format, json.loads(kept.read_text())]]
         cases[name] = Request(server, photo, spec), sharp.request(photo, calls)
-    against_sharp(f"four JPEGs to 800-wide {title}, at equal PSNR", cases, size_limit=SIZE_LIMIT,
+    against_sharp(f"four JPEGs to 800-wide {title}, at equal PSNR", cases, sized=True,
                   check=assert_same_pixels)
 
 
@@ -92,8 +92,7 @@ def animation_rows(server, sharp):
     for format, title in ("webp", "WebP"), ("gif", "GIF"):
         pair = (Request(server, gif, {"ops": [resize(240)], "output": {"format": format}}),
                 sharp.request(gif, [sharp_resize(240), [format]], options={"animated": True}))
-        against_sharp(f"a GIF of 24 frames to a 240-wide {title}", {"": pair},
-                      size_limit=SIZE_LIMIT)
+        against_sharp(f"a GIF of 24 frames to a 240-wide {title}", {"": pair}, sized=True)
 
 
 def heic_row(server):

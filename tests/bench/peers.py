@@ -72,7 +72,8 @@ class Request:
         return float(re.search(r"transform;dur=([\d.]+)", self.answer.headers["Server-Timing"])[1])
 
 
-def against_sharp(work, cases, target=1, check=assert_same_file, size_limit=None, peer="sharp"):
+def against_sharp(work, cases, target=1, check=assert_same_file, peer="sharp", sized=False,
+                  size_limit=None):
     """Reports a row from `cases`, which has a name for each pair of our request and sharp's."""
     times, sizes = [], []
     for name, (ours, theirs) in cases.items():
@@ -82,10 +83,12 @@ def against_sharp(work, cases, target=1, check=assert_same_file, size_limit=None
             check(ours.result, theirs.result)
         except AssertionError as error:
             raise AssertionError(f"{work}, {name}") from error
-    for figures, title, goal, unit in [(times, work, target, "ms")] + \
-            [(sizes, "its size", size_limit and 1 / size_limit, "kB")] * bool(size_limit):
-        mine, others = zip(*figures)
-        report(title, mine, peer, others, goal, unit, cases=list(cases))
+    mine, others = zip(*times)
+    report(work, mine, peer, others, target, cases=list(cases))
+    if sized:
+        mine, others = zip(*sizes)
+        report("its size", mine, peer, others, size_limit and 1 / size_limit, "kB",
+               cases=list(cases))
 
 
 def wrk(url, *flags):

@@ -109,7 +109,7 @@ TEST(premultiplied_colours_are_divided_by_their_alpha)
         byte_span file = write_jxl((recipe){8, 1, .lossless = true}, stored);
         if (premultiplied)
             mark_premultiplied(file);
-        uint16_t pixel[4];
+        uint16_t pixel[4] = {0};
         assert_true(read_pixel(pixel, file, NULL));
         for (int c = 0; c < 4; c++)
             assert_int_equal(pixel[c], stored[c] * (premultiplied && c < 3 ? 5 : 1));
@@ -136,7 +136,7 @@ TEST(decoding_can_be_cancelled_at_any_point)
     for (int lossless = 0; lossless < 2; lossless++) {
         byte_span file = write_jxl((recipe){264, 2, .lossless = lossless},
                                    (uint16_t[]){30000, 30000, 30000, 65535});
-        uint16_t pixel[4];
+        uint16_t pixel[4] = {0};
         int polls = 0;
         /* Past the first few, a sample of the points is enough. */
         for (;; polls += 1 + polls / 24) {
