@@ -57,7 +57,7 @@ def faded(picture: Image.Image) -> Image.Image:
 
 def speckled(picture: Image.Image) -> Image.Image:
     chance = np.random.default_rng(1).random((picture.height, picture.width, 1))
-    return from_levels(np.select([chance < 0.04, chance > 0.96], [0, 255], np.array(picture)))
+    return from_levels(np.select([chance < 0.04, chance > 0.96], [0, 255], np.array(picture, int)))
 
 
 def noisy(picture: Image.Image, seed: int = 1) -> Image.Image:

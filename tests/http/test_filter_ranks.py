@@ -54,7 +54,7 @@ def test_median_weights_color_by_alpha(server, depth):
 def test_median_removes_salt_and_pepper_better_than_any_gaussian(server):
     clean = scene()
     chance = np.random.default_rng(1).random(clean.shape)
-    speckled = np.select([chance < 0.05, chance > 0.95], [0, 255], clean).astype(np.uint8)
+    speckled = np.select([chance < 0.05, chance > 0.95], [0, 255], clean * 1.0).astype(np.uint8)
     best = max(psnr(server.render(speckled, [{"op": "blur", "sigma": sigma}]), clean)
                for sigma in (0.5, 1, 1.5, 2, 3))
     assert psnr(server.render(speckled, [{"op": "median"}]), clean) > best + 3

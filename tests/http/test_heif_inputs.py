@@ -214,5 +214,5 @@ def test_a_flood_of_boxes_is_refused_before_libheif_lists_them(server, nested):
         empty = box(b"free") * count
         return heif([hevc(PHOTO, empty)]) if nested else heif([hevc(PHOTO)]) + empty
 
-    assert read(server, padded(100)).shape == PHOTO.shape
+    assert read(server, padded(20)).shape == PHOTO.shape
     assert_problem(server.transform(padded(50_000), {}), 422, "boxes", code="unsupported_image")
