@@ -7,7 +7,7 @@ import pytest
 import requests
 from PIL import Image, ImageDraw, ImageFont
 
-from harness import assert_problem, encode, noise
+from harness import Server, assert_problem, encode, noise
 
 
 def write(server, text, **arguments):
@@ -82,3 +82,15 @@ def test_workers_write_at_the_same_time(server):
     with ThreadPoolExecutor(4) as pool:
         answers = list(pool.map(post, range(12)))
     assert {(answer.status_code, answer.content) for answer in answers} == {(200, post(20).content)}
+
+
+def test_text_does_not_depend_on_what_was_drawn_before():
+    """Font maps are reused, and replaced after enough large text."""
+    blank = np.zeros((60, 200, 3), np.uint8)
+    word = [{"op": "text", "text": "again", "size": 30, "color": "white"}]
+    with Server("--workers", 1, "--cache-size", 0) as fresh:
+        first = fresh.render(blank, word)
+        assert first.any()
+        for size in 11, 1000, 31, 999, 998:
+            fresh.render(blank, [{"op": "text", "text": "something", "size": size}])
+            assert np.array_equal(fresh.render(blank, word), first)

@@ -3,6 +3,7 @@
 #include <pango/pangoft2.h>
 #include <string.h>
 
+#include "api/ops/composition/font_map.h"
 #include "core/base/numbers.h"
 
 #define MAX_PIXELS 64e6
@@ -36,14 +37,6 @@ static bool refuse_size(api_error *error)
              "million; use a smaller size or less text",
              TEXT_MASK_MAX_SIZE, MAX_PIXELS / 1e6);
     return api_error_under(error, "size");
-}
-
-/* Hinting bends letters to the pixel grid, so text would not scale with its size. */
-static void turn_off_hinting(FcPattern *pattern, gpointer unused)
-{
-    (void)unused;
-    FcPatternDel(pattern, FC_HINTING);
-    FcPatternAddBool(pattern, FC_HINTING, FcFalse);
 }
 
 static void set_font(PangoLayout *layout, const text_mask_params *params)
@@ -114,14 +107,10 @@ bool text_mask_draw(text_mask *drawn, const text_mask_params *params, api_error 
         return api_fail(error, 422, "no_fonts",
                         "text needs a font, and this server has none; install one, such as "
                         "Debian's fonts-dejavu-core");
-    /* A font map is for one thread, and keeps the glyphs of every size it has drawn. */
-    PangoFontMap *fonts = pango_ft2_font_map_new();
-    pango_fc_font_map_set_default_substitute(PANGO_FC_FONT_MAP(fonts), turn_off_hinting, NULL,
-                                             NULL);
-    PangoLayout *layout = lay_out(fonts, params);
+    font_map *fonts = font_map_take();
+    PangoLayout *layout = lay_out(fonts->pango, params);
     bool ok = render(drawn, layout, error);
     g_object_unref(layout);
-    pango_fc_font_map_shutdown(PANGO_FC_FONT_MAP(fonts));
-    g_object_unref(fonts);
+    font_map_return(fonts, glyph_pixels(params));
     return ok;
 }
