@@ -30,7 +30,8 @@ def run():
 
         def contender(index):
             return timed(lambda: said.update({index: subprocess.run(
-                commands[index], capture_output=True, text=True).stdout}))
+                commands[index], stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                text=True).stdout}))
         ours, *theirs = race(*map(contender, range(3)))
     assert json.loads(said[0])["changed"] == ERASED
     for index, peer in (1, "pixelmatch"), (2, "odiff"):

@@ -477,5 +477,9 @@ int main(void)
         cmocka_unit_test(the_finest_stripes_average_to_grey_at_any_shrink),
         cmocka_unit_test(squashing_a_thin_picture_costs_no_more_than_its_size),
     };
+#ifdef __SANITIZE_THREAD__
+    /* The others use one thread, and would take minutes. */
+    cmocka_set_test_filter("*threads*");
+#endif
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
