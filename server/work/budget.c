@@ -105,7 +105,7 @@ void budget_return_upload(budget *memory, uint64_t bytes)
     give_back(memory, &memory->use.uploads, bytes);
 }
 
-static bool could_ever_fit(const budget *memory, uint64_t held, uint64_t more, api_error *error)
+bool budget_check_job(const budget *memory, uint64_t held, uint64_t more, api_error *error)
 {
     return (more <= memory->limit && held <= memory->limit - more) ||
            api_fail(error, 413, "job_too_large",
@@ -116,7 +116,7 @@ static bool could_ever_fit(const budget *memory, uint64_t held, uint64_t more, a
 
 bool budget_grow_job(budget *memory, uint64_t held, uint64_t more, api_error *error)
 {
-    if (!could_ever_fit(memory, held, more, error))
+    if (!budget_check_job(memory, held, more, error))
         return false;
     pthread_mutex_lock(&memory->lock);
     bool ok = fits(memory, more);
@@ -169,7 +169,7 @@ static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, co
 bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
                      api_error *error)
 {
-    if (!could_ever_fit(memory, own_upload, bytes, error))
+    if (!budget_check_job(memory, own_upload, bytes, error))
         return false;
     GList place = {.data = &bytes};
     pthread_mutex_lock(&memory->lock);

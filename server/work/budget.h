@@ -24,6 +24,8 @@ bool budget_check_upload(budget *memory, uint64_t held, uint64_t more, api_error
 bool budget_take_upload(budget *memory, uint64_t held, uint64_t more, api_error *error);
 void budget_return_upload(budget *memory, uint64_t bytes);
 
+/* Whether a job that holds `held` bytes could ever take `more`: 413 if not. */
+bool budget_check_job(const budget *memory, uint64_t held, uint64_t more, api_error *error);
 /* Waits for room, in order of arrival. 413 if the job and its own upload can never fit; 503 if it
  * is cancelled, or if other uploads are in its way and no job can run to free them. */
 bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
