@@ -21,19 +21,36 @@ typedef struct rgba {
     int c[4]; /* from 0 to 255, with colour multiplied by alpha */
 } rgba;
 
+static inline rgba read_pixel(const uint8_t *at, int channels, int depth)
+{
+    int shift = depth - 8, step = channels < 3 ? 0 : 1;
+    rgba color = {{0, 0, 0, 255}};
+    for (int c = 0; c < 3; c++)
+        color.c[c] = warp_sample_get(at, c * step, depth) >> shift;
+    if (warp_has_alpha(channels))
+        color.c[3] = warp_sample_get(at, channels - 1, depth) >> shift;
+    for (int c = 0; color.c[3] < 255 && c < 3; c++)
+        color.c[c] = (color.c[c] * color.c[3] + 127) / 255;
+    return color;
+}
+
 /* Outside the picture, its nearest pixel. */
-static rgba pixel_at(const warp_image *image, int x, int y)
+static inline rgba pixel_at(const warp_image *image, int x, int y)
 {
     const uint8_t *at = warp_image_pixel(image, clamp_int(x, 0, image->width - 1),
                                          clamp_int(y, 0, image->height - 1));
-    int shift = image->depth - 8, step = image->channels < 3 ? 0 : 1;
-    rgba color = {{0, 0, 0, 255}};
-    if (warp_has_alpha(image->channels))
-        color.c[3] = warp_sample_get(at, image->channels - 1, image->depth) >> shift;
-    for (int c = 0; c < 3; c++)
-        color.c[c] =
-            ((warp_sample_get(at, c * step, image->depth) >> shift) * color.c[3] + 127) / 255;
-    return color;
+    return read_pixel(at, image->channels, image->depth);
+}
+
+/* One channel of pixel_at, which is quick to read where there is no alpha. */
+static inline int sample_at(const warp_image *image, int x, int y, int channel)
+{
+    if (image->channels != 3 || image->depth != 8 || channel == 3)
+        return pixel_at(image, x, y).c[channel];
+    return warp_image_row(
+        image,
+        clamp_int(y, 0,
+                  image->height - 1))[3 * (size_t)clamp_int(x, 0, image->width - 1) + channel];
 }
 
 /* The squared distance in YIQ with Kotsarenko and Ramos's weights, scaled so that greys are as far
@@ -72,9 +89,11 @@ typedef struct range {
 static range range_around(const warp_image *image, int x, int y, int channel)
 {
     range seen = {255, 0};
-    for (int i = 0; i < 9; i++) {
-        int value = pixel_at(image, x + i % 3 - 1, y + i / 3 - 1).c[channel];
-        seen = (range){min_int(seen.low, value), max_int(seen.high, value)};
+    for (int v = y - 1; v <= y + 1; v++) {
+        for (int u = x - 1; u <= x + 1; u++) {
+            int value = sample_at(image, u, v, channel);
+            seen = (range){min_int(seen.low, value), max_int(seen.high, value)};
+        }
     }
     return seen;
 }
@@ -87,11 +106,12 @@ static bool range_holds(range around, int value)
 static bool ink_only_moved(const warp_image *a, const warp_image *b, int x, int y, int channel)
 {
     int sum = 0, total = 0;
-    for (int i = 0; i < 25; i++) {
-        int u = x + i % 5 - 2, v = y + i / 5 - 2;
-        int gap = pixel_at(a, u, v).c[channel] - pixel_at(b, u, v).c[channel];
-        sum += gap;
-        total += abs(gap);
+    for (int v = y - 2; v <= y + 2; v++) {
+        for (int u = x - 2; u <= x + 2; u++) {
+            int gap = sample_at(a, u, v, channel) - sample_at(b, u, v, channel);
+            sum += gap;
+            total += abs(gap);
+        }
     }
     return abs(sum) <= MOST_UNBALANCED * total;
 }
@@ -118,6 +138,16 @@ static change_mark judge(const warp_image *a, const warp_image *b, int x, int y)
     return is_blend || ink_only_moved(a, b, x, y, channel) ? CHANGE_ANTIALIASING : CHANGE_VISIBLE;
 }
 
+/* The first byte from `at` on in which the rows differ, or `end`. */
+static size_t next_difference(const uint8_t *a, const uint8_t *b, size_t at, size_t end)
+{
+    while (at + 8 <= end && memcmp(a + at, b + at, 8) == 0)
+        at += 8;
+    while (at < end && a[at] == b[at])
+        at++;
+    return at;
+}
+
 warp_status changes_mark(const warp_image *marks, const warp_image *a, const warp_image *b,
                          const warp_exec *exec)
 {
@@ -129,29 +159,61 @@ warp_status changes_mark(const warp_image *marks, const warp_image *a, const war
         if (warp_exec_cancelled(exec))
             return WARP_CANCELLED;
         uint8_t *row = warp_image_row(marks, y);
-        for (int x = 0; x < a->width; x++)
-            if (row[x] == CHANGE_NONE && memcmp(row_a + x * size, row_b + x * size, size) != 0)
+        size_t end = warp_image_row_bytes(a);
+        for (size_t at = 0; (at = next_difference(row_a, row_b, at, end)) < end;) {
+            int x = (int)(at / size);
+            if (row[x] == CHANGE_NONE)
                 row[x] = (uint8_t)judge(a, b, x, y);
+            at = (x + 1) * size;
+        }
     }
     return WARP_OK;
 }
 
+/* The colour that is drawn for each mark and each brightness of the picture. */
+typedef struct diff_colors {
+    uint8_t rgb[CHANGE_IGNORED + 1][256][3];
+} diff_colors;
+
+static void fill_colors(diff_colors *colors)
+{
+    for (int luma = 0; luma < 256; luma++) {
+        uint8_t faded = (uint8_t)(255 - (255 - luma) / 4);
+        const uint8_t by_mark[][3] = {
+            [CHANGE_NONE] = {faded, faded, faded},
+            [CHANGE_ANTIALIASING] = {255, 210, 60},
+            [CHANGE_VISIBLE] = {255, 0, 0},
+            [CHANGE_IGNORED] = {(uint8_t)(faded - 50), (uint8_t)(faded - 25), faded},
+        };
+        for (int mark = 0; mark <= CHANGE_IGNORED; mark++)
+            memcpy(colors->rgb[mark][luma], by_mark[mark], 3);
+    }
+}
+
+static inline void draw_row(uint8_t *out, const uint8_t *row, const uint8_t *marks, int width,
+                            int channels, int depth, const diff_colors *colors)
+{
+    for (size_t x = 0; x < (size_t)width; x++) {
+        rgba color = read_pixel(row + x * channels * (depth / 8), channels, depth);
+        int over_black = (77 * color.c[0] + 150 * color.c[1] + 29 * color.c[2]) >> 8;
+        memcpy(out + 3 * x, colors->rgb[marks[x]][over_black + 255 - color.c[3]], 3);
+    }
+}
+
 void changes_draw(const warp_image *dst, const warp_image *picture, const warp_image *marks)
 {
+    diff_colors colors;
+    fill_colors(&colors);
     for (int y = 0; y < dst->height; y++) {
-        for (int x = 0; x < dst->width; x++) {
-            rgba color = pixel_at(picture, x, y);
-            int luma =
-                (77 * color.c[0] + 150 * color.c[1] + 29 * color.c[2]) / 256 + 255 - color.c[3];
-            uint8_t faded = (uint8_t)(255 - (255 - luma) / 4);
-            const uint8_t colors[][3] = {
-                [CHANGE_NONE] = {faded, faded, faded},
-                [CHANGE_ANTIALIASING] = {255, 210, 60},
-                [CHANGE_VISIBLE] = {255, 0, 0},
-                [CHANGE_IGNORED] = {(uint8_t)(faded - 50), (uint8_t)(faded - 25), faded},
-            };
-            memcpy(warp_image_pixel(dst, x, y), colors[*warp_image_pixel(marks, x, y)], 3);
-        }
+        uint8_t *out = warp_image_row(dst, y);
+        const uint8_t *row = warp_image_row(picture, y), *marked = warp_image_row(marks, y);
+        /* With constants, the compiler makes a quick loop for each layout that screenshots have. */
+        if (picture->depth == 8 && picture->channels == 3)
+            draw_row(out, row, marked, dst->width, 3, 8, &colors);
+        else if (picture->depth == 8 && picture->channels == 4)
+            draw_row(out, row, marked, dst->width, 4, 8, &colors);
+        else
+            draw_row(out, row, marked, dst->width, picture->channels, picture->depth, &colors);
     }
 }
 

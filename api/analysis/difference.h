@@ -8,8 +8,6 @@
 typedef struct difference {
     double mse;
     int max_error;
-    /* As scikit-image's defaults: uniform 7 × 7 windows that lie wholly inside, sample variances,
-     * K1 = 0.01 and K2 = 0.03. A smaller image has the largest odd window that fits. */
     double ssim;
 } difference;
 

@@ -1,6 +1,7 @@
 #include "api/analysis/regions.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/analysis/changes.h"
 #include "core/base/numbers.h"
@@ -34,6 +35,9 @@ static void fill_cells(grid *cells, region_list *list, const warp_image *marks, 
         cells->cells[i] = (region){0};
     for (int y = 0; y < marks->height; y++) {
         const uint8_t *row = warp_image_row(marks, y);
+        if (!memchr(row, CHANGE_VISIBLE, marks->width) &&
+            !memchr(row, CHANGE_IGNORED, marks->width))
+            continue;
         for (int x = 0; x < marks->width; x++) {
             if (row[x] == CHANGE_VISIBLE)
                 join(&cells->cells[y / size * cells->columns + x / size],

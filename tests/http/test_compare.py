@@ -46,6 +46,20 @@ def test_ssim_is_exact_where_most_rows_are_equal(server, rows):
         structural_similarity(image, reference, channel_axis=2), abs=1e-9)
 
 
+@pytest.mark.parametrize("simd", ["scalar", "auto"])
+def test_ssim_is_exact_for_a_changed_pixel_in_every_column(tmp_path, simd):
+    """SSIM is computed in overlapping vertical strips, of which the equal parts are skipped."""
+    reference = noise(260, 130)
+    image = reference.copy()
+    image[np.arange(130) * 37 % 260, np.arange(130)] ^= 128
+    files = [tmp_path / "image.png", tmp_path / "reference.png"]
+    for file, picture in zip(files, (image, reference)):
+        file.write_bytes(encode(picture))
+    said = subprocess.run([PROGRAM, "compare", "--simd", simd, *files], capture_output=True)
+    assert json.loads(said.stdout)["ssim"] == pytest.approx(
+        structural_similarity(image, reference, channel_axis=2), abs=1e-12)
+
+
 def test_scattered_changes_make_a_bounded_list_that_holds_them_all(server):
     image = np.full((900, 900), 255, np.uint8)
     image[::40, ::40] = 0
