@@ -101,7 +101,7 @@ static void share(void *helpers, void (*work)(void *argument), void *argument, i
 
 typedef struct job_memory {
     budget *shared;
-    uint64_t limit, held;
+    uint64_t held;
     bool is_admitted;
     api_error refusal;
 } job_memory;
@@ -110,11 +110,8 @@ typedef struct job_memory {
 static bool reserve(void *opaque, size_t more)
 {
     job_memory *memory = opaque;
-    if (more > memory->limit - memory->held)
-        return api_fail(&memory->refusal, 413, "job_too_large",
-                        "this job needs about %.0f bytes of memory, and the limit is %" PRIu64
-                        " (--memory-limit)",
-                        (double)memory->held + (double)more, memory->limit);
+    if (!budget_check_job(memory->shared, memory->held, more, &memory->refusal))
+        return false;
     memory->held += more;
     if (memory->is_admitted)
         budget_charge_job(memory->shared, more);
@@ -124,7 +121,7 @@ static bool reserve(void *opaque, size_t more)
 static bool run_when_it_fits(job_result *result, const runner *local, job_request request,
                              api_error *error)
 {
-    job_memory memory = {local->memory, .limit = local->settings->memory_limit};
+    job_memory memory = {.shared = local->memory};
     request.reserve = reserve;
     request.reserve_opaque = &memory;
     job *work = job_plan(&request, error);
