@@ -6,10 +6,10 @@
 #include <string.h>
 
 #include "api/args/arg.h"
-#include "api/describe/describe.h"
 #include "server/base/clock.h"
 #include "server/cli/command.h"
 #include "server/cli/journal.h"
+#include "server/cli/manifest.h"
 #include "server/cli/output.h"
 #include "server/cli/progress.h"
 #include "server/cli/result_files.h"
@@ -29,29 +29,6 @@ typedef struct batch {
     progress bar;
 } batch;
 
-/* A file's name need not be UTF-8, so JSON holds it escaped. */
-static json_t *describe_file(const result_file *file)
-{
-    char *path = g_uri_escape_string(file->path, "/", TRUE), hex[DIGEST_HEX_SIZE];
-    digest content = digest_of(file->data, file->size);
-    digest_hex(hex, &content);
-    json_t *output =
-        json_pack("{s:s, s:s*, s:s, s:i, s:i, s:I, s:s}", "path", path, "variant", file->variant,
-                  "format", format_describe(file->format)->name, "width", file->width, "height",
-                  file->height, "bytes", (json_int_t)file->size, "sha256", hex);
-    g_free(path);
-    return output;
-}
-
-/* For g_free. */
-static char *path_of(const batch *run, const json_t *output)
-{
-    char *name = g_uri_unescape_string(arg_text(output, "path"), NULL);
-    char *path = g_build_filename(run->folder, name, NULL);
-    g_free(name);
-    return path;
-}
-
 /* Names the files, and checks them all before any is written. NULL on failure. */
 static json_t *name_files(const batch *run, GArray *files, const listed_file *input,
                           api_error *error)
@@ -66,9 +43,9 @@ static json_t *name_files(const batch *run, GArray *files, const listed_file *in
                 ok = api_fail(error, 400, "output_taken",
                               "the variants %s and %s would both be %s; put {variant} in --name",
                               other->variant, file->variant, file->path);
-        json_t *output = describe_file(file);
+        json_t *output = manifest_describe(file);
         ok = (json_array_append_new(outputs, output) == 0 || api_fail_memory(error)) && ok;
-        char *path = ok ? path_of(run, output) : NULL;
+        char *path = ok ? manifest_path(output, run->folder) : NULL;
         ok = ok && output_check(&run->files, path, error);
         g_free(path);
     }
@@ -82,11 +59,7 @@ static json_t *name_files(const batch *run, GArray *files, const listed_file *in
 static output_outcome place(batch *run, json_t *output, const result_file *file,
                             const listed_file *input, api_error *error)
 {
-    static const char *const words[] = {[OUTPUT_FAILED] = "failed",
-                                        [OUTPUT_WRITTEN] = "written",
-                                        [OUTPUT_UNCHANGED] = "unchanged",
-                                        [OUTPUT_KEPT] = "kept"};
-    char *path = path_of(run, output);
+    char *path = manifest_path(output, run->folder);
     output_outcome outcome = OUTPUT_FAILED;
     if (file && output_make_parent(path, error)) {
         outcome = output_write(&run->files, path, file->data, file->size, input->path, error);
@@ -98,7 +71,7 @@ static output_outcome place(batch *run, json_t *output, const result_file *file,
         progress_hide(&run->bar);
         output_warn_of_extension(path, format_describe(file->format)->media_type);
     }
-    json_object_set_new(output, "status", json_string(words[outcome]));
+    manifest_set_outcome(output, outcome);
     g_free(path);
     return outcome;
 }
@@ -207,42 +180,9 @@ static int summarize(const batch *run)
     return bar->written == bar->total ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-static void set_path(json_t *object, const char *key, const char *path)
-{
-    char *valid = g_utf8_make_valid(path, -1);
-    json_object_set_new(object, key, json_string(valid));
-    g_free(valid);
-}
-
-static json_t *manifest_entry(const batch *run, json_t *output, const listed_file *input)
-{
-    json_t *entry = json_object();
-    char *path = path_of(run, output);
-    set_path(entry, "input", input->path);
-    json_object_update(entry, output);
-    set_path(entry, "path", path);
-    /* What --no-clobber kept may be any file, so only its path is known. */
-    for (const char *const *key = ARG_CHOICES("format", "width", "height", "bytes", "sha256"); *key;
-         key++)
-        if (arg_is(output, "status", "kept"))
-            json_object_del(entry, *key);
-    g_free(path);
-    return entry;
-}
-
 static bool write_manifest(batch *run, api_error *error)
 {
-    json_t *entries = json_array(), *output;
-    for (unsigned i = 0; i < run->inputs.files->len; i++) {
-        size_t place;
-        json_array_foreach (run->outputs[i], place, output) {
-            if (arg_has(output, "status") && !arg_is(output, "status", "failed"))
-                json_array_append_new(
-                    entries,
-                    manifest_entry(run, output, &g_array_index(run->inputs.files, listed_file, i)));
-        }
-    }
-    char *text = describe_print(entries, JSON_INDENT(2));
+    char *text = manifest_print(run->outputs, &run->inputs, run->folder);
     run->files.no_clobber = false;
     bool ok = text ? output_write(&run->files, run->flags->manifest, text, strlen(text), "this run",
                                   error) != OUTPUT_FAILED

@@ -7,6 +7,7 @@
 #include "api/codec/codec.h"
 #include "api/spec/spec.h"
 #include "server/base/files.h"
+#include "server/cli/manifest.h"
 
 #define JOURNAL_NAME ".imgwarp.json"
 
@@ -77,12 +78,10 @@ bool journal_key(char key[DIGEST_HEX_SIZE], const journal *book, const listed_fi
 
 static bool is_intact(const journal *book, const json_t *output)
 {
-    char *name = g_uri_unescape_string(arg_text(output, "path"), NULL), hex[DIGEST_HEX_SIZE];
-    char *path = name ? g_build_filename(book->folder, name, NULL) : NULL;
+    char *path = manifest_path(output, book->folder), hex[DIGEST_HEX_SIZE];
     bool intact =
         path && finish_with_file(hex, hasher_create(), path) && arg_is(output, "sha256", hex);
     g_free(path);
-    g_free(name);
     return intact;
 }
 

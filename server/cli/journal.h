@@ -28,7 +28,7 @@ bool journal_key(char key[DIGEST_HEX_SIZE], const journal *book, const listed_fi
  * were written. */
 json_t *journal_find(journal *book, const char *key);
 
-/* Each output is an object with its `path`, URI-escaped and within the folder, and its `sha256`. */
+/* Each output is a record from manifest_describe. */
 void journal_put(journal *book, const char *key, const json_t *outputs);
 
 #endif
