@@ -10,13 +10,14 @@ static const char introduction[] =
     "# Operations\n\n"
     "This page is generated from the operation table, which `imgwarp ops` prints too.\n"
     "Operations go in a [spec](spec.md). [Geometry](geometry.md) explains coordinates, and the "
-    "[gallery](gallery.md) shows every "
-    "example.\n\n"
+    "[gallery](gallery.md) shows every example.\n\n"
     "- A length is in pixels, or a percentage of the current image: `\"25%\"`.\n"
-    "- A point is `[x, y]` or `{\"x\", \"y\"}`, of lengths. A rectangle may be an object too.\n"
+    "- A point is two lengths: `[10, 20]` or `{\"x\": 10, \"y\": 20}`.\n"
+    "- A rectangle is four: `[x, y, width, height]`, or an object with those keys.\n"
     "- A colour is a CSS name, hex or `rgb()`; `[r, g, b]` or `[r, g, b, a]`; or one grey level. "
-    "Levels run from 0 to 255 whatever the depth.\n"
-    "- `\"@name\"` is another part of the multipart request, or a file given with `--part`.\n\n";
+    "Levels and `a` run from 0 to 255, even in a 16-bit image.\n"
+    "- `\"@name\"` is [another file](spec.md#other-files): a part of the multipart request, or one "
+    "given with `--part`.\n\n";
 
 /* A bar would end the cell, and a pair of asterisks outside code would be emphasis. */
 static void add_cell(GString *page, const char *text)
@@ -172,10 +173,14 @@ char *describe_markdown(void)
 char *describe_spec_markdown(void)
 {
     GString *page = g_string_new(
-        "# The spec\n\nA spec is the JSON that says what to do with an image. This page is "
-        "generated "
-        "from the program's tables;\n`imgwarp ops spec`, `ops input`, `ops output` and so on print "
-        "the same. The [operations](operations.md)\nhave their own page.\n");
+        "# The spec\n\n"
+        "A spec is the JSON that says what to do with an image. This page is generated from the "
+        "program's tables;\n"
+        "`imgwarp ops spec`, `ops input`, `ops output` and so on print the same. The "
+        "[operations](operations.md)\n"
+        "have their own page, which also says how to write lengths, points and colours. For more "
+        "on `input` see\n"
+        "[formats](formats.md), and for more on `output` see [writing files](output.md).\n");
     for (const topic *each = topics; each->name; each++) {
         g_string_append_printf(page, "\n## %s\n\n%s\n", each->title, each->summary);
         g_string_append_printf(page, "\n```%s\n%s\n```\n", each->is_spec ? "json" : "text",

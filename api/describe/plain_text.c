@@ -102,6 +102,8 @@ static void add_list(GString *page)
 char *describe_text(const char *name, api_error *error)
 {
     const topic *chosen = name ? topic_named(name) : NULL;
+    if (name && !chosen && !op_find(name))
+        chosen = topic_with_key(name);
     const op_def *op = name && !chosen ? op_require(name, error) : NULL;
     if (name && !chosen && !op)
         return NULL;

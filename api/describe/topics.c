@@ -6,13 +6,14 @@
 const topic topics[] = {
     {"spec", "The top level",
      "A spec is an object with these keys. A list of operations, or one operation, is a spec too. "
-     "Letter case and separators in keys do not matter: `maxBytes` is `max_bytes`.",
+     "Letter case and separators in keys do not matter: `maxBytes` is `max_bytes`. A spec may have "
+     "up to 1 MiB of text, and 64 operations for each result.",
      "{\"ops\": [{\"op\": \"rotate\", \"angle\": 7}, {\"op\": \"resize\", \"width\": 800}],\n"
      " \"output\": {\"format\": \"webp\"}}",
      true, spec_fields},
     {"defaults", "Defaults for the operations",
-     "These keys also go at the top level. Each applies to every operation that takes it and does "
-     "not set it itself.",
+     "To set one of these arguments for all operations at once, put it at the top level of the "
+     "spec. An operation's own value wins.",
      "{\"background\": \"black\", \"ops\": [{\"op\": \"rotate\", \"angle\": 7}]}", true,
      spec_wide_fields},
     {"input", "input", "How the image is read. The example takes the second page or frame.",
@@ -21,8 +22,9 @@ const topic topics[] = {
      "{\"output\": {\"format\": \"jpeg\", \"quality\": 70, \"metadata\": \"copyright\"}}", true,
      spec_output_fields},
     {"variants", "variants",
-     "Several results from one upload. Each variant starts from the result of `ops`, and has these "
-     "keys.",
+     "To get several results from one upload, list them as `variants`. The image is decoded once, "
+     "and each variant starts from the result of the top-level `ops`. The server answers with "
+     "multipart/form-data, or with a zip for `Accept: application/zip`.",
      "{\"variants\": [\n"
      "  {\"name\": \"small\", \"ops\": [{\"op\": \"resize\", \"width\": 200}]},\n"
      "  {\"name\": \"large\", \"output\": {\"format\": \"avif\"}}]}",
@@ -43,8 +45,10 @@ const topic topics[] = {
      "\"gravity\": \"face\"}]}",
      false, NULL},
     {"query", "The query",
-     "A URL can say the common things without JSON. These keys also work as form fields, and apply "
-     "after the operations of `spec` or `preset`.",
+     "Common edits need no JSON: put these keys in the URL's query, or send them as form fields. "
+     "The operations of `spec`, `preset` or `ops` come first. Then come `rotate`, `flip`, `crop`, "
+     "the resize, `blur`, `sharpen` and `radius`, always in that order. A URL may also have "
+     "`download`, to save the result as a file, and `v`, to get past a browser's cache.",
      "?w=400&h=300&fit=cover&format=auto", false, spec_query_fields},
     {0},
 };
@@ -54,6 +58,15 @@ const topic *topic_named(const char *name)
     for (const topic *each = topics; each->name; each++)
         if (name_matches(name, each->name))
             return each;
+    return NULL;
+}
+
+const topic *topic_with_key(const char *name)
+{
+    for (const topic *each = topics; each->name; each++)
+        for (const arg_def *def = each->fields; each->is_spec && def && def->type; def++)
+            if (name_matches(name, def->name))
+                return each;
     return NULL;
 }
 

@@ -14,8 +14,9 @@ typedef struct topic {
 /* Ends with a NULL name. */
 extern const topic topics[];
 
-/* Both give NULL if there is none. */
+/* Each gives NULL if there is none. */
 const topic *topic_named(const char *name);
+const topic *topic_with_key(const char *name); /* a key of a spec, such as "linear" */
 const topic *topic_of_fields(const arg_def *fields);
 
 #endif

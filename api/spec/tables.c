@@ -10,27 +10,33 @@
 #define DEPTHS ARG_CHOICES("8", "16")
 
 const arg_def spec_wide_fields[] = {
-    {"interpolation", ARG_CHOICE, "The default for every operation that offers this interpolation.",
+    {"interpolation", ARG_CHOICE,
+     "How values between pixels are found. `fourier` applies only to `resize` and `scale`; other "
+     "operations stay at `auto`.",
      .choices = ARG_CHOICES("auto", "nearest", "bilinear", "bicubic", "mitchell", "lagrange",
                             "spline", "lanczos", "area", "fourier")},
-    {"antialias", ARG_BOOL, .help = "The default for the geometric operations."},
-    {"edge", ARG_CHOICE, "The default for the geometric operations.",
+    {"antialias", ARG_BOOL,
+     .help = "`false` turns off the filter that prevents moiré where the picture shrinks."},
+    {"edge", ARG_CHOICE,
+     "How geometric operations fill what lies outside the picture: with the `background` colour, "
+     "the border pixels (`clamp`), a reflection (`mirror`) or tiles (`wrap`).",
      .choices = ARG_CHOICES("background", "clamp", "mirror", "wrap")},
     {"background", ARG_COLOR,
-     .help = "The default for the operations, and what shows through transparent pixels if the "
-             "format has no alpha."},
+     .help = "The colour outside the picture, and the one that `flatten` uses. If the output "
+             "format has no alpha, it also shows through transparent pixels."},
     {0},
 };
 
 const arg_def spec_fields[] = {
     {"ops", ARG_OPS, "The operations, in the order they are applied.", .preset = "[]"},
-    {"linear", ARG_BOOL, "Resample in linear light.", .preset = "false"},
+    {"linear", ARG_BOOL,
+     "Mix pixels in linear light when resizing and warping, so that fine bright detail does not "
+     "darken. Filters such as `blur` are not affected.",
+     .preset = "false"},
     {"input", ARG_OBJECT, "How to read the image.", .preset = "{}", .fields = spec_input_fields},
     {"output", ARG_OBJECT, "How to write the result.", .preset = "{}",
      .fields = spec_output_fields},
-    {"variants", ARG_LIST,
-     "Several results from one decoding, each continuing from `ops`. The answer is "
-     "multipart/form-data, or a zip if that is accepted.",
+    {"variants", ARG_LIST, "Several results from one image, such as its sizes for a `srcset`.",
      .max = SPEC_MAX_VARIANTS, .item = ARG_ITEM(.type = ARG_OBJECT, .fields = spec_variant_fields)},
     {"$schema", ARG_TEXT, .help = "Where an editor finds the JSON Schema. It is never fetched."},
     {0},
@@ -50,12 +56,15 @@ const arg_def spec_input_fields[] = {
     {"auto_orient", ARG_BOOL, "Turn the image upright, as its EXIF orientation says.",
      .preset = "true"},
     {"frames", ARG_EITHER,
-     "A frame or page, counted from 0. `all` keeps an animation if the output format animates, and "
-     "otherwise takes the first frame.",
+     "The frame or page to read, counted from 0. `all` keeps every frame if the output is an "
+     "animation, and every page if the output is a TIFF. Otherwise it takes the first.",
      .preset = "\"all\"",
      .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES("all")},
                           {.type = ARG_INTEGER, .max = 1000000})},
-    {"allow_truncated", ARG_BOOL, "Accept a file that ends too soon.", .preset = "false"},
+    {"allow_truncated", ARG_BOOL,
+     "Decode what there is of a file that is cut short, with the warning `truncated`. Otherwise "
+     "such a file is a 422.",
+     .preset = "false"},
     {"shrink_on_load", ARG_EITHER,
      "Let the JPEG and WebP decoders do the first part of a large reduction. `fast` leaves more of "
      "it to them, and can show moiré on fine patterns. `false` decodes every pixel.",
@@ -63,70 +72,82 @@ const arg_def spec_input_fields[] = {
      .fields =
          ARG_FIELDS({.type = ARG_BOOL}, {.type = ARG_CHOICE, .choices = ARG_CHOICES("fast")})},
     {"profile", ARG_BOOL,
-     "Apply the file's colour profile, gamma or HDR curve. `false` gives the stored numbers.",
+     "Apply the file's colour profile, gamma or HDR curve. `false` takes the pixel values as the "
+     "file stores them.",
      .preset = "true"},
-    {"raw", ARG_OBJECT, "The image is bare pixels of this shape, row by row.",
+    {"raw", ARG_OBJECT,
+     "Read the image as bare pixels with no header: row by row from the top, with each pixel's "
+     "channels together. Its size in bytes must match these keys exactly.",
      .fields = raw_fields},
     {0},
 };
 
 const arg_def spec_output_fields[] = {
     {"format", ARG_CHOICE,
-     "By default the input's if that is JPEG, PNG, WebP, GIF or AVIF; JPEG for HEIC without alpha; "
-     "else PNG. `auto` goes by the Accept header.",
+     "By default a JPEG, PNG, WebP, GIF or AVIF keeps its format, a HEIC without alpha becomes a "
+     "JPEG, and anything else a PNG. On the command line, the output's extension sets the default. "
+     "`auto` picks the best format that the `Accept` header names.",
      .choices = FORMATS},
     {"quality", ARG_INTEGER,
      "Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks "
-     "about the same. It is lower for a JPEG input of lower quality, unless the picture is scaled "
-     "down.",
+     "about the same. If the input is a JPEG of lower quality and is not scaled down, the default "
+     "is lowered to match.",
      .min = 1, .max = 100},
     {"lossless", ARG_BOOL,
-     .help = "Write WebP, AVIF or JPEG XL without loss. Graphics in WebP and JPEG XL are lossless "
-             "by default. For a JPEG, it turns, flips or crops without compressing again. For a "
-             "TIFF, `false` allows JPEG compression."},
+     .help = "Write WebP, AVIF or JPEG XL without loss. That is the default in WebP and JPEG XL "
+             "for graphics, such as screenshots. From JPEG to JPEG, `true` turns, flips or crops "
+             "without compressing again. For a TIFF, `false` allows JPEG compression."},
     {"palette", ARG_BOOL,
-     .help = "Cut a PNG down to 256 colours. `false` never writes a palette. By default one is "
-             "written if the input had one and the result fits it."},
+     .help = "Reduce a PNG to at most 256 colours. `false` never writes a palette. By default one "
+             "is written if the input had one and the result has at most 256 colours."},
     {"animate", ARG_BOOL,
      .help = "Keep an animation in GIF, WebP, PNG and AVIF. That is the default, except that a GIF "
              "or WebP written as `png` or `avif` gives a still. `false` takes the first frame."},
-    {"progressive", ARG_BOOL, "A progressive JPEG, or an interlaced PNG.", .preset = "false"},
+    {"progressive", ARG_BOOL, "Write a progressive JPEG, or an interlaced PNG or GIF.",
+     .preset = "false"},
     {"effort", ARG_INTEGER,
      "More takes longer and gives a smaller file. The default depends on the format.", .max = 9},
     {"subsample", ARG_BOOL,
      .help = "Keep colour at half the resolution (4:2:0) in JPEG and AVIF. By default that is done "
              "below quality 90."},
     {"depth", ARG_INTEGER,
-     "Bits in a sample. By default the input's for PNG, TIFF and raw, else 8.", .choices = DEPTHS},
+     "Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three "
+     "keep the input's depth, and the others have 8.",
+     .choices = DEPTHS},
     {"max_bytes", ARG_INTEGER,
-     "The largest file size, in bytes. The quality is lowered until the file fits.", .min = 1},
+     "The largest file size, in bytes. The quality is lowered until the file fits. If it cannot "
+     "fit, the request fails with a 422.",
+     .min = 1},
     {"metadata", ARG_CHOICE,
      "`strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` "
      "keeps everything; `copyright` keeps only the author and the rights.",
      .preset = "\"strip\"", .choices = ARG_CHOICES("strip", "icc", "keep", "copyright")},
     {"dpi", ARG_PAIR,
-     "The resolution to record, in pixels to an inch. It changes no pixel. By default the input's.",
+     "The resolution to record, in pixels to an inch. It changes no pixel. By default JPEG, PNG "
+     "and TIFF keep the input's.",
      .min = 1, .max = 65535},
     {"sizes", ARG_LIST,
-     "The sides of the squares in an ICO. By default 16, 32, 48, 64, 128 and 256, up to the "
-     "picture's own size.",
+     "The sides of the squares in an ICO. By default those of 16, 32, 48, 64 and 128 that are "
+     "smaller than the picture, and the picture's own size up to 256.",
      .min = 1, .max = 16, .item = ARG_ITEM(.type = ARG_INTEGER, .min = 1, .max = 256)},
     {0},
 };
 
 const arg_def spec_variant_fields[] = {
     {"name", ARG_TEXT,
-     "The name of its part and its file, of letters, digits and `-_.@+`. By default its place in "
-     "the list, from 0.",
+     "The name of its file, without the extension. It may have letters, digits, spaces and "
+     "`-_.@+`, and must be unique. By default it is the variant's position in the list, counted "
+     "from 0.",
      .min = 1, .max = 100},
-    {"ops", ARG_OPS, "Operations that follow the common ones.", .preset = "[]"},
-    {"output", ARG_OBJECT, "What differs from the common `output`.", .fields = spec_output_fields},
+    {"ops", ARG_OPS, "Operations to apply after the top-level `ops`.", .preset = "[]"},
+    {"output", ARG_OBJECT,
+     "Keys that replace those of the top-level `output`. The others are inherited.",
+     .fields = spec_output_fields},
     {0},
 };
 
 const arg_def spec_query_fields[] = {
-    {"spec", ARG_TEXT,
-     .help = "A whole spec, as JSON. The shorthand is applied after its operations."},
+    {"spec", ARG_TEXT, .help = "A whole spec, as JSON. Give this or `preset`, not both."},
     {"preset", ARG_TEXT, .help = "The name of a spec in the server's presets file."},
     {"ops", ARG_TEXT,
      .help = "A list of operations, as JSON, for a spec that has none of its own."},
@@ -141,13 +162,14 @@ const arg_def spec_query_fields[] = {
      "default fit. With neither, it crops to that shape.",
      .min = 0.001, .max = 1000},
     {"fit", ARG_CHOICE,
-     "How the image meets `w` and `h`, as for `resize`. imgix's `clip` and `crop` are `inside` and "
-     "`cover`; `max` and `min` are the same without enlarging.",
+     "How the image meets `w` and `h`, as for `resize`. The last four are imgix's words: `clip` "
+     "means `inside`, and `crop` means `cover`. `max` and `min` mean the same two, with "
+     "`enlarge=false`.",
      .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside", "clip", "crop", "max",
                             "min")},
     {"enlarge", ARG_BOOL,
-     .help = "`false` never makes the image larger, and `cover` then keeps the box's aspect. "
-             "Without `w` and `h`, it applies to the spec's final `resize`."},
+     .help = "`false` never makes the image larger. `fit=cover` still gives the aspect ratio of "
+             "`w` and `h`. Without `w` and `h`, it applies to the spec's final `resize`."},
     {"gravity", ARG_EITHER, "What `fit=cover` keeps, or where `fit=contain` puts the image.",
      .fields =
          ARG_FIELDS({.type = ARG_CHOICE,
@@ -157,14 +179,16 @@ const arg_def spec_query_fields[] = {
      "The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's "
      "final `resize`.",
      .max = 16, .above_min = true},
-    {"blur", ARG_NUMBER, "A Gaussian's sigma, in pixels times `dpr`; 0 for none.", .max = 1000},
+    {"blur", ARG_NUMBER,
+     "The sigma of a Gaussian blur, in pixels; 0 for none. `dpr` multiplies it.", .max = 1000},
     {"sharpen", ARG_NUMBER, "The sigma of an unsharp mask, in pixels; 0 for none. Try 0.5 to 1.",
      .max = 1000},
     {"radius", ARG_EITHER,
-     "Rounds the corners, by pixels times `dpr`. `max` gives an ellipse, or a circle on a square.",
+     "Rounds the corners, with this radius in pixels. `dpr` multiplies it. `max` gives an ellipse, "
+     "or a circle on a square.",
      .fields = ARG_FIELDS({.type = ARG_NUMBER, .max = 1000000},
                           {.type = ARG_CHOICE, .choices = ARG_CHOICES("max")})},
-    {"bg", ARG_COLOR, .help = "The spec-wide `background`. Hex needs no `#`."},
+    {"bg", ARG_COLOR, .help = "Sets the spec's top-level `background`. A hex colour needs no `#`."},
     {"format", ARG_CHOICE, "The output format.", .choices = FORMATS},
     {"q", ARG_INTEGER, "The output quality.", .min = 1, .max = 100},
     {"width", ARG_LENGTH_X, "The same as `w`.", .min = 1},
@@ -172,8 +196,8 @@ const arg_def spec_query_fields[] = {
     {"quality", ARG_INTEGER, "The same as `q`.", .min = 1, .max = 100},
     {"fm", ARG_CHOICE, "The same as `format`.", .choices = FORMATS},
     {"auto", ARG_TEXT,
-     .help = "`format`, `compress`, or both with a comma. `format` stands for `format=auto` unless "
-             "a format is named. `compress` changes nothing."},
+     .help = "For imgix's URLs. `auto=format` means `format=auto`, unless a format is named. "
+             "`auto=compress` changes nothing. Join the two with a comma."},
     {"ixlib", ARG_TEXT, .help = "Ignored. imgix's libraries add it."},
     {0},
 };

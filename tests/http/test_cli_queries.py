@@ -84,3 +84,10 @@ def test_ops_explains_every_key_of_input_and_output():
         text = imgwarp("ops", name).decode()
         assert [key for key in schemas[name.title()]["properties"] if f"  {key} " not in text] == []
     assert "raw.width" in imgwarp("ops", "input").decode()
+
+
+@pytest.mark.parametrize("name, heading", [("linear", "spec"), ("edge", "defaults"),
+                                           ("raw", "input"), ("maxBytes", "output"),
+                                           ("edges", "edges"), ("ops", "spec")])
+def test_ops_finds_the_part_of_a_spec_that_has_a_key(name, heading):
+    assert imgwarp("ops", name).decode().startswith(f"{heading}: ")

@@ -4,7 +4,7 @@ static const arg_def args[] = {
     {"image", ARG_PART, "The picture to lay on top.", .required = true},
     {"ops", ARG_OPS,
      "Operations to apply to that picture first, such as a `resize`, or a `perspective` onto a "
-     "surface.",
+     "surface. Percentages in them are of that picture, not of the one below.",
      .preset = "[]"},
     {0},
 };

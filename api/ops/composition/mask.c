@@ -191,7 +191,8 @@ static size_t scratch_bytes(const op_call *call)
 const op_def mask_op = {
     .name = "mask",
     .summary = "Makes everything outside a shape transparent, with a smooth rim: a round avatar, "
-               "or rounded corners. A format without alpha shows the background there.",
+               "or rounded corners. In a format without alpha, such as JPEG, the outside shows the "
+               "spec's `background`, or white.",
     .args = args,
     .example = "{\"shape\": \"ellipse\"}",
     .check = check,

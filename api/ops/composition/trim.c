@@ -89,8 +89,8 @@ static bool plan(op_geometry *geometry, const op_call *call, api_error *error)
 
 const op_def trim_op = {
     .name = "trim",
-    .summary = "Cuts away a border of one colour, or a transparent one. In an animation, only what "
-               "is border in every frame is cut. A picture that is all border is not changed.",
+    .summary = "Cuts away a border of one colour, or a transparent one. An animation loses only "
+               "the border that all its frames share. A picture that is all border is not changed.",
     .args = args,
     .example = "{\"threshold\": 20}",
     .geometry = plan,

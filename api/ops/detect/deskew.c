@@ -42,8 +42,9 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def deskew_op = {
     .name = "deskew",
-    .summary = "Turns a scan so that its lines are level. It keeps its size, and the corners of an "
-               "opaque scan are filled with white unless `background` is given.",
+    .summary =
+        "Turns a crooked scan so that its lines of text are level. The size stays the same. The "
+        "empty corners are white, unless you set `background` or the scan has transparency.",
     .args = ARG_FIELDS(MAX_ANGLE_ARG, REQUIRED_ARG),
     .common_args = detected_args,
     .example = "{}",

@@ -7,13 +7,16 @@
 
 #define REQUIRED_ARG                                                                               \
     {                                                                                              \
-        "required", ARG_BOOL, "Fail if nothing is found, instead of warning `not_found`.",         \
+        "required", ARG_BOOL,                                                                      \
+            "Fail with a 422 if nothing is found. Otherwise the picture is left unchanged, with "  \
+            "the warning `not_found`.",                                                            \
             .preset = "false"                                                                      \
     }
 
 #define MAX_ANGLE_ARG                                                                              \
     {                                                                                              \
-        "max_angle", ARG_NUMBER, "The largest lean to look for, in degrees either way.",           \
+        "max_angle", ARG_NUMBER,                                                                   \
+            "The largest tilt to look for, in degrees, clockwise or anticlockwise.",               \
             .preset = "20", .max = 45, .above_min = true                                           \
     }
 
@@ -22,8 +25,9 @@
 #define MATCH_MODEL_ARG                                                                            \
     {                                                                                              \
         "model", ARG_CHOICE,                                                                       \
-            "How the pictures may differ: by a shift, also a turn (`rigid`), also a zoom "         \
-            "(`similarity`), also a stretch (`affine`), or also by the viewpoint.",                \
+            "How the picture may be moved. `translation` only shifts it. `rigid` also turns it, "  \
+            "`similarity` also scales it, and `affine` also stretches and slants it. "             \
+            "`perspective` also changes the viewpoint.",                                           \
             .preset = "\"perspective\"", .choices = ARG_CHOICES(MATRIX_MODEL_WORDS)                \
     }
 

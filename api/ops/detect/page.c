@@ -50,8 +50,8 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def page_op = {
     .name = "page",
-    .summary = "Finds a document, card or whiteboard in a photo and straightens it, at its true "
-               "proportions where the perspective reveals them.",
+    .summary = "Finds a document, card or whiteboard in a photo, cuts it out and straightens it. "
+               "Its width and height are estimated from the perspective.",
     .args = ARG_FIELDS(REQUIRED_ARG),
     .common_args = detected_args,
     .example = "{}",

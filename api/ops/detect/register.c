@@ -63,8 +63,9 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def register_op = {
     .name = "register",
-    .summary = "Lines the picture up with another of the same scene. The result has that picture's "
-               "frame. Pictures that do not match are an error.",
+    .summary = "Moves the picture so that it lines up with a reference picture of the same scene. "
+               "The result has the size of the reference. If the two do not match, the request "
+               "fails with a 422.",
     .args = ARG_FIELDS({"reference", ARG_PART, "The picture to line up with.", .required = true},
                        MATCH_MODEL_ARG),
     .common_args = detected_args,

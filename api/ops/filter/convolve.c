@@ -10,7 +10,8 @@
 
 static const arg_def args[] = {
     {"kernel", ARG_LIST,
-     "Rows of weights, laid on the picture as written (not mirrored). Both sides are odd.",
+     "Rows of weights, laid on the picture as written (not mirrored). The numbers of rows and of "
+     "columns must be odd.",
      .required = true, .min = 1, .max = WARP_MAX_KERNEL_SIZE,
      .item = ARG_ITEM(.type = ARG_LIST, .min = 1, .max = WARP_MAX_KERNEL_SIZE,
                       .item = ARG_ITEM(.type = ARG_NUMBER, .min = -MAX_WEIGHT, .max = MAX_WEIGHT))},

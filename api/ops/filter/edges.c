@@ -14,8 +14,8 @@ static const arg_def args[] = {
     {"sigma", ARG_NUMBER, "For `canny`: the blur that comes first; 1.4 by default, 0 for none.",
      .max = 100},
     {"low", ARG_NUMBER,
-     "For `canny`: a line goes on while the gradient, as `sobel` gives it out of 255, is above "
-     "this. By default 0.4 times `high`.",
+     "For `canny`: a line continues while the gradient is above this. The gradient is the level, "
+     "out of 255, that `sobel` would show. By default 0.4 times `high`.",
      .max = 1000},
     {"high", ARG_NUMBER,
      "For `canny`: a line starts where the gradient is above this; 20 by default.", .max = 1000,

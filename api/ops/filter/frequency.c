@@ -21,7 +21,8 @@ static const arg_def args[] = {
      .preset = "\"butterworth\"", .choices = shapes},
     {"order", ARG_INTEGER, "The steepness of `butterworth`; 2 by default.", .min = 1, .max = 20},
     {"offset", ARG_NUMBER,
-     "The level, out of 255, that stands for zero after a high or band pass; 128 by default.",
+     "A level, out of 255, that is added after a high or band pass so that negative values show; "
+     "128 by default.",
      .max = 255},
     {0},
 };

@@ -27,7 +27,7 @@ FILTER_APPLY(warp_rank_params, warp_rank, call->input)
 const op_def median_op = {
     .name = "median",
     .summary = "Removes specks and keeps edges. Each channel of a pixel becomes the middle value "
-               "of the pixels around it. Those are weighted by their alpha.",
+               "of the pixels around it. The more transparent a pixel is, the less it counts.",
     .args = args,
     .example = "{\"size\": 3}",
     .check = filter_check_odd_size,

@@ -31,8 +31,9 @@ static size_t scratch_bytes(const op_call *call)
 
 const op_def spectrum_op = {
     .name = "spectrum",
-    .summary = "Shows the Fourier transform of the brightness in grey, as ln(1 + magnitude), with "
-               "frequency zero in the centre and white. Regular patterns show as bright points.",
+    .summary = "Shows the picture's spatial frequencies, where regular patterns appear as bright "
+               "points. The result is grey: ln(1 + magnitude) of the Fourier transform of the "
+               "brightness. Frequency zero is in the centre, and is white.",
     .args = args,
     .example = "{}",
     .apply = apply,

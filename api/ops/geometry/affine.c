@@ -105,10 +105,10 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def affine_op = {
     .name = "affine",
-    .summary =
-        "Warps the picture so that parallel lines stay parallel. Give a `matrix`; or any of "
-        "`scale`, `translate`, `rotate` and `shear`, which apply in that order; or control points "
-        "in `from` and `to`. The default canvas is `same` with control points, else `expand`.",
+    .summary = "Warps the picture so that parallel lines stay parallel. There are three ways to "
+               "give the warp: a `matrix`; control points in `from` and `to`; or any of `scale`, "
+               "`translate`, `rotate` and `shear`, which apply in that order. The default `canvas` "
+               "is `same` with control points, and `expand` otherwise.",
     .args = ARG_FIELDS(
         {"matrix", ARG_EITHER, "`[[a, b, tx], [c, d, ty]]`, or a CSS `matrix(…)` string.",
          .fields = ARG_FIELDS({.type = ARG_LIST, MATRIX_ROWS(2)}, {.type = ARG_TEXT, .max = 512})},

@@ -23,8 +23,8 @@ const arg_def geometry_args[] = {
      "units that this operation's other numbers use.",
      .preset = "[1, 1]", .min = 1e-9, .max = 1e9},
     {"mapping", ARG_CHOICE,
-     "`backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, "
-     "and leaves background in the holes.",
+     "`backward` looks up each output pixel in the input. `forward` moves each input pixel to its "
+     "place in the output, which can leave holes that show background.",
      .preset = "\"backward\"", .choices = ARG_CHOICES("backward", "forward")},
     {0},
 };

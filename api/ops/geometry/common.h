@@ -13,8 +13,9 @@
 #define INTERPOLATION_ARG(...)                                                                     \
     {                                                                                              \
         "interpolation", ARG_CHOICE,                                                               \
-            "How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, "  \
-            "else bicubic. `nearest` never mixes values.",                                         \
+            "How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay "   \
+            "level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes "      \
+            "values.",                                                                             \
             .preset = "\"auto\"", .choices = ARG_CHOICES(__VA_ARGS__)                              \
     }
 #define CANVAS_ARG(default_json)                                                                   \
@@ -41,14 +42,16 @@
 #define SAMPLING_ARGS                                                                              \
     INTERPOLATION_ARG(INTERPOLATION_WORDS),                                                        \
         {"antialias", ARG_BOOL,                                                                    \
-         "Widen the filter wherever the picture shrinks. `false` samples at one point.",           \
+         "Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at "  \
+         "just one point for each output pixel.",                                                  \
          .preset = "true"},                                                                        \
-        {"edge", ARG_CHOICE, "What lies outside the picture.", .preset = "\"background\"",         \
-         .choices = ARG_CHOICES(EDGE_WORDS)},                                                      \
+        {"edge", ARG_CHOICE,                                                                       \
+         "How to fill what lies outside the picture. `background` uses that colour, `clamp` "      \
+         "repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it.",         \
+         .preset = "\"background\"", .choices = ARG_CHOICES(EDGE_WORDS)},                          \
         {"background", ARG_COLOR,                                                                  \
-         .help =                                                                                   \
-             "The colour outside the picture: by default transparent if the output format has "    \
-             "alpha, else white."},                                                                \
+         .help = "The colour outside the picture. By default it is transparent, or white if the "  \
+                 "output format has no alpha."},                                                   \
         CANVAS_ARG("\"same\"")
 
 extern const arg_def geometry_args[];

@@ -81,8 +81,8 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 const op_def crop_op = {
     .name = "crop",
     .summary = "Cuts out a rectangle. Place it with `x` and `y`, or with `gravity`; by default it "
-               "is centred. Its edges are rounded to whole pixels. Any part outside the picture is "
-               "filled as `edge` says.",
+               "is centred. Its edges are rounded to whole pixels. Any part outside the picture "
+               "shows `background`, unless you choose another `edge`.",
     .args = ARG_FIELDS(
         {"x", ARG_LENGTH_X, .help = "The left side."}, {"y", ARG_LENGTH_Y, .help = "The top."},
         {"width", ARG_LENGTH_X, "The width to keep. By default it reaches the edge of the picture.",

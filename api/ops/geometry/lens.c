@@ -51,11 +51,15 @@ const op_def lens_op = {
     .summary = "Removes lens distortion, or applies it. It takes the numbers from OpenCV's "
                "calibration as they are.",
     .args = ARG_FIELDS(
-        {"model", ARG_CHOICE, "Brown's radial and tangential model, or the equidistant fisheye.",
+        {"model", ARG_CHOICE,
+         "`brown` is Brown's radial and tangential model, for ordinary lenses. `fisheye` is the "
+         "equidistant model, for very wide ones.",
          .preset = "\"brown\"", .choices = ARG_CHOICES("brown", "fisheye")},
-        {"fx", ARG_LENGTH_X, "The focal length across; by default `fy`, or half the diagonal.",
+        {"fx", ARG_LENGTH_X,
+         "The horizontal focal length, in pixels; by default `fy`, or half the diagonal.",
          .above_min = true},
-        {"fy", ARG_LENGTH_Y, "The focal length down; by default `fx`, or half the diagonal.",
+        {"fy", ARG_LENGTH_Y,
+         "The vertical focal length, in pixels; by default `fx`, or half the diagonal.",
          .above_min = true},
         {"cx", ARG_LENGTH_X, .help = "The principal point's x; by default the centre."},
         {"cy", ARG_LENGTH_Y, .help = "The principal point's y; by default the centre."},

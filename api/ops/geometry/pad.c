@@ -27,7 +27,8 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 
 const op_def pad_op = {
     .name = "pad",
-    .summary = "Adds margins of whole pixels, filled as `edge` says.",
+    .summary =
+        "Adds margins, in whole pixels. They show `background`, unless you choose another `edge`.",
     .args = ARG_FIELDS({"top", ARG_LENGTH_Y, "The margin above.", MARGIN},
                        {"right", ARG_LENGTH_X, "The margin to the right.", MARGIN},
                        {"bottom", ARG_LENGTH_Y, "The margin below.", MARGIN},

@@ -100,8 +100,8 @@ const op_def polynomial_op = {
          "pairs.",
          .min = 1, .max = 5},
         {"terms", ARG_CHOICE,
-         "Instead of `degree`: powers up to 1 (`bilinear`, 4 pairs) or 3 (`bicubic`, 16 pairs) in "
-         "each variable.",
+         "Instead of `degree`: the highest power of each variable. It is 1 for `bilinear`, which "
+         "needs 4 pairs, and 3 for `bicubic`, which needs 16.",
          .choices = ARG_CHOICES("bilinear", "bicubic")},
         {"coefficients", ARG_OBJECT,
          "Instead of points: the polynomial itself, as `/v1/fit` returns it. It takes output "

@@ -96,7 +96,8 @@ const op_def resize_op = {
         {"fit", ARG_CHOICE,
          "How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in "
          "it, and `contain` pads that to the box. `outside` gives the smallest picture that covers "
-         "it, and `cover` crops that to the box. `fill` stretches the picture.",
+         "it, and `cover` crops that to the box. `fill` stretches the picture. `gravity` says "
+         "where `contain` puts the picture, and what `cover` keeps.",
          .preset = "\"inside\"",
          .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside")},
         {"enlarge", ARG_BOOL, "`false` never makes the picture larger.", .preset = "true"},

@@ -7,9 +7,9 @@
 #define GRAVITY_ARG(default_json)                                                                  \
     {                                                                                              \
         "gravity", ARG_EITHER,                                                                     \
-            "Which part to keep: the `center`, a side or corner such as `north`, the area around " \
-            "a point, people's heads (`face`), what draws the eye (`attention`), or the most "     \
-            "detail (`entropy`). If `face` finds no face, it works like `attention`.",             \
+            "Which part to keep when cropping: the `center`, a side or corner such as `north`, "   \
+            "the area around a point, people's heads (`face`), what draws the eye (`attention`), " \
+            "or the most detail (`entropy`). If `face` finds no face, it works like `attention`.", \
             .preset = (default_json), .fields = window_gravity_forms                               \
     }
 

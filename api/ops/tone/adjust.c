@@ -4,11 +4,14 @@
 #include "core/base/numbers.h"
 
 static const arg_def args[] = {
-    {"brightness", ARG_NUMBER, "A factor for every level. 0 is black.", .preset = "1", .max = 100},
-    {"contrast", ARG_NUMBER, "A factor for the distance from middle grey.", .preset = "1",
-     .max = 100},
-    {"saturation", ARG_NUMBER, "A factor for the distance from the pixel's own grey.",
+    {"brightness", ARG_NUMBER, "Multiplies every level. 0 gives black, and above 1 is brighter.",
      .preset = "1", .max = 100},
+    {"contrast", ARG_NUMBER,
+     "Multiplies each level's distance from middle grey. Above 1 raises contrast.", .preset = "1",
+     .max = 100},
+    {"saturation", ARG_NUMBER,
+     "Multiplies the strength of colours. 0 gives grey, and above 1 is more vivid.", .preset = "1",
+     .max = 100},
     {"hue", ARG_NUMBER, "Degrees around the colour circle; 120 turns red toward green.",
      .preset = "0"},
     {0},

@@ -8,8 +8,9 @@ static const char *const methods[] = {"floyd_steinberg", "ordered", "none", NULL
 
 static const arg_def args[] = {
     {"palette", ARG_EITHER,
-     "`optimal` is chosen from the picture, for all its frames; `web216` has six levels a channel; "
-     "`bw` is black and white. With a palette of greys the picture becomes grey first.",
+     "`optimal` chooses the colours from the picture, once for all its frames. `web216` has six "
+     "levels in each channel, and `bw` is black and white. If the palette has only greys, the "
+     "picture is turned grey first.",
      .preset = "\"optimal\"",
      .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES("optimal", "web216", "bw")},
                           {COLOR_LIST})},

@@ -43,8 +43,9 @@ static bool curve(const op_curve *tones, const picture *pic, const op_call *call
 
 const op_def stretch_op = {
     .name = "stretch",
-    .summary = "Raises contrast by stretching the levels between two percentiles from black to "
-               "white. If both are the same level, as in a picture of one colour, nothing changes.",
+    .summary = "Raises contrast. The level at the `low` percentile becomes black, the one at "
+               "`high` becomes white, and those between are spread evenly. If the two are the same "
+               "level, as in a picture of one colour, nothing changes.",
     .args = args,
     .example = "{\"low\": 1, \"high\": 99}",
     .check = check,
