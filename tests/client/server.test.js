@@ -67,6 +67,24 @@ test("variants come by name, each with its size", async () => {
   assert.equal((await client.info(images["large@2x"].blob)).width, 6);
 });
 
+test("a variant's name may be in any script", async () => {
+  const names = ["größe", "小", "last"];
+  const { images } = await client.variants(image, {
+    output: raw,
+    variants: names.map((name) => ({ name })),
+  });
+  assert.deepEqual(Object.keys(images), names);
+  for (const name of names) assert.deepEqual(await bytesOf(images[name].blob), [1, 2, 3, 4, 5, 6]);
+});
+
+test("variants can come from a preset, and the wrong method names the right one", async () => {
+  const [sizes, single] = ["sizes", "single"].map((preset) => ({ query: { preset } }));
+  assert.equal((await client.variants(image, undefined, sizes)).images.wide.width, 6);
+  assert.equal((await signer.variants(photo, undefined, sizes)).images.wide.width, 6);
+  await assert.rejects(client.transform(image, undefined, sizes), /TypeError.*use variants/);
+  await assert.rejects(client.variants(image, undefined, single), /TypeError.*use transform/);
+});
+
 test("info, compare, map and fit", async () => {
   const facts = await client.info(image, { include: ["stats", "color"] });
   assert.deepEqual([facts.width, facts.stats[0].mean, typeof facts.color], [3, 3.5, "string"]);

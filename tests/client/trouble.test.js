@@ -78,3 +78,13 @@ test("a lost connection and a stranger's answer are ImgwarpErrors", async (conte
   await assert.rejects(client.info(image), { status: 200, code: "unexpected_answer" });
   await assert.rejects(client.transform(image), { status: 200, code: "unexpected_answer" });
 });
+
+test("in a page, no answer from another origin suggests --cors", async (context) => {
+  const fetch = () => Promise.reject(new TypeError("Failed to fetch"));
+  globalThis.location = new URL("https://app.example/edit");
+  context.after(() => delete globalThis.location);
+  const failure = (baseUrl) => createClient({ baseUrl, fetch }).info(image).catch(String);
+  assert.match(await failure("https://images.example"), /--cors https:\/\/app\.example\?$/);
+  for (const own of ["/images", "https://app.example"])
+    assert.match(await failure(own), /Failed to fetch$/);
+});

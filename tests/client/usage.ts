@@ -31,6 +31,12 @@ export const height: number = (await client.info(image, { spec: anySpec })).heig
 await client.transform(canvas.toDataURL(), spec, { parts: { logo: canvas.toDataURL() } });
 export const lacks = (await client.transform("data:,")).warnings.includes("frames_dropped");
 export const angle = (await client.detect("skew", image, { max_angle: 5 })).angle;
+const page = await client.detect("page", image);
+if (page.found) await client.transform(image, [page.op]);
+// @ts-expect-error there may be no page
+await client.transform(image, [page.op]);
+export const faces: number = (await client.detect("faces", image)).faces.length;
+await client.variants(image, undefined, { query: { preset: "sizes" } });
 await client.detect("match", image, { reference: image, model: "affine" });
 await client.detect("lens", [image, image], { board: "9x6" });
 await client.compare(image, image, { max_changed: "0.1%", ignore: [[0, 0, 8, 8]], align: 1 });

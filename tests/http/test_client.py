@@ -33,7 +33,11 @@ def project(tmp_path_factory):
 def test_against_a_server(project):
     (project / "photos" / "a b").mkdir(parents=True)
     (project / "photos" / "a b" / "café+100%?#(1).png").write_bytes(encode(noise(24, 32)))
+    ops = [{"op": "resize", "width": 6}]
+    presets = {"sizes": {"variants": [{"name": "wide", "ops": ops}]}, "single": {"ops": ops}}
+    (project / "presets.json").write_text(json.dumps(presets))
     with Server("--api-key", "key", "--signing-key", "secret", "--data-dir", project / "data",
+                "--presets", project / "presets.json",
                 "--source", f"photos={project}/photos") as server:
         run(project, "node", "server.test.js", TEST_URL=server.url)
 

@@ -1,12 +1,14 @@
 // From successful answers to results.
 
+/** @typedef {Headers | Map<string, string>} Fields the headers of an answer, or of one part */
+
 /**
- * @param {Headers} headers
+ * @param {Fields} headers
  * @param {string} name
  */
 function required(headers, name) {
   const value = headers.get(name);
-  if (value === null) throw new SyntaxError(`the header ${name} is missing`);
+  if (!value) throw new SyntaxError(`the header ${name} is missing`);
   return value;
 }
 
@@ -29,7 +31,7 @@ function readDelivery(headers) {
   };
 }
 
-/** @param {Headers} headers */
+/** @param {Fields} headers */
 function readSize(headers) {
   return {
     width: Number(required(headers, "X-Image-Width")),
@@ -51,20 +53,18 @@ const LONGEST_PART_HEAD = 1024;
  * @param {Response} response
  * @returns {Promise<import("./types.js").Variants>}
  */
-export async function readVariants(response) {
+async function readVariants(response) {
   const body = await response.blob();
   const images = [];
   for (let at = 0; ;) {
     const head = PART_HEAD.exec(await body.slice(at, at + LONGEST_PART_HEAD).text());
     if (!head) break;
-    const headers = new Headers(
-      head[1].split("\r\n").map((line) => {
-        const [name, value] = line.split(": ");
-        return /** @type {[string, string]} */ ([name, value]);
-      }),
+    // Not a Headers, which refuses a name beyond Latin-1.
+    const headers = new Map(
+      head[1].split("\r\n").map((line) => /** @type {[string, string]} */ (line.split(": "))),
     );
     const [, name, , fileName] = required(headers, "Content-Disposition").split('"');
-    const start = at + head[0].length;
+    const start = at + new TextEncoder().encode(head[0]).length;
     at = start + Number(required(headers, "Content-Length"));
     const blob = new File([body.slice(start, at)], fileName, {
       type: required(headers, "Content-Type"),
@@ -73,4 +73,14 @@ export async function readVariants(response) {
   }
   if (!images.length) throw new SyntaxError("the answer holds no variants");
   return { images: Object.fromEntries(images), ...readDelivery(response.headers) };
+}
+
+/**
+ * With a preset, only the answer tells whether there are variants.
+ * @param {Response} response
+ * @returns {Promise<import("./types.js").Result | import("./types.js").Variants>}
+ */
+export function readPictureOrVariants(response) {
+  const isMultipart = response.headers.get("Content-Type")?.startsWith("multipart/");
+  return isMultipart ? readVariants(response) : readPicture(response);
 }

@@ -1,5 +1,5 @@
 // The client. types.d.ts documents it.
-import { readPicture, readVariants } from "./answers.js";
+import { readPicture, readPictureOrVariants } from "./answers.js";
 import { asBlob, asForm, namedPhotos } from "./bodies.js";
 import { sign, signSync } from "./signing.js";
 import { candidates } from "./srcset.js";
@@ -82,14 +82,13 @@ export function createClient(settings = {}) {
   }
 
   /**
-   * @template T
    * @param {ImageFile | Stored} image
    * @param {import("./types.js").UrlQuery["spec"]} spec
    * @param {ImageOptions} options
-   * @param {(response: Response) => Promise<T>} read
    */
-  async function render(image, spec, options, read) {
-    if (!isStored(image)) return postImages("/v1/transform", { image }, spec, options, read);
+  async function render(image, spec, options) {
+    if (!isStored(image))
+      return postImages("/v1/transform", { image }, spec, options, readPictureOrVariants);
     if (Object.keys(options.parts ?? {}).length)
       throw new TypeError(
         "parts can be sent only beside an image's bytes, not with a stored image",
@@ -99,7 +98,7 @@ export function createClient(settings = {}) {
       settings,
       await address(image, { ...options.query, spec }),
       asRequest(options),
-      read,
+      readPictureOrVariants,
     );
   }
 
@@ -108,12 +107,16 @@ export function createClient(settings = {}) {
     async transform(image, spec, options = {}) {
       if (/** @type {import("./types.js").Spec | undefined} */ (spec)?.variants?.length)
         throw new TypeError("this spec has variants; pass it to variants()");
-      return render(image, spec, options, readPicture);
+      const result = await render(image, spec, options);
+      if ("images" in result) throw new TypeError("this preset has variants; use variants()");
+      return result;
     },
     async variants(image, spec, options = {}) {
-      if (!spec?.variants?.length)
+      if (!spec?.variants?.length && !options.query?.preset)
         throw new TypeError("this spec has no variants; pass it to transform()");
-      return render(image, spec, options, readVariants);
+      const result = await render(image, spec, options);
+      if ("blob" in result) throw new TypeError("this preset has no variants; use transform()");
+      return result;
     },
     /**
      * @param {ImageFile} image

@@ -37,6 +37,16 @@ function unexpectedAnswer({ status, url, headers }, cause) {
   return new ImgwarpError(problem, { cause });
 }
 
+/**
+ * A browser reports an answer that CORS withheld as it does a server that is down.
+ * @param {string} url
+ */
+function corsHint(url) {
+  const origin = globalThis.location?.origin;
+  if (!origin || !isAbsolute(url) || url.startsWith(`${origin}/`)) return "";
+  return `; is the server running, with --cors ${origin}?`;
+}
+
 /** @param {Response} response */
 async function refusal(response) {
   const problem = await response.json().catch(() => null);
@@ -115,7 +125,7 @@ export async function call(settings, url, request, read) {
     request.signal?.throwIfAborted();
     if (cause instanceof ImgwarpError) throw cause;
     if (response && cause instanceof SyntaxError) throw unexpectedAnswer(response, cause);
-    const detail = `no answer from ${url.split("?")[0]}: ${cause}`;
+    const detail = `no answer from ${url.split("?")[0]}: ${cause}${response ? "" : corsHint(url)}`;
     throw new ImgwarpError(
       { status: 0, title: "Network error", code: "network_error", detail },
       { cause },

@@ -43,8 +43,12 @@ export interface Client {
     spec?: OneOutput,
     options?: ImageOptions,
   ): Promise<Result>;
-  /** Several results from one decoding, by name. */
-  variants(image: ImageFile | Stored, spec: Spec, options?: ImageOptions): Promise<Variants>;
+  /** Several results from one decoding, by name. With a preset, the spec is `undefined`. */
+  variants(
+    image: ImageFile | Stored,
+    spec: Spec | undefined,
+    options?: ImageOptions,
+  ): Promise<Variants>;
   info(image: ImageFile, options: InfoOptions & { spec: ManyOutputs }): Promise<VariantsInfo>;
   /** Describes an image or, with a spec, its result. */
   info(image: ImageFile, options?: InfoOptions & { spec?: OneOutput }): Promise<Info>;
@@ -53,11 +57,17 @@ export interface Client {
   /** A PNG that shows what changed. */
   diff(image: ImageFile, reference: ImageFile, options?: CompareOptions): Promise<Result>;
   /** Finding nothing is no error: look at `found`. */
-  detect(what: "page" | "faces", image: ImageFile, options?: DetectOptions): Promise<Finding>;
-  detect(what: "skew", image: ImageFile, options?: DetectOptions & SkewQuery): Promise<Finding>;
-  detect(what: "match", image: ImageFile, options: MatchOptions): Promise<Finding>;
+  detect(what: "page", image: ImageFile, options?: DetectOptions): Promise<PageFinding>;
+  detect(what: "faces", image: ImageFile, options?: DetectOptions): Promise<FacesFinding>;
+  detect(what: "skew", image: ImageFile, options?: DetectOptions & SkewQuery): Promise<SkewFinding>;
+  detect(what: "match", image: ImageFile, options: MatchOptions): Promise<MatchFinding>;
   /** `used` gives the photos' keys, or their indices in a list. */
-  detect(what: "lens", photos: Photos, options: CallOptions & LensQuery): Promise<Finding>;
+  detect(what: "lens", photos: Photos, options: CallOptions & LensQuery): Promise<LensFinding>;
+  detect(
+    what: "page" | "faces" | "skew",
+    image: ImageFile,
+    options?: DetectOptions,
+  ): Promise<Finding>;
   /** Where points land under some operations. */
   map(request: MapRequest, options?: CallOptions): Promise<MappedPoints>;
   /** Fits an operation to its control points. */
@@ -135,6 +145,16 @@ export interface DetectOptions extends ImageOptions {
 export interface MatchOptions extends DetectOptions, MatchQuery {
   reference: ImageFile;
 }
+
+/** A finding whose `Keys` are sure to be there once `found` has been checked. */
+export type FindingWith<Keys extends keyof Finding> = Finding &
+  ({ found: false } | ({ found: true } & Required<Pick<Finding, Keys>>));
+export type PageFinding = FindingWith<"op" | "corners">;
+export type SkewFinding = FindingWith<"op" | "angle">;
+export type MatchFinding = FindingWith<"op" | "inliers" | "rms">;
+export type LensFinding = FindingWith<"op" | "rms" | "used">;
+/** `faces` is empty if there are none. */
+export type FacesFinding = Finding & Required<Pick<Finding, "faces">>;
 
 export interface SignOptions {
   /** When the address stops working. By default it never does. */
