@@ -53,5 +53,32 @@ test(
       assert.match(await page.getByRole("status").innerText(), /link cannot be read/);
       assert.deepEqual(await names(), ["perspective", "resize"]);
     });
+
+    await t.test("the sample's resize goes even if it is all that is left", async () => {
+      await buttonOn(page, "Remove perspective").click();
+      await upload(page);
+      assert.deepEqual(await names(), []);
+    });
+
+    await t.test("a link that could not be drawn is refused", async () => {
+      const deep = "[".repeat(9000) + "]".repeat(9000);
+      for (const angle of ['{"toString":1}', deep]) {
+        await writeSpec(page, { ops: [] });
+        await page.goto(`/#spec=[{"op":"rotate","angle":${angle}}]`);
+        await page.getByText("link cannot be read").waitFor();
+        assert.deepEqual(await names(), []);
+      }
+    });
+
+    await t.test("a chosen file does not take the name of a link's missing one", async () => {
+      await page.goto('/#spec=[{"op":"composite"},{"op":"composite","image":"@part1"}]');
+      const [chooser] = await Promise.all([
+        page.waitForEvent("filechooser"),
+        buttonOn(page, "Choose a file").click(),
+      ]);
+      await chooser.setFiles({ name: "logo.png", mimeType: "image/png", buffer: Buffer.from("x") });
+      await buttonOn(page, "logo.png").waitFor();
+      assert.equal((await readSpec(page)).ops[0].image, "@part2");
+    });
   }),
 );

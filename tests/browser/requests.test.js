@@ -79,6 +79,19 @@ test(
       await chooseTab(page, "JSON");
     });
 
+    await t.test("Download waits for the result of the last edit", async () => {
+      /** @type {(value?: unknown) => void} */
+      let release = () => {};
+      const released = new Promise((resolve) => (release = resolve));
+      await page.route("**/v1/transform", (route) => released.then(() => route.continue()));
+      await page.getByLabel("Spec as JSON").fill('{"output": {"format": "gif"}}');
+      const saving = page.waitForEvent("download");
+      await buttonOn(page, "Download").click();
+      release();
+      assert.equal((await saving).suggestedFilename(), "grid-warped.gif");
+      await page.unrouteAll({ behavior: "wait" });
+    });
+
     await t.test("each variant can be seen and saved", async () => {
       const variants = [40, 20].map((width) => ({
         name: `w${width}`,

@@ -121,13 +121,20 @@ export function colorControl(argument, set) {
   };
 }
 
-let partsPicked = 0;
+/** A spec from a link or a reload names files that the page does not have. */
+function unusedPartName() {
+  const text = JSON.stringify(state.spec);
+  for (let number = 1; ; number++) {
+    const name = `part${number}`;
+    if (!(name in state.parts) && !text.includes(`"@${name}"`)) return name;
+  }
+}
 
 /** @type {(argument: Argument, set: Setter) => Control} */
 export function partControl(_argument, set) {
   /** @param {File} file */
   function take(file) {
-    const name = `part${++partsPicked}`;
+    const name = unusedPartName();
     update({ parts: { ...state.parts, [name]: file } });
     set(`@${name}`);
   }

@@ -57,13 +57,14 @@ const SAMPLE_RESIZE = { op: "resize", width: 900 };
 export const OPENING = { ops: [...EXAMPLES.Perspective.ops, SAMPLE_RESIZE] };
 
 /**
- * The opening resize suits only the sample, and would shrink a photo unasked. It is known by its
- * values, since the spec may have been through the JSON editor or a link.
+ * The opening resize suits only the sample, and would shrink a photo unasked. The JSON editor and
+ * links make copies of it, and a copy is recognised by its values and its place.
  * @param {import("../types.js").Spec} spec
  */
 export function withoutSampleResize(spec) {
   const isOpening =
     spec.ops[0]?.op === OPENING.ops[0].op &&
     JSON.stringify(spec.ops[1]) === JSON.stringify(SAMPLE_RESIZE);
-  return isOpening ? { ...spec, ops: spec.ops.toSpliced(1, 1) } : spec;
+  const index = isOpening ? 1 : spec.ops.indexOf(SAMPLE_RESIZE);
+  return index < 0 ? spec : { ...spec, ops: spec.ops.toSpliced(index, 1) };
 }

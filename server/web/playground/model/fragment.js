@@ -17,11 +17,15 @@ function encode(spec) {
   return PREFIX + text;
 }
 
-/** @param {(spec: import("../types.js").Spec) => void} open */
-function read(open) {
-  if (!location.hash.startsWith(PREFIX)) return;
+/**
+ * @param {string} address
+ * @param {(spec: import("../types.js").Spec) => void} open
+ */
+function read(address, open) {
+  const { hash } = new URL(address);
+  if (!hash.startsWith(PREFIX)) return;
   try {
-    open(asSpec(JSON.parse(decodeURIComponent(location.hash.slice(PREFIX.length)))).spec);
+    open(asSpec(JSON.parse(decodeURIComponent(hash.slice(PREFIX.length)))).spec);
   } catch (error) {
     if (!(error instanceof SyntaxError || error instanceof URIError)) throw error;
     update({ notice: "The spec in this link cannot be read. The link may have been cut short." });
@@ -30,8 +34,9 @@ function read(open) {
 
 /** Opens the spec in the URL, if there is one, and from then on keeps the two alike. */
 export function followFragment() {
-  read((spec) => update({ spec }));
-  addEventListener("hashchange", () => read(openSpec));
+  read(location.href, (spec) => update({ spec }));
+  // By the time of the event, a delayed write may have replaced `location`.
+  addEventListener("hashchange", ({ newURL }) => read(newURL, openSpec));
 
   let written = state.spec;
   let resting = false;

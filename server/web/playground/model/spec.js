@@ -30,12 +30,28 @@ export function withValue(whole, [step, ...rest], value) {
   return Object.keys(copy).length ? copy : undefined;
 }
 
+// Deeper than a valid spec, and far short of overflowing the stack.
+const DEEPEST = 200;
+
+/**
+ * Refuses JSON that would make the views throw before the server could say what is wrong with it.
+ * An object with its own `toString` cannot be turned into a number or a string.
+ * @param {unknown} value
+ */
+function checkDrawable(value, depth = 0) {
+  if (!(value instanceof Object)) return;
+  if (depth > DEEPEST) throw new SyntaxError("The spec is nested too deeply.");
+  if (Object.hasOwn(value, "toString")) throw new SyntaxError('A spec has no key "toString".');
+  for (const member of Object.values(value)) checkDrawable(member, depth + 1);
+}
+
 /**
  * The full form of any way to write a spec, and the pointer at which `value` lies in it.
  * @param {unknown} value
  * @returns {{spec: Spec, root: string}}
  */
 export function asSpec(value) {
+  checkDrawable(value);
   if (Array.isArray(value)) return { ...asSpec({ ops: value }), root: "/ops" };
   if (!isObject(value)) throw new SyntaxError("A spec is an object, or a list of operations.");
   if ("op" in value) return { spec: { ops: [value] }, root: "/ops/0" };

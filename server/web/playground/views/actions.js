@@ -61,14 +61,23 @@ function keyButton() {
 }
 
 function downloadButton() {
-  function save() {
+  let asked = false;
+  // While the server is busy, the picture on show is that of an earlier spec.
+  function saveWhenCurrent() {
+    if (!asked || state.busy) return;
+    asked = false;
     const blob = shownOutput()?.blob;
-    if (!blob) return;
+    if (!blob || state.problem) return;
     const href = URL.createObjectURL(blob);
     html("a", { href, download: resultName() }).click();
     setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
   }
-  const element = button("Download", "download", save, "primary");
+  function ask() {
+    asked = true;
+    saveWhenCurrent();
+  }
+  watch(() => [state.busy], saveWhenCurrent);
+  const element = button("Download", "download", ask, "primary");
   const ready = () => Boolean(state.result) && !state.problem;
   watch(
     () => [ready()],
