@@ -21,6 +21,7 @@ typedef struct batch {
     const char *folder, *template;
     listing inputs;
     journal book;         /* with --update */
+    unsigned own_outputs; /* files that an earlier run wrote among the inputs */
     json_t **outputs;     /* for each input: a list that describes its files, or NULL */
     pthread_mutex_t lock; /* over the rest */
     unsigned next;
@@ -132,7 +133,7 @@ static void convert(batch *run, unsigned index)
     pthread_mutex_unlock(&run->lock);
 
     if (done && has_key)
-        journal_put(&run->book, key, outputs);
+        journal_put(&run->book, key, input, outputs);
     run->outputs[index] = outputs;
     if (files)
         g_array_unref(files);
@@ -175,6 +176,8 @@ static int summarize(const batch *run)
         g_string_append_printf(text, "; %u failed", bar->failed);
     if (run->inputs.skipped)
         g_string_append_printf(text, "; %u skipped (not images)", run->inputs.skipped);
+    if (run->own_outputs)
+        g_string_append_printf(text, "; %u skipped (earlier outputs)", run->own_outputs);
     terminal_say("%s", text->str);
     g_string_free(text, TRUE);
     return bar->written == bar->total ? EXIT_SUCCESS : EXIT_FAILURE;
@@ -193,22 +196,20 @@ static bool write_manifest(batch *run, api_error *error)
 
 static int convert_all(batch *run)
 {
-    const GArray *inputs = run->inputs.files;
-    for (unsigned i = 0; i < inputs->len; i++)
-        file_guard_add_input(&run->files, g_array_index(inputs, listed_file, i).path);
     api_error error;
     const char *manifest = run->flags->manifest;
+    for (unsigned i = 0; i < run->inputs.files->len; i++)
+        file_guard_add_input(&run->files, g_array_index(run->inputs.files, listed_file, i).path);
     if (manifest &&
         !(output_check(&run->files, manifest, &error) && output_make_parent(manifest, &error)))
         return command_fail(&error);
-    if (run->flags->update)
-        journal_open(&run->book, run->local, run->folder, run->template);
+    run->files.remedy = "use another directory or --name, such as '{name}.{input_ext}.{ext}'";
     runner_catch_signals();
-    run->bar = progress_start(inputs->len);
+    run->bar = progress_start(run->inputs.files->len);
     pool_share(run->local->helpers, work, run, run->local->settings->workers);
     progress_hide(&run->bar);
     int status = summarize(run);
-    if (run->flags->update && !journal_close(&run->book, &error))
+    if (run->flags->update && !journal_save(&run->book, &error))
         status = command_fail(&error);
     return !manifest || write_manifest(run, &error) ? status : command_fail(&error);
 }
@@ -230,7 +231,12 @@ int batch_run(const runner *local, char *const *inputs, unsigned count, const ch
     bool ready = run.inputs.files->len
                      ? output_make_folder(folder, &error)
                      : api_fail(&error, 400, "no_image", "there are no images in %s", inputs[0]);
+    if (ready && flags->update) {
+        journal_open(&run.book, local, folder, run.template);
+        run.own_outputs = journal_drop_outputs(&run.book, &run.inputs);
+    }
     int status = ready ? convert_all(&run) : command_fail(&error);
+    journal_free(&run.book);
     for (unsigned i = 0; i < run.inputs.files->len; i++)
         json_decref(run.outputs[i]);
     g_free((void *)run.outputs);

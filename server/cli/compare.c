@@ -1,6 +1,8 @@
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "api/job/options.h"
 #include "server/base/files.h"
@@ -39,9 +41,10 @@ static bool read_options(comparing *run, api_error *error)
         (const spec_field *)fields->data, (int)fields->len,
         flags->diff || flags->report ? COMPARE_PICTURE_INSIDE : COMPARE_NO_PICTURE, error);
     g_array_unref(fields);
-    spec_field most = {"max_changed", flags->max_changed ? flags->max_changed : ""};
-    run->thresholds =
-        run->options ? compare_options_read(&most, 1, COMPARE_NO_PICTURE, error) : NULL;
+    spec_field most = {"max_changed", flags->max_changed};
+    if (run->options)
+        run->thresholds =
+            compare_options_read(&most, flags->max_changed ? 1 : 0, COMPARE_NO_PICTURE, error);
     const double limits[] = {flags->min_psnr, flags->min_ssim, flags->max_error};
     const char *const names[] = {"min_psnr", "min_ssim", "max_error"};
     for (size_t i = 0; run->thresholds && i < G_N_ELEMENTS(limits); i++)
@@ -161,14 +164,22 @@ static bool compare_folders(comparing *run, char *const *folders, api_error *err
     return true;
 }
 
+static bool fail_on_mixed(const char *folder, const char *other, api_error *error)
+{
+    if (!path_is_stream(other) && access(other, F_OK) != 0)
+        return api_fail(error, 500, "unreadable_file", "cannot read %s: %s", other,
+                        g_strerror(errno));
+    return api_fail(error, 400, "invalid_flag",
+                    "compare takes two files or two directories, and only %s is a directory",
+                    folder);
+}
+
 static bool compare_operands(comparing *run, char *const *operands, api_error *error)
 {
     const char *diff = run->flags->diff;
     run->in_folders = g_file_test(operands[0], G_FILE_TEST_IS_DIR);
     if (run->in_folders != (bool)g_file_test(operands[1], G_FILE_TEST_IS_DIR))
-        return api_fail(error, 400, "invalid_flag",
-                        "compare takes two files or two directories, and only %s is a directory",
-                        operands[!run->in_folders]);
+        return fail_on_mixed(operands[!run->in_folders], operands[run->in_folders], error);
     if (run->in_folders)
         return compare_folders(run, operands, error);
     image_format named = diff ? format_named(path_extension(diff)) : FORMAT_PNG;

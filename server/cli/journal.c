@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "api/args/arg.h"
 #include "api/codec/codec.h"
@@ -10,6 +11,8 @@
 #include "server/cli/manifest.h"
 
 #define JOURNAL_NAME ".imgwarp.json"
+/* A key that marks an output whose input is in the output directory too. */
+#define IN_PLACE "in_place"
 
 static digest settings_digest(const runner *local, const char *template)
 {
@@ -91,20 +94,74 @@ json_t *journal_find(journal *book, const char *key)
     json_t *outputs = json_deep_copy(json_object_get(book->entries, key));
     pthread_mutex_unlock(&book->lock);
     bool intact = json_array_size(outputs) > 0;
-    for (size_t i = 0; intact && i < json_array_size(outputs); i++)
+    for (size_t i = 0; intact && i < json_array_size(outputs); i++) {
         intact = is_intact(book, json_array_get(outputs, i));
+        json_object_del(json_array_get(outputs, i), IN_PLACE);
+    }
     if (intact)
         return outputs;
     json_decref(outputs);
     return NULL;
 }
 
-void journal_put(journal *book, const char *key, const json_t *outputs)
+static bool is_in_folder(const journal *book, const listed_file *input)
 {
+    char *inside = g_build_filename(book->folder, input->relative, NULL);
+    char *one = file_identity(inside, STDIN_FILENO);
+    char *other = file_identity(input->path, STDIN_FILENO);
+    bool same = one && g_strcmp0(one, other) == 0;
+    g_free(other);
+    g_free(one);
+    g_free(inside);
+    return same;
+}
+
+void journal_put(journal *book, const char *key, const listed_file *input, const json_t *outputs)
+{
+    json_t *entry = json_deep_copy(outputs);
+    bool in_place = is_in_folder(book, input);
+    for (size_t i = 0; in_place && i < json_array_size(entry); i++)
+        json_object_set_new(json_array_get(entry, i), IN_PLACE, json_true());
     pthread_mutex_lock(&book->lock);
     json_object_del(book->entries, key); /* so that it moves to the end */
-    json_object_set_new(book->entries, key, json_deep_copy(outputs));
+    json_object_set_new(book->entries, key, entry);
     pthread_mutex_unlock(&book->lock);
+}
+
+/* A set of file identities. */
+static GHashTable *find_in_place(const journal *book)
+{
+    GHashTable *found = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    const char *key;
+    json_t *outputs, *output;
+    size_t i;
+    json_object_foreach (book->entries, key, outputs) {
+        json_array_foreach (outputs, i, output) {
+            if (!arg_has(output, IN_PLACE) || !is_intact(book, output))
+                continue;
+            char *path = manifest_path(output, book->folder);
+            char *identity = file_identity(path, STDIN_FILENO);
+            if (identity)
+                g_hash_table_add(found, identity);
+            g_free(path);
+        }
+    }
+    return found;
+}
+
+unsigned journal_drop_outputs(const journal *book, listing *inputs)
+{
+    GHashTable *outputs = find_in_place(book);
+    unsigned before = inputs->files->len;
+    for (unsigned i = before; g_hash_table_size(outputs) && i-- > 0;) {
+        char *identity =
+            file_identity(g_array_index(inputs->files, listed_file, i).path, STDIN_FILENO);
+        if (identity && g_hash_table_contains(outputs, identity))
+            g_array_remove_index(inputs->files, i);
+        g_free(identity);
+    }
+    g_hash_table_unref(outputs);
+    return before - inputs->files->len;
 }
 
 /* Forgets entries whose files a later entry has replaced, or the journal would grow with every
@@ -128,7 +185,7 @@ static void drop_replaced(json_t *entries)
     g_hash_table_unref(latest);
 }
 
-bool journal_close(journal *book, api_error *error)
+bool journal_save(journal *book, api_error *error)
 {
     drop_replaced(book->entries);
     char *path = g_build_filename(book->folder, JOURNAL_NAME, NULL);
@@ -136,6 +193,10 @@ bool journal_close(journal *book, api_error *error)
     bool ok = text ? file_write(path, text, strlen(text), error) : api_fail_memory(error);
     free(text);
     g_free(path);
-    json_decref(book->entries);
     return ok;
+}
+
+void journal_free(journal *book)
+{
+    json_decref(book->entries);
 }

@@ -9,7 +9,7 @@
 #include "server/cli/listing.h"
 #include "server/cli/runner.h"
 
-/* Any thread may use it, between journal_open and journal_close. */
+/* Any thread may use it, between journal_open and journal_save. */
 typedef struct journal {
     const char *folder;
     digest settings; /* of the program, the spec, the parts and the template */
@@ -19,7 +19,9 @@ typedef struct journal {
 
 /* A file that is missing or damaged counts as empty. */
 void journal_open(journal *book, const runner *local, const char *folder, const char *template);
-bool journal_close(journal *book, api_error *error);
+bool journal_save(journal *book, api_error *error);
+/* Also takes a zeroed journal. */
+void journal_free(journal *book);
 
 /* Reads the input. False if it cannot. */
 bool journal_key(char key[DIGEST_HEX_SIZE], const journal *book, const listed_file *input);
@@ -29,6 +31,10 @@ bool journal_key(char key[DIGEST_HEX_SIZE], const journal *book, const listed_fi
 json_t *journal_find(journal *book, const char *key);
 
 /* Each output is a record from manifest_describe. */
-void journal_put(journal *book, const char *key, const json_t *outputs);
+void journal_put(journal *book, const char *key, const listed_file *input, const json_t *outputs);
+
+/* Removes the files that an earlier run wrote beside their inputs, unless they have changed since,
+ * and gives their number. Otherwise each run would make thumbnails of the last one's thumbnails. */
+unsigned journal_drop_outputs(const journal *book, listing *inputs);
 
 #endif

@@ -27,7 +27,7 @@ void file_guard_add_input(file_guard *files, const char *path)
 file_guard file_guard_start(const config *settings)
 {
     file_guard files = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
-                        settings->cli.no_clobber, settings->cli.update};
+                        settings->cli.no_clobber, settings->cli.update, "choose another output"};
     file_guard_add_input(&files, settings->operands->pdata[0]);
     for (unsigned i = 0; i < settings->parts->len; i++)
         file_guard_add_input(&files, strchr(settings->parts->pdata[i], '=') + 1);
@@ -45,8 +45,8 @@ bool output_check(const file_guard *files, const char *path, api_error *error)
     const char *role = identity ? g_hash_table_lookup(files->roles, identity) : NULL;
     g_free(identity);
     return !role ||
-           api_fail(error, 400, "output_taken",
-                    "%s is also %s, and would be overwritten; choose another output", path, role);
+           api_fail(error, 400, "output_taken", "%s is also %s, and would be overwritten; %s", path,
+                    role, files->remedy);
 }
 
 void file_guard_add_output(file_guard *files, const char *path, const char *input)

@@ -9,6 +9,7 @@
 typedef struct file_guard {
     GHashTable *roles; /* from a file's identity to a phrase such as "an input" */
     bool no_clobber, update;
+    const char *remedy; /* ends the message about a file that may not be replaced */
 } file_guard;
 
 /* Starts with the first operand and the parts as inputs. */

@@ -83,7 +83,7 @@ static bool check_named(char *const *inputs, unsigned count, api_error *error)
 }
 
 /* A forgotten OUTPUT must not turn the last of *.jpg into one. */
-static bool check_folder(const char *output, api_error *error)
+static bool check_folder(const char *output, bool is_flag, api_error *error)
 {
     const char *extension = path_extension(output);
     return is_folder(output) ||
@@ -91,7 +91,10 @@ static bool check_folder(const char *output, api_error *error)
             format_named(extension) == FORMAT_UNKNOWN &&
             g_ascii_strcasecmp(extension, "zip") != 0) ||
            api_fail(error, 400, "invalid_flag",
-                    "with several inputs, a directory or -o, OUTPUT must be a directory, not %s",
+                    is_flag
+                        ? "-o must be a directory, not %s; to name one output file, leave out -o"
+                        : "with several inputs or a directory, OUTPUT must be a directory, not "
+                          "%s; give -o DIR",
                     output);
 }
 
@@ -101,7 +104,7 @@ static int convert(const runner *local, char *const *inputs, unsigned count, con
     bool names_result = !is_folder(output) || json_object_get(local->spec, "variants");
     api_error error;
     if (flags->output || count > 1 || is_folder(inputs[0]) || !names_result)
-        return check_named(inputs, count, &error) && check_folder(output, &error)
+        return check_named(inputs, count, &error) && check_folder(output, flags->output, &error)
                    ? batch_run(local, inputs, count, output)
                    : command_fail(&error);
     if (!flags->name && !flags->manifest && !flags->update)

@@ -19,6 +19,19 @@ static bool names_format(const json_t *spec)
     return name && format_named(name) != FORMAT_UNKNOWN;
 }
 
+static bool read_spec_file(api_bytes *file, const char *path, api_error *error)
+{
+    if (!file_read(file, path, error))
+        return false;
+    if (format_sniff(file->data, file->size) == FORMAT_UNKNOWN)
+        return true;
+    free(file->data);
+    return api_fail(error, 400, "invalid_flag",
+                    "%s is an image, but a spec is expected here: JSON text, a JSON file or a "
+                    "preset's name",
+                    path);
+}
+
 json_t *spec_argument_read(const config *settings, const char *argument, image_format implied,
                            api_error *error)
 {
@@ -30,7 +43,7 @@ json_t *spec_argument_read(const config *settings, const char *argument, image_f
         request.text_size = strlen(argument);
     } else if (json_object_get(settings->presets, argument)) {
         fields[request.field_count++] = (spec_field){"preset", argument};
-    } else if (file_read(&file, argument, error)) {
+    } else if (read_spec_file(&file, argument, error)) {
         request.text = (const char *)file.data;
         request.text_size = file.size;
     } else {

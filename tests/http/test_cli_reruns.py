@@ -123,3 +123,41 @@ def test_the_manifest_describes_each_file_whether_it_was_made_or_skipped():
             assert (entry["width"], entry["height"]) == picture.size
             assert (entry["format"], entry["bytes"]) == (picture.format.lower(), len(data))
             assert entry["sha256"] == hashlib.sha256(data).hexdigest()
+
+
+@pytest.mark.parametrize("by_glob", [False, True])
+def test_outputs_beside_their_inputs_do_not_become_inputs(by_glob):
+    def update(spec, suffix):
+        inputs = sorted(pathlib.Path().glob("*.jpg")) if by_glob else ["."]
+        listed = imgwarp("run", spec, *inputs, "-o", ".", "--name", "{name}-" + suffix + ".jpg",
+                         "--update", "--manifest", "-")
+        assert b"in_place" not in listed
+        return [entry["status"] for entry in json.loads(listed)]
+
+    assert update(SMALL, "s") == ["written"] * 2
+    assert update(SMALL, "s") == ["unchanged"] * 2
+    assert update(SMALLER, "xs") == ["written"] * 2
+    pathlib.Path("a.jpg").write_bytes(encode(noise(16, 32, seed=9), "JPEG"))
+    assert update(SMALL, "s") == ["written", "unchanged"]
+    assert sorted(path.stem for path in pathlib.Path().glob("*.jpg")) == [
+        "a", "a-s", "a-xs", "b", "b-s", "b-xs"]
+
+    mine = encode(noise(8, 8), "JPEG")
+    pathlib.Path("a-s.jpg").write_bytes(mine)
+    assert "also an input" in imgwarp("run", SMALL, ".", "-o", ".", "--name", "{name}-s.jpg",
+                                      "--update", status=1)
+    assert pathlib.Path("a-s.jpg").read_bytes() == mine
+
+
+def test_outputs_in_another_directory_can_be_inputs():
+    run(SMALL, "a.jpg", "--update")
+    assert run(SMALLER, "out", "--update", "--name", "{name}-xs.jpg") == ["written"]
+
+
+@pytest.mark.parametrize("words, status, said", [
+    (["run", "a.jpg", "b.jpg", "-o", "out"], 1, "a.jpg is an image, but a spec is expected"),
+    (["run", SMALL, "a.jpg", "-o", "small.webp"], 1, "leave out -o"),
+    (["run", SMALL, "a.jpg", "b.jpg", "-o", "out", "--name", "x.jpg"], 1, "or --name"),
+    (["compare", ".", "expected"], 2, "cannot read expected: No such file")])
+def test_a_slip_on_the_command_line_is_named(words, status, said):
+    assert said in imgwarp(*words, status=status)
