@@ -18,7 +18,8 @@ const detection detections[] = {
     {"skew", "How far a scan's lines lean.", ARG_FIELDS(MAX_ANGLE_ARG), &skew_detector},
     {"page", "The corners of a document, card or whiteboard.", (const arg_def[]){{0}},
      &page_detector},
-    {"match", "How the image lies on the reference.", ARG_FIELDS(MATCH_MODEL_ARG), &match_detector},
+    {"match", "How to move the image to line it up with the reference.",
+     ARG_FIELDS(MATCH_MODEL_ARG), &match_detector},
     {"lens", "A camera's lens, from photos of a chessboard.",
      ARG_FIELDS({"board", ARG_TEXT, "The board's inner corners, across and down, as in 9x6.",
                  .required = true, .max = 32},
@@ -180,9 +181,23 @@ static bool normalize_max_changed(json_t *options, api_error *error)
            api_fail_memory(error);
 }
 
+/* An unset shell variable must not turn a check into one that cannot fail. */
+static bool check_threshold_given(const spec_field *field, api_error *error)
+{
+    for (const char *const *name = ARG_CHOICES("max_changed", "min_psnr", "min_ssim", "max_error");
+         *name; name++)
+        if (field->value && !field->value[0] && name_matches(field->name, *name))
+            return api_fail(error, 422, "invalid_argument",
+                            "%s is empty; give it a value, or leave it out", *name);
+    return true;
+}
+
 json_t *compare_options_read(const spec_field *fields, int count, compare_picture wanted,
                              api_error *error)
 {
+    for (int i = 0; i < count; i++)
+        if (!check_threshold_given(&fields[i], error))
+            return NULL;
     json_t *options = read_fields(fields, count, compare_options, "compare", error);
     if (options && normalize_max_changed(options, error) &&
         (json_object_set_new(options, "picture", json_real(wanted)) == 0 || api_fail_memory(error)))

@@ -139,7 +139,7 @@ def test_the_picture_is_red_exactly_where_pixels_changed(server):
 
 @pytest.mark.parametrize("key, value", [("max_changed", "few"), ("max_changed", "0.5"),
                                         ("max_changed", "101%"), ("ignore", "1,2,3"),
-                                        ("align", "1000")])
+                                        ("align", "1000"), ("max_changed", ""), ("min_ssim", "")])
 def test_a_mistaken_option_is_named(server, key, value):
     assert_problem(compare(server, TWO, params={key: value}), 422, key)
 
