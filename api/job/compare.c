@@ -56,12 +56,12 @@ static compare_picture picture_asked(const job_context *context)
     return (compare_picture)arg_int(context->request.options, "picture");
 }
 
-/* The picture, its file, and the file three times over in base64. */
+/* The picture, its file, and a copy of the file if that follows the measures. */
 static double diff_bytes(const job_context *context, warp_shape common)
 {
     warp_shape shape = {common.width, common.height, 3, 8};
     encoder_params encoder = diff_encoder(context);
-    int copies = picture_asked(context) == COMPARE_PICTURE_INSIDE ? 5 : 1;
+    int copies = picture_asked(context) == COMPARE_PICTURE_AFTER ? 2 : 1;
     return picture_asked(context)
                ? estimate_frames(shape, copies) + (double)encoder_scratch_bytes(&encoder, shape, 1)
                : 0;
@@ -164,33 +164,52 @@ static bool answer_missed(job_result *result, json_t *measures, const char *miss
     return true;
 }
 
-static bool add_diff(json_t *measures, const picture *diff, const job_context *context,
-                     api_error *error)
+/* Only the command line asks for this. Its file stays on the machine, so the least effort is used:
+ * that saves a tenth of the command's time, for a file that is about a quarter larger. */
+static bool append_diff(api_bytes *body, const picture *diff, const job_context *context,
+                        api_error *error)
 {
+    json_t *output = json_pack("{s:f}", "effort", 0.0);
     encoder_params encoder = diff_encoder(context);
+    encoder.output = output;
     api_bytes file;
-    if (!encoder_write(&file, diff, &encoder, error))
+    bool written = encoder_write(&file, diff, &encoder, error);
+    json_decref(output);
+    if (!written)
         return false;
-    char *text = g_base64_encode(file.data, file.size);
+    uint8_t *joined = realloc(body->data, body->size + 1 + file.size);
+    if (joined) {
+        joined[body->size] = 0;
+        memcpy(joined + body->size + 1, file.data, file.size);
+        *body = (api_bytes){joined, body->size + 1 + file.size};
+    }
     free(file.data);
-    bool ok = json_object_set_new(measures, "diff", json_string_nocheck(text)) == 0;
-    g_free(text);
-    return ok || api_fail_memory(error);
+    return joined || api_fail_memory(error);
+}
+
+static bool answer_with_diff(job_result *result, json_t *measures, const picture *diff,
+                             const job_context *context, api_error *error)
+{
+    if (answer_json(result, json_incref(measures), error) &&
+        append_diff(&result->body, diff, context, error))
+        return true;
+    free(result->body.data);
+    result->body = (api_bytes){0};
+    return false;
 }
 
 static bool answer(job_result *result, json_t *measures, const picture *diff,
                    const job_context *context, api_error *error)
 {
-    if (picture_asked(context) == COMPARE_PICTURE_INSIDE &&
-        !add_diff(measures, diff, context, error))
-        return false;
+    if (picture_asked(context) == COMPARE_PICTURE_AFTER)
+        return answer_with_diff(result, measures, diff, context, error);
     char *missed = compare_missed(measures, context->request.options, false);
     if (missed) {
         bool ok = answer_missed(result, measures, missed, error);
         g_free(missed);
         return ok;
     }
-    if (!diff->frames || picture_asked(context) != COMPARE_ONLY_PICTURE)
+    if (!diff->frames)
         return answer_json(result, json_incref(measures), error);
     encoder_params encoder = diff_encoder(context);
     snprintf(result->content_type, sizeof result->content_type, "image/png");

@@ -34,8 +34,8 @@ bool compare_is_option(const char *name);
 /* What a comparison gives besides its measures. */
 typedef enum compare_picture {
     COMPARE_NO_PICTURE,
-    COMPARE_ONLY_PICTURE,   /* a PNG of what changed, in place of them */
-    COMPARE_PICTURE_INSIDE, /* that PNG among them as `diff`, in base64 */
+    COMPARE_ONLY_PICTURE,  /* a PNG of what changed, in place of them */
+    COMPARE_PICTURE_AFTER, /* the measures, a zero byte, and then that PNG */
 } compare_picture;
 
 /* job_request.options for JOB_COMPARE, as a new reference. `ignore` may be repeated. */

@@ -39,7 +39,7 @@ static bool read_options(comparing *run, api_error *error)
         g_array_append_vals(fields, &(spec_field){"ignore", flags->ignore->pdata[i]}, 1);
     run->options = compare_options_read(
         (const spec_field *)fields->data, (int)fields->len,
-        flags->diff || flags->report ? COMPARE_PICTURE_INSIDE : COMPARE_NO_PICTURE, error);
+        flags->diff || flags->report ? COMPARE_PICTURE_AFTER : COMPARE_NO_PICTURE, error);
     g_array_unref(fields);
     spec_field most = {"max_changed", flags->max_changed};
     if (run->options)
@@ -53,14 +53,26 @@ static bool read_options(comparing *run, api_error *error)
     return run->thresholds != NULL;
 }
 
-static json_t *measure(comparing *run, const compared_pair *pair, api_error *error)
+/* Gives the measures, as a new reference. The pair's picture lies in `result`. */
+static json_t *measure(job_result *result, comparing *run, compared_pair *pair, api_error *error)
 {
     if (!runner_add_part(&run->local, "reference", pair->reference, error))
         return NULL;
-    json_t *measures =
-        runner_ask(&run->local, (job_request){.kind = JOB_COMPARE, .options = run->options},
-                   pair->image, error);
+    job_request request = {.kind = JOB_COMPARE, .options = run->options};
+    bool ok = runner_run(result, &run->local, request, pair->image, error);
     runner_remove_last_part(&run->local);
+    if (!ok)
+        return NULL;
+    runner_warn(result->warnings, pair->image);
+    const char *text = (const char *)result->body.data;
+    size_t length = strnlen(text, result->body.size);
+    if (length < result->body.size) {
+        pair->diff = result->body.data + length + 1;
+        pair->diff_size = result->body.size - length - 1;
+    }
+    json_t *measures = json_loadb(text, length, 0, NULL);
+    if (!measures)
+        api_fail_memory(error);
     return measures;
 }
 
@@ -73,11 +85,9 @@ static bool write_diff(comparing *run, const compared_pair *pair, api_error *err
     const char *suffix = format_named(path_extension(pair->name)) == FORMAT_PNG ? "" : ".png";
     char *path = run->in_folders ? g_strconcat(run->flags->diff, "/", pair->name, suffix, NULL)
                                  : g_strdup(run->flags->diff);
-    gsize size;
-    guchar *png = g_base64_decode(pair->diff, &size);
     bool ok = output_make_parent(path, error) &&
-              output_write(&run->files, path, png, size, pair->image, error) != OUTPUT_FAILED;
-    g_free(png);
+              output_write(&run->files, path, pair->diff, pair->diff_size, pair->image, error) !=
+                  OUTPUT_FAILED;
     g_free(path);
     return ok;
 }
@@ -88,7 +98,6 @@ static bool print_measures(const comparing *run, const compared_pair *pair, api_
     json_t *line = json_pack("{s:s*}", "file", run->in_folders ? name : NULL);
     g_free(name);
     json_object_update(line, (json_t *)pair->measures);
-    json_object_del(line, "diff");
     return command_print(line, error);
 }
 
@@ -96,10 +105,10 @@ static void compare_pair(comparing *run, compared_pair pair)
 {
     api_error error = {0};
     bool has_both = pair.image && pair.reference;
-    json_t *measures = has_both ? measure(run, &pair, &error) : NULL;
+    job_result result = {0};
+    json_t *measures = has_both ? measure(&result, run, &pair, &error) : NULL;
     char *missed = measures ? compare_missed(measures, run->thresholds, true) : NULL;
     pair.measures = measures;
-    pair.diff = arg_text(measures, "diff");
     pair.failure = !has_both  ? (pair.image ? "there is no reference of this name"
                                             : "there is no image of this name")
                    : measures ? missed
@@ -118,6 +127,7 @@ static void compare_pair(comparing *run, compared_pair pair)
     run->failed += pair.failure != NULL;
     g_free(missed);
     json_decref(measures);
+    free(result.body.data);
 }
 
 static int compare_names(const void *a, const void *b)

@@ -37,12 +37,15 @@ static void append_text(GString *markup, const char *before, const char *text, c
     g_free(shown);
 }
 
-static void append_picture(GString *markup, const char *title, const char *type, const char *base64)
+static void append_picture(GString *markup, const char *title, const char *type,
+                           const uint8_t *data, size_t size)
 {
+    char *base64 = g_base64_encode(data, size);
     g_string_append_printf(
         markup,
         "<label>%s<input type=\"checkbox\"><img alt=\"%s\" src=\"data:%s;base64,%s\"></label>\n",
         title, title, type, base64);
+    g_free(base64);
 }
 
 static void append_file(GString *markup, const char *title, const char *path)
@@ -55,14 +58,11 @@ static void append_file(GString *markup, const char *title, const char *path)
     if (!path || !g_file_test(path, G_FILE_TEST_IS_REGULAR) || !file_read(&file, path, &ignored))
         return;
     image_format format = format_sniff(file.data, file.size);
-    if (shown & FORMAT_BIT(format)) {
-        char *base64 = g_base64_encode(file.data, file.size);
-        append_picture(markup, title, format_describe(format)->media_type, base64);
-        g_free(base64);
-    } else {
+    if (shown & FORMAT_BIT(format))
+        append_picture(markup, title, format_describe(format)->media_type, file.data, file.size);
+    else
         g_string_append_printf(markup, "<label>%s: not in a format that browsers show</label>\n",
                                title);
-    }
     free(file.data);
 }
 
@@ -90,7 +90,7 @@ void html_report_add(html_report *page, const compared_pair *pair)
     append_file(markup, "Reference", pair->reference);
     append_file(markup, "Image", pair->image);
     if (pair->diff)
-        append_picture(markup, "What changed", "image/png", pair->diff);
+        append_picture(markup, "What changed", "image/png", pair->diff, pair->diff_size);
     g_string_append(markup, "</div></section>\n");
 }
 

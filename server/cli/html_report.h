@@ -4,13 +4,15 @@
 
 #include <glib.h>
 #include <jansson.h>
+#include <stdint.h>
 
 typedef struct compared_pair {
     const char *name;
     const char *image, *reference; /* paths; NULL for a file that only the other side has */
     const json_t *measures;        /* NULL if they could not be compared */
-    const char *diff;              /* a PNG in base64, or NULL */
-    const char *failure;           /* why it fails, or NULL */
+    const uint8_t *diff;           /* a PNG, or NULL */
+    size_t diff_size;
+    const char *failure; /* why it fails, or NULL */
 } compared_pair;
 
 typedef struct html_report {
