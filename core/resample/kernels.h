@@ -11,8 +11,10 @@
 /* Blocks are at most this wide, and a row of coordinates always has room for this many. */
 #define BLOCK_WIDTH 64
 
-/* A sampler may read this many bytes beyond its last tap. */
-#define SAMPLER_OVERREAD 16
+/* A sampler may read this many bytes beyond its last tap. One of 8-bit grey or RGB may also read
+ * that many rows further down. */
+#define SAMPLER_OVERREAD 32
+#define SAMPLER_OVERREAD_ROWS 6
 
 /* Resizing kernels may read and write this many elements beyond the end of a working row. */
 #define ROW_SLACK 64

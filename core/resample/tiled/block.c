@@ -3,8 +3,7 @@
 #include "core/geometry/rects.h"
 #include "core/resample/tiled/fetch.h"
 
-/* What the kernels' coordinates and offsets can hold. */
-#define WIDEST_EXTRACT 2040
+/* What the kernels' offsets can hold. */
 #define LONGEST_STRIDE (1 << 20)
 /* Covers the kernels' single-precision error. */
 #define COORDINATE_ERROR 0.02
@@ -44,7 +43,9 @@ static bool can_read_in_place(const block *b, warp_extract part)
     int64_t spare_rows = image->height - (part.y + part.height);
     return !b->sampling->loads && image->stride < LONGEST_STRIDE && part.x >= 0 && part.y >= 0 &&
            spare_columns >= 0 && spare_rows >= 0 &&
-           spare_rows * image->stride + spare_columns * read_bytes(b->sampling) >= SAMPLER_OVERREAD;
+           (spare_rows - SAMPLER_OVERREAD_ROWS) * image->stride +
+                   spare_columns * read_bytes(b->sampling) >=
+               SAMPLER_OVERREAD;
 }
 
 bool warp_block_reach(block *b, warp_rect bounds)

@@ -11,6 +11,8 @@
 #define TRACED_COLUMNS 16
 #define TRACED_ROWS 16
 #define EXTRACT_BYTES (320 << 10)
+/* What the kernels' coordinates can hold. */
+#define WIDEST_EXTRACT 2040
 
 /* The same for a whole render. */
 typedef struct warp_sampling {
@@ -30,7 +32,7 @@ typedef struct warp_sampling_scratch {
     _Alignas(64) int32_t xs[BAND_ROWS * BLOCK_WIDTH];
     int32_t ys[BAND_ROWS * BLOCK_WIDTH];
     float band[BAND_ROWS * BLOCK_WIDTH * 4];
-    uint8_t extract[EXTRACT_BYTES + 64];
+    uint8_t extract[EXTRACT_BYTES + SAMPLER_OVERREAD_ROWS * WIDEST_EXTRACT * 3 + SAMPLER_OVERREAD];
     double traced_xs[TRACED_COLUMNS * TRACED_ROWS], traced_ys[TRACED_COLUMNS * TRACED_ROWS];
     /* Both start at zero. */
     int unpolled_links;

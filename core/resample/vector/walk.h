@@ -6,6 +6,8 @@
 
 #include "core/resample/vector/lanes.h"
 
+#define CACHE_LINE 64
+
 typedef struct pixel_group {
     ints x, y;
     uint8_t *dst;
@@ -38,15 +40,16 @@ KERNEL_INLINE void find_offsets(uint32_t *offsets, const int32_t *xs, const int3
 
 /* Blocks come from left to right, so the next one most likely reads what this one would if its rows
  * went on. A few points of each row, staggered, reach most of those cache lines. Asking for them
- * here spreads the requests out, and they arrive while this block is worked on. */
+ * here spreads the requests out, and they arrive while this block is worked on. They aim a line
+ * to the right, since the lines on a block's left have mostly come with its neighbour. */
 KERNEL_INLINE void prefetch_next_block(pixel_group g, int row, int32_t onward, int pixel_size)
 {
     /* With an even stagger, the points would miss the same source rows throughout at some angle. */
     unsigned stagger = (unsigned)(row * (row + 1)) / 2;
     int spacing = pixel_size < 3 ? 16 : pixel_size < 6 ? 6 : 4;
     for (int k = 0; k < LANES; k += spacing)
-        __builtin_prefetch(g.src + onward + g.offsets[(k + stagger) % LANES], 0, 2);
-    for (int k = 0; k < LANES * pixel_size; k += 64)
+        __builtin_prefetch(g.src + onward + CACHE_LINE + g.offsets[(k + stagger) % LANES], 0, 2);
+    for (int k = 0; k < LANES * pixel_size; k += CACHE_LINE)
         __builtin_prefetch(g.dst + BLOCK_WIDTH * pixel_size + k, 1, 2);
 }
 

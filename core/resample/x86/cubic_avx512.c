@@ -3,9 +3,7 @@
  *
  * Grey keeps that layout. Colour takes four pixels at a time, one to each quarter of the vector,
  * whose lanes are red, green, blue and nothing; a row of four taps is then one 16-byte load. */
-#include "core/resample/x86/avx512.h"
-
-#include "core/resample/vector/walk.h"
+#include "core/resample/x86/squares_avx512.h"
 
 typedef struct weight_pairs {
     __m512i across[MAX_TAPS / 2], down[MAX_TAPS / 2];
@@ -19,6 +17,41 @@ KERNEL_INLINE __m512i weigh_pair(const warp_taps *taps, __m512i fraction, int ta
         pair = _mm512_add_epi16(_mm512_mulhrs_epi16(pair, fraction),
                                 _mm512_set1_epi32(load_int32(&taps->fixed[power][tap])));
     return pair;
+}
+
+KERNEL_INLINE weight_pairs weigh_taps(const warp_taps *taps, ints x, ints y, int tap_count)
+{
+    weight_pairs weights;
+    UNROLLED
+    for (int tap = 0; tap < tap_count; tap += 2) {
+        weights.across[tap / 2] = weigh_pair(taps, fraction_twice(x), tap, tap_count);
+        weights.down[tap / 2] = weigh_pair(taps, fraction_twice(y), tap, tap_count);
+    }
+    return weights;
+}
+
+KERNEL_INLINE __m512i add_rows(__m512i sum, const __m512i rows[2], __m512i weights)
+{
+    __m512i both = _mm512_mask_blend_epi16(0xaaaaaaaa, _mm512_srli_epi32(rows[0], ROW_SHIFT),
+                                           _mm512_slli_epi32(rows[1], 16 - ROW_SHIFT));
+    return _mm512_dpwssd_epi32(sum, both, weights);
+}
+
+KERNEL_INLINE void sample_square(__m512i *levels, const square *q, const warp_taps *taps,
+                                 sample_format f)
+{
+    weight_pairs weights = weigh_taps(taps, q->x, q->y, 4);
+    UNROLLED
+    for (int c = 0; c < f.channels; c++) {
+        __m512i rows[4], sum = _mm512_set1_epi32(TAP_ROUNDING);
+        UNROLLED
+        for (int row = 0; row < 4; row++)
+            rows[row] = _mm512_dpwssd_epi32(
+                _mm512_madd_epi16(square_pairs(q, c, row, 0), weights.across[0]),
+                square_pairs(q, c, row, 2), weights.across[1]);
+        sum = add_rows(add_rows(sum, rows, weights.down[0]), rows + 2, weights.down[1]);
+        levels[c] = _mm512_srai_epi32(sum, TAP_SHIFT);
+    }
 }
 
 KERNEL_INLINE __m512i grey_row(const uint8_t *src, tap_offset *offsets, const __m512i *across,
@@ -61,9 +94,7 @@ KERNEL_INLINE __m512i filter(pixel_group g, const weight_pairs *weights, int tap
             rows[k] = channels == 1 ? grey_row(src, g.offsets, weights->across, tap_count)
                                     : colour_row(src, g.offsets, weights->across, tap_count);
         }
-        __m512i both = _mm512_mask_blend_epi16(0xaaaaaaaa, _mm512_srli_epi32(rows[0], ROW_SHIFT),
-                                               _mm512_slli_epi32(rows[1], 16 - ROW_SHIFT));
-        sum = _mm512_dpwssd_epi32(sum, both, weights->down[pair]);
+        sum = add_rows(sum, rows, weights->down[pair]);
     }
     return _mm512_srai_epi32(sum, TAP_SHIFT);
 }
@@ -84,12 +115,7 @@ KERNEL_INLINE __m512i filter_colour(pixel_group g, const weight_pairs *all, int 
 
 KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
-    weight_pairs weights;
-    UNROLLED
-    for (int tap = 0; tap < f.taps; tap += 2) {
-        weights.across[tap / 2] = weigh_pair(g.taps, fraction_twice(g.x), tap, f.taps);
-        weights.down[tap / 2] = weigh_pair(g.taps, fraction_twice(g.y), tap, f.taps);
-    }
+    weight_pairs weights = weigh_taps(g.taps, g.x, g.y, f.taps);
     if (f.channels == 1) {
         __m512i levels = _mm512_max_epi32(filter(g, &weights, f.taps, 1), _mm512_setzero_si512());
         store_items(g.dst, (ints)_mm512_zextsi128_si512(_mm512_cvtusepi32_epi8(levels)), g.count,
@@ -104,8 +130,8 @@ KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
     store_rgb(g.dst, _mm512_packus_epi16(words[0], words[1]), g.count);
 }
 
-SAMPLER(cubic_1, walk, 4, 8, 1)
-SAMPLER(cubic_3, walk, 4, 8, 3)
+SAMPLER(cubic_1, walk_squares, 4, 8, 1)
+SAMPLER(cubic_3, walk_squares, 4, 8, 3)
 SAMPLER(lanczos_1, walk, 6, 8, 1)
 SAMPLER(lanczos_3, walk, 6, 8, 3)
 

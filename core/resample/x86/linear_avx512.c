@@ -1,10 +1,9 @@
 /* 8-bit bilinear, 16 pixels at a time, one to a 32-bit lane. Each row of each pixel is one 8-byte
  * load. A byte permutation then puts one channel's left and right taps in a lane, as 16-bit
  * numbers, so a row is one dot product with a lane of two weights. */
-#include "core/resample/x86/avx512.h"
+#include "core/resample/x86/squares_avx512.h"
 
 #include "core/resample/vector/unweight.h"
-#include "core/resample/vector/walk.h"
 
 KERNEL_INLINE __m512i load_two(const uint8_t *even, const uint8_t *odd)
 {
@@ -42,13 +41,32 @@ KERNEL_INLINE ints mix_taps(int start, __m512i top, __m512i bottom, const __m512
     return (ints)_mm512_dpwssd_epi32(sum, bottom, weights[1]);
 }
 
+/* Of the upper two taps, and of the lower two. */
+KERNEL_INLINE void weigh_taps(__m512i weights[2], ints x, ints y)
+{
+    uints right = ((uints)x & 0xffff) >> (16 - LINEAR_BITS);
+    __m512i across = (__m512i)((right << 16) + ((1 << LINEAR_BITS) - right));
+    weights[1] = _mm512_mulhrs_epi16(across, fraction_twice(y));
+    weights[0] = _mm512_sub_epi16(across, weights[1]);
+}
+
+KERNEL_INLINE void sample_square(__m512i *levels, const square *q, const warp_taps *taps,
+                                 sample_format f)
+{
+    (void)taps;
+    __m512i weights[2];
+    weigh_taps(weights, q->x, q->y);
+    UNROLLED
+    for (int c = 0; c < f.channels; c++)
+        levels[c] = (__m512i)(mix_taps(1 << (LINEAR_BITS - 1), square_pairs(q, c, 0, 0),
+                                       square_pairs(q, c, 1, 0), weights) >>
+                              LINEAR_BITS);
+}
+
 KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
 {
-    uints right = ((uints)g.x & 0xffff) >> (16 - LINEAR_BITS);
-    __m512i across = (__m512i)((right << 16) + ((1 << LINEAR_BITS) - right));
-    __m512i lower = _mm512_mulhrs_epi16(across, fraction_twice(g.y));
-    __m512i weights[2] = {_mm512_sub_epi16(across, lower), lower};
-
+    __m512i weights[2];
+    weigh_taps(weights, g.x, g.y);
     ints top[2], bottom[2], sums[3];
     gather_rows(&top[0], &bottom[0], g, 0);
     gather_rows(&top[1], &bottom[1], g, 8);
@@ -76,8 +94,8 @@ KERNEL_INLINE void sample_group(pixel_group g, sample_format f)
         store_rgb(g.dst, (__m512i)pixels, g.count);
 }
 
-SAMPLER(linear_1, walk, 2, 8, 1)
-SAMPLER(linear_3, walk, 2, 8, 3)
+SAMPLER(linear_1, walk_squares, 2, 8, 1)
+SAMPLER(linear_3, walk_squares, 2, 8, 3)
 SAMPLER(linear_4, walk, 2, 8, 4)
 
 void warp_install_linear_avx512(warp_kernels *kernels)

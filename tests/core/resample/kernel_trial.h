@@ -129,18 +129,31 @@ static inline void use_filter(warp_interpolation interpolation)
     t.taps = interpolation == WARP_BILINEAR ? NULL : warp_taps_create(interpolation);
 }
 
-static inline void prepare_sampler(void)
+/* As from a map that shrinks little: the points of each 4×4 square lie within `spread` pixels. */
+static inline void cluster_coords(int32_t *coords, int positions, int spread)
+{
+    spread = spread < positions ? spread : positions;
+    for (int top = 0; top < t.height; top += 4)
+        for (int left = 0; left < t.width; left += 4) {
+            int32_t first = one_of(0, positions - spread) << 16;
+            for (int k = 0; k < 16; k++)
+                coords[(top + k / 4) * BLOCK_WIDTH + left + k % 4] = first + random_coord(spread);
+        }
+}
+
+static inline void prepare_sampler(bool clustered)
 {
     static const warp_interpolation cubics[] = {WARP_BICUBIC, WARP_MITCHELL, WARP_LAGRANGE,
                                                 WARP_SPLINE};
     int taps = t.entry->taps, size = t.entry->in_size, pixel = t.entry->channels * size;
     use_filter(taps == 6 ? WARP_LANCZOS : taps == 4 ? cubics[one_of(0, 3)] : WARP_BILINEAR);
 
-    int columns = size_of(1, 9, 72), rows = size_of(1, 9, 52);
+    int columns = size_of(1, 12, 72), rows = size_of(1, 12, 52);
     t.src_width = columns + taps - 1;
     int row_bytes = t.src_width * pixel;
     t.src_stride = row_bytes + size_of(0, 40, 0) * size;
-    make_source((rows + taps - 2) * t.src_stride + row_bytes + SAMPLER_OVERREAD, 0,
+    int spare_rows = t.entry->kind == SAMPLE && size == 1 && taps > 1 ? SAMPLER_OVERREAD_ROWS : 0;
+    make_source((rows + taps - 2 + spare_rows) * t.src_stride + row_bytes + SAMPLER_OVERREAD, 0,
                 size == 1 ? 255 : 65535);
     for (int j = 0; j < t.height; j++)
         for (int i = 0; i < BLOCK_WIDTH; i++) {
@@ -155,6 +168,10 @@ static inline void prepare_sampler(void)
                 *y = random_coord(rows);
             }
         }
+    if (clustered) {
+        cluster_coords(t.xs, columns, one_of(4, 8));
+        cluster_coords(t.ys, rows, one_of(4, 8));
+    }
 }
 
 /* Lanczos at a random phase. The taps of `fixed` and `real` are exactly equal. */
@@ -225,9 +242,14 @@ static inline void prepare_trial(const kernel_entry *entry, uint64_t seed, bool 
     t.width =
         is_block ? size_of(1, BLOCK_WIDTH, BLOCK_WIDTH) : size_of(1, seed % 2 ? 20 : 200, 1024);
     t.height = is_block ? size_of(1, 4, MOST_ROWS) : 1;
+    bool clustered = entry->taps && !typical && seed % 2;
+    if (clustered) {
+        t.width = 16 * one_of(1, BLOCK_WIDTH / 16);
+        t.height = one_of(4, 9);
+    }
     t.dst_stride = (t.width * entry->channels + size_of(0, 70, 0)) * entry->out_size;
     if (entry->taps)
-        prepare_sampler();
+        prepare_sampler(clustered);
     else if (is_block)
         prepare_coords();
     else
