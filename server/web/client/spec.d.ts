@@ -3,38 +3,38 @@
 export type Spec = {
   /** The operations, in the order they are applied. @default [] */
   ops?: Operations;
-  /** Resample in linear light. @default false */
+  /** Mix pixels in linear light when resizing and warping, so that fine bright detail does not darken. Filters such as `blur` are not affected. @default false */
   linear?: boolean;
   /** How to read the image. @default {} */
   input?: Input;
   /** How to write the result. @default {} */
   output?: Output;
-  /** Several results from one decoding, each continuing from `ops`. The answer is multipart/form-data, or a zip if that is accepted. */
+  /** Several results from one image, such as its sizes for a `srcset`. */
   variants?: ReadonlyArray<Variant>;
   /** Where an editor finds the JSON Schema. It is never fetched. */
   $schema?: string;
-  /** The default for every operation that offers this interpolation. */
+  /** How values between pixels are found. `fourier` applies only to `resize` and `scale`; other operations stay at `auto`. */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
-  /** The default for the geometric operations. */
+  /** `false` turns off the filter that prevents moiré where the picture shrinks. */
   antialias?: boolean;
-  /** The default for the geometric operations. */
+  /** How geometric operations fill what lies outside the picture: with the `background` colour, the border pixels (`clamp`), a reflection (`mirror`) or tiles (`wrap`). */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The default for the operations, and what shows through transparent pixels if the format has no alpha. */
+  /** The colour outside the picture, and the one that `flatten` uses. If the output format has no alpha, it also shows through transparent pixels. */
   background?: Color;
 };
 
 export type Input = {
   /** Turn the image upright, as its EXIF orientation says. @default true */
   auto_orient?: boolean;
-  /** A frame or page, counted from 0. `all` keeps an animation if the output format animates, and otherwise takes the first frame. @default "all" */
+  /** The frame or page to read, counted from 0. `all` keeps every frame if the output is an animation, and every page if the output is a TIFF. Otherwise it takes the first. @default "all" */
   frames?: "all" | number;
-  /** Accept a file that ends too soon. @default false */
+  /** Decode what there is of a file that is cut short, with the warning `truncated`. Otherwise such a file is a 422. @default false */
   allow_truncated?: boolean;
   /** Let the JPEG and WebP decoders do the first part of a large reduction. `fast` leaves more of it to them, and can show moiré on fine patterns. `false` decodes every pixel. @default true */
   shrink_on_load?: boolean | "fast";
-  /** Apply the file's colour profile, gamma or HDR curve. `false` gives the stored numbers. @default true */
+  /** Apply the file's colour profile, gamma or HDR curve. `false` takes the pixel values as the file stores them. @default true */
   profile?: boolean;
-  /** The image is bare pixels of this shape, row by row. */
+  /** Read the image as bare pixels with no header: row by row from the top, with each pixel's channels together. Its size in bytes must match these keys exactly. */
   raw?: {
     /** Pixels in a row. */
     width: number;
@@ -48,40 +48,40 @@ export type Input = {
 };
 
 export type Output = {
-  /** By default the input's if that is JPEG, PNG, WebP, GIF or AVIF; JPEG for HEIC without alpha; else PNG. `auto` goes by the Accept header. */
+  /** By default a JPEG, PNG, WebP, GIF or AVIF keeps its format, a HEIC without alpha becomes a JPEG, and anything else a PNG. On the command line, the output's extension sets the default. `auto` picks the best format that the `Accept` header names. */
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
-  /** Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks about the same. It is lower for a JPEG input of lower quality, unless the picture is scaled down. */
+  /** Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks about the same. If the input is a JPEG of lower quality and is not scaled down, the default is lowered to match. */
   quality?: number;
-  /** Write WebP, AVIF or JPEG XL without loss. Graphics in WebP and JPEG XL are lossless by default. For a JPEG, it turns, flips or crops without compressing again. For a TIFF, `false` allows JPEG compression. */
+  /** Write WebP, AVIF or JPEG XL without loss. That is the default in WebP and JPEG XL for graphics, such as screenshots. From JPEG to JPEG, `true` turns, flips or crops without compressing again. For a TIFF, `false` allows JPEG compression. */
   lossless?: boolean;
-  /** Cut a PNG down to 256 colours. `false` never writes a palette. By default one is written if the input had one and the result fits it. */
+  /** Reduce a PNG to at most 256 colours. `false` never writes a palette. By default one is written if the input had one and the result has at most 256 colours. */
   palette?: boolean;
   /** Keep an animation in GIF, WebP, PNG and AVIF. That is the default, except that a GIF or WebP written as `png` or `avif` gives a still. `false` takes the first frame. */
   animate?: boolean;
-  /** A progressive JPEG, or an interlaced PNG. @default false */
+  /** Write a progressive JPEG, or an interlaced PNG or GIF. @default false */
   progressive?: boolean;
   /** More takes longer and gives a smaller file. The default depends on the format. */
   effort?: number;
   /** Keep colour at half the resolution (4:2:0) in JPEG and AVIF. By default that is done below quality 90. */
   subsample?: boolean;
-  /** Bits in a sample. By default the input's for PNG, TIFF and raw, else 8. */
+  /** Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three keep the input's depth, and the others have 8. */
   depth?: 8 | 16;
-  /** The largest file size, in bytes. The quality is lowered until the file fits. */
+  /** The largest file size, in bytes. The quality is lowered until the file fits. If it cannot fit, the request fails with a 422. */
   max_bytes?: number;
   /** `strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` keeps everything; `copyright` keeps only the author and the rights. @default "strip" */
   metadata?: "strip" | "icc" | "keep" | "copyright";
-  /** The resolution to record, in pixels to an inch. It changes no pixel. By default the input's. */
+  /** The resolution to record, in pixels to an inch. It changes no pixel. By default JPEG, PNG and TIFF keep the input's. */
   dpi?: number | readonly [number, number];
-  /** The sides of the squares in an ICO. By default 16, 32, 48, 64, 128 and 256, up to the picture's own size. */
+  /** The sides of the squares in an ICO. By default those of 16, 32, 48, 64 and 128 that are smaller than the picture, and the picture's own size up to 256. */
   sizes?: ReadonlyArray<number>;
 };
 
 export type Variant = {
-  /** The name of its part and its file, of letters, digits and `-_.@+`. By default its place in the list, from 0. */
+  /** The name of its file, without the extension. It may have letters, digits, spaces and `-_.@+`, and must be unique. By default it is the variant's position in the list, counted from 0. */
   name?: string;
-  /** Operations that follow the common ones. @default [] */
+  /** Operations to apply after the top-level `ops`. @default [] */
   ops?: Operations;
-  /** What differs from the common `output`. */
+  /** Keys that replace those of the top-level `output`. The others are inherited. */
   output?: Output;
 };
 
@@ -105,7 +105,7 @@ export type Rect = readonly [number | Percentage, number | Percentage, number | 
   height: number | Percentage;
 };
 
-/** Cuts out a rectangle. Place it with `x` and `y`, or with `gravity`; by default it is centred. Its edges are rounded to whole pixels. Any part outside the picture is filled as `edge` says. */
+/** Cuts out a rectangle. Place it with `x` and `y`, or with `gravity`; by default it is centred. Its edges are rounded to whole pixels. Any part outside the picture shows `background`, unless you choose another `edge`. */
 export type CropOp = {
   op: "crop";
   /** The left side. */
@@ -118,15 +118,15 @@ export type CropOp = {
   height?: number | Percentage;
   /** Width divided by height. With `width` or `height`, it sets the other. With neither, the crop is the largest rectangle of this shape. */
   aspect?: number | `${number}${":" | "/"}${number}`;
-  /** Which part to keep: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. */
+  /** Which part to keep when cropping: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. */
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -143,7 +143,7 @@ export type CropOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -154,19 +154,19 @@ export type ResizeOp = {
   width?: number | Percentage;
   /** The new height. By default it follows from the aspect ratio. */
   height?: number | Percentage;
-  /** How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in it, and `contain` pads that to the box. `outside` gives the smallest picture that covers it, and `cover` crops that to the box. `fill` stretches the picture. @default "inside" */
+  /** How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in it, and `contain` pads that to the box. `outside` gives the smallest picture that covers it, and `cover` crops that to the box. `fill` stretches the picture. `gravity` says where `contain` puts the picture, and what `cover` keeps. @default "inside" */
   fit?: "inside" | "cover" | "contain" | "fill" | "outside";
   /** `false` never makes the picture larger. @default true */
   enlarge?: boolean;
-  /** Which part to keep: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. @default "center" */
+  /** Which part to keep when cropping: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. @default "center" */
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -183,7 +183,7 @@ export type ResizeOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -196,7 +196,7 @@ export type ScaleOp = {
   x?: number;
   /** The factor for the height; 1 if only `x` is given. */
   y?: number;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "expand" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -209,17 +209,17 @@ export type ScaleOp = {
     /** The output's height. */
     height: number | Percentage;
   };
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -241,19 +241,19 @@ export type RotateOp = {
     /** The output's height. */
     height: number | Percentage;
   };
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -262,13 +262,13 @@ export type FlipOp = {
   op: "flip";
   /** `horizontal` swaps left and right, `vertical` top and bottom. @default "horizontal" */
   direction?: "horizontal" | "vertical" | "both";
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -285,7 +285,7 @@ export type FlipOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -296,13 +296,13 @@ export type TranslateOp = {
   x?: number | Percentage;
   /** How far to move it down. @default 0 */
   y?: number | Percentage;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -319,7 +319,7 @@ export type TranslateOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -345,23 +345,23 @@ export type ShearOp = {
     /** The output's height. */
     height: number | Percentage;
   };
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Adds margins of whole pixels, filled as `edge` says. */
+/** Adds margins, in whole pixels. They show `background`, unless you choose another `edge`. */
 export type PadOp = {
   op: "pad";
   /** The margin above. */
@@ -374,13 +374,13 @@ export type PadOp = {
   left?: number | Percentage;
   /** The margin for each side that has none of its own. A percentage is of the width for the left and right, and of the height for the top and bottom. @default 0 */
   all?: number | Percentage;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -397,11 +397,11 @@ export type PadOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Warps the picture so that parallel lines stay parallel. Give a `matrix`; or any of `scale`, `translate`, `rotate` and `shear`, which apply in that order; or control points in `from` and `to`. The default canvas is `same` with control points, else `expand`. */
+/** Warps the picture so that parallel lines stay parallel. There are three ways to give the warp: a `matrix`; control points in `from` and `to`; or any of `scale`, `translate`, `rotate` and `shear`, which apply in that order. The default `canvas` is `same` with control points, and `expand` otherwise. */
 export type AffineOp = {
   op: "affine";
   /** `[[a, b, tx], [c, d, ty]]`, or a CSS `matrix(…)` string. */
@@ -437,19 +437,19 @@ export type AffineOp = {
     /** The output's height. */
     height: number | Percentage;
   };
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "corner" */
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -474,13 +474,13 @@ export type PerspectiveOp = {
   width?: number | Percentage;
   /** The output's height, when four corners are straightened. By default the mean length of their left and right sides. */
   height?: number | Percentage;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -497,7 +497,7 @@ export type PerspectiveOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -514,7 +514,7 @@ export type PolynomialOp = {
   threshold?: number;
   /** The polynomial's degree; 2 by default. Degrees 1 to 5 need at least 3, 6, 10, 15 and 21 pairs. */
   degree?: number;
-  /** Instead of `degree`: powers up to 1 (`bilinear`, 4 pairs) or 3 (`bicubic`, 16 pairs) in each variable. */
+  /** Instead of `degree`: the highest power of each variable. It is 1 for `bilinear`, which needs 4 pairs, and 3 for `bicubic`, which needs 16. */
   terms?: "bilinear" | "bicubic";
   /** Instead of points: the polynomial itself, as `/v1/fit` returns it. It takes output points to input points, or the reverse with `mapping: forward`. Its variables are (u, v) = (point − center) / scale. */
   coefficients?: {
@@ -527,13 +527,13 @@ export type PolynomialOp = {
     /** 1 by default. */
     scale?: number | readonly [number, number];
   };
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -550,7 +550,7 @@ export type PolynomialOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -569,13 +569,13 @@ export type TpsOp = {
   smoothing?: number;
   /** `false` leaves out the spline's affine part. The points still reach their targets, but the picture bends even if no point moves. @default true */
   affine?: boolean;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -592,7 +592,7 @@ export type TpsOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -614,13 +614,13 @@ export type MeshOp = {
     /** Its corners in the input, clockwise from the top left. */
     from: readonly [Point, Point, Point, Point];
   }>;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -637,18 +637,18 @@ export type MeshOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
 /** Removes lens distortion, or applies it. It takes the numbers from OpenCV's calibration as they are. */
 export type LensOp = {
   op: "lens";
-  /** Brown's radial and tangential model, or the equidistant fisheye. @default "brown" */
+  /** `brown` is Brown's radial and tangential model, for ordinary lenses. `fisheye` is the equidistant model, for very wide ones. @default "brown" */
   model?: "brown" | "fisheye";
-  /** The focal length across; by default `fy`, or half the diagonal. */
+  /** The horizontal focal length, in pixels; by default `fy`, or half the diagonal. */
   fx?: number | Percentage;
-  /** The focal length down; by default `fx`, or half the diagonal. */
+  /** The vertical focal length, in pixels; by default `fx`, or half the diagonal. */
   fy?: number | Percentage;
   /** The principal point's x; by default the centre. */
   cx?: number | Percentage;
@@ -664,13 +664,13 @@ export type LensOp = {
   inverse?: boolean;
   /** Where (0, 0) lies: at the top left `corner`, at the centre of the first `pixel` (as in OpenCV and scikit-image), or at the picture's `center`. @default "pixel" */
   origin?: "corner" | "pixel" | "center";
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -685,7 +685,7 @@ export type LensOp = {
   };
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -702,13 +702,13 @@ export type ImplodeOp = {
   scale?: number;
   /** Only points within `radius` move. @default true */
   bounded?: boolean;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -725,7 +725,7 @@ export type ImplodeOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
@@ -740,13 +740,13 @@ export type RemapOp = {
   map?: `@${string}`;
   /** The displacement at the map's highest level, in pixels; 10 by default. */
   strength?: number | readonly [number, number];
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -763,24 +763,24 @@ export type RemapOp = {
   origin?: "corner" | "pixel" | "center";
   /** For pixels that are not square, or for physical units: a pixel's width and height, in the units that this operation's other numbers use. @default [1, 1] */
   pixel_size?: number | readonly [number, number];
-  /** `backward` looks up each output pixel. `forward` pushes each input pixel to where it lands, and leaves background in the holes. @default "backward" */
+  /** `backward` looks up each output pixel in the input. `forward` moves each input pixel to its place in the output, which can leave holes that show background. @default "backward" */
   mapping?: "backward" | "forward";
 };
 
-/** Turns a scan so that its lines are level. It keeps its size, and the corners of an opaque scan are filled with white unless `background` is given. */
+/** Turns a crooked scan so that its lines of text are level. The size stays the same. The empty corners are white, unless you set `background` or the scan has transparency. */
 export type DeskewOp = {
   op: "deskew";
-  /** The largest lean to look for, in degrees either way. @default 20 */
+  /** The largest tilt to look for, in degrees, clockwise or anticlockwise. @default 20 */
   max_angle?: number;
-  /** Fail if nothing is found, instead of warning `not_found`. @default false */
+  /** Fail with a 422 if nothing is found. Otherwise the picture is left unchanged, with the warning `not_found`. @default false */
   required?: boolean;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -795,18 +795,18 @@ export type DeskewOp = {
   };
 };
 
-/** Finds a document, card or whiteboard in a photo and straightens it, at its true proportions where the perspective reveals them. */
+/** Finds a document, card or whiteboard in a photo, cuts it out and straightens it. Its width and height are estimated from the perspective. */
 export type PageOp = {
   op: "page";
-  /** Fail if nothing is found, instead of warning `not_found`. @default false */
+  /** Fail with a 422 if nothing is found. Otherwise the picture is left unchanged, with the warning `not_found`. @default false */
   required?: boolean;
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -821,20 +821,20 @@ export type PageOp = {
   };
 };
 
-/** Lines the picture up with another of the same scene. The result has that picture's frame. Pictures that do not match are an error. */
+/** Moves the picture so that it lines up with a reference picture of the same scene. The result has the size of the reference. If the two do not match, the request fails with a 422. */
 export type RegisterOp = {
   op: "register";
   /** The picture to line up with. */
   reference: `@${string}`;
-  /** How the pictures may differ: by a shift, also a turn (`rigid`), also a zoom (`similarity`), also a stretch (`affine`), or also by the viewpoint. @default "perspective" */
+  /** How the picture may be moved. `translation` only shifts it. `rigid` also turns it, `similarity` also scales it, and `affine` also stretches and slants it. `perspective` also changes the viewpoint. @default "perspective" */
   model?: "translation" | "rigid" | "similarity" | "affine" | "perspective";
-  /** How values between pixels are found. `auto` is Lanczos 3 for axis-aligned scaling, else bicubic. `nearest` never mixes values. @default "auto" */
+  /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
-  /** Widen the filter wherever the picture shrinks. `false` samples at one point. @default true */
+  /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
   antialias?: boolean;
-  /** What lies outside the picture. @default "background" */
+  /** How to fill what lies outside the picture. `background` uses that colour, `clamp` repeats the border pixels, `mirror` reflects the picture, and `wrap` tiles it. @default "background" */
   edge?: "background" | "clamp" | "mirror" | "wrap";
-  /** The colour outside the picture: by default transparent if the output format has alpha, else white. */
+  /** The colour outside the picture. By default it is transparent, or white if the output format has no alpha. */
   background?: Color;
   /** Which part of the result to keep. `expand` keeps all of it. `same` keeps the input's frame, or the size that the operation itself sets. `inscribe` keeps the largest centred rectangle that has the input's aspect ratio and shows no background. You can also give a rectangle, in output pixels. @default "same" */
   canvas?: "expand" | "same" | "inscribe" | {
@@ -849,7 +849,7 @@ export type RegisterOp = {
   };
 };
 
-/** Raises contrast by stretching the levels between two percentiles from black to white. If both are the same level, as in a picture of one colour, nothing changes. */
+/** Raises contrast. The level at the `low` percentile becomes black, the one at `high` becomes white, and those between are spread evenly. If the two are the same level, as in a picture of one colour, nothing changes. */
 export type StretchOp = {
   op: "stretch";
   /** The percentile that becomes black. @default 0 */
@@ -902,11 +902,11 @@ export type ThresholdOp = {
 /** Applies the CSS filters `brightness`, `contrast`, `saturate` and `hue-rotate`, in that order. */
 export type AdjustOp = {
   op: "adjust";
-  /** A factor for every level. 0 is black. @default 1 */
+  /** Multiplies every level. 0 gives black, and above 1 is brighter. @default 1 */
   brightness?: number;
-  /** A factor for the distance from middle grey. @default 1 */
+  /** Multiplies each level's distance from middle grey. Above 1 raises contrast. @default 1 */
   contrast?: number;
-  /** A factor for the distance from the pixel's own grey. @default 1 */
+  /** Multiplies the strength of colours. 0 gives grey, and above 1 is more vivid. @default 1 */
   saturation?: number;
   /** Degrees around the colour circle; 120 turns red toward green. @default 0 */
   hue?: number;
@@ -977,7 +977,7 @@ export type PseudocolorOp = {
 /** Reduces the picture to a palette, mixing its colours to keep the tones. PNG and GIF are written with that palette, unless a later operation makes other colours. */
 export type DitherOp = {
   op: "dither";
-  /** `optimal` is chosen from the picture, for all its frames; `web216` has six levels a channel; `bw` is black and white. With a palette of greys the picture becomes grey first. @default "optimal" */
+  /** `optimal` chooses the colours from the picture, once for all its frames. `web216` has six levels in each channel, and `bw` is black and white. If the palette has only greys, the picture is turned grey first. @default "optimal" */
   palette?: "optimal" | "web216" | "bw" | ReadonlyArray<Color>;
   /** The largest number of colours in an `optimal` palette; 256 by default. */
   colors?: number;
@@ -1010,7 +1010,7 @@ export type BlurOp = {
 /** Replaces each pixel with a weighted sum of its neighbours. A kernel with negative weights leaves alpha as it is. */
 export type ConvolveOp = {
   op: "convolve";
-  /** Rows of weights, laid on the picture as written (not mirrored). Both sides are odd. */
+  /** Rows of weights, laid on the picture as written (not mirrored). The numbers of rows and of columns must be odd. */
   kernel: ReadonlyArray<ReadonlyArray<number>>;
   /** Divides the weights. By default their sum, or 1 if that is zero. */
   divisor?: number;
@@ -1018,7 +1018,7 @@ export type ConvolveOp = {
   offset?: number;
 };
 
-/** Removes specks and keeps edges. Each channel of a pixel becomes the middle value of the pixels around it. Those are weighted by their alpha. */
+/** Removes specks and keeps edges. Each channel of a pixel becomes the middle value of the pixels around it. The more transparent a pixel is, the less it counts. */
 export type MedianOp = {
   op: "median";
   /** The window's width, an odd number of pixels. @default 3 */
@@ -1054,7 +1054,7 @@ export type EdgesOp = {
   method?: "sobel" | "laplacian" | "canny";
   /** For `canny`: the blur that comes first; 1.4 by default, 0 for none. */
   sigma?: number;
-  /** For `canny`: a line goes on while the gradient, as `sobel` gives it out of 255, is above this. By default 0.4 times `high`. */
+  /** For `canny`: a line continues while the gradient is above this. The gradient is the level, out of 255, that `sobel` would show. By default 0.4 times `high`. */
   low?: number;
   /** For `canny`: a line starts where the gradient is above this; 20 by default. */
   high?: number;
@@ -1071,11 +1071,11 @@ export type FrequencyOp = {
   shape?: "butterworth" | "gaussian" | "ideal";
   /** The steepness of `butterworth`; 2 by default. */
   order?: number;
-  /** The level, out of 255, that stands for zero after a high or band pass; 128 by default. */
+  /** A level, out of 255, that is added after a high or band pass so that negative values show; 128 by default. */
   offset?: number;
 };
 
-/** Shows the Fourier transform of the brightness in grey, as ln(1 + magnitude), with frequency zero in the centre and white. Regular patterns show as bright points. */
+/** Shows the picture's spatial frequencies, where regular patterns appear as bright points. The result is grey: ln(1 + magnitude) of the Fourier transform of the brightness. Frequency zero is in the centre, and is white. */
 export type SpectrumOp = {
   op: "spectrum";
 };
@@ -1116,7 +1116,7 @@ export type CompositeOp = {
   op: "composite";
   /** The picture to lay on top. */
   image: `@${string}`;
-  /** Operations to apply to that picture first, such as a `resize`, or a `perspective` onto a surface. @default [] */
+  /** Operations to apply to that picture first, such as a `resize`, or a `perspective` onto a surface. Percentages in them are of that picture, not of the one below. @default [] */
   ops?: Operations;
   /** The distance from the left edge, or from the edge or centre that `gravity` names. */
   x?: number | Percentage;
@@ -1184,7 +1184,7 @@ export type MarkOp = {
   thickness?: number;
 };
 
-/** Makes everything outside a shape transparent, with a smooth rim: a round avatar, or rounded corners. A format without alpha shows the background there. */
+/** Makes everything outside a shape transparent, with a smooth rim: a round avatar, or rounded corners. In a format without alpha, such as JPEG, the outside shows the spec's `background`, or white. */
 export type MaskOp = {
   op: "mask";
   /** `ellipse` keeps the ellipse that fills the picture, which is a circle if the picture is square. `rounded` rounds the corners. The default is `rounded` if there is a `radius`, and otherwise `ellipse`. */
@@ -1202,7 +1202,7 @@ export type FlattenOp = {
   background?: Color;
 };
 
-/** Cuts away a border of one colour, or a transparent one. In an animation, only what is border in every frame is cut. A picture that is all border is not changed. */
+/** Cuts away a border of one colour, or a transparent one. An animation loses only the border that all its frames share. A picture that is all border is not changed. */
 export type TrimOp = {
   op: "trim";
   /** How many levels, out of 255, a channel may differ from the border's colour and still be border. @default 10 */
@@ -1343,7 +1343,7 @@ export type MappedPoints = {
 
 export type Fit = {
   op: Operation;
-  /** Each pair's miss in pixels; null for one behind the horizon. */
+  /** How far each pair misses, in pixels; null for a point behind the horizon. */
   residuals: ReadonlyArray<number | null>;
   /** Of the inliers' residuals. */
   rms: number;
@@ -1371,7 +1371,7 @@ export type Problem = {
 };
 
 export type Query = {
-  /** A whole spec, as JSON. The shorthand is applied after its operations. */
+  /** A whole spec, as JSON. Give this or `preset`, not both. */
   spec?: string;
   /** The name of a spec in the server's presets file. */
   preset?: string;
@@ -1389,21 +1389,21 @@ export type Query = {
   h?: number | Percentage;
   /** The aspect ratio, such as 16:9. With `w` or `h`, it sets the other and makes `cover` the default fit. With neither, it crops to that shape. */
   ar?: number | `${number}${":" | "/"}${number}`;
-  /** How the image meets `w` and `h`, as for `resize`. imgix's `clip` and `crop` are `inside` and `cover`; `max` and `min` are the same without enlarging. */
+  /** How the image meets `w` and `h`, as for `resize`. The last four are imgix's words: `clip` means `inside`, and `crop` means `cover`. `max` and `min` mean the same two, with `enlarge=false`. */
   fit?: "inside" | "cover" | "contain" | "fill" | "outside" | "clip" | "crop" | "max" | "min";
-  /** `false` never makes the image larger, and `cover` then keeps the box's aspect. Without `w` and `h`, it applies to the spec's final `resize`. */
+  /** `false` never makes the image larger. `fit=cover` still gives the aspect ratio of `w` and `h`. Without `w` and `h`, it applies to the spec's final `resize`. */
   enlarge?: boolean;
   /** What `fit=cover` keeps, or where `fit=contain` puts the image. */
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
   /** The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's final `resize`. */
   dpr?: number;
-  /** A Gaussian's sigma, in pixels times `dpr`; 0 for none. */
+  /** The sigma of a Gaussian blur, in pixels; 0 for none. `dpr` multiplies it. */
   blur?: number;
   /** The sigma of an unsharp mask, in pixels; 0 for none. Try 0.5 to 1. */
   sharpen?: number;
-  /** Rounds the corners, by pixels times `dpr`. `max` gives an ellipse, or a circle on a square. */
+  /** Rounds the corners, with this radius in pixels. `dpr` multiplies it. `max` gives an ellipse, or a circle on a square. */
   radius?: number | "max";
-  /** The spec-wide `background`. Hex needs no `#`. */
+  /** Sets the spec's top-level `background`. A hex colour needs no `#`. */
   bg?: Color;
   /** The output format. */
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
@@ -1417,7 +1417,7 @@ export type Query = {
   quality?: number;
   /** The same as `format`. */
   fm?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
-  /** `format`, `compress`, or both with a comma. `format` stands for `format=auto` unless a format is named. `compress` changes nothing. */
+  /** For imgix's URLs. `auto=format` means `format=auto`, unless a format is named. `auto=compress` changes nothing. Join the two with a comma. */
   auto?: string;
   /** Ignored. imgix's libraries add it. */
   ixlib?: string;
@@ -1441,12 +1441,12 @@ export type CompareQuery = {
 };
 
 export type SkewQuery = {
-  /** The largest lean to look for, in degrees either way. @default 20 */
+  /** The largest tilt to look for, in degrees, clockwise or anticlockwise. @default 20 */
   max_angle?: number;
 };
 
 export type MatchQuery = {
-  /** How the pictures may differ: by a shift, also a turn (`rigid`), also a zoom (`similarity`), also a stretch (`affine`), or also by the viewpoint. @default "perspective" */
+  /** How the picture may be moved. `translation` only shifts it. `rigid` also turns it, `similarity` also scales it, and `affine` also stretches and slants it. `perspective` also changes the viewpoint. @default "perspective" */
   model?: "translation" | "rigid" | "similarity" | "affine" | "perspective";
 };
 
