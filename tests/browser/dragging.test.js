@@ -227,6 +227,12 @@ test(
       await buttonOn(page, "Top left corner: 40, 50").waitFor();
       await buttonOn(page, "Zoom out").click();
       assertNear([(await boxOf(".before .frame")).width], [whole.width], 1);
+
+      await chooseTab(page, "Request");
+      await writeSpec(page, [{ op: "crop", width: 120, height: 80 }]);
+      await chooseTab(page, "Compare");
+      await page.locator(".before .frame > img[src]").waitFor();
+      assert.ok((await boxOf(".before .frame")).height >= 200);
     },
     { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true },
   ),
