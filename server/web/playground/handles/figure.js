@@ -101,7 +101,7 @@ function pointFigure(op, space, handles) {
   }
   if (from.length && from.length === to.length) {
     const lines = from.map((start, i) => [start, to[i]]);
-    const hint = "What is in each ring goes to its dot";
+    const hint = "Drag a dot, and the part in its ring follows";
     return extensible({ handles, lines, hint }, op, space, ["from", "to"]);
   }
   if (from.length === 4 && handles.length === 4) {
