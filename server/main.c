@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "server/cli/command.h"
+#include "server/cli/help.h"
 #include "server/cli/terminal.h"
 #include "server/engine/engine_main.h"
 #include "server/engine/protocol.h"
@@ -10,27 +11,8 @@
 
 static const command *const commands[] = {
     &serve_command,  &run_command, &info_command, &compare_command,
-    &detect_command, &ops_command, &sign_command,
+    &detect_command, &ops_command, &sign_command, NULL,
 };
-
-static void print_overview(FILE *stream)
-{
-    fputs("usage: " PROGRAM_NAME " COMMAND [FLAGS]\n\n", stream);
-    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
-        fprintf(stream, "  %-8s%-22s%s\n", commands[i]->name, commands[i]->operands,
-                commands[i]->summary);
-    fputs("\n`" PROGRAM_NAME " COMMAND --help` lists a command's flags; --version names the "
-          "instruction set.\n",
-          stream);
-}
-
-static void print_help(const command *chosen)
-{
-    printf("usage: " PROGRAM_NAME " %s [FLAGS]%s%s\n\n%s\n%s\n", chosen->name,
-           *chosen->operands ? " " : "", chosen->operands, chosen->summary,
-           chosen->details ? chosen->details : "");
-    config_print_flags(stdout, chosen->flag_groups);
-}
 
 static int print_version(const config *settings)
 {
@@ -75,11 +57,19 @@ static int help_or_execute(const command *chosen, char *const *arguments)
 {
     for (char *const *argument = arguments; *argument && strcmp(*argument, "--") != 0; argument++) {
         if (is_help(*argument)) {
-            print_help(chosen);
+            help_print_command(chosen);
             return EXIT_SUCCESS;
         }
     }
     return execute(chosen, arguments);
+}
+
+static const command *command_named(const char *name)
+{
+    const command *const *each = commands;
+    while (*each && g_strcmp0(name, (*each)->name) != 0)
+        each++;
+    return *each;
 }
 
 int main(int argc, char **argv)
@@ -90,16 +80,20 @@ int main(int argc, char **argv)
     if (strcmp(name, ENGINE_ARGUMENT) == 0)
         return engine_main();
     if (is_help(name) || strcmp(name, "help") == 0) {
-        print_overview(stdout);
+        const command *topic = command_named(argv[2]);
+        if (topic)
+            help_print_command(topic);
+        else
+            help_print_overview(stdout, commands);
         return EXIT_SUCCESS;
     }
     if (strcmp(name, version_command.name) == 0)
         return execute(&version_command, argv + 2);
-    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
-        if (strcmp(name, commands[i]->name) == 0)
-            return help_or_execute(commands[i], argv + 2);
+    const command *chosen = command_named(name);
+    if (chosen)
+        return help_or_execute(chosen, argv + 2);
     if (*name)
         terminal_say("there is no command \"%s\"", name);
-    print_overview(stderr);
+    help_print_overview(stderr, commands);
     return EXIT_USAGE;
 }

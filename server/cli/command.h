@@ -11,7 +11,7 @@
 
 typedef struct command {
     const char *name, *operands, *summary;
-    const char *details; /* for its --help, ending in a newline; or NULL */
+    const char *details; /* for its --help: examples, then rules; it ends in a newline */
     unsigned flag_groups;
     unsigned min_operands, max_operands;
     int (*run)(const config *settings); /* gives the exit status */

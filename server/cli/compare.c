@@ -230,14 +230,17 @@ static int compare(const config *settings)
 const command compare_command = {
     .name = "compare",
     .operands = "IMAGE REFERENCE",
-    .summary = "Check an image against another, or a directory of them.",
+    .summary = "Find what differs between two images, or two directories of them.",
     .details =
         "  imgwarp compare new.png expected.png --max-changed 0 --diff changes.png\n"
         "  imgwarp compare shots/ expected/ --max-changed 0.1% --report report.html\n"
         "\n"
-        "Prints the measures as JSON. `changed` counts the pixels that differ visibly, and\n"
-        "not those that differ only in antialiasing. The exit status is 1 if a threshold is\n"
-        "missed or a file is in only one directory, and 2 if images cannot be compared.\n",
+        "Prints a line of JSON for each pair. Its \"changed\" counts the pixels that differ\n"
+        "visibly, leaving out antialiasing. To make a difference fail, give a threshold\n"
+        "such as --max-changed.\n"
+        "\n"
+        "The exit status is 1 if a threshold is missed or a file is in only one\n"
+        "directory. It is 2 if a file cannot be read or the sizes differ.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_COMPARE,
     .min_operands = 2,
     .max_operands = 2,

@@ -83,15 +83,14 @@ const command detect_command = {
     .name = "detect",
     .operands = "WHAT FILE...",
     .summary = "Find skew, a page, a match, a lens or faces.",
-    .details =
-        "  imgwarp detect skew scan.png\n"
-        "  imgwarp detect page photo.jpg\n"
-        "  imgwarp detect faces photo.jpg\n"
-        "  imgwarp detect match image.jpg reference.jpg\n"
-        "  imgwarp detect lens --board 9x6 board-*.jpg\n"
-        "\n"
-        "Prints a line of JSON for each image, or one for a lens. Finding nothing is not an\n"
-        "error: the line then has \"found\": false.\n",
+    .details = "  imgwarp detect skew scan.png\n"
+               "  imgwarp detect page photo.jpg\n"
+               "  imgwarp detect faces photo.jpg\n"
+               "  imgwarp detect match image.jpg reference.jpg\n"
+               "  imgwarp detect lens --board 9x6 board-*.jpg\n"
+               "\n"
+               "Prints a line of JSON for each image; for lens, one line for all of them.\n"
+               "Finding nothing is not an error: the line then has \"found\": false.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_DETECT,
     .min_operands = 2,
     .max_operands = UINT_MAX,

@@ -22,7 +22,7 @@ static int info(const config *settings)
 const command info_command = {
     .name = "info",
     .operands = "FILE...",
-    .summary = "Describe images, as a line of JSON each.",
+    .summary = "Print each image's format and size, as a line of JSON.",
     .details = "  imgwarp info photo.jpg --include thumbhash,color\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_INFO,
     .min_operands = 1,

@@ -148,13 +148,14 @@ const command run_command = {
     .details = "  imgwarp run '{\"op\":\"resize\",\"width\":800}' photo.jpg small.webp\n"
                "  imgwarp run spec.json photos/*.jpg -o thumbnails --update\n"
                "\n"
-               "SPEC is JSON text, a file or a preset's name. A - is stdin or stdout.\n"
+               "SPEC is JSON text, a file or a preset's name; imgwarp ops lists the operations.\n"
                "OUTPUT's extension gives the format, unless the spec names one. If the spec has\n"
-               "variants, OUTPUT is a directory or a .zip.\n"
+               "variants, OUTPUT is a directory or a .zip. Use - for standard input or output.\n"
                "\n"
-               "For many files, give -o DIR in place of OUTPUT. An input may be a directory. A\n"
-               "file that fails is reported, and the rest go on. --name can use {name}, {ext},\n"
-               "{input_ext}, {variant}, {width}, {height} and {format}.\n",
+               "For many files, and always with a glob, give -o DIR in place of OUTPUT. An input\n"
+               "may be a directory. If a file fails, the rest go on and the exit status is 1.\n"
+               "--name can use {name}, {ext}, {input_ext}, {variant}, {width}, {height} and\n"
+               "{format}.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_RUN,
     .min_operands = 2,
     .max_operands = UINT_MAX,

@@ -91,7 +91,13 @@ static int serve(const config *settings)
 const command serve_command = {
     .name = "serve",
     .operands = "",
-    .summary = "Serve the HTTP API.",
+    .summary = "Run the HTTP server.",
+    .details = "  imgwarp serve\n"
+               "  imgwarp serve --source photos=/srv/photos --data-dir /var/lib/imgwarp\n"
+               "\n"
+               "Open http://localhost:8080 for the playground. With the second example,\n"
+               "/v1/images/photos/cat.jpg?w=400 is a thumbnail of /srv/photos/cat.jpg.\n"
+               "To accept other machines, give --listen 0.0.0.0:8080 and an API key.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_SERVE,
     .run = serve,
 };

@@ -78,9 +78,11 @@ static int sign(const config *settings)
 const command sign_command = {
     .name = "sign",
     .operands = "URL...",
-    .summary = "Sign image URLs.",
-    .details =
-        "Each URL, or only its path and query, is printed with a signature by the first key.\n",
+    .summary = "Sign image URLs for a server that has a signing key.",
+    .details = "  imgwarp sign --signing-key-file key.txt '/v1/images/photos/cat.jpg?w=400'\n"
+               "\n"
+               "Prints each URL with its signature added. Give a whole URL, or only its path and\n"
+               "query. If there are several keys, the first is used.\n",
     .flag_groups = FLAGS_SIGN,
     .min_operands = 1,
     .max_operands = G_MAXUINT,

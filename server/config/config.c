@@ -151,21 +151,3 @@ void config_free(config *settings)
     g_ptr_array_unref(settings->parts);
     g_ptr_array_unref(settings->operands);
 }
-
-void config_print_flags(FILE *stream, unsigned groups)
-{
-    for (const flag *option = flag_table; option->name; option++) {
-        if (!(option->group & groups))
-            continue;
-        int width = fprintf(stream, "  --%s %s", option->name, option->placeholder);
-        fprintf(stream, "%*s%s", MAX(28 - width, 2), "", option->help);
-        if (option->fallback)
-            fprintf(stream, " (default: %s)", option->fallback);
-        fputs(option->repeatable ? " (repeatable)\n" : "\n", stream);
-    }
-    if (groups == FLAGS_OPS) /* it has only switches */
-        return;
-    fputs("\nSettings can also come from the environment: IMGWARP_MAX_PIXELS sets --max-pixels.\n"
-          "A flag wins over its variable. Sizes take K, M and G.\n",
-          stream);
-}

@@ -4,7 +4,6 @@
 
 #include <glib.h>
 #include <jansson.h>
-#include <stdio.h>
 #include <sys/socket.h>
 #include <warp/base.h>
 
@@ -79,7 +78,5 @@ typedef struct config {
  * config_free either way. */
 void config_read(config *settings, unsigned groups, char *const *arguments, GString *mistakes);
 void config_free(config *settings);
-
-void config_print_flags(FILE *stream, unsigned groups);
 
 #endif

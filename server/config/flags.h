@@ -19,6 +19,7 @@ struct flag {
     const char *help;
     const char *fallback; /* the default, as a user would write it; or NULL */
     double min, max;      /* for numbers */
+    const char *heading;  /* in --help, over this flag and those that follow; or NULL */
 };
 
 /* Ends with a NULL name. */
