@@ -26,6 +26,7 @@ static bool read_spec_file(api_bytes *file, const char *path, api_error *error)
     if (format_sniff(file->data, file->size) == FORMAT_UNKNOWN)
         return true;
     free(file->data);
+    *file = (api_bytes){0};
     return api_fail(error, 400, "invalid_flag",
                     "%s is an image, but a spec is expected here: JSON text, a JSON file or a "
                     "preset's name",
