@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/base/numbers.h"
 #include "core/base/tasks.h"
@@ -122,7 +123,12 @@ static warp_status make_strip(const void *opaque, int index, void *scratch)
     for (int j = 0; j < count; j++) {
         for (int t = 0; t < resizer->y.weights.taps; t++)
             rows[t] = warp_rows_get(&resizer->rows, source_row(resizer, first + j, t)) + skipped;
-        if (resizer->picked_columns)
+        if (resizer->picks_run)
+            memcpy(warp_image_row(&strip, j),
+                   rows[0] +
+                       (size_t)resizer->picked_columns[job->part.x] * warp_image_pixel_bytes(held),
+                   warp_image_row_bytes(&strip));
+        else if (resizer->picked_columns)
             warp_pick_columns(warp_image_row(&strip, j), rows[0],
                               resizer->picked_columns + job->part.x, strip.width,
                               warp_image_pixel_bytes(held));
@@ -212,9 +218,13 @@ static warp_status list_picked_columns(warp_resizer *resizer)
     if (!resizer->picked_columns)
         return WARP_NO_MEMORY;
     int64_t first = (int64_t)resizer->x.reach.first - resize->region.x;
-    for (int i = 0; i < resize->x.count; i++)
-        resizer->picked_columns[i] =
+    int32_t *picked = resizer->picked_columns;
+    resizer->picks_run = true;
+    for (int i = 0; i < resize->x.count; i++) {
+        picked[i] =
             fold_index(first + resizer->x.weights.starts[i], resize->region.width, resize->edge);
+        resizer->picks_run &= picked[i] == picked[0] + i;
+    }
     return WARP_OK;
 }
 

@@ -26,6 +26,7 @@ typedef struct warp_resizer {
     bool copies; /* the result is the region as it is, and what follows is not used */
     warp_axis x, y;
     int32_t *picked_columns; /* NULL if pixels mix */
+    bool picks_run;          /* and they are neighbours, in order */
     warp_rows rows;
 } warp_resizer;
 

@@ -26,7 +26,7 @@ static void append_chunk(GByteArray *out, const char *type, const uint8_t *body,
 }
 
 /* Any bytes are valid rows. Those of few values bring out the ties in Paeth's predictor, and pixels
- * that equal the transparent colour. */
+ * that equal the transparent colour. Those of mostly zeros bring out its runs. */
 static GByteArray *random_rows(GRand *random, layout png)
 {
     static const int samples[] = {1, 0, 3, 1, 2, 0, 4};
@@ -38,9 +38,11 @@ static GByteArray *random_rows(GRand *random, layout png)
         int width = (png.width - grid[0] + grid[2] - 1) / grid[2];
         for (int y = grid[1]; width && y < png.height; y += grid[3]) {
             g_byte_array_append(rows, &(uint8_t){g_rand_int_range(random, 0, 5)}, 1);
-            int range = g_rand_boolean(random) ? 256 : 2;
-            for (int i = 0; i < (width * samples[png.type] * png.bits + 7) / 8; i++)
+            int kind = g_rand_int_range(random, 0, 3);
+            for (int i = 0; i < (width * samples[png.type] * png.bits + 7) / 8; i++) {
+                int range = kind == 1 ? 2 : kind == 2 && g_rand_int_range(random, 0, 100) ? 1 : 256;
                 g_byte_array_append(rows, &(uint8_t){g_rand_int_range(random, 0, range)}, 1);
+            }
         }
     }
     return rows;

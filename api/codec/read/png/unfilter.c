@@ -13,6 +13,7 @@ enum {
 };
 
 #define LANES 8
+#define RUN_PIXELS 24
 
 typedef uint8_t packed __attribute__((vector_size(LANES)));
 typedef int16_t lanes __attribute__((vector_size(2 * LANES)));
@@ -64,27 +65,63 @@ static inline lanes greater(lanes a, lanes b)
 }
 #endif
 
+typedef uint8_t bytes __attribute__((vector_size(2 * LANES)));
+
 /* Modulo 256, in each lane's low byte. */
 static inline lanes add_bytes(lanes a, lanes b)
 {
-    typedef uint8_t bytes __attribute__((vector_size(2 * LANES)));
     return (lanes)((bytes)a + (bytes)b);
 }
 
 /* Paeth's predictor is whichever of the three is nearest to left + up - corner. Solving its
  * inequalities, with t = 3 corner - left - up: it is the greater of left and up if t is at most the
- * lesser, else the lesser if t is at least the greater, and else the corner. */
-static inline lanes predict(lanes left, lanes up, lanes corner)
+ * lesser, else the lesser if t is at least the greater, and else the corner. Written as a sum, it
+ * has the fewest steps that must wait for `left`. */
+static inline lanes add_paeth(lanes coded, lanes left, lanes up, lanes corner)
 {
     lanes t = (corner * 3 - up) - left, low = lesser(left, up), high = greater(left, up);
-    lanes above_low = t > low, below_high = high > t;
-    return (above_low & below_high & corner) | (~above_low & high) | (~below_high & low);
+    lanes to_high = (lanes)((bytes)high - (bytes)corner),
+          to_low = (lanes)((bytes)low - (bytes)corner);
+    return add_bytes(add_bytes(add_bytes(coded, corner), ~(t > low) & to_high),
+                     ~(high > t) & to_low);
+}
+
+static inline bool is_zero(const uint8_t *data, size_t size)
+{
+    uint64_t word = 0;
+    for (size_t i = 0; i < size && !word; i += sizeof word)
+        memcpy(&word, data + i, sizeof word);
+    return !word;
+}
+
+/* Where the left pixel equals the corner, the predictor is the pixel above. So zeros from there on
+ * repeat the row above, as most of a screenshot does. */
+static void unfilter_paeth(uint8_t *restrict row, const uint8_t *restrict above,
+                           const uint8_t *restrict coded, size_t size, size_t step)
+{
+    lanes left = {0}, corner = {0};
+    size_t run = RUN_PIXELS * step;
+    for (size_t i = 0; i < size;) {
+        size_t end = i + run < size ? i + run : size;
+        if (i && end < size && is_zero(coded + i, run) &&
+            !memcmp(row + i - step, above + i - step, step)) {
+            memcpy(row + i, above + i, run);
+            left = corner = load(above + end - step);
+            i = end;
+        }
+        for (; i < end; i += step) {
+            lanes up = load(above + i);
+            left = add_paeth(load(coded + i), left, up, corner);
+            store(row + i, left);
+            corner = up;
+        }
+    }
 }
 
 bool unfilter_row(uint8_t *restrict row, const uint8_t *restrict above,
                   const uint8_t *restrict coded, size_t size, int step)
 {
-    lanes left = {0}, corner = {0};
+    lanes left = {0};
     switch (*coded++) {
     case FILTER_NONE:
         memcpy(row, coded, size);
@@ -106,12 +143,7 @@ bool unfilter_row(uint8_t *restrict row, const uint8_t *restrict above,
         }
         return true;
     case FILTER_PAETH:
-        for (size_t i = 0; i < size; i += step) {
-            lanes up = load(above + i);
-            left = add_bytes(predict(left, up, corner), load(coded + i));
-            store(row + i, left);
-            corner = up;
-        }
+        unfilter_paeth(row, above, coded, size, step);
         return true;
     default:
         return false;
