@@ -17,7 +17,6 @@ struct job_context {
 
     struct cached_geometry *geometries;
     double fitting_bytes; /* the most that working out one of those takes */
-    double map_bytes;     /* what they hold, if it could not be reserved */
 
     double decode_ms, encode_ms;
     warning_set warnings;

@@ -146,8 +146,8 @@ static bool has_tinted_background(const fusion *run)
     return false;
 }
 
-/* An opaque picture gains alpha from a transparent background only if that shows. This spoils the
- * run's backgrounds. */
+/* An opaque picture gains alpha from a transparent background only if that shows. Overwrites the
+ * backgrounds of the run's stages. */
 static bool probe_background(bool *shows, fusion *run, warp_plan_params params,
                              const warp_exec *exec, api_error *error)
 {

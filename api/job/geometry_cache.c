@@ -26,8 +26,6 @@ static bool reserve_parts(job_context *context, const op_def *def, const op_call
         return false;
     if (def->scratch_bytes)
         context->fitting_bytes = fmax(context->fitting_bytes, (double)def->scratch_bytes(call));
-    if (!context->request.reserve)
-        context->map_bytes += parts;
     return context_reserve(context, parts, 0, error);
 }
 

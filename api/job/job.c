@@ -97,8 +97,7 @@ job *job_plan(const job_request *request, api_error *error)
 
 size_t job_peak_bytes(const job *work)
 {
-    return estimate_to_size(work->peak_bytes + work->context.fitting_bytes +
-                            work->context.map_bytes + OVERHEAD_BYTES);
+    return estimate_to_size(work->peak_bytes + work->context.fitting_bytes + OVERHEAD_BYTES);
 }
 
 bool job_run(job_result *result, job *work, api_error *error)

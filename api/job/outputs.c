@@ -48,6 +48,14 @@ bool output_has_pages(const output *out, const input *in)
            !json_is_number(json_object_get(in->options, "frames"));
 }
 
+void output_warn_dropped(const output *out, const input *in)
+{
+    bool wants_still =
+        in->header->animated && json_is_false(json_object_get(out->encoder.output, "animate"));
+    if (!wants_still && !output_has_pages(out, in))
+        input_warn_dropped(in, out->line.params.frames);
+}
+
 static void tell_encoder_of_geometry(output *out)
 {
     const warp_matrix *jacobian = &out->line.jacobian;

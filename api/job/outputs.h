@@ -30,6 +30,9 @@ bool output_prepare(output *out, rendering *made, const input *in, api_error *er
 /* Whether it is a TIFF that keeps the input's several pages. */
 bool output_has_pages(const output *out, const input *in);
 
+/* Warns of frames or pages that it leaves out, unless the spec asks for that. */
+void output_warn_dropped(const output *out, const input *in);
+
 typedef struct output_set {
     input *in;
     output items[SPEC_MAX_VARIANTS];

@@ -16,13 +16,13 @@
 typedef struct planner {
     pipeline *line;
     fusion run;
-    int run_start;         /* the position of the first operation that is in no step yet */
-    warp_shape shape;      /* after the last step, with the size that the open run gives */
-    int steps_before_trim; /* 0 until a window of unknown size, and then counting it */
-    int end_of_guess;      /* the position after the first operation of guessed size, or 0 */
-    int sizing_op;         /* the position of the last operation that changed the size */
-    int blamed_op;         /* the position that an error points to */
-    bool run_is_partial;   /* the open run begins with what is left of a split operation */
+    int run_start;       /* the position of the first operation that is in no step yet */
+    warp_shape shape;    /* after the last step, with the size that the open run gives */
+    int steps_to_trim;   /* the steps up to and including the first trim, or 0 */
+    int end_of_guess;    /* the position after the first operation of guessed size, or 0 */
+    int sizing_op;       /* the position of the last operation that changed the size */
+    int blamed_op;       /* the position that an error points to */
+    bool run_is_partial; /* the open run begins with what is left of a split operation */
 } planner;
 
 static step *start_step(planner *state, step_kind kind, int end_op)
@@ -123,8 +123,8 @@ static bool plan_window(planner *state, const op_geometry *geometry, int positio
     made->window = (warp_box){0, 0, geometry->window_width, geometry->window_height};
     bool is_trim =
         made->window.width == made->input.width && made->window.height == made->input.height;
-    if (is_trim && !state->steps_before_trim)
-        state->steps_before_trim = state->line->step_count;
+    if (is_trim && !state->steps_to_trim)
+        state->steps_to_trim = state->line->step_count;
     add_permutation(state, crop_stage(made->window));
     return true;
 }
@@ -270,11 +270,11 @@ bool pipeline_plan(pipeline *line, const pipeline_params *params, api_error *err
             (error->status == 413 || error->status == 422))
             return plan_up_to_guess(&state);
         /* What is too large for the whole picture may suit what a trim leaves of it. */
-        if (!state.steps_before_trim || error->status != 413)
+        if (!state.steps_to_trim || error->status != 413)
             return false;
-        pipeline_truncate(line, state.steps_before_trim);
+        pipeline_truncate(line, state.steps_to_trim);
         line->output = line->steps[line->step_count - 1].output;
     }
-    line->provisional |= state.steps_before_trim > 0 || state.end_of_guess > 0;
+    line->provisional |= state.steps_to_trim > 0 || state.end_of_guess > 0;
     return estimate_pipeline(line, error);
 }

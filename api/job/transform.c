@@ -53,10 +53,7 @@ static bool plan_output(double *bytes, transform_state *work, int index, api_err
     output_set *set = &work->outputs;
     output *out = &set->items[index];
     const direct_writer *direct = work->direct[index] = direct_writer_for(out, set->in);
-    if (direct != &pages_writer &&
-        !(set->in->header->animated &&
-          json_is_false(json_object_get(out->encoder.output, "animate"))))
-        input_warn_dropped(set->in, out->line.params.frames);
+    output_warn_dropped(out, set->in);
     out->is_separate = direct != NULL;
     if (direct)
         return direct->plan(bytes, out, set->in, error);

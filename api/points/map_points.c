@@ -8,12 +8,12 @@
 #define BATCH 256
 
 const arg_def geometry_map_fields[] = {
-    {"width", ARG_INTEGER, "Of the upright input.", .required = true, .min = 1,
-     .max = WARP_MAX_SIDE},
-    {"height", ARG_INTEGER, "Of the upright input.", .required = true, .min = 1,
-     .max = WARP_MAX_SIDE},
-    {"ops", ARG_OPS, "As in a spec. Those that move no pixel are passed over.", .preset = "[]"},
-    {"points", ARG_LIST, "The points to carry through.", .preset = "[]", .max = CONTROL_MAX_POINTS,
+    {"width", ARG_INTEGER, "The input's width, after its EXIF orientation.", .required = true,
+     .min = 1, .max = WARP_MAX_SIDE},
+    {"height", ARG_INTEGER, "The input's height, after its EXIF orientation.", .required = true,
+     .min = 1, .max = WARP_MAX_SIDE},
+    {"ops", ARG_OPS, "As in a spec. Those that move no pixel are skipped.", .preset = "[]"},
+    {"points", ARG_LIST, "The points to map.", .preset = "[]", .max = CONTROL_MAX_POINTS,
      .item = ARG_ITEM(.type = ARG_POINT)},
     {"direction", ARG_CHOICE, "`forward` takes points of the input to the output.",
      .preset = "\"forward\"", .choices = ARG_CHOICES("forward", "backward")},

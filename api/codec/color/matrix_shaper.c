@@ -3,7 +3,7 @@
 #include <lcms2.h>
 #include <stdlib.h>
 
-#include "api/codec/color/curve.h"
+#include "api/codec/color/sampled_curve.h"
 #include "core/base/srgb.h"
 
 struct matrix_shaper {

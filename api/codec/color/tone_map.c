@@ -6,7 +6,7 @@
 #include <lcms2.h>
 #include <stdlib.h>
 
-#include "api/codec/color/curve.h"
+#include "api/codec/color/sampled_curve.h"
 #include "core/base/srgb.h"
 
 #define WHITE_NITS 203.0

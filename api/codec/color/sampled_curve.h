@@ -1,6 +1,6 @@
 /* Functions on 0 to 1, sampled for linear interpolation. */
-#ifndef API_CODEC_COLOR_CURVE_H
-#define API_CODEC_COLOR_CURVE_H
+#ifndef API_CODEC_COLOR_SAMPLED_CURVE_H
+#define API_CODEC_COLOR_SAMPLED_CURVE_H
 
 #include <math.h>
 
