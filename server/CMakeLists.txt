@@ -25,7 +25,8 @@ option(IMGWARP_JEMALLOC "Allocate with jemalloc" ON)
 if(IMGWARP_JEMALLOC AND NOT IMGWARP_SANITIZE)
   pkg_check_modules(JEMALLOC REQUIRED IMPORTED_TARGET jemalloc)
   target_link_libraries(imgwarp_server PUBLIC PkgConfig::JEMALLOC)
-  set_source_files_properties(process/allocator.c PROPERTIES COMPILE_DEFINITIONS IMGWARP_JEMALLOC)
+  set_source_files_properties(process/allocator.c process/allocator_settings.c
+    PROPERTIES COMPILE_DEFINITIONS IMGWARP_JEMALLOC)
 endif()
 
 add_executable(imgwarp main.c)

@@ -37,6 +37,11 @@ if(NOT IMGWARP_CORE_ONLY)
   target_link_libraries(bench_calls PRIVATE warp PkgConfig::VIPS)
   add_executable(bench_isolation EXCLUDE_FROM_ALL bench/isolation.c)
   target_link_libraries(bench_isolation PRIVATE imgwarp_server)
+  add_library(bench_allocator MODULE EXCLUDE_FROM_ALL bench/peer_allocator.c
+    ${PROJECT_SOURCE_DIR}/server/process/allocator_settings.c)
+  target_include_directories(bench_allocator PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(bench_allocator PRIVATE IMGWARP_JEMALLOC _GNU_SOURCE)
+  target_link_libraries(bench_allocator PRIVATE jemalloc)
 endif()
 
 if(NOT IMGWARP_CORE_ONLY)

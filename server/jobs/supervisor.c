@@ -42,7 +42,7 @@ struct supervisor {
     engine_state state;
     engine_process child; /* other threads may use it only while READY */
     engine_death death;
-    bool reaped; /* `death` is complete; until the channels have come back */
+    bool reaped; /* the engine has ended, and `death` says how */
     channel channels[CONFIG_MAX_WORKERS];
     bool lent[CONFIG_MAX_WORKERS];
     int lent_count, waiting_alone;

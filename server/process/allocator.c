@@ -45,17 +45,6 @@ resident_memory resident_memory_of(pid_t process)
 #define SHORTEST_PAUSE 5000
 #define LONGEST_PAUSE 1000000
 
-/* One arena, so that any worker can reuse what another freed. Huge pages, as faulting in a fresh
- * buffer 4 KiB at a time can cost more than warping it. MALLOC_CONF overrides these. */
-const char *malloc_conf = "narenas:1,oversize_threshold:0,dirty_decay_ms:2000,thp:always";
-
-void allocator_init(void)
-{
-    /* In jemalloc 5.3 the option misses the first arena, which would drop large buffers at once. */
-    size_t never = SIZE_MAX;
-    mallctl("arena.0.oversize_threshold", NULL, NULL, &never, sizeof never);
-}
-
 static int own_statm = -1;
 
 void allocator_prepare_purging(void)
@@ -96,10 +85,6 @@ void allocator_start_purging(uint64_t roomy_bytes)
 }
 
 #else
-
-void allocator_init(void)
-{
-}
 
 void allocator_prepare_purging(void)
 {

@@ -9,7 +9,7 @@ import re
 import subprocess
 import urllib.parse
 
-from harness import ROOT, Server
+from harness import PROGRAM, Server
 from measuring import WORK_CORE, assert_same_file, pinned, race, report, timed
 
 HERE = pathlib.Path(__file__).parent
@@ -19,9 +19,9 @@ class Sharp:
     """A long-lived Node process, on the allocator and with the settings that imgwarp has."""
 
     def __enter__(self):
-        source = (ROOT / "server/process/allocator.c").read_text()
-        allocator = {"LD_PRELOAD": "libjemalloc.so.2",
-                     "MALLOC_CONF": re.search(r'malloc_conf = "(.*)"', source)[1]}
+        settings = pathlib.Path(PROGRAM).parent / "tests" / "libbench_allocator.so"
+        # It gains a few percent if its small blocks are on huge pages too.
+        allocator = {"LD_PRELOAD": f"{settings} libjemalloc.so.2", "MALLOC_CONF": "thp:always"}
         with pinned(WORK_CORE):
             self.node = subprocess.Popen(["node", HERE / "sharp.js"], stdout=subprocess.PIPE,
                                          env={**os.environ, **allocator})

@@ -1,0 +1,66 @@
+/* The benchmark loads this file into its peer too, so it uses no library but jemalloc. */
+#include "server/process/allocator.h"
+
+#ifdef IMGWARP_JEMALLOC
+
+#include <jemalloc/jemalloc.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+/* One arena for small blocks and one for large, so that any worker can reuse what another freed.
+ * MALLOC_CONF overrides these. */
+const char *malloc_conf = "narenas:1,oversize_threshold:2097152,dirty_decay_ms:2000";
+
+static extent_alloc_t *map_pages;
+
+/* Faulting in a fresh buffer 4 KiB at a time can cost more than warping it. Small blocks get no
+ * huge pages, because the kernel would fill in the gaps that were released between them. */
+static void *map_huge_pages(extent_hooks_t *hooks, void *at, size_t size, size_t alignment,
+                            bool *zero, bool *commit, unsigned arena)
+{
+    void *pages = map_pages(hooks, at, size, alignment, zero, commit, arena);
+    if (pages)
+        madvise(pages, size, MADV_HUGEPAGE);
+    return pages;
+}
+
+static bool control_arena(unsigned arena, const char *name, void *old, void *new, size_t size)
+{
+    char key[64];
+    snprintf(key, sizeof key, "arena.%u.%s", arena, name);
+    return mallctl(key, old, old ? &size : NULL, new, new ? size : 0) == 0;
+}
+
+void allocator_init(void)
+{
+    /* The arena of large blocks is made when it is first needed. */
+    void *block = mallocx(2 << 20, MALLOCX_TCACHE_NONE);
+    unsigned arena = 0;
+    mallctl("arenas.lookup", &arena, &(size_t){sizeof arena}, &block, sizeof block);
+    free(block);
+
+    static extent_hooks_t huge;
+    extent_hooks_t *hooks;
+    if (control_arena(arena, "extent_hooks", &hooks, NULL, sizeof(void *))) {
+        huge = *hooks;
+        map_pages = huge.alloc;
+        huge.alloc = map_huge_pages;
+        control_arena(arena, "extent_hooks", NULL, &(extent_hooks_t *){&huge}, sizeof(void *));
+    }
+    /* By itself, it would drop freed blocks at once. */
+    ssize_t delay;
+    if (control_arena(0, "dirty_decay_ms", &delay, NULL, sizeof delay))
+        control_arena(arena, "dirty_decay_ms", NULL, &delay, sizeof delay);
+    for (unsigned each = 0; each <= arena; each++)
+        control_arena(each, "oversize_threshold", NULL, &(size_t){SIZE_MAX}, sizeof(size_t));
+}
+
+#else
+
+void allocator_init(void)
+{
+}
+
+#endif
