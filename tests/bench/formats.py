@@ -1,32 +1,65 @@
 """Requests in other formats, against sharp and libvips."""
 import ctypes
+import hashlib
+import itertools
 import json
 import subprocess
 import tempfile
+
+import numpy as np
 
 import inputs
 from harness import decode
 from measuring import (CALLS, CLIENT_CORE, WORK_CORE, assert_same_file, assert_same_picture, pinned,
                        psnr, race, registered, report, timed)
-from peers import Request, Sharp, against_sharp, uncached_server
+from peers import HERE, Request, Sharp, against_sharp, uncached_server
 from thumbnails import resize, sharp_resize
 
 SIZE_LIMIT = 1.05
+PSNR_SETTINGS = {"webp": {}, "avif": {"chromaSubsampling": "4:2:0", "tune": "psnr"}}
 CODED_PHOTOS = ["2.3 MP 4:2:0", "4.1 MP 4:2:0", "4.9 MP 4:2:2", "20 MP 4:2:2"]
+
+
+def answer(request):
+    request()
+    return request.result
+
+
+def fastest_png(sharp, file, call, our_size):
+    """sharp's fastest request among its default, and the least level of each kind of filtering
+    whose file is no more than SIZE_LIMIT times ours."""
+    found = [sharp.request(file, [call])]
+    for adaptive in False, True:
+        requests = (sharp.request(file, [call, ["png", {"compressionLevel": level,
+                                                        "adaptiveFiltering": adaptive}]])
+                    for level in range(1, 7))
+        found += itertools.islice((request for request in requests
+                                   if len(answer(request)) <= SIZE_LIMIT * our_size), 1)
+    return found[np.argmin(race(*map(timed, found), rounds=3))]
+
+
+def assert_equal_pixels(*files):
+    assert np.array_equal(*map(decode, files))
 
 
 def png_rows(server, sharp):
     photos = {"5 MP photo": inputs.png_photo(), "2 MP photo": inputs.other_png_photo()}
     shot = {"screenshot": inputs.screenshot()}
-    for title, files, op, call, target in [
-            ("PNG photos to 400-wide PNGs", photos, resize(400), sharp_resize(400), 1.3),
+    shrink = [resize(400)], sharp_resize(400), assert_same_file
+    turn = [{"op": "rotate", "angle": 90}], ["rotate", 90], assert_equal_pixels
+    quick_turn = {"ops": turn[0], "output": {"effort": 0}}, *turn[1:]
+    for title, files, (spec, call, check), target in [
+            ("PNG photos to 400-wide PNGs", photos, shrink, 1.3),
             ("a cut-out and a screenshot to 400-wide PNGs", {"cut-out": inputs.cutout(), **shot},
-             resize(400), sharp_resize(400), 1),
-            ("PNG photos and a screenshot, a quarter turn", {**photos, **shot},
-             {"op": "rotate", "angle": 90}, ["rotate", 90], 2)]:
-        cases = {name: (Request(server, path.read_bytes(), [op]),
-                        sharp.request(path.read_bytes(), [call])) for name, path in files.items()}
-        against_sharp(title, cases, target, sized=True, size_limit=SIZE_LIMIT)
+             shrink, 1),
+            ("PNG photos, a quarter turn", photos, turn, 2),
+            ("a screenshot, a quarter turn", shot, turn, 2),
+            ("a screenshot, a quarter turn, with effort 0", shot, quick_turn, 1)]:
+        cases = {}
+        for name, path in files.items():
+            ours = Request(server, path.read_bytes(), spec)
+            cases[name] = ours, fastest_png(sharp, ours.body, call, len(answer(ours)))
+        against_sharp(title, cases, target, check, size_limit=SIZE_LIMIT)
 
 
 def pixels(file):
@@ -45,11 +78,6 @@ def assert_same_pixels(*files):
     assert_same_picture(*registered(*map(pixels, files)), 27)
 
 
-def answer(request):
-    request()
-    return request.result
-
-
 def best_settings(server, sharp, photo, format):
     """sharp's least effort that gives our default's PSNR in a file that is no more than SIZE_LIMIT
     times ours, or its default effort. Each side is measured against its own unencoded picture."""
@@ -60,8 +88,7 @@ def best_settings(server, sharp, photo, format):
     for effort in range(5):
         low, high, found = 20, 100, None
         while low < high:
-            settings = {"quality": (low + high) // 2, "effort": effort,
-                        **({"chromaSubsampling": "4:2:0"} if format == "avif" else {})}
+            settings = {"quality": (low + high) // 2, "effort": effort, **PSNR_SETTINGS[format]}
             file = answer(sharp.request(exact, [[format, settings]]))
             if psnr(pixels(exact), pixels(file)) >= wanted - 0.05:
                 high, found = settings["quality"], (settings, len(file))
@@ -73,17 +100,20 @@ def best_settings(server, sharp, photo, format):
 
 
 def coded_row(server, sharp, format, title):
-    """The search for sharp's settings is slow, so it is kept until our file changes."""
+    """The search for sharp's settings is slow, so it is kept until our file, this script or
+    sharp changes."""
     cases = {}
     for name in CODED_PHOTOS:
         photo = inputs.photos()[name].read_bytes()
         spec = {"ops": [resize(800)], "output": {"format": format}}
-        kept = inputs.KEPT / f"{name} {format} {len(answer(Request(server, photo, spec)))}.json"
+        key = hashlib.sha256(answer(Request(server, photo, spec)) + b"".join(
+            (HERE / each).read_bytes() for each in ("formats.py", "package-lock.json")))
+        kept = inputs.KEPT / f"{key.hexdigest()[:16]}.json"
         if not kept.exists():
             kept.write_text(json.dumps(best_settings(server, sharp, photo, format)))
         calls = [sharp_resize(800), [format, json.loads(kept.read_text())]]
         cases[name] = Request(server, photo, spec), sharp.request(photo, calls)
-    against_sharp(f"four JPEGs to 800-wide {title}, at equal PSNR", cases, sized=True,
+    against_sharp(f"four JPEGs to 800-wide {title}, at equal PSNR", cases,
                   check=assert_same_pixels)
 
 
@@ -92,7 +122,8 @@ def animation_rows(server, sharp):
     for format, title in ("webp", "WebP"), ("gif", "GIF"):
         pair = (Request(server, gif, {"ops": [resize(240)], "output": {"format": format}}),
                 sharp.request(gif, [sharp_resize(240), [format]], options={"animated": True}))
-        against_sharp(f"a GIF of 24 frames to a 240-wide {title}", {"": pair}, sized=True)
+        against_sharp(f"a GIF of 24 frames to a 240-wide {title}", {"": pair},
+                      check=lambda *files: assert_same_file(*files, detail_range=(0.9, 1.1)))
 
 
 def heic_row(server):

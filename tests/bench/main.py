@@ -7,6 +7,7 @@ import argparse
 import collections
 import importlib
 import json
+import os
 import pathlib
 import re
 import subprocess
@@ -51,10 +52,20 @@ def summarize(runs):
 
 
 def measure(group, count):
-    command = [sys.executable, __file__, "--once", group]
-    runs = [[json.loads(line) for line in subprocess.check_output(command, text=True).splitlines()]
-            for _ in range(count)]
+    from allocator import ALLOCATOR
+    command, env = [sys.executable, __file__, "--once", group], {**os.environ, **ALLOCATOR}
+    outputs = [subprocess.check_output(command, text=True, env=env) for _ in range(count)]
+    runs = [[json.loads(line) for line in output.splitlines()] for output in outputs]
     return [summarize(reports) for reports in zip(*runs, strict=True)]
+
+
+def run_once(group):
+    """OpenCV and libvips run in this process, on our allocator. Its children choose their own."""
+    from allocator import ALLOCATOR, assert_on_our_allocator
+    assert_on_our_allocator(os.getpid())
+    for name in ALLOCATOR:
+        del os.environ[name]
+    importlib.import_module(group).run()
 
 
 def print_table(title, rows):
@@ -79,7 +90,7 @@ def main():
     if not set(arguments.groups) <= set(GROUPS):
         parser.error("the groups are: " + ", ".join(GROUPS))
     if arguments.once:
-        importlib.import_module(arguments.groups[0]).run()
+        run_once(arguments.groups[0])
         return
     describe_setup()
     measured = []

@@ -10,7 +10,7 @@ import time
 
 import cv2
 import numpy as np
-from PIL import Image, JpegImagePlugin
+from PIL import Image, ImageSequence, JpegImagePlugin
 
 from harness import PROGRAM
 
@@ -71,17 +71,33 @@ def registered(ours, theirs):
     return ours[6:-6, 6:-6], moved[6:-6, 6:-6]
 
 
-def assert_same_file(ours, theirs, least_psnr=28):
-    """The same picture at full size and, for JPEG, the same chroma sampling and tables."""
+def detail(pixels):
+    """The strength of the finest patterns in the middle. Blur lowers it, and aliasing raises it."""
+    height, width = pixels.shape[:2]
+    grey = np.float32(pixels[height // 4:-height // 4, width // 4:-width // 4, :3]).mean(2)
+    return cv2.Laplacian(grey, -1).std()
+
+
+def assert_same_file(ours, theirs, least_psnr=28, detail_range=(0.95, 1.1)):
+    """The same frames at full size, filtered alike, and for JPEG the same chroma sampling and
+    tables. A mean error alone would pass a blur, or no filter at all."""
     one, other = Image.open(io.BytesIO(ours)), Image.open(io.BytesIO(theirs))
     assert one.format == other.format and max(abs(np.subtract(one.size, other.size))) <= 2
     if one.format == "JPEG":
         assert JpegImagePlugin.get_sampling(one) == JpegImagePlugin.get_sampling(other)
         assert one.quantization == other.quantization
-    pair = [np.array(i.convert("RGBa" if i.mode == "RGBA" and one.mode == other.mode else "RGB"))
-            for i in (one, other)]
-    if one.size != other.size or psnr(*pair) < least_psnr:
-        assert_same_picture(*registered(*pair), least_psnr)
+    for frames in zip(*map(ImageSequence.Iterator, (one, other)), strict=True):
+        mode = "RGBa" if one.mode == other.mode == "RGBA" else "RGB"
+        pair = [np.array(frame.convert(mode)) for frame in frames]
+        ratio = detail(pair[0]) / detail(pair[1])
+        assert detail_range[0] < ratio < detail_range[1], f"we have {ratio:.2f} of their detail"
+        if one.size != other.size or psnr(*pair) < least_psnr:
+            assert_same_picture(*registered(*pair), least_psnr)
+
+
+def assert_same_warp(ours, theirs):
+    """The peers' warps blur: sharp's is bilinear, and follows its resize as a second step."""
+    assert_same_file(ours, theirs, detail_range=(1, 1.7))
 
 
 def report(work, ours, peer, theirs, target=None, unit="ms", more_is_better=False, cases=None):

@@ -3,6 +3,9 @@ import pathlib
 import re
 import threading
 
+import cv2
+import numpy as np
+
 from inputs import PHOTO_20MP, huge_photo
 from measuring import WORK_CORE, report
 from peers import Request, uncached_server
@@ -30,6 +33,8 @@ def added_peak(body, spec):
             peak = max(peak, megabytes(pids))
             sender.join(0.002)
         assert request.answer.status == 200
+    picture = cv2.imdecode(np.frombuffer(request.result, np.uint8), cv2.IMREAD_REDUCED_GRAYSCALE_8)
+    assert picture[-len(picture) // 3:].std() > 5, "the picture is cut short"
     return peak - idle
 
 

@@ -9,7 +9,8 @@ import re
 import subprocess
 import urllib.parse
 
-from harness import PROGRAM, Server
+from allocator import ALLOCATOR, assert_on_our_allocator
+from harness import Server
 from measuring import WORK_CORE, assert_same_file, pinned, race, report, timed
 
 HERE = pathlib.Path(__file__).parent
@@ -19,22 +20,19 @@ class Sharp:
     """A long-lived Node process, on the allocator and with the settings that imgwarp has."""
 
     def __enter__(self):
-        settings = pathlib.Path(PROGRAM).parent / "tests" / "libbench_allocator.so"
-        # It gains a few percent if its small blocks are on huge pages too.
-        allocator = {"LD_PRELOAD": f"{settings} libjemalloc.so.2", "MALLOC_CONF": "thp:always"}
         with pinned(WORK_CORE):
             self.node = subprocess.Popen(["node", HERE / "sharp.js"], stdout=subprocess.PIPE,
-                                         env={**os.environ, **allocator})
+                                         env={**os.environ, **ALLOCATOR})
         self.port = json.loads(self.node.stdout.readline())["port"]
-        assert "libjemalloc" in pathlib.Path(f"/proc/{self.node.pid}/maps").read_text()
+        assert_on_our_allocator(self.node.pid)
         return self
 
     def __exit__(self, *exception):
         self.node.terminate()
         self.node.wait()
 
-    def request(self, body, *pipelines, options=None):
-        job = {"options": options or {}, "pipelines": pipelines}
+    def request(self, body, *pipelines, options=None, shared=None):
+        job = {"options": options or {}, "shared": shared, "pipelines": pipelines}
         return Request(self, body, job, path="/?job=")
 
 
@@ -72,12 +70,11 @@ class Request:
         return float(re.search(r"transform;dur=([\d.]+)", self.answer.headers["Server-Timing"])[1])
 
 
-def against_sharp(work, cases, target=1, check=assert_same_file, peer="sharp", sized=False,
-                  size_limit=None):
+def against_sharp(work, cases, target=1, check=assert_same_file, peer="sharp", size_limit=None):
     """Reports a row from `cases`, which has a name for each pair of our request and sharp's."""
     times, sizes = [], []
     for name, (ours, theirs) in cases.items():
-        times.append(race(timed(ours), timed(theirs), rounds=3))
+        times.append(race(timed(ours), timed(theirs), rounds=3 if len(cases) > 1 else 9))
         sizes.append((len(ours.result) / 1e3, len(theirs.result) / 1e3))
         try:
             check(ours.result, theirs.result)
@@ -85,10 +82,10 @@ def against_sharp(work, cases, target=1, check=assert_same_file, peer="sharp", s
             raise AssertionError(f"{work}, {name}") from error
     mine, others = zip(*times)
     report(work, mine, peer, others, target, cases=list(cases))
-    if sized:
-        mine, others = zip(*sizes)
-        report("its size", mine, peer, others, size_limit and 1 / size_limit, "kB",
-               cases=list(cases))
+    if size_limit:
+        assert all(mine <= size_limit * other for mine, other in sizes), (work, sizes)
+    mine, others = zip(*sizes)
+    report("its size", mine, peer, others, None, "kB", cases=list(cases))
 
 
 def wrk(url, *flags):

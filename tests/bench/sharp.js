@@ -1,24 +1,30 @@
 // sharp behind the least HTTP server, so that both sides of the benchmark pay for the transport.
-// The body is the image, and ?job= has sharp's options and a list of calls for each result.
+// The body is the image, and ?job= has sharp's options and a list of calls for each result. If it
+// has `shared` calls, the image is decoded once through them, and each result starts from that.
 import { createServer } from "node:http";
 import sharp from "sharp";
 
 sharp.concurrency(1);
 sharp.cache(false);
 
+function pipeline(input, options, calls) {
+  return calls.reduce((image, [name, ...args]) => image[name](...args), sharp(input, options));
+}
+
 const server = createServer(async (request, response) => {
   const chunks = [];
   for await (const chunk of request) chunks.push(chunk);
-  const bytes = Buffer.concat(chunks);
+  let bytes = Buffer.concat(chunks);
   const query = new URL(request.url ?? "", "http://localhost").searchParams;
-  const { options, pipelines } = JSON.parse(query.get("job") ?? "");
+  let { options, shared, pipelines } = JSON.parse(query.get("job") ?? "");
   const start = performance.now();
-  const results = [];
-  for (const calls of pipelines) {
-    let image = sharp(bytes, options);
-    for (const [name, ...args] of calls) image = image[name](...args);
-    results.push(await image.toBuffer());
+  if (shared) {
+    const decoded = pipeline(bytes, options, shared).raw();
+    const { data, info } = await decoded.toBuffer({ resolveWithObject: true });
+    [bytes, options] = [data, { raw: info }];
   }
+  const results = [];
+  for (const calls of pipelines) results.push(await pipeline(bytes, options, calls).toBuffer());
   response.setHeader("Server-Timing", `transform;dur=${performance.now() - start}`);
   response.setHeader("X-Sizes", results.map((result) => result.length).join());
   response.end(results.length > 1 ? Buffer.concat(results) : results[0]);

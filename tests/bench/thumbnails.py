@@ -2,6 +2,7 @@
 import io
 import json
 import math
+import os
 import pathlib
 import subprocess
 import tempfile
@@ -9,9 +10,11 @@ import zipfile
 
 from PIL import Image
 
+from allocator import ALLOCATOR
 from harness import PROGRAM
 from inputs import PHOTO_5MP, PHOTO_20MP, photos
-from measuring import CLIENT_CORE, WORK_CORE, assert_same_file, pinned, race, report, timed
+from measuring import (CLIENT_CORE, WORK_CORE, assert_same_file, assert_same_warp, pinned, race,
+                       report, timed)
 from peers import Request, Sharp, against_sharp, sharp_results, uncached_server
 
 WIDTHS = (160, 320, 640, 960, 1280, 1920)
@@ -57,7 +60,8 @@ def rows():
             ("5 MP JPEG, rotated 17°", medium, turned(17), 3.3),
             ("nine JPEGs to 400 wide", every, thumbnail(400), 1),
             ("nine JPEGs to 400 wide, both with fast shrinking", every, thumbnail(400, True), 1),
-            ("nine JPEGs, rotated 7°, to 600 wide", every, turned_thumbnail(7, 600), 1)]
+            ("nine JPEGs, rotated 7°, to 600 wide", every, turned_thumbnail(7, 600), 1),
+            ("nine JPEGs, rotated 17°", every, turned(17), 1)]
 
 
 def requests_for(server, sharp, path, work):
@@ -70,7 +74,8 @@ def variants(server, sharp):
     spec = {"variants": [{"name": str(width), "ops": [resize(width)]} for width in WIDTHS]}
     photo = PHOTO_20MP.read_bytes()
     ours = Request(server, photo, spec, {"Accept": "application/zip"})
-    theirs = sharp.request(photo, *[[sharp_resize(width)] for width in WIDTHS])
+    theirs = sharp.request(photo, *[[sharp_resize(width), ["jpeg"]] for width in WIDTHS],
+                           shared=[sharp_resize(max(WIDTHS))])
 
     def check(archive, _):
         for width, file in zip(WIDTHS, sharp_results(theirs)):
@@ -88,9 +93,10 @@ def against_imagemagick(folder):
                 ["convert", PHOTO_5MP, "-virtual-pixel", "white", "-distort", "Perspective", pairs,
                  "-strip", "-quality", "80", "-sampling-factor", "4:2:0", outputs[1]])
     with pinned(WORK_CORE):
-        ours, theirs = race(*[timed(lambda c=c: subprocess.run(c, check=True)) for c in commands],
+        ours, theirs = race(*[timed(lambda c=c, env=env: subprocess.run(c, check=True, env=env))
+                              for c, env in zip(commands, (None, {**os.environ, **ALLOCATOR}))],
                             rounds=1)
-    assert_same_file(*(path.read_bytes() for path in outputs))
+    assert_same_warp(*(path.read_bytes() for path in outputs))
     report("5 MP perspective, antialiased, file to file", ours, "ImageMagick", theirs, 1)
 
 
@@ -99,9 +105,10 @@ def run():
             tempfile.TemporaryDirectory() as folder:
         for title, files, work, target in rows():
             against_sharp(title, {name: requests_for(server, sharp, path, work)
-                                  for name, path in files.items()}, target)
+                                  for name, path in files.items()}, target,
+                          assert_same_warp if "rotated" in title else assert_same_file)
         variants(server, sharp)
         naive = requests_for(server, sharp, PHOTO_20MP, turned_thumbnail(7, 800, naive=True))
-        against_sharp("20 MP JPEG, rotated 7°, to 800 wide", {"": naive}, None,
+        against_sharp("20 MP JPEG, rotated 7°, to 800 wide", {"": naive}, None, assert_same_warp,
                       peer="sharp in the naive order, rotating first")
         against_imagemagick(pathlib.Path(folder))
