@@ -11,7 +11,7 @@
 #include "server/cli/manifest.h"
 
 #define JOURNAL_NAME ".imgwarp.json"
-/* A key that marks an output whose input is in the output directory too. */
+/* Marks an output whose input is in the output directory too. Its value is the template's hash. */
 #define IN_PLACE "in_place"
 
 static digest settings_digest(const runner *local, const char *template)
@@ -39,8 +39,8 @@ static digest settings_digest(const runner *local, const char *template)
 void journal_open(journal *book, const runner *local, const char *folder, const char *template)
 {
     char *path = g_build_filename(folder, JOURNAL_NAME, NULL);
-    *book = (journal){folder, settings_digest(local, template), json_load_file(path, 0, NULL),
-                      PTHREAD_MUTEX_INITIALIZER};
+    *book = (journal){folder, settings_digest(local, template), g_str_hash(template),
+                      json_load_file(path, 0, NULL), PTHREAD_MUTEX_INITIALIZER};
     if (!json_is_object(book->entries)) {
         json_decref(book->entries);
         book->entries = json_object();
@@ -121,14 +121,14 @@ void journal_put(journal *book, const char *key, const listed_file *input, const
     json_t *entry = json_deep_copy(outputs);
     bool in_place = is_in_folder(book, input);
     for (size_t i = 0; in_place && i < json_array_size(entry); i++)
-        json_object_set_new(json_array_get(entry, i), IN_PLACE, json_true());
+        json_object_set_new(json_array_get(entry, i), IN_PLACE, json_integer(book->template_hash));
     pthread_mutex_lock(&book->lock);
     json_object_del(book->entries, key); /* so that it moves to the end */
     json_object_set_new(book->entries, key, entry);
     pthread_mutex_unlock(&book->lock);
 }
 
-/* A set of file identities. */
+/* From a file's identity to its IN_PLACE value. */
 static GHashTable *find_in_place(const journal *book)
 {
     GHashTable *found = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -142,23 +142,34 @@ static GHashTable *find_in_place(const journal *book)
             char *path = manifest_path(output, book->folder);
             char *identity = file_identity(path, STDIN_FILENO);
             if (identity)
-                g_hash_table_add(found, identity);
+                g_hash_table_insert(found, identity, json_object_get(output, IN_PLACE));
             g_free(path);
         }
     }
     return found;
 }
 
+/* NULL unless that input is an earlier output. */
+static const json_t *mark_of(GHashTable *outputs, const listing *inputs, unsigned index)
+{
+    char *identity =
+        file_identity(g_array_index(inputs->files, listed_file, index).path, STDIN_FILENO);
+    const json_t *mark = identity ? g_hash_table_lookup(outputs, identity) : NULL;
+    g_free(identity);
+    return mark;
+}
+
 unsigned journal_drop_outputs(const journal *book, listing *inputs)
 {
     GHashTable *outputs = find_in_place(book);
     unsigned before = inputs->files->len;
+    bool has_original = false;
+    for (unsigned i = 0; !has_original && i < before; i++)
+        has_original = !mark_of(outputs, inputs, i);
     for (unsigned i = before; g_hash_table_size(outputs) && i-- > 0;) {
-        char *identity =
-            file_identity(g_array_index(inputs->files, listed_file, i).path, STDIN_FILENO);
-        if (identity && g_hash_table_contains(outputs, identity))
+        const json_t *mark = mark_of(outputs, inputs, i);
+        if (mark && (has_original || json_integer_value(mark) == book->template_hash))
             g_array_remove_index(inputs->files, i);
-        g_free(identity);
     }
     g_hash_table_unref(outputs);
     return before - inputs->files->len;

@@ -13,6 +13,7 @@
 typedef struct journal {
     const char *folder;
     digest settings; /* of the program, the spec, the parts and the template */
+    unsigned template_hash;
     json_t *entries; /* from a key to a list of outputs */
     pthread_mutex_t lock;
 } journal;
@@ -34,7 +35,8 @@ json_t *journal_find(journal *book, const char *key);
 void journal_put(journal *book, const char *key, const listed_file *input, const json_t *outputs);
 
 /* Removes the files that an earlier run wrote beside their inputs, unless they have changed since,
- * and gives their number. Otherwise each run would make thumbnails of the last one's thumbnails. */
+ * and gives their number. Otherwise each run would make thumbnails of the last one's thumbnails.
+ * If there is no other input, this is a pipeline's next step, and only its own outputs go. */
 unsigned journal_drop_outputs(const journal *book, listing *inputs);
 
 #endif

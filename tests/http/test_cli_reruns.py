@@ -149,6 +149,14 @@ def test_outputs_beside_their_inputs_do_not_become_inputs(by_glob):
     assert pathlib.Path("a-s.jpg").read_bytes() == mine
 
 
+def test_earlier_outputs_alone_are_the_inputs_of_a_next_step():
+    imgwarp("run", SMALL, "a.jpg", "-o", ".", "--name", "{name}.png", "--update")
+    for _ in range(2):
+        imgwarp("run", SMALLER, *pathlib.Path().glob("a*.png"), "-o", ".", "--name",
+                "{name}-s.png", "--update")
+        assert sorted(path.name for path in pathlib.Path().glob("a*.png")) == ["a-s.png", "a.png"]
+
+
 def test_outputs_in_another_directory_can_be_inputs():
     run(SMALL, "a.jpg", "--update")
     assert run(SMALLER, "out", "--update", "--name", "{name}-xs.jpg") == ["written"]
