@@ -26,7 +26,11 @@ static double working_bytes(const write_settings *settings, int frames)
         return 56;
     case FORMAT_AVIF:
         /* A sequence keeps frames to look ahead to, and others to refer back to. */
-        return (settings->effort > 2 ? 100 : 60) * (frames > 1 ? 6 : 1);
+        if (frames > 1)
+            return settings->effort > 2 ? 600 : 360;
+        if (settings->effort > 2)
+            return 100;
+        return !settings->lossless && settings_subsampled(settings) ? 28 : 60;
     case FORMAT_JXL:
         return settings->effort > 7 ? 450 : settings->effort > 4 ? 170 : 130;
     case FORMAT_ICO:
