@@ -11,9 +11,9 @@
 /* Blocks are at most this wide, and a row of coordinates always has room for this many. */
 #define BLOCK_WIDTH 64
 
-/* A sampler may read this many bytes beyond its last tap. One of 8-bit grey or RGB may also read
- * that many rows further down. */
+/* A sampler may read this many bytes beyond its last tap. */
 #define SAMPLER_OVERREAD 32
+/* A sampler of 8-bit grey or RGB may also read this many rows below it. */
 #define SAMPLER_OVERREAD_ROWS 6
 
 /* Resizing kernels may read and write this many elements beyond the end of a working row. */

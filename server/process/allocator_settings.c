@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 /* One arena for small blocks and one for large, so that any worker can reuse what another freed.
@@ -43,13 +44,16 @@ void allocator_init(void)
 
     static extent_hooks_t huge;
     extent_hooks_t *hooks;
-    if (control_arena(arena, "extent_hooks", &hooks, NULL, sizeof(void *))) {
+    const char *thp = "";
+    mallctl("opt.thp", (void *)&thp, &(size_t){sizeof thp}, NULL, 0);
+    if (arena && strcmp(thp, "never") != 0 &&
+        control_arena(arena, "extent_hooks", &hooks, NULL, sizeof(void *))) {
         huge = *hooks;
         map_pages = huge.alloc;
         huge.alloc = map_huge_pages;
         control_arena(arena, "extent_hooks", NULL, &(extent_hooks_t *){&huge}, sizeof(void *));
     }
-    /* By itself, it would drop freed blocks at once. */
+    /* Without these two settings, jemalloc 5.3 releases large blocks as soon as they are freed. */
     ssize_t delay;
     if (control_arena(0, "dirty_decay_ms", &delay, NULL, sizeof delay))
         control_arena(arena, "dirty_decay_ms", NULL, &delay, sizeof delay);

@@ -10,7 +10,7 @@ from load import memory_of, path_of, photo, rotation
 WITHOUT_JEMALLOC = str(ROOT / "build-glibc" / "imgwarp")
 CONTENDERS = [
     ("jemalloc with our settings", PROGRAM, {}),
-    ("the same without huge pages", PROGRAM, {"MALLOC_CONF": "oversize_threshold:0"}),
+    ("the same without huge pages", PROGRAM, {"MALLOC_CONF": "thp:never"}),
     ("the same without keeping freed buffers", PROGRAM, {"MALLOC_CONF": "dirty_decay_ms:0"}),
     ("glibc", WITHOUT_JEMALLOC, {}),
     ("mimalloc", WITHOUT_JEMALLOC, {"LD_PRELOAD": ctypes.util.find_library("mimalloc")}),

@@ -32,15 +32,6 @@ static inline __attribute__((always_inline)) void move_pixels(uint8_t *dst, cons
         move_sized(dst, src, places, step, count, 8);
 }
 
-/* One move of four bytes is quicker than the two that three bytes take. The next pixel covers the
- * fourth. */
-static void move_padded_rgb(uint8_t *dst, const uint8_t *src, ptrdiff_t step, int count)
-{
-    for (; count > 1; count--, dst += 3, src += step)
-        memcpy(dst, src, 4);
-    memcpy(dst, src, 3);
-}
-
 void warp_permute(const warp_image *dst, const warp_image *src, warp_turn turn)
 {
     int size = warp_image_pixel_bytes(src);
@@ -58,8 +49,6 @@ void warp_permute(const warp_image *dst, const warp_image *src, warp_turn turn)
         }
         if (pixel_step == size)
             memcpy(warp_image_row(dst, y), corner + y * row_step, warp_image_row_bytes(dst));
-        else if (size == 3)
-            move_padded_rgb(warp_image_row(dst, y), corner + y * row_step, pixel_step, dst->width);
         else
             move_pixels(warp_image_row(dst, y), corner + y * row_step, NULL, pixel_step, dst->width,
                         size);

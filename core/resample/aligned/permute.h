@@ -14,7 +14,7 @@ static inline bool turn_is_none(warp_turn turn)
     return !turn.x_reversed && !turn.y_reversed && !turn.transposed;
 }
 
-/* The images have the same channels and depth. A byte beyond `src` may be read. */
+/* The images have the same channels and depth. */
 void warp_permute(const warp_image *dst, const warp_image *src, warp_turn turn);
 
 /* Pixel i of `dst` becomes pixel columns[i] of `src`. */

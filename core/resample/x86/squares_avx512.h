@@ -159,7 +159,8 @@ KERNEL_INLINE void sample_strip(sampling s, int i, int j, const strip_windows *w
     store_strip(dst, s.dst_stride, pixels, f.channels);
 }
 
-/* Leaves to `walk` the rows from the first that do not make whole strips, or do not fit. */
+/* Takes four rows at a time, while they make whole strips that fit windows. `walk` does the rest.
+ */
 KERNEL_INLINE void walk_squares(sampling s, int taps, int depth, int channels)
 {
     sample_format f = {taps, depth, channels};
