@@ -1216,13 +1216,13 @@ export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | Transl
 export type Operations = ReadonlyArray<Operation>;
 
 export type MapRequest = {
-  /** Of the upright input. */
+  /** The input's width, after its EXIF orientation. */
   width: number;
-  /** Of the upright input. */
+  /** The input's height, after its EXIF orientation. */
   height: number;
-  /** As in a spec. Those that move no pixel are passed over. @default [] */
+  /** As in a spec. Those that move no pixel are skipped. @default [] */
   ops?: Operations;
-  /** The points to carry through. @default [] */
+  /** The points to map. @default [] */
   points?: ReadonlyArray<Point>;
   /** `forward` takes points of the input to the output. @default "forward" */
   direction?: "forward" | "backward";
