@@ -45,7 +45,7 @@ void allocator_init(void)
     static extent_hooks_t huge;
     extent_hooks_t *hooks;
     const char *thp = "";
-    mallctl("opt.thp", (void *)&thp, &(size_t){sizeof thp}, NULL, 0);
+    mallctl("opt.thp", (void *)&thp, &(size_t){sizeof(void *)}, NULL, 0);
     if (arena && strcmp(thp, "never") != 0 &&
         control_arena(arena, "extent_hooks", &hooks, NULL, sizeof(void *))) {
         huge = *hooks;

@@ -167,7 +167,7 @@ KERNEL_INLINE void walk_squares(sampling s, int taps, int depth, int channels)
     int strips = s.coords.width % LANES ? 0 : s.coords.width / LANES, j = 0;
     _Alignas(64) uint32_t rows[LANES];
     store_ints(rows, (ints)((uints)lane_numbers() * (uint32_t)s.src_stride));
-    for (; strips && j + SQUARE_SIDE <= s.coords.height; j += SQUARE_SIDE) {
+    for (; strips > 0 && j + SQUARE_SIDE <= s.coords.height; j += SQUARE_SIDE) {
         strip_windows windows[BLOCK_WIDTH / LANES];
         bool fit = true;
         for (int k = 0, at = j * BLOCK_WIDTH; fit && k < strips; k++, at += LANES)
