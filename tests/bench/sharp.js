@@ -16,15 +16,16 @@ const server = createServer(async (request, response) => {
   for await (const chunk of request) chunks.push(chunk);
   let bytes = Buffer.concat(chunks);
   const query = new URL(request.url ?? "", "http://localhost").searchParams;
-  let { options, shared, pipelines } = JSON.parse(query.get("job") ?? "");
+  const job = JSON.parse(query.get("job") ?? "");
+  let options = job.options;
   const start = performance.now();
-  if (shared) {
-    const decoded = pipeline(bytes, options, shared).raw();
+  if (job.shared) {
+    const decoded = pipeline(bytes, options, job.shared).raw();
     const { data, info } = await decoded.toBuffer({ resolveWithObject: true });
     [bytes, options] = [data, { raw: info }];
   }
   const results = [];
-  for (const calls of pipelines) results.push(await pipeline(bytes, options, calls).toBuffer());
+  for (const calls of job.pipelines) results.push(await pipeline(bytes, options, calls).toBuffer());
   response.setHeader("Server-Timing", `transform;dur=${performance.now() - start}`);
   response.setHeader("X-Sizes", results.map((result) => result.length).join());
   response.end(results.length > 1 ? Buffer.concat(results) : results[0]);
