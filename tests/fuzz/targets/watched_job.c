@@ -6,6 +6,7 @@
 #include "tests/fuzz/fuzz.h"
 
 #define MAX_PIXELS (1 << 20)
+#define MEMORY_LIMIT (1 << 30)
 /* In seconds of this thread's processor time, which other load on the machine does not stretch.
  * Instrumented code is ten or more times slower than the real program. */
 #define CANCEL_AFTER 0.05
@@ -91,7 +92,11 @@ bool fuzz_job(job_request request)
     api_error error = {0};
     job_result result = {0};
     job *work = job_plan(&request, &error);
-    bool ok = work && job_run(&result, work, &error);
+    /* As a server would. One strip of a larger job may take seconds just to touch its memory. */
+    bool ok = work &&
+              (job_peak_bytes(work) <= MEMORY_LIMIT ||
+               api_fail(&error, 413, "job_too_large", "the job is over the memory limit")) &&
+              job_run(&result, work, &error);
     if (work) {
         seen.promised_bytes += job_peak_bytes(work);
         if ((double)peak_bytes > ESTIMATE_TOLERANCE * (double)seen.promised_bytes)
