@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "server/engine/job_message.h"
+#include "server/process/allocator.h"
 
 typedef struct running_job {
     worker_context *context;
@@ -36,6 +37,7 @@ static bool reserve(void *opaque, size_t bytes)
         running->granted += bytes - spare;
     }
     running->reserved += bytes;
+    allocator_make_room(bytes);
     return true;
 }
 

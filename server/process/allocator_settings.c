@@ -4,7 +4,6 @@
 #ifdef IMGWARP_JEMALLOC
 
 #include <jemalloc/jemalloc.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +13,8 @@
  * MALLOC_CONF overrides these. */
 const char *malloc_conf = "narenas:1,oversize_threshold:2097152,dirty_decay_ms:2000";
 
+static unsigned large_arena;
+static ssize_t decay_ms;
 static extent_alloc_t *map_pages;
 
 /* Faulting in a fresh buffer 4 KiB at a time can cost more than warping it. Small blocks get no
@@ -32,6 +33,13 @@ static bool control_arena(unsigned arena, const char *name, void *old, void *new
     char key[64];
     snprintf(key, sizeof key, "arena.%u.%s", arena, name);
     return mallctl(key, old, old ? &size : NULL, new, new ? size : 0) == 0;
+}
+
+void allocator_keep_freed(bool keep)
+{
+    ssize_t delay = keep ? decay_ms : 0;
+    for (unsigned arena = 0; arena <= large_arena; arena++)
+        control_arena(arena, "dirty_decay_ms", NULL, &delay, sizeof delay);
 }
 
 void allocator_init(void)
@@ -54,14 +62,19 @@ void allocator_init(void)
         control_arena(arena, "extent_hooks", NULL, &(extent_hooks_t *){&huge}, sizeof(void *));
     }
     /* Without these two settings, jemalloc 5.3 releases large blocks as soon as they are freed. */
-    ssize_t delay;
-    if (control_arena(0, "dirty_decay_ms", &delay, NULL, sizeof delay))
-        control_arena(arena, "dirty_decay_ms", NULL, &delay, sizeof delay);
+    large_arena = arena;
+    control_arena(0, "dirty_decay_ms", &decay_ms, NULL, sizeof decay_ms);
+    allocator_keep_freed(true);
     for (unsigned each = 0; each <= arena; each++)
         control_arena(each, "oversize_threshold", NULL, &(size_t){SIZE_MAX}, sizeof(size_t));
 }
 
 #else
+
+void allocator_keep_freed(bool keep)
+{
+    (void)keep;
+}
 
 void allocator_init(void)
 {
