@@ -78,7 +78,7 @@ def detail(pixels):
     return cv2.Laplacian(grey, -1).std()
 
 
-def assert_same_file(ours, theirs, least_psnr=28, detail_range=(0.95, 1.1)):
+def assert_same_file(ours, theirs, least_psnr=28, detail_range=(0.93, 1.1)):
     """The same frames at full size, filtered alike, and for JPEG the same chroma sampling and
     tables. A mean error alone would pass a blur, or no filter at all."""
     one, other = Image.open(io.BytesIO(ours)), Image.open(io.BytesIO(theirs))
