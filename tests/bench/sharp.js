@@ -7,8 +7,16 @@ import sharp from "sharp";
 sharp.concurrency(1);
 sharp.cache(false);
 
+/**
+ * @param {Buffer} input
+ * @param {object} options
+ * @param {[string, ...unknown[]][]} calls
+ */
 function pipeline(input, options, calls) {
-  return calls.reduce((image, [name, ...args]) => image[name](...args), sharp(input, options));
+  /** @type {any} */
+  let image = sharp(input, options);
+  for (const [name, ...args] of calls) image = image[name](...args);
+  return image;
 }
 
 const server = createServer(async (request, response) => {
