@@ -39,11 +39,13 @@ resident_memory resident_memory_of(pid_t process)
 #include <pthread.h>
 #include <signal.h>
 
+#include "server/base/clock.h"
+
 /* Faster than workers can touch fresh pages. */
 #define GROWTH_BYTES_A_MICROSECOND 16000
 #define SHORTEST_PAUSE 5000
 #define LONGEST_PAUSE 1000000
-#define TIGHT_MICROSECONDS 2000000
+#define TIGHT_SECONDS 2
 /* For a smaller job, reading the process's size would be a noticeable share of the time. */
 #define LEAST_CHECKED_BYTES (16 << 20)
 
@@ -57,7 +59,7 @@ void allocator_prepare_purging(void)
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static _Atomic int64_t roomy = INT64_MAX;
-static gint64 tight_until; /* 0 while freed memory is kept */
+static double tight_until; /* 0 while freed memory is kept */
 
 /* Freed buffers that suit no later request would add to what the budget allows. A thread that
  * purges them falls behind busy workers, so for a while each releases what it frees. Gives the room
@@ -65,14 +67,14 @@ static gint64 tight_until; /* 0 while freed memory is kept */
 static int64_t make_room(size_t bytes)
 {
     int64_t room = roomy - (int64_t)read_statm(own_statm).private_bytes - (int64_t)bytes;
-    gint64 now = g_get_monotonic_time();
+    double now = clock_now();
     pthread_mutex_lock(&lock);
     if (room < 0 && !tight_until) {
         allocator_keep_freed(false);
         mallctl("arena." G_STRINGIFY(MALLCTL_ARENAS_ALL) ".purge", NULL, NULL, NULL, 0);
     }
     if (room < 0) {
-        tight_until = now + TIGHT_MICROSECONDS;
+        tight_until = now + TIGHT_SECONDS;
     } else if (tight_until && now > tight_until) {
         tight_until = 0;
         allocator_keep_freed(true);

@@ -46,27 +46,26 @@ void allocator_init(void)
 {
     /* The arena of large blocks is made when it is first needed. */
     void *block = mallocx(2 << 20, MALLOCX_TCACHE_NONE);
-    unsigned arena = 0;
-    mallctl("arenas.lookup", &arena, &(size_t){sizeof arena}, &block, sizeof block);
+    mallctl("arenas.lookup", &large_arena, &(size_t){sizeof large_arena}, &block, sizeof block);
     free(block);
 
     static extent_hooks_t huge;
     extent_hooks_t *hooks;
     const char *thp = "";
     mallctl("opt.thp", (void *)&thp, &(size_t){sizeof(void *)}, NULL, 0);
-    if (arena && strcmp(thp, "never") != 0 &&
-        control_arena(arena, "extent_hooks", &hooks, NULL, sizeof(void *))) {
+    if (large_arena && strcmp(thp, "never") != 0 &&
+        control_arena(large_arena, "extent_hooks", &hooks, NULL, sizeof(void *))) {
         huge = *hooks;
         map_pages = huge.alloc;
         huge.alloc = map_huge_pages;
-        control_arena(arena, "extent_hooks", NULL, &(extent_hooks_t *){&huge}, sizeof(void *));
+        control_arena(large_arena, "extent_hooks", NULL, &(extent_hooks_t *){&huge},
+                      sizeof(void *));
     }
     /* Without these two settings, jemalloc 5.3 releases large blocks as soon as they are freed. */
-    large_arena = arena;
     control_arena(0, "dirty_decay_ms", &decay_ms, NULL, sizeof decay_ms);
     allocator_keep_freed(true);
-    for (unsigned each = 0; each <= arena; each++)
-        control_arena(each, "oversize_threshold", NULL, &(size_t){SIZE_MAX}, sizeof(size_t));
+    for (unsigned arena = 0; arena <= large_arena; arena++)
+        control_arena(arena, "oversize_threshold", NULL, &(size_t){SIZE_MAX}, sizeof(size_t));
 }
 
 #else
