@@ -74,7 +74,7 @@ def pixels(file):
         return decode(png.read())
 
 
-def assert_same_pixels(*files):
+def assert_same_lossy_picture(*files):
     assert_same_picture(*registered(*map(pixels, files)), 27)
 
 
@@ -114,7 +114,7 @@ def coded_row(server, sharp, format, title):
         calls = [sharp_resize(800), [format, json.loads(kept.read_text())]]
         cases[name] = Request(server, photo, spec), sharp.request(photo, calls)
     against_sharp(f"four JPEGs to 800-wide {title}, at equal PSNR", cases,
-                  check=assert_same_pixels)
+                  check=assert_same_lossy_picture)
 
 
 def animation_rows(server, sharp):

@@ -103,5 +103,5 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.path.insert(1, str(HERE.parent / "http"))
+    sys.path.insert(1, str(HERE.parent / "support"))
     main()

@@ -1,4 +1,4 @@
-// The installed client against a real server. tests/http/test_client.py sets both up.
+// The installed client against a real server. tests/server/web/test_client.py sets both up.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { createClient, ImgwarpError } from "imgwarp-client";

@@ -18,7 +18,7 @@ def main():
     if not set(arguments.parts) <= {*PARTS, *OPTIONAL_PARTS} or not 0.005 <= arguments.scale <= 10:
         parser.error("unknown part, or a scale outside 0.005 to 10")
 
-    sys.path.insert(1, str(pathlib.Path(__file__).resolve().parents[1] / "http"))
+    sys.path.insert(1, str(pathlib.Path(__file__).resolve().parents[1] / "support"))
     print("| what | measured | required |\n| --- | --- | --- |", flush=True)
     missed = False
     for part in arguments.parts or PARTS:

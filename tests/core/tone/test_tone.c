@@ -1,4 +1,5 @@
-/* What a request cannot show: failures, cancellation and views. tests/http checks the formulas. */
+/* What a request cannot show: failures, cancellation and views. tests/api/ops/tone checks the
+ * formulas. */
 #include <warp/dither.h>
 #include <warp/tone.h>
 

@@ -1,4 +1,4 @@
-/* tests/http/test_server_engine.py tries each denial in a real engine. This is for a kernel that
+/* tests/server/engine/test_engine.py tries each denial in a real engine. This is for a kernel that
  * lacks Landlock, and for the front. */
 #include <errno.h>
 #include <fcntl.h>

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from skimage import metrics
 
+from animations import moving_square
 from harness import assert_problem, encode, noise
-from test_job_geometry import damaged, framed, oriented
-from test_job_variants import moving_square
+from image_files import damaged_png, framed
+from tagged_files import oriented
 
 
 def png(pixels):
@@ -23,7 +24,7 @@ def info(server, file, spec=None, include=None):
 
 
 def test_info_needs_only_the_header(server):
-    file = damaged(oriented(noise(200, 300), 6, "PNG"))
+    file = damaged_png(oriented(noise(200, 300), 6, "PNG"))
     assert server.transform(file).status_code == 422
     assert info(server, file) == {
         "format": "png", "width": 300, "height": 200, "channels": 3, "depth": 8,

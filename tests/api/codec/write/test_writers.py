@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
+from animations import DELAYS, animation, moving_bar, played
 from harness import Server, decode, encode, noise
 from image_files import converted, difference, opencv, opened, rgba, save, scene
-from test_animated_files import DELAYS, animation, moving_bar, played
 
 
 @pytest.mark.parametrize("size", [(1, 1), (1, 9), (9, 1), (2, 3), (5, 4), (37, 29)])

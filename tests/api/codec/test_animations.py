@@ -1,30 +1,10 @@
 """Frames, delays and loop counts through the codecs."""
 import numpy as np
 import pytest
-from PIL import Image, ImageSequence
 
-from harness import decode, encode, noise
+from animations import DELAYS, animation, moving_bar, played
+from harness import decode, noise
 from image_files import converted, difference, opened
-
-DELAYS = [30, 250, 70]
-
-
-def moving_bar(channels=3):
-    frames = np.zeros((3, 40, 30, channels), np.uint8)
-    for i, frame in enumerate(frames):
-        frame[10 * i:10 * i + 10] = (250, 100 * i, 20, 255)[:channels]
-    return frames
-
-
-def animation(frames, format, **options):
-    return encode(frames[0], format, save_all=True, duration=DELAYS, lossless=True,
-                  append_images=[Image.fromarray(frame) for frame in frames[1:]], **options)
-
-
-def played(data, mode="RGB"):
-    shown = [(np.array(frame.convert(mode)), frame.info["duration"])
-             for frame in ImageSequence.Iterator(opened(data))]
-    return np.array([pixels for pixels, _ in shown]), [delay for _, delay in shown]
 
 
 def loop_field(format, plays):

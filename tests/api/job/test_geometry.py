@@ -4,25 +4,8 @@ import pytest
 from PIL import Image, ImageOps
 
 from harness import Server, assert_problem, decode, encode, noise
-
-# What a camera stores for each EXIF orientation, given the upright picture.
-STORED = {
-    1: lambda a: a, 2: np.fliplr, 3: lambda a: np.rot90(a, 2), 4: np.flipud,
-    5: lambda a: a.swapaxes(0, 1), 6: np.rot90,
-    7: lambda a: np.rot90(a, 2).swapaxes(0, 1), 8: lambda a: np.rot90(a, -1),
-}
-
-
-def oriented(upright, orientation, format, **options):
-    exif = Image.Exif()
-    exif[0x0112] = orientation
-    return encode(np.ascontiguousarray(STORED[orientation](upright)), format, exif=exif, **options)
-
-
-def damaged(png):
-    """The file with a sound header and pixels that cannot be decoded."""
-    start = png.index(b"IDAT") + 4
-    return png[:start] + b"\xff" * 16 + png[start + 16:]
+from image_files import damaged_png, framed
+from tagged_files import ORIENTATIONS, oriented
 
 
 def to_pixels(server, image, ops, **spec):
@@ -31,7 +14,7 @@ def to_pixels(server, image, ops, **spec):
     return decode(answer.content)
 
 
-@pytest.mark.parametrize("orientation", STORED)
+@pytest.mark.parametrize("orientation", ORIENTATIONS)
 def test_every_orientation_gives_one_picture(server, orientation):
     upright = noise(37, 53)
     file = oriented(upright, orientation, "PNG")
@@ -42,13 +25,13 @@ def test_every_orientation_gives_one_picture(server, orientation):
     expected = server.render(upright, [fit]).astype(int)
     assert np.abs(to_pixels(server, file, [fit]) - expected).max() <= 1
     stored = to_pixels(server, file, [], input={"auto_orient": False})
-    assert (stored == STORED[orientation](upright)).all()
+    assert (stored == ORIENTATIONS[orientation](upright)).all()
 
 
 def test_the_stored_pictures_are_as_pillow_reads_them():
     upright = noise(3, 5)
-    for orientation in STORED:
-        stored = Image.fromarray(STORED[orientation](upright))
+    for orientation in ORIENTATIONS:
+        stored = Image.fromarray(ORIENTATIONS[orientation](upright))
         stored.getexif()[0x0112] = orientation
         assert (np.array(ImageOps.exif_transpose(stored)) == upright).all()
 
@@ -61,7 +44,7 @@ def spot():
         np.uint8)
 
 
-@pytest.mark.parametrize("orientation, format", [(o, "JPEG") for o in STORED] + [(7, "WEBP")])
+@pytest.mark.parametrize("orientation, format", [(o, "JPEG") for o in ORIENTATIONS] + [(7, "WEBP")])
 def test_shrink_on_load_moves_nothing(server, spot, orientation, format):
     file = oriented(spot, orientation, format, quality=98)
     for width, flipped in (61, False), (61, True), (130, True), (250, False):
@@ -127,10 +110,6 @@ def test_fourier_matches_the_waves_it_samples(server):
     assert np.abs(made[..., 0] - waves(50, 80)[:, 15:65]).max() <= 2
 
 
-def framed(height, width):
-    return np.pad(noise(height, width) // 2, ((30, 11), (7, 52), (0, 0)), constant_values=255)
-
-
 def test_what_follows_a_trim_sees_its_size(server):
     half = {"op": "crop", "x": "50%", "y": 0, "width": "50%", "height": "100%"}
     assert (server.render(framed(9, 20), [{"op": "trim"}, half]) == noise(9, 20)[:, 10:] // 2).all()
@@ -166,7 +145,7 @@ def assert_too_large(answer, **expected):
 
 def test_the_input_is_limited_before_it_is_decoded(limited):
     assert limited.transform(encode(noise(100, 100))).status_code == 200
-    assert_too_large(limited.transform(damaged(encode(noise(73, 137)))))
+    assert_too_large(limited.transform(damaged_png(encode(noise(73, 137)))))
     small, overlay = encode(noise(5, 5)), {"op": "composite", "image": "@logo"}
     assert_too_large(limited.transform(small, [overlay], {"logo": encode(noise(73, 137))}))
 
@@ -185,7 +164,7 @@ def test_intermediates_and_outputs_are_limited(limited):
         return {"op": "resize", "width": width, "height": height, "fit": "fill"}
     file = encode(noise(20, 20))
     assert limited.transform(file, [fill(100, 100)]).status_code == 200
-    assert_too_large(limited.transform(damaged(file), [fill(137, 73)]), pointer="/ops/0")
+    assert_too_large(limited.transform(damaged_png(file), [fill(137, 73)]), pointer="/ops/0")
     assert limited.transform(file, [fill(137, 73), fill(5, 5)]).status_code == 200
     assert_too_large(limited.transform(file, [fill(137, 73), {"op": "negate"}, fill(5, 5)]),
                      pointer="/ops/0")

@@ -8,7 +8,7 @@ from PIL import Image, ImageCms, PngImagePlugin, TiffImagePlugin
 
 from harness import decode, encode
 from image_files import DISPLAY_P3, converted, difference, opened, rgb_profile, scene, vips
-from test_metadata import GPS, MAKE, phone_photo, segment
+from tagged_files import GPS, MAKE, phone_photo, segment
 
 ARTIST, COPYRIGHT, X_RESOLUTION = 0x13b, 0x8298, 0x11a
 AUTHOR, NOTICE = "Studio <A & B>", "Some rights reserved"

@@ -35,7 +35,7 @@ def test_folders_include_only_those_below_them():
 
 @pytest.mark.parametrize("folder", ["api/job", "api/codec"])
 def test_no_files_include_each_other_in_a_circle(folder):
-    """A source file and its header count as one."""
+    """A source file and its header count as one. Subfolders are included."""
     uses = collections.defaultdict(set)
     for path in (path for path in SOURCES if path.is_relative_to(folder)):
         module = path.with_suffix("")

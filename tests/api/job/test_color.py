@@ -3,20 +3,15 @@ import io
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms
+from PIL import Image
 
-from harness import encode
+from tagged_files import PROFILED, SEEN, STORED, SWAPPED
 
-SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-# sRGB with its red and green primaries exchanged, so that converting exchanges those channels.
-SWAPPED = SRGB.replace(b"rXYZ", b"....").replace(b"gXYZ", b"rXYZ").replace(b"....", b"gXYZ")
-STORED, SEEN = (200, 40, 90), (40, 200, 90)
-FILE = encode(np.full((24, 24, 3), STORED, np.uint8), icc_profile=SWAPPED)
 RED_BORDER = {"op": "pad", "all": 4, "background": "red"}
 
 
 def result(server, ops, output=None, **spec):
-    answer = server.transform(FILE, {"ops": ops, "output": output or {}, **spec})
+    answer = server.transform(PROFILED, {"ops": ops, "output": output or {}, **spec})
     assert answer.status_code == 200, answer.text
     return Image.open(io.BytesIO(answer.content))
 
@@ -56,5 +51,5 @@ def test_a_format_without_profiles_gets_srgb(server):
 
 def test_a_part_is_converted_too(server):
     made = server.render(np.zeros((24, 24, 3), np.uint8), [{"op": "composite", "image": "@logo"}],
-                         {"logo": FILE})
+                         {"logo": PROFILED})
     assert np.abs(made - np.array(SEEN)).max() <= 2

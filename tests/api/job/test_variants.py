@@ -9,8 +9,9 @@ import pytest
 from PIL import Image, ImageSequence
 from scipy import ndimage
 
+from animations import moving_square
 from harness import decode, encode, noise
-from test_job_color import FILE as PROFILED, SEEN, STORED
+from tagged_files import PROFILED, SEEN, STORED
 
 
 def parts_of(answer):
@@ -85,16 +86,6 @@ def test_each_variant_has_its_own_colour_space(server, ops):
     files = files_of(server.transform(PROFILED, {"ops": ops, "variants": variants}))
     for file, color in zip(files, (SEEN, STORED, SEEN), strict=True):
         assert np.abs(decode(file) - np.array(color)).max() <= 2
-
-
-def moving_square():
-    """Three frames in which a square moves right and changes colour."""
-    frames = np.full((3, 20, 40, 3), 255, np.uint8)
-    for i, color in enumerate(np.eye(3) * 255):
-        frames[i, 4:10, 5 + 8 * i:11 + 8 * i] = color
-    more = [Image.fromarray(frame) for frame in frames[1:]]
-    return frames, encode(frames[0], "GIF", save_all=True, append_images=more,
-                          duration=[50, 120, 300], loop=3)
 
 
 def frames_of(file):

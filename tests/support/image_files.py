@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from harness import encode
+from harness import encode, noise
 
 SRGB = [(.4361, .2225, .0139), (.3851, .7169, .0971), (.1431, .0606, .7141)]
 DISPLAY_P3 = [(.5151, .2412, -.0011), (.2920, .6922, .0419), (.1571, .0666, .7841)]
@@ -161,6 +161,16 @@ def pdf(*pages):
 
 def palette_image(colors=200):
     return Image.fromarray(scene()).quantize(colors)
+
+
+def damaged_png(png):
+    """The file with a sound header and pixels that cannot be decoded."""
+    start = png.index(b"IDAT") + 4
+    return png[:start] + b"\xff" * 16 + png[start + 16:]
+
+
+def framed(height, width):
+    return np.pad(noise(height, width) // 2, ((30, 11), (7, 52), (0, 0)), constant_values=255)
 
 
 def deep(pixels):

@@ -1,4 +1,4 @@
-/* Preloaded into the server by test_server_engine.py. It stands for a codec with a flaw: when the
+/* Preloaded into the server by test_engine.py. It stands for a codec with a flaw: when the
  * engine reads a spec that holds "fault:NAME", that fault happens on the job's own thread. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
