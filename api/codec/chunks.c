@@ -14,16 +14,22 @@ static bool step(chunk *piece, byte_span file, uint32_t type, size_t head, size_
     return true;
 }
 
+bool chunk_next_jpeg_strict(chunk *piece, byte_span file)
+{
+    if (piece->end + 1 >= file.size || file.data[piece->end] != 0xff)
+        return false;
+    uint8_t marker = file.data[piece->end + 1];
+    bool has_length = marker >= 0xc0 && marker != 0xff && (marker < 0xd0 || marker > 0xd9);
+    size_t length = span_big(file, piece->end + 2, 2);
+    return has_length && step(piece, file, marker, 4, MAX(length, 2) - 2, 0);
+}
+
 bool chunk_next_jpeg(chunk *piece, byte_span file)
 {
     /* Decoders pass over padding and stray bytes, and over the markers that have no length. */
     for (; piece->end + 1 < file.size; piece->end++) {
-        uint8_t marker = file.data[piece->end + 1];
-        if (file.data[piece->end] == 0xff && marker >= 0xc0 && marker != 0xff &&
-            (marker < 0xd0 || marker > 0xd9)) {
-            size_t length = span_big(file, piece->end + 2, 2);
-            return step(piece, file, marker, 4, MAX(length, 2) - 2, 0);
-        }
+        if (chunk_next_jpeg_strict(piece, file))
+            return true;
     }
     return false;
 }

@@ -17,7 +17,8 @@ typedef struct chunk {
 #define CHUNK_TYPE(name) span_big((byte_span){(const uint8_t *)(name), 4}, 0, 4)
 
 /* Each steps to the chunk at `piece->end`, and returns false if no header is there. */
-bool chunk_next_jpeg(chunk *piece, byte_span file); /* up to the start of a scan */
+bool chunk_next_jpeg(chunk *piece, byte_span file);        /* up to the start of a scan */
+bool chunk_next_jpeg_strict(chunk *piece, byte_span file); /* skips no stray bytes */
 bool chunk_next_png(chunk *piece, byte_span file);
 bool chunk_next_riff(chunk *piece, byte_span file);
 bool chunk_next_box(chunk *piece, byte_span file);

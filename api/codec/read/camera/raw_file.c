@@ -2,6 +2,9 @@
 
 #include <glib.h>
 
+#include "api/codec/chunks.h"
+#include "api/codec/ifd.h"
+
 /* Bounds on the work that a file can cause; real ones stay far below. */
 #define MAX_SUB_DIRECTORIES 8
 #define MAX_JPEG_STARTS 10000
@@ -17,33 +20,13 @@ enum {
     TAG_DNG_VERSION = 50706,
 };
 
-static size_t tiff_number(byte_span tiff, size_t at, int count)
+/* 0 if the tag is absent. */
+static uint64_t tag_value(const ifd_file *tiff, uint64_t directory, int tag)
 {
-    return SPAN_HAS(tiff, 0, "II") ? span_little(tiff, at, count) : span_big(tiff, at, count);
+    return ifd_value(tiff, ifd_find(tiff, directory, tag), 0);
 }
 
-/* Where a directory has its entry for the tag; 0 if it has none. */
-static size_t find_tag(byte_span tiff, size_t directory, size_t tag)
-{
-    size_t end = MIN(directory + 2 + 12 * tiff_number(tiff, directory, 2), tiff.size);
-    for (size_t at = directory + 2; at < end; at += 12) {
-        if (tiff_number(tiff, at, 2) == tag)
-            return at;
-    }
-    return 0;
-}
-
-/* Of a tag that holds one whole number; 0 if it is absent. */
-static size_t tag_value(byte_span tiff, size_t directory, size_t tag)
-{
-    enum {
-        SHORT = 3
-    };
-    size_t at = find_tag(tiff, directory, tag);
-    return at ? tiff_number(tiff, at + 8, tiff_number(tiff, at + 2, 2) == SHORT ? 2 : 4) : 0;
-}
-
-static bool holds_sensor_data(byte_span tiff, size_t directory)
+static bool holds_sensor_data(const ifd_file *tiff, uint64_t directory)
 {
     enum {
         COLOR_FILTER_ARRAY = 32803,
@@ -53,31 +36,29 @@ static bool holds_sensor_data(byte_span tiff, size_t directory)
         KODAK = 65000,
         PENTAX = 65535
     };
-    size_t photometric = tag_value(tiff, directory, TAG_PHOTOMETRIC);
-    size_t compression = tag_value(tiff, directory, TAG_COMPRESSION);
+    uint64_t photometric = tag_value(tiff, directory, TAG_PHOTOMETRIC);
+    uint64_t compression = tag_value(tiff, directory, TAG_COMPRESSION);
     return photometric == COLOR_FILTER_ARRAY || photometric == LINEAR_RAW || compression == SONY ||
            compression == NIKON || compression == KODAK || compression == PENTAX ||
-           (!photometric && find_tag(tiff, directory, TAG_CFA_PATTERN));
+           (!photometric && ifd_find(tiff, directory, TAG_CFA_PATTERN).count);
 }
 
 /* A camera's make proves nothing, since developed TIFFs carry it too. */
-static const char *name_from_directories(byte_span tiff)
+static const char *name_from_directories(byte_span file)
 {
-    size_t first = tiff_number(tiff, 4, 4), list = find_tag(tiff, first, TAG_SUB_DIRECTORIES);
-    bool is_dng = find_tag(tiff, first, TAG_DNG_VERSION);
-    bool is_raw =
-        holds_sensor_data(tiff, first) || (is_dng && tag_value(tiff, first, TAG_SUBFILE_TYPE) & 1);
-    size_t count = list ? tiff_number(tiff, list + 4, 4) : 0;
-    size_t offsets = count > 1 ? tiff_number(tiff, list + 8, 4) : list + 8;
-    for (size_t i = 0; i < MIN(count, MAX_SUB_DIRECTORIES); i++)
-        is_raw |= holds_sensor_data(tiff, tiff_number(tiff, offsets + 4 * i, 4));
+    ifd_file tiff = ifd_open(file);
+    bool is_dng = ifd_find(&tiff, tiff.first, TAG_DNG_VERSION).count;
+    bool is_raw = holds_sensor_data(&tiff, tiff.first) ||
+                  (is_dng && tag_value(&tiff, tiff.first, TAG_SUBFILE_TYPE) & 1);
+    ifd_entry list = ifd_find(&tiff, tiff.first, TAG_SUB_DIRECTORIES);
+    for (uint64_t i = 0; i < MIN(list.count, MAX_SUB_DIRECTORIES); i++)
+        is_raw |= holds_sensor_data(&tiff, ifd_value(&tiff, list, i));
     return !is_raw ? NULL : is_dng ? "DNG" : "NEF, ARW or the like";
 }
 
 const char *camera_name(byte_span file)
 {
-    bool is_tiff = SPAN_HAS(file, 0, "II*\0") || SPAN_HAS(file, 0, "MM\0*");
-    if (is_tiff)
+    if (ifd_is_classic(file))
         return SPAN_HAS(file, 8, "CR\2") ? "CR2" : name_from_directories(file);
     if (SPAN_HAS(file, 0, "IIRO") || SPAN_HAS(file, 0, "IIRS") || SPAN_HAS(file, 0, "MMOR"))
         return "ORF";
@@ -95,27 +76,28 @@ int camera_orientation(byte_span file)
     /* A CR3 has its TIFF directory in a box near its start. */
     const uint8_t *box =
         SPAN_HAS(file, 4, "ftyp") ? memmem(file.data, MIN(file.size, 4096), "CMT1", 4) : NULL;
-    byte_span tiff = box ? (byte_span){box + 4, file.size - (box + 4 - file.data)} : file;
-    if (!SPAN_HAS(tiff, 0, "II") && !SPAN_HAS(tiff, 0, "MM"))
+    byte_span bytes = box ? (byte_span){box + 4, file.size - (box + 4 - file.data)} : file;
+    if (!SPAN_HAS(bytes, 0, "II") && !SPAN_HAS(bytes, 0, "MM"))
         return 1;
-    size_t orientation = tag_value(tiff, tiff_number(tiff, 4, 4), TAG_ORIENTATION);
+    ifd_file tiff = ifd_open(bytes);
+    uint64_t orientation = tag_value(&tiff, tiff.first, TAG_ORIENTATION);
     return orientation >= 1 && orientation <= 8 ? (int)orientation : 1;
 }
 
 /* Sensor data may be a JPEG too, but a lossless one, and masks are grey. */
 static camera_preview measure_jpeg(byte_span jpeg)
 {
-    size_t at = 2;
-    for (int i = 0; i < MAX_JPEG_SEGMENTS && SPAN_HAS(jpeg, at, "\xff"); i++) {
-        size_t marker = span_big(jpeg, at + 1, 1);
-        if (marker >= 0xc0 && marker <= 0xc2 && SPAN_HAS(jpeg, at + 2, "\0\x11\x08"))
-            return (camera_preview){jpeg, (int)span_big(jpeg, at + 7, 2),
-                                    (int)span_big(jpeg, at + 5, 2)};
+    chunk segment = {.end = JPEG_FIRST_SEGMENT};
+    for (int i = 0; i < MAX_JPEG_SEGMENTS && chunk_next_jpeg_strict(&segment, jpeg); i++) {
+        uint32_t marker = segment.type;
+        /* A frame header of this size has three components. */
+        if (marker <= 0xc2 && segment.body.size == 15 && SPAN_HAS(segment.body, 0, "\x08"))
+            return (camera_preview){jpeg, (int)span_big(segment.body, 3, 2),
+                                    (int)span_big(segment.body, 1, 2)};
         bool may_precede_frame =
             marker >= 0xe0 || marker == 0xdb || marker == 0xdd || marker == 0xc4;
         if (!may_precede_frame)
             break;
-        at += 2 + span_big(jpeg, at + 2, 2);
     }
     return (camera_preview){0};
 }

@@ -4,7 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define ENTRY_BYTES 12
+#include "api/codec/ifd.h"
+
 #define UNIT_INCH 2
 
 /* Replaces a tag with one of `count` zeroed values. Gives their bytes, or NULL. */
@@ -118,34 +119,22 @@ void exif_block_write(file_buffer *out, byte_span source, const write_settings *
     exif_data_unref(exif);
 }
 
-static size_t read_number(byte_span tiff, size_t offset, int count)
+/* Zeroed unless the tag has that format. libexif would copy a whole TIFF file to find it. */
+static ifd_entry find_entry(const ifd_file *file, int tag, ExifFormat format)
 {
-    return SPAN_HAS(tiff, 0, "II") ? span_little(tiff, offset, count)
-                                   : span_big(tiff, offset, count);
-}
-
-/* The offset of the tag's entry, or 0. libexif would copy a whole TIFF file to find it. */
-static size_t find_entry(byte_span tiff, int tag, ExifFormat format)
-{
-    if (!SPAN_HAS(tiff, 0, "II*\0") && !SPAN_HAS(tiff, 0, "MM\0*"))
-        return 0;
-    size_t directory = read_number(tiff, 4, 4), count = read_number(tiff, directory, 2);
-    for (size_t at = directory + 2; count-- > 0; at += ENTRY_BYTES)
-        if (read_number(tiff, at, 2) == (size_t)tag && read_number(tiff, at + 2, 2) == format)
-            return at;
-    return 0;
+    ifd_entry entry =
+        ifd_is_classic(file->bytes) ? ifd_find(file, file->first, tag) : (ifd_entry){0};
+    return entry.type == (int)format ? entry : (ifd_entry){0};
 }
 
 byte_span exif_block_text(byte_span tiff, int tag)
 {
-    size_t entry = find_entry(tiff, tag, EXIF_FORMAT_ASCII);
-    size_t size = entry ? read_number(tiff, entry + 4, 4) : 0;
-    size_t at = size > 4 ? read_number(tiff, entry + 8, 4) : entry + 8;
-    return size && at + size <= tiff.size ? (byte_span){tiff.data + at, size} : (byte_span){0};
+    ifd_file file = ifd_open(tiff);
+    return ifd_bytes(&file, find_entry(&file, tag, EXIF_FORMAT_ASCII));
 }
 
 int exif_block_short(byte_span tiff, int tag)
 {
-    size_t entry = find_entry(tiff, tag, EXIF_FORMAT_SHORT);
-    return entry ? (int)read_number(tiff, entry + 8, 2) : 0;
+    ifd_file file = ifd_open(tiff);
+    return (int)ifd_value(&file, find_entry(&file, tag, EXIF_FORMAT_SHORT), 0);
 }
