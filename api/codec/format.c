@@ -1,7 +1,6 @@
 #include "api/codec/format.h"
 
 #include <glib.h>
-#include <string.h>
 
 static const format_info formats[FORMAT_COUNT] = {
     [FORMAT_UNKNOWN] = {"unknown", "application/octet-stream", "bin", false, false, "unknown", 0,
@@ -49,36 +48,13 @@ image_format format_named(const char *name)
     return FORMAT_UNKNOWN;
 }
 
-static const char *skip_blanks(const char *text)
+format_set format_negotiable(void)
 {
-    return text + strspn(text, " \t");
-}
-
-/* `range` is one media range of an Accept header, and whatever follows it. */
-static bool range_accepts(const char *range, const char *media_type)
-{
-    size_t length = strlen(media_type);
-    if (strcspn(range, " \t;,") != length || g_ascii_strncasecmp(range, media_type, length))
-        return false;
-    for (const char *at = range + strcspn(range, ";,"); *at == ';'; at += strcspn(at, ";,")) {
-        at = skip_blanks(at + 1);
-        if (g_ascii_tolower(*at) == 'q' && *skip_blanks(at + 1) == '=')
-            return g_ascii_strtod(skip_blanks(at + 1) + 1, NULL) > 0;
+    static const image_format candidates[] = {FORMAT_AVIF, FORMAT_WEBP, FORMAT_JXL};
+    format_set writable = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(candidates); i++) {
+        if (format_can_write(candidates[i]))
+            writable |= FORMAT_BIT(candidates[i]);
     }
-    return true;
-}
-
-format_set format_accepted(const char *accept)
-{
-    static const image_format negotiated[] = {FORMAT_AVIF, FORMAT_WEBP, FORMAT_JXL};
-    format_set accepted = 0;
-    for (const char *range = accept; range && *range; range += strcspn(range, ",")) {
-        range += strspn(range, ", \t");
-        for (size_t i = 0; i < G_N_ELEMENTS(negotiated); i++) {
-            image_format format = negotiated[i];
-            if (range_accepts(range, formats[format].media_type) && format_can_write(format))
-                accepted |= FORMAT_BIT(format);
-        }
-    }
-    return accepted;
+    return writable;
 }

@@ -61,8 +61,8 @@ byte_span format_root_element(byte_span file);
 bool format_can_read(image_format format);
 bool format_can_write(image_format format);
 
-/* Those of AVIF, WebP and JPEG XL that an Accept header names with a quality above 0, and that can
- * be written here. `accept` may be NULL. */
-format_set format_accepted(const char *accept);
+/* The formats that `auto` writes only for a client that names them: those of AVIF, WebP and JPEG XL
+ * that can be written here. */
+format_set format_negotiable(void);
 
 #endif

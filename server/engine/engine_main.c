@@ -84,14 +84,6 @@ static unsigned enter_sandbox(void)
     return protections;
 }
 
-static format_set negotiable_formats(void)
-{
-    format_set formats = 0;
-    for (image_format format = 0; format < FORMAT_COUNT; format++)
-        formats |= format_accepted(format_describe(format)->media_type);
-    return formats;
-}
-
 static digest fingerprint(format_set allowed)
 {
     char *libraries = codec_versions(allowed);
@@ -150,7 +142,7 @@ int engine_main(void)
     if (!job_engine_init(PROCESS_NAME, &error))
         return fail(error.detail);
     codec_load_all(setup->allowed_formats);
-    hello.negotiable = negotiable_formats();
+    hello.negotiable = format_negotiable();
     hello.fingerprint = fingerprint(setup->allowed_formats);
     context.frames = frame_cache_create(shared, setup->largest_frame);
     if (!start_workers(setup->workers))

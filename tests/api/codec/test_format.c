@@ -3,8 +3,6 @@
 #include "api/codec/codec.h"
 #include "tests/support/test.h"
 
-#define WEBP FORMAT_BIT(FORMAT_WEBP)
-
 TEST(names_and_extensions_in_any_case)
 {
     assert_int_equal(format_named("JPG"), FORMAT_JPEG);
@@ -13,18 +11,6 @@ TEST(names_and_extensions_in_any_case)
     assert_int_equal(format_named("pgm"), FORMAT_PNM);
     assert_int_equal(format_named("unknown"), FORMAT_UNKNOWN);
     assert_int_equal(format_named(""), FORMAT_UNKNOWN);
-}
-
-TEST(accept_needs_the_type_by_name_and_a_quality_above_zero)
-{
-    assert_int_equal(format_accepted(NULL), 0);
-    assert_int_equal(format_accepted("image/*,*/*"), 0);
-    assert_int_equal(format_accepted("image/webp2, ximage/webp"), 0);
-    assert_int_equal(format_accepted("image/webp;q=0"), 0);
-    assert_int_equal(format_accepted("image/webp ; v=1 ; Q = 0.000, text/html;q=1"), 0);
-    assert_int_equal(format_accepted(",, IMAGE/WEBP;q=0.1"), WEBP);
-    assert_int_equal(format_accepted("image/avif;q=0,image/webp,image/png;q=0"), WEBP);
-    assert_int_equal(format_accepted("image/webp;"), WEBP);
 }
 
 static image_format sniff_text(const char *text)
@@ -53,7 +39,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(names_and_extensions_in_any_case),
-        cmocka_unit_test(accept_needs_the_type_by_name_and_a_quality_above_zero),
         cmocka_unit_test(text_is_not_taken_for_an_image),
         cmocka_unit_test(avif_is_told_from_heic_by_any_of_its_brands),
     };

@@ -47,7 +47,6 @@ void fuzz_header(const uint8_t *data, size_t size)
     char *value = g_strndup((const char *)data, size);
     header_is(value, "form-data");
     header_accepts(value, "application/zip");
-    format_accepted(value);
     char *name = header_parameter(value, "name");
     REQUIRE(!name || strlen(name) < size);
     g_free(name);

@@ -115,6 +115,9 @@ TEST(accept_needs_the_type_and_a_quality)
     assert_false(header_accepts("application/zip;q=0", "application/zip"));
     assert_false(header_accepts("application/zipper, */*", "application/zip"));
     assert_false(header_accepts(NULL, "application/zip"));
+    assert_false(header_accepts("image/*, ximage/webp", "image/webp"));
+    assert_false(header_accepts("image/webp ; v=1 ; Q = 0.000, text/html;q=1", "image/webp"));
+    assert_true(header_accepts(",, image/avif;q=0,image/webp;,image/png;q=0", "image/webp"));
 }
 
 int main(void)
