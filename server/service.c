@@ -8,7 +8,7 @@
 #include "server/jobs/named_parts.h"
 
 #define WRITERS 4
-#define REMEMBERED_EDITS 8192
+#define REMEMBERED_QUERIES 8192
 /* How long the network thread may be silent, unless --stuck-after is longer. */
 #define HUNG_SECONDS 30
 /* A job that fits its window is not copied again. The windows come on top of --memory-limit, so
@@ -144,8 +144,8 @@ bool service_start(service *self, const config *settings, api_error *error)
         .results = cache_create(settings->cache_size),
         .strikes = quarantine_create(),
         .parts = named_parts_load(settings->parts, error),
-        .edits = lru_create((lru_params){settings->cache_size ? REMEMBERED_EDITS : 0, retain_box,
-                                         g_atomic_rc_box_release}),
+        .query_specs = lru_create((lru_params){settings->cache_size ? REMEMBERED_QUERIES : 0,
+                                               retain_box, g_atomic_rc_box_release}),
     };
     self->originals = source_cache_create(spare_capacity(settings) / 2, self->memory);
     if (!self->parts)
@@ -176,7 +176,7 @@ bool service_stop(service *self)
     supervisor_free(self->engine);
     quarantine_free(self->strikes);
     sources_free(self->sources);
-    lru_free(self->edits);
+    lru_free(self->query_specs);
     if (self->parts)
         g_array_unref(self->parts);
     source_cache_free(self->originals);

@@ -27,7 +27,7 @@ typedef struct service {
     GArray *parts; /* the hashed_parts of --part */
     pool *parsers; /* for long specs and data: URLs, so that a cache hit never waits behind jobs */
     pool *writers; /* of uploads */
-    lru *edits;    /* what queries have meant, in counted boxes, by the hash of their spelling */
+    lru *query_specs; /* reference-counted hashed_specs, by parameters_hash */
 } service;
 
 /* It needs service_stop even when it fails. */

@@ -45,7 +45,7 @@ const topic topics[] = {
      "\"gravity\": \"face\"}]}",
      false, NULL},
     {"query", "The query",
-     "Common edits need no JSON: put these keys in the URL's query, or send them as form fields. "
+     "Common specs need no JSON: put these keys in the URL's query, or send them as form fields. "
      "The operations of `spec`, `preset` or `ops` come first. Then come `rotate`, `flip`, `crop`, "
      "the resize, `blur`, `sharpen` and `radius`, always in that order. A URL may also have "
      "`download`, to save the result as a file, and `v`, to get past a browser's cache.",

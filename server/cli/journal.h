@@ -36,7 +36,7 @@ void journal_put(journal *book, const char *key, const listed_file *input, const
 
 /* Removes the files that an earlier run wrote beside their inputs, unless they have changed since,
  * and gives their number. Otherwise each run would make thumbnails of the last one's thumbnails.
- * If there is no other input, this is a pipeline's next step, and only its own outputs go. */
+ * If there is no other input, this run follows another in a chain, and only its own outputs go. */
 unsigned journal_drop_outputs(const journal *book, listing *inputs);
 
 #endif

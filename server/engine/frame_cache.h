@@ -1,4 +1,4 @@
-/* Decoded frames of stored images, so that another edit skips the decoder. They live in the engine,
+/* Decoded frames of stored images, so that another job skips the decoder. They live in the engine,
  * in whatever room the front says the memory budget has to spare. Any thread may call any
  * function. */
 #ifndef SERVER_ENGINE_FRAME_CACHE_H

@@ -41,7 +41,7 @@ void request_respond(request *req, response reply);
 void request_fail(request *req, const api_error *error);
 
 /* The answer will come later, unless the client leaves and `give_up` is called instead. A second
- * call replaces the first, for work in several steps. */
+ * call replaces the first, for a request that waits several times. */
 void request_wait(request *req, void (*give_up)(void *opaque), void *opaque);
 
 /* ---- For the daemon. */

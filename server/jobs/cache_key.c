@@ -25,7 +25,7 @@ static bool add_json(hasher *hash, size_t *size, const json_t *value)
     return ok;
 }
 
-bool cache_key_hash_edit(digest *edit, job_inputs *inputs, const digest *fingerprint,
+bool cache_key_hash_spec(digest *spec_hash, job_inputs *inputs, const digest *fingerprint,
                          api_error *error)
 {
     char choices[64];
@@ -37,14 +37,14 @@ bool cache_key_hash_edit(digest *edit, job_inputs *inputs, const digest *fingerp
     bool ok = add_json(hash, &size, inputs->spec) && add_json(hash, &size, inputs->options);
     hasher_add_text(hash, inputs->include ? inputs->include : "");
     add_parts(hash, inputs->parts);
-    *edit = hasher_finish(hash);
+    *spec_hash = hasher_finish(hash);
     hasher_free(hash);
     return ok ? job_inputs_count_spec(inputs, size, error) : api_fail_memory(error);
 }
 
-digest cache_key(const digest *edit, const digest *image)
+digest cache_key(const digest *spec_hash, const digest *image)
 {
-    const digest both[] = {*edit, *image};
+    const digest both[] = {*spec_hash, *image};
     return digest_of(both, sizeof both);
 }
 

@@ -9,7 +9,7 @@
 /* Enough for a small job, which then need not ask. It is given only while memory is plentiful. */
 #define ADVANCE_BYTES ((uint64_t)16 << 20)
 #define PLENTY_OF_ADVANCES 4
-/* Others' faults can interrupt a job any number of times. */
+/* A cap, since crashes that other jobs cause could interrupt a job without end. */
 #define MOST_INTERRUPTIONS 8
 /* The kernel kills the engine first when any program takes the machine's last memory. So a kill
  * counts against a job only after this many, when the job's own memory is the likely cause. */
@@ -97,7 +97,7 @@ static attempt_outcome after_reply(job_reply *reply, job_progress *progress,
     return ATTEMPT_FINAL;
 }
 
-/* With the job's memory taken, which it returns. */
+/* The caller has taken the job's memory from the budget; this gives it back. */
 static attempt_outcome call_engine(job_reply *reply, job_progress *progress, bool alone)
 {
     const dispatcher *context = progress->context;

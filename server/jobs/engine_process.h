@@ -1,4 +1,4 @@
-/* One life of the engine, as the front sees it. For one thread, which must outlive the process:
+/* One engine process, as the front sees it. For one thread, which must outlive the process:
  * the kernel kills an engine when the thread that started it ends. */
 #ifndef SERVER_JOBS_ENGINE_PROCESS_H
 #define SERVER_JOBS_ENGINE_PROCESS_H

@@ -34,7 +34,7 @@ typedef struct job_inputs {
 
     /* For a stored image. */
     bool caches_frames;
-    bool preloads;    /* an idle worker afterwards decodes the sizes that other edits could need */
+    bool preloads;    /* an idle worker afterwards decodes the sizes that other specs could need */
     bool memory_only; /* its source forbids storing it, so the result stays off disk and Redis */
 
     budget *memory;

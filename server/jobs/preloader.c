@@ -63,23 +63,24 @@ static void on_done(void *opaque)
     g_free(work);
 }
 
-void preloader_offer(preloader *idle_work, job_inputs *edited, frame_use frame)
+void preloader_offer(preloader *idle_work, job_inputs *finished, frame_use frame)
 {
-    /* If the edit had to decode, whatever was preloaded has been evicted or lost with an engine. */
-    bool is_needed = frame == FRAME_ADDED ||
-                     (frame == FRAME_FOUND && !lru_find(idle_work->preloaded, &edited->image.hash));
+    /* If the job had to decode, whatever was preloaded has been evicted or lost with an engine. */
+    bool is_needed =
+        frame == FRAME_ADDED ||
+        (frame == FRAME_FOUND && !lru_find(idle_work->preloaded, &finished->image.hash));
     pool_load load = pool_measure(idle_work->workers);
     if (!is_needed || load.queued + load.running >= idle_work->dispatch->setup.workers)
         return;
     preload *work = g_new(preload, 1);
-    *work = (preload){idle_work, job_inputs_create(JOB_PRELOAD, edited->memory),
+    *work = (preload){idle_work, job_inputs_create(JOB_PRELOAD, finished->memory),
                       clock_now() + idle_work->dispatch->timeout, .interrupted = true,
                       .task = {run, on_done, .opaque = work}};
-    work->inputs->image = edited->image;
-    work->inputs->owner = edited->owner;
+    work->inputs->image = finished->image;
+    work->inputs->owner = finished->owner;
     work->inputs->caches_frames = true;
-    edited->owner = (part_owner){0};
-    lru_put(idle_work->preloaded, &edited->image.hash, idle_work, 1);
+    finished->owner = (part_owner){0};
+    lru_put(idle_work->preloaded, &finished->image.hash, idle_work, 1);
     if (!background_start(&work->task, idle_work->workers, idle_work->box))
         on_done(work);
 }

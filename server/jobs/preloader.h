@@ -1,4 +1,4 @@
-/* After an edit of a stored image, has an idle worker decode the sizes that further edits could
+/* After a job on a stored image, has an idle worker decode the sizes that other specs could
  * need. Nobody waits for that, and it stops as soon as a job needs the worker. For the network
  * thread. */
 #ifndef SERVER_JOBS_PRELOADER_H
@@ -14,6 +14,6 @@ preloader *preloader_create(const dispatcher *dispatch, pool *workers, mailbox *
 void preloader_free(preloader *idle_work);
 
 /* Takes over the image of a job that has ended, if it is worth preloading. */
-void preloader_offer(preloader *idle_work, job_inputs *edited, frame_use frame);
+void preloader_offer(preloader *idle_work, job_inputs *finished, frame_use frame);
 
 #endif

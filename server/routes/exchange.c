@@ -14,19 +14,19 @@ static void exchange_free(exchange *self)
 
 void exchange_resume(exchange *self, bool ok)
 {
-    step_status status = step_status_of(ok);
-    while (status == STEP_NEXT)
+    phase_status status = phase_status_of(ok);
+    while (status == PHASE_NEXT)
         status = (*self->next++)(self);
-    if (status == STEP_FAILED)
+    if (status == PHASE_FAILED)
         request_fail(self->req, &self->error);
-    if (status != STEP_WAITING)
+    if (status != PHASE_WAITING)
         exchange_free(self);
 }
 
-void exchange_start(request *req, const service *front, step *const *steps, job_kind kind)
+void exchange_start(request *req, const service *front, phase *const *phases, job_kind kind)
 {
     exchange *self = g_new(exchange, 1);
-    *self = (exchange){req, front, kind, .body = request_take_body(req), .next = steps};
+    *self = (exchange){req, front, kind, .body = request_take_body(req), .next = phases};
     parameters_init(&self->params, req);
     exchange_resume(self, true);
 }
@@ -70,18 +70,18 @@ static void leave_work(void *opaque)
         exchange_free(self);
 }
 
-step_status exchange_in_background(exchange *self, pool *threads, bool (*work)(exchange *self),
-                                   void (*after_work)(exchange *self))
+phase_status exchange_in_background(exchange *self, pool *threads, bool (*work)(exchange *self),
+                                    void (*after_work)(exchange *self))
 {
     self->work = work;
     self->after_work = after_work;
     self->task = (background_task){run_work, on_work_done, .opaque = self};
     if (!background_start(&self->task, threads, self->service->box)) {
         pool_fail_full(&self->error);
-        return STEP_FAILED;
+        return PHASE_FAILED;
     }
     request_wait(self->req, leave_work, self);
-    return STEP_WAITING;
+    return PHASE_WAITING;
 }
 
 static void release_body(void *body, budget *memory G_GNUC_UNUSED)
@@ -99,5 +99,5 @@ void exchange_create_inputs(exchange *self)
 
 digest exchange_key(const exchange *self)
 {
-    return cache_key(&self->edit.hash, &self->image_hash);
+    return cache_key(&self->spec.hash, &self->image_hash);
 }

@@ -1,21 +1,21 @@
-/* A request on its way through a list of steps, and what those have found out so far. It belongs to
- * the network thread, and is freed when the request is answered or the client has left. */
+/* A request on its way through a list of phases, and what those have found out so far. It belongs
+ * to the network thread, and is freed when the request is answered or the client has left. */
 #ifndef SERVER_ROUTES_EXCHANGE_H
 #define SERVER_ROUTES_EXCHANGE_H
 
 #include "server/routes/parameters.h"
 #include "server/service.h"
 
-typedef enum step_status {
-    STEP_NEXT,
-    STEP_FAILED,    /* with the exchange's `error` */
-    STEP_RESPONDED, /* the last step must return this */
+typedef enum phase_status {
+    PHASE_NEXT,
+    PHASE_FAILED,    /* with the exchange's `error` */
+    PHASE_RESPONDED, /* the last phase must return this */
     /* exchange_resume will be called. It may have been already, so the exchange may be gone. */
-    STEP_WAITING,
-} step_status;
+    PHASE_WAITING,
+} phase_status;
 
 typedef struct exchange exchange;
-typedef step_status step(exchange *self);
+typedef phase_status phase(exchange *self);
 
 typedef struct stored_image {
     source *source;
@@ -40,7 +40,7 @@ struct exchange {
     /* What it means. */
     job_inputs *inputs; /* NULL until they are needed, and once a job has taken them */
     bool parsed;
-    parsed_edit edit;
+    hashed_spec spec;
     digest image_hash;
 
     /* What came of it. */
@@ -48,12 +48,12 @@ struct exchange {
     result_origin origin;
     double queue_ms;
 
-    /* While a step waits. */
+    /* While a phase waits. */
     job_waiter for_job;
     source_waiter for_source;
 
     /* Private. */
-    step *const *next;
+    phase *const *next;
     void (*stop_waiting)(exchange *self);
     bool (*work)(exchange *self);
     void (*after_work)(exchange *self);
@@ -61,23 +61,23 @@ struct exchange {
     bool work_succeeded;
 };
 
-void exchange_start(request *req, const service *front, step *const *steps, job_kind kind);
+void exchange_start(request *req, const service *front, phase *const *phases, job_kind kind);
 
-static inline step_status step_status_of(bool ok)
+static inline phase_status phase_status_of(bool ok)
 {
-    return ok ? STEP_NEXT : STEP_FAILED;
+    return ok ? PHASE_NEXT : PHASE_FAILED;
 }
 
-/* Call it before starting what a step waits for. If the client leaves first, `stop_waiting` must
+/* Call it before starting what a phase waits for. If the client leaves first, `stop_waiting` must
  * see to it that exchange_resume is not called. */
 void exchange_wait(exchange *self, void (*stop_waiting)(exchange *self));
-/* Goes on with the next step, or fails with the exchange's `error`. */
+/* Goes on with the next phase, or fails with the exchange's `error`. */
 void exchange_resume(exchange *self, bool ok);
 
-/* Does a step's work on a pool, where it must not use the request. `after_work` is optional, and
+/* Does a phase's work on a pool, where it must not use the request. `after_work` is optional, and
  * follows on the network thread even if the client has left. */
-step_status exchange_in_background(exchange *self, pool *threads, bool (*work)(exchange *self),
-                                   void (*after_work)(exchange *self));
+phase_status exchange_in_background(exchange *self, pool *threads, bool (*work)(exchange *self),
+                                    void (*after_work)(exchange *self));
 
 /* Starts `inputs`, sharing the body if there is one. */
 void exchange_create_inputs(exchange *self);

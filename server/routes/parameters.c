@@ -186,7 +186,7 @@ bool parameters_parse(job_inputs *inputs, parameters *params, const json_t *pres
     return inputs->spec != NULL;
 }
 
-/* Only what can change the result enters the job, and so the key. */
+/* Accept is ignored where it cannot change the result, so that clients share a cache key. */
 bool parameters_negotiate(job_inputs *inputs, const parameters *params, format_set negotiable)
 {
     bool by_format = inputs->spec && job_negotiates(inputs->spec);

@@ -8,18 +8,18 @@
 
 typedef struct parameters {
     const api_part *spec; /* or NULL; borrowed from the body */
-    GArray *fields;       /* spec_fields; without those that have no say in the result */
+    GArray *fields;       /* spec_fields; without those that cannot change the result */
     const char *accept;   /* or NULL */
     const char *download; /* the name to save the result under; empty for any; NULL for none */
     size_t field_bytes;
     GPtrArray *texts; /* owns the strings */
 } parameters;
 
-/* All that a request asks for, besides its image. */
-typedef struct parsed_edit {
+/* The spec's share of the cache key; see cache_key_hash_spec. */
+typedef struct hashed_spec {
     digest hash;
-    bool negotiated; /* the Accept header had a say */
-} parsed_edit;
+    bool negotiated; /* the result depends on the Accept header */
+} hashed_spec;
 
 /* Starts with the query and the Accept header. */
 void parameters_init(parameters *params, const request *req);
@@ -30,7 +30,7 @@ char *parameters_keep(parameters *params, char *text);
 /* Adds a part as a field, if it is text under the name of a query key of that kind of job. */
 bool parameters_add_part(parameters *params, const api_part *part, job_kind kind);
 
-/* Of the fields and the Accept header, as they are spelled. */
+/* Hashes the fields and the Accept header as they were sent, without parsing them. */
 digest parameters_hash(const parameters *params);
 /* Whether parsing them would hold up the network thread. */
 bool parameters_are_long(const parameters *params);
@@ -41,7 +41,8 @@ bool parameters_take_detection(job_inputs *inputs, parameters *params, const cha
 /* Gives the job its spec, and a comparison its options. `presets` may be NULL. */
 bool parameters_parse(job_inputs *inputs, parameters *params, const json_t *presets,
                       api_error *error);
-/* Gives the job what it needs of the Accept header, and returns whether that header has a say. */
+/* Gives the job what it needs of the Accept header, and returns whether the result depends on it.
+ */
 bool parameters_negotiate(job_inputs *inputs, const parameters *params, format_set negotiable);
 
 #endif

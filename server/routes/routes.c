@@ -1,14 +1,14 @@
-/* Every route, and the steps that a request for an image goes through. request_steps.h says what
- * each step does. */
+/* Every route, and the phases that a request for an image goes through. phases.h says what
+ * each phase does. */
 #include "server/routes/routes.h"
 
-#include "server/routes/request_steps.h"
+#include "server/routes/phases.h"
 
 // clang-format off
-static step *const post_steps[] = {
+static phase *const post_phases[] = {
     decode_data_urls,
     sort_parts,
-    parse_edit,
+    parse_spec,
     find_result,
     send_result_if_found,
     run_job,
@@ -16,21 +16,21 @@ static step *const post_steps[] = {
 };
 
 /* A cached result costs no parsing, and no reading of the original. */
-static step *const get_steps[] = {
+static phase *const get_phases[] = {
     authorize_url,
     find_source,
-    recall_or_parse_edit,
+    recall_or_parse_spec,
     identify_original,
     send_not_modified,
     find_result,
     send_result_if_found,
-    parse_edit,
+    parse_spec,
     fetch_original,
     run_job,
     send_result,
 };
 
-static step *const upload_steps[] = {
+static phase *const upload_phases[] = {
     find_uploads,
     decode_data_urls,
     prepare_decoding_job,
@@ -41,28 +41,28 @@ static step *const upload_steps[] = {
     send_created,
 };
 
-static step *const delete_steps[] = {
+static phase *const delete_phases[] = {
     find_uploads,
     remove_upload,
     send_no_content,
 };
 // clang-format on
 
-#define HANDLER(name, steps, kind)                                                                 \
+#define HANDLER(name, phases, kind)                                                                \
     static void name(request *req, const service *front)                                           \
     {                                                                                              \
-        exchange_start(req, front, steps, kind);                                                   \
+        exchange_start(req, front, phases, kind);                                                  \
     }
 
-HANDLER(post_transform, post_steps, JOB_TRANSFORM)
-HANDLER(post_info, post_steps, JOB_INFO)
-HANDLER(post_compare, post_steps, JOB_COMPARE)
-HANDLER(post_map, post_steps, JOB_MAP)
-HANDLER(post_fit, post_steps, JOB_FIT)
-HANDLER(post_detect, post_steps, JOB_DETECT)
-HANDLER(get_image, get_steps, JOB_TRANSFORM)
-HANDLER(post_upload, upload_steps, JOB_INFO)
-HANDLER(delete_upload, delete_steps, JOB_INFO)
+HANDLER(post_transform, post_phases, JOB_TRANSFORM)
+HANDLER(post_info, post_phases, JOB_INFO)
+HANDLER(post_compare, post_phases, JOB_COMPARE)
+HANDLER(post_map, post_phases, JOB_MAP)
+HANDLER(post_fit, post_phases, JOB_FIT)
+HANDLER(post_detect, post_phases, JOB_DETECT)
+HANDLER(get_image, get_phases, JOB_TRANSFORM)
+HANDLER(post_upload, upload_phases, JOB_INFO)
+HANDLER(delete_upload, delete_phases, JOB_INFO)
 
 const route routes[] = {
     {"POST", "/v1/transform", post_transform, 0},

@@ -6,7 +6,7 @@
 
 extern const route routes[];
 
-/* The routes that answer at once, without steps. */
+/* The routes that answer at once, without phases. */
 route_handler handle_operations, handle_schema, handle_openapi;
 route_handler handle_health, handle_readiness, handle_metrics;
 route_handler handle_playground;

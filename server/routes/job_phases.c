@@ -1,7 +1,7 @@
-/* The steps from a request's parameters to its result. */
+/* The phases from a request's parameters to its result. */
 #include "server/jobs/cache_key.h"
 #include "server/jobs/named_parts.h"
-#include "server/routes/request_steps.h"
+#include "server/routes/phases.h"
 
 static bool parse(exchange *self)
 {
@@ -10,39 +10,40 @@ static bool parse(exchange *self)
     job_inputs *inputs = self->inputs;
     if (!parameters_parse(inputs, &self->params, front->settings->presets, &self->error))
         return false;
-    self->edit.negotiated = parameters_negotiate(inputs, &self->params, engine->negotiable);
+    self->spec.negotiated = parameters_negotiate(inputs, &self->params, engine->negotiable);
     named_parts_resolve(inputs, front->parts);
-    if (!cache_key_hash_edit(&self->edit.hash, inputs, &engine->fingerprint, &self->error))
+    if (!cache_key_hash_spec(&self->spec.hash, inputs, &engine->fingerprint, &self->error))
         return false;
-    /* A URL's query is all there is to its edit. */
+    /* A stored image's request has no body, so the same query and Accept give the same hash. */
     if (self->stored.source) {
         digest spelling = parameters_hash(&self->params);
-        lru_put(front->edits, &spelling, g_atomic_rc_box_dup(sizeof self->edit, &self->edit), 1);
+        lru_put(front->query_specs, &spelling, g_atomic_rc_box_dup(sizeof self->spec, &self->spec),
+                1);
     }
     return true;
 }
 
-step_status parse_edit(exchange *self)
+phase_status parse_spec(exchange *self)
 {
     if (self->parsed)
-        return STEP_NEXT;
+        return PHASE_NEXT;
     self->parsed = true;
     if (!self->inputs)
         exchange_create_inputs(self);
     return parameters_are_long(&self->params)
                ? exchange_in_background(self, self->service->parsers, parse, NULL)
-               : step_status_of(parse(self));
+               : phase_status_of(parse(self));
 }
 
-step_status recall_or_parse_edit(exchange *self)
+phase_status recall_or_parse_spec(exchange *self)
 {
     digest spelling = parameters_hash(&self->params);
-    parsed_edit *known = lru_find(self->service->edits, &spelling);
+    hashed_spec *known = lru_find(self->service->query_specs, &spelling);
     if (!known)
-        return parse_edit(self);
-    self->edit = *known;
+        return parse_spec(self);
+    self->spec = *known;
     g_atomic_rc_box_release(known);
-    return STEP_NEXT;
+    return PHASE_NEXT;
 }
 
 static void on_outcome(void *opaque, const job_outcome *outcome)
@@ -69,16 +70,16 @@ static job_waiter *wait_for_job(exchange *self)
     return &self->for_job;
 }
 
-step_status find_result(exchange *self)
+phase_status find_result(exchange *self)
 {
     digest key = exchange_key(self);
     job_queue_find(self->service->jobs, &key, wait_for_job(self));
-    return STEP_WAITING;
+    return PHASE_WAITING;
 }
 
-step_status run_job(exchange *self)
+phase_status run_job(exchange *self)
 {
     digest key = exchange_key(self);
     job_queue_run(self->service->jobs, &key, g_steal_pointer(&self->inputs), wait_for_job(self));
-    return STEP_WAITING;
+    return PHASE_WAITING;
 }

@@ -1,19 +1,19 @@
-/* The steps that read a POST's body. */
+/* The phases that read a POST's body. */
 #include <string.h>
 
 #include "server/jobs/named_parts.h"
-#include "server/routes/request_steps.h"
+#include "server/routes/phases.h"
 
 static bool decode(exchange *self)
 {
     return body_decode_data_urls(self->body, &self->error);
 }
 
-step_status decode_data_urls(exchange *self)
+phase_status decode_data_urls(exchange *self)
 {
     return body_has_data_url(self->body)
                ? exchange_in_background(self, self->service->parsers, decode, NULL)
-               : STEP_NEXT;
+               : PHASE_NEXT;
 }
 
 static bool sort_part(job_inputs *inputs, parameters *params, const body_part *sent,
@@ -53,7 +53,7 @@ static bool check_image(const job_inputs *inputs, api_error *error)
 }
 
 /* The fields go first, since a detection's options say what its files are. */
-step_status sort_parts(exchange *self)
+phase_status sort_parts(exchange *self)
 {
     exchange_create_inputs(self);
     int count;
@@ -70,5 +70,5 @@ step_status sort_parts(exchange *self)
         ok = sort_part(self->inputs, &self->params, files->pdata[i], &self->error);
     g_ptr_array_unref(files);
     self->image_hash = self->inputs->image.hash;
-    return step_status_of(ok && check_image(self->inputs, &self->error));
+    return phase_status_of(ok && check_image(self->inputs, &self->error));
 }

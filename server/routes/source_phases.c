@@ -1,37 +1,37 @@
-/* The steps that lead from /v1/images/{source}/{key} to a stored image. */
+/* The phases that lead from /v1/images/{source}/{key} to a stored image. */
 #include <string.h>
 
 #include "server/http/access.h"
 #include "server/http/signature.h"
-#include "server/routes/request_steps.h"
+#include "server/routes/phases.h"
 
 /* A page's <img> cannot send a header, so signatures take the place of API keys here. */
-step_status authorize_url(exchange *self)
+phase_status authorize_url(exchange *self)
 {
     const config *settings = self->service->settings;
     self->stored.url_expires = INT64_MAX;
     if (!settings->signing_keys->len) {
         self->stored.needs_api_key = settings->api_keys->len;
-        return step_status_of(
+        return phase_status_of(
             access_check_key(settings, request_header(self->req, "Authorization"), &self->error));
     }
     GArray *query = request_query(self->req);
     bool ok = signature_check(&self->stored.url_expires, settings->signing_keys,
                               request_path(self->req), query, &self->error);
     g_array_unref(query);
-    return step_status_of(ok);
+    return phase_status_of(ok);
 }
 
-step_status find_source(exchange *self)
+phase_status find_source(exchange *self)
 {
     const char *name = request_path(self->req) + strlen(SIGNED_PATHS), *slash = strchr(name, '/');
     if (!slash || !slash[1]) {
         api_fail(&self->error, 404, "not_found", "an image's path is " SIGNED_PATHS "SOURCE/KEY");
-        return STEP_FAILED;
+        return PHASE_FAILED;
     }
     self->stored.key = slash + 1;
     self->stored.source = sources_find(self->service->sources, name, slash - name, &self->error);
-    return step_status_of(self->stored.source != NULL);
+    return phase_status_of(self->stored.source != NULL);
 }
 
 static void drop_original(void *file, budget *memory)
@@ -47,7 +47,7 @@ static void give_original_to_job(exchange *self)
     inputs->owner = (part_owner){drop_original, file, file->bytes.size};
     inputs->memory_only = self->stored.facts.no_store;
     inputs->caches_frames = !inputs->memory_only;
-    /* Uploads are there to be edited; another source's image is as often wanted only once. */
+    /* Only uploads are preloaded: other sources' images are often requested just once. */
     inputs->preloads = source_uploads(self->stored.source) != NULL;
 }
 
@@ -78,15 +78,15 @@ static void leave_source(exchange *self)
     source_leave(&self->for_source);
 }
 
-static step_status ask_source(exchange *self, bool needs_file)
+static phase_status ask_source(exchange *self, bool needs_file)
 {
     self->for_source = (source_waiter){on_outcome, self, .needs_file = needs_file};
     exchange_wait(self, leave_source);
     source_ask(self->stored.source, self->stored.key, &self->for_source);
-    return STEP_WAITING;
+    return PHASE_WAITING;
 }
 
-step_status identify_original(exchange *self)
+phase_status identify_original(exchange *self)
 {
     return ask_source(self, false);
 }
@@ -101,7 +101,7 @@ static original *use_cached(source_cache *originals, const digest *hash, budget 
     return usable ? file : NULL;
 }
 
-step_status fetch_original(exchange *self)
+phase_status fetch_original(exchange *self)
 {
     const service *front = self->service;
     if (!self->stored.file)
@@ -109,5 +109,5 @@ step_status fetch_original(exchange *self)
     if (!self->stored.file)
         return ask_source(self, true);
     give_original_to_job(self);
-    return STEP_NEXT;
+    return PHASE_NEXT;
 }

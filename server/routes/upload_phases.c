@@ -1,18 +1,18 @@
-/* The steps that store and delete originals. An upload's id is the hash of its bytes. */
+/* The phases that store and delete originals. An upload's id is the hash of its bytes. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "server/http/signature.h"
 #include "server/jobs/cache_key.h"
-#include "server/routes/request_steps.h"
+#include "server/routes/phases.h"
 
 #define UPLOADS_PATH SIGNED_PATHS UPLOADS_NAME "/"
 
-step_status find_uploads(exchange *self)
+phase_status find_uploads(exchange *self)
 {
     self->stored.source =
         sources_find(self->service->sources, UPLOADS_NAME, strlen(UPLOADS_NAME), &self->error);
-    return step_status_of(self->stored.source != NULL);
+    return phase_status_of(self->stored.source != NULL);
 }
 
 static const body_part *find_image(const request_body *body, api_error *error)
@@ -46,19 +46,19 @@ static bool prepare_job(exchange *self, const char *spec, const char *include)
         inputs->spec =
             spec_read(&(spec_request){.text = spec, .text_size = strlen(spec)}, &self->error);
     return (!spec || inputs->spec) &&
-           cache_key_hash_edit(&self->edit.hash, inputs,
+           cache_key_hash_spec(&self->spec.hash, inputs,
                                &supervisor_hello(self->service->engine)->fingerprint, &self->error);
 }
 
-step_status prepare_decoding_job(exchange *self)
+phase_status prepare_decoding_job(exchange *self)
 {
-    return step_status_of(prepare_job(
+    return phase_status_of(prepare_job(
         self, "[{\"op\":\"resize\",\"width\":16,\"height\":16,\"fit\":\"fill\"}]", "color"));
 }
 
-step_status prepare_info_job(exchange *self)
+phase_status prepare_info_job(exchange *self)
 {
-    return step_status_of(prepare_job(self, NULL, NULL));
+    return phase_status_of(prepare_job(self, NULL, NULL));
 }
 
 static bool put(exchange *self)
@@ -77,20 +77,20 @@ static void forget(exchange *self)
     source_forget(self->stored.source, self->stored.key);
 }
 
-static step_status change_store(exchange *self, const char *id, bool (*change)(exchange *self))
+static phase_status change_store(exchange *self, const char *id, bool (*change)(exchange *self))
 {
     self->stored.key = parameters_keep(&self->params, g_strdup(id));
     return exchange_in_background(self, self->service->writers, change, forget);
 }
 
-step_status write_upload(exchange *self)
+phase_status write_upload(exchange *self)
 {
     char id[DIGEST_HEX_SIZE];
     digest_hex(id, &self->image_hash);
     return change_store(self, id, put);
 }
 
-step_status remove_upload(exchange *self)
+phase_status remove_upload(exchange *self)
 {
     return change_store(self, request_path(self->req) + strlen(UPLOADS_PATH), erase);
 }
@@ -108,20 +108,20 @@ static char *describe_upload(const char *id, const char *url, const api_bytes *i
     return text;
 }
 
-step_status send_created(exchange *self)
+phase_status send_created(exchange *self)
 {
     char *url = parameters_keep(&self->params, g_strconcat(UPLOADS_PATH, self->stored.key, NULL));
     char *text = describe_upload(self->stored.key, url, &self->result->result.body);
     if (!text)
-        return step_status_of(api_fail_memory(&self->error));
+        return phase_status_of(api_fail_memory(&self->error));
     response reply = response_bytes(201, "application/json", text, strlen(text), free, text);
     response_add_header(&reply, "Location", url);
     request_respond(self->req, reply);
-    return STEP_RESPONDED;
+    return PHASE_RESPONDED;
 }
 
-step_status send_no_content(exchange *self)
+phase_status send_no_content(exchange *self)
 {
     request_respond(self->req, response_bytes(204, NULL, "", 0, NULL, NULL));
-    return STEP_RESPONDED;
+    return PHASE_RESPONDED;
 }

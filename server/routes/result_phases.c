@@ -1,10 +1,10 @@
-/* The steps that send a result, with the headers for browsers and CDNs. */
+/* The phases that send a result, with the headers for browsers and CDNs. */
 #include <string.h>
 #include <time.h>
 
 #include "server/http/attachment.h"
 #include "server/http/header.h"
-#include "server/routes/request_steps.h"
+#include "server/routes/phases.h"
 
 #define ETAG_DIGITS 32
 #define ETAG_SIZE (ETAG_DIGITS + 3)
@@ -21,7 +21,7 @@ static void make_etag(char etag[ETAG_SIZE], const digest *key)
 static void add_cache_control(response *reply, const stored_image *stored, const config *settings)
 {
     const source_facts *facts = &stored->facts;
-    /* No copy may outlive a signed URL, and the present second is partly gone. */
+    /* A cached copy must expire with its signed URL. The current second does not count. */
     int64_t seconds = MIN(stored->url_expires - time(NULL) - 1, settings->max_age);
     if (facts->stale)
         seconds = MIN(seconds, (int64_t)settings->revalidate_after);
@@ -38,7 +38,7 @@ static void add_validators(response *reply, const digest *key, const exchange *s
     char etag[ETAG_SIZE], date[HEADER_DATE_SIZE];
     make_etag(etag, key);
     response_add_header(reply, "ETag", etag);
-    reply->varies_by_accept = self->edit.negotiated;
+    reply->varies_by_accept = self->spec.negotiated;
     if (!self->stored.source)
         return;
     add_cache_control(reply, &self->stored, self->service->settings);
@@ -46,7 +46,7 @@ static void add_validators(response *reply, const digest *key, const exchange *s
         response_add_header(reply, "Last-Modified", date);
 }
 
-/* The date is the original's alone, so an ETag, which covers the edit too, takes precedence. */
+/* An ETag takes precedence: it covers the spec too, while the date is only the original's. */
 static bool is_unchanged(const request *req, const digest *key, int64_t modified)
 {
     char *etags = request_header_list(req, "If-None-Match");
@@ -60,17 +60,17 @@ static bool is_unchanged(const request *req, const digest *key, int64_t modified
     return matches;
 }
 
-step_status send_not_modified(exchange *self)
+phase_status send_not_modified(exchange *self)
 {
     digest key = exchange_key(self);
     if (!is_unchanged(self->req, &key, self->stored.facts.modified))
-        return STEP_NEXT;
+        return PHASE_NEXT;
     cache_entry *entry = cache_find(self->service->results, &key);
     response reply = response_not_modified(entry ? entry->result.body.size : MHD_SIZE_UNKNOWN);
     cache_entry_release(entry);
     add_validators(&reply, &key, self);
     request_respond(self->req, reply);
-    return STEP_RESPONDED;
+    return PHASE_RESPONDED;
 }
 
 static void add_number(response *reply, const char *name, int value)
@@ -131,7 +131,7 @@ static void mark_as_missed_threshold(response *reply)
     response_add_header(reply, "Cache-Control", "no-store");
 }
 
-step_status send_result(exchange *self)
+phase_status send_result(exchange *self)
 {
     const job_result *result = &self->result->result;
     response reply =
@@ -148,10 +148,10 @@ step_status send_result(exchange *self)
     if (self->origin == RESULT_MISS)
         time_stages(self->service->metrics, result, self->queue_ms);
     request_respond(self->req, reply);
-    return STEP_RESPONDED;
+    return PHASE_RESPONDED;
 }
 
-step_status send_result_if_found(exchange *self)
+phase_status send_result_if_found(exchange *self)
 {
-    return self->result ? send_result(self) : STEP_NEXT;
+    return self->result ? send_result(self) : PHASE_NEXT;
 }

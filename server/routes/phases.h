@@ -1,0 +1,36 @@
+/* The phases of a request. routes.c lists those of each route, in order. */
+#ifndef SERVER_ROUTES_PHASES_H
+#define SERVER_ROUTES_PHASES_H
+
+#include "server/routes/exchange.h"
+
+#define DETECT_PATH "/v1/detect/"
+
+/* form_phases.c */
+phase decode_data_urls; /* replaces each part that is a data: URL with its bytes */
+phase sort_parts;       /* tells the image, the spec, the fields and other files apart */
+
+/* job_phases.c */
+phase parse_spec;           /* parses and hashes the spec, unless an earlier phase has */
+phase recall_or_parse_spec; /* skips the parsing if this query's hash is remembered */
+phase find_result;          /* looks in memory, among running jobs, on disk and in Redis */
+phase run_job;              /* queues the job, and waits for its result */
+
+/* source_phases.c */
+phase authorize_url;     /* checks the URL's signature, or else the API key */
+phase find_source;       /* looks up the source that the path names */
+phase identify_original; /* learns the file's hash, if possible without reading it */
+phase fetch_original;    /* gets the file from the source cache, or from the source */
+
+/* result_phases.c */
+phase send_not_modified; /* answers 304 if the client's copy is current */
+phase send_result_if_found, send_result;
+
+/* upload_phases.c */
+phase find_uploads;         /* looks up the source that stores uploads */
+phase prepare_decoding_job; /* a job that reads every row, so that a damaged file is refused */
+phase prepare_info_job;     /* a job that gives the image's size */
+phase write_upload, remove_upload;
+phase send_created, send_no_content;
+
+#endif
