@@ -55,7 +55,8 @@ uint64_t ifd_link(const ifd_file *file, uint64_t directory)
 ifd_entry ifd_find(const ifd_file *file, uint64_t directory, int tag)
 {
     uint64_t count = ifd_entry_count(file, directory);
-    for (uint64_t i = 0; i < count && entry_offset(file, directory, i) < file->bytes.size; i++) {
+    for (uint64_t i = 0; i < count && entry_offset(file, directory, i + 1) <= file->bytes.size;
+         i++) {
         ifd_entry entry = ifd_entry_at(file, directory, i);
         if (entry.tag == tag)
             return entry;

@@ -31,7 +31,7 @@ uint64_t ifd_entry_count(const ifd_file *file, uint64_t directory);
 ifd_entry ifd_entry_at(const ifd_file *file, uint64_t directory, uint64_t index);
 /* Where the directory holds the offset of the next one. */
 uint64_t ifd_link(const ifd_file *file, uint64_t directory);
-/* Zeroed if the directory lacks the tag. */
+/* Zeroed if the directory lacks the tag, or the file ends within its entry. */
 ifd_entry ifd_find(const ifd_file *file, uint64_t directory, int tag);
 
 /* One of an entry's whole numbers; 0 if it has too few. */
