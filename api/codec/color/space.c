@@ -147,10 +147,12 @@ void *color_space_profile(const color_space *space, int colors, size_t *size)
     *size = 0;
     if (!needs_profile(space, colors))
         return NULL;
-    uint8_t bytes[2048];
-    cmsUInt32Number length = sizeof bytes;
+    uint8_t bytes[2048] = {0};
+    cmsUInt32Number length = 0;
     cmsHPROFILE profile = color_space_open(space, colors);
-    bool saved = profile && cmsSaveProfileToMem(profile, bytes, &length);
+    /* Little CMS gives the profile's length only when it is asked without a buffer. */
+    bool saved = profile && cmsSaveProfileToMem(profile, NULL, &length) && length <= sizeof bytes &&
+                 cmsSaveProfileToMem(profile, bytes, &length);
     if (profile)
         cmsCloseProfile(profile);
     *size = saved ? length : sizeof bytes;

@@ -107,6 +107,21 @@ TEST(numbers_that_mean_srgb_or_nothing_need_no_profile)
     }
 }
 
+TEST(a_made_profile_ends_with_its_last_tag)
+{
+    for (int colors = 1; colors <= 3; colors += 2) {
+        size_t size, end = 0;
+        void *bytes = color_space_profile(&(color_space){.transfer = TRANSFER_GAMMA, .gamma = 1},
+                                          colors, &size);
+        byte_span profile = {bytes, size};
+        for (size_t i = 0; i < span_big(profile, 128, 4); i++)
+            end = MAX(end, span_big(profile, 136 + 12 * i, 4) + span_big(profile, 140 + 12 * i, 4));
+        assert_int_equal(size, (end + 3) / 4 * 4);
+        assert_int_equal(size, span_big(profile, 0, 4));
+        g_free(bytes);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -114,6 +129,7 @@ int main(void)
         cmocka_unit_test(a_profile_serves_pixels_that_became_grey_or_rgb),
         cmocka_unit_test(pixels_of_16_bits_are_converted_to_within_two_levels),
         cmocka_unit_test(numbers_that_mean_srgb_or_nothing_need_no_profile),
+        cmocka_unit_test(a_made_profile_ends_with_its_last_tag),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
