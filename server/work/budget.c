@@ -14,7 +14,7 @@ struct budget {
     pthread_cond_t changed;
     uint64_t limit;
     budget_use use;
-    GQueue line; /* of waiting jobs' sizes, so that small ones cannot starve a large one */
+    GQueue queue; /* of waiting jobs' sizes, so that small ones cannot starve a large one */
     struct {
         void (*grew)(void *opaque);
         void *opaque;
@@ -149,7 +149,7 @@ static bool has_turn(const budget *memory, const GList *place)
 }
 
 /* With the lock held. If no job runs for a while, then none will free any memory, so the first in
- * line gives up. */
+ * the queue gives up. */
 static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, const warp_exec *exec)
 {
     double last_progress = clock_now();
@@ -173,11 +173,11 @@ bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const 
         return false;
     GList place = {.data = &bytes};
     pthread_mutex_lock(&memory->lock);
-    g_queue_push_tail_link(&memory->line, &place);
+    g_queue_push_tail_link(&memory->queue, &place);
     bool ok = wait_for_room(memory, &place, bytes, exec);
     if (ok)
         memory->use.jobs += bytes;
-    g_queue_unlink(&memory->line, &place);
+    g_queue_unlink(&memory->queue, &place);
     pthread_cond_broadcast(&memory->changed);
     unlock_after_taking(memory);
     return ok || fail_full(error);
