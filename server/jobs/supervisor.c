@@ -109,6 +109,8 @@ static int end_engine(supervisor *engine, engine_fault fault)
     int status = engine_process_reap(&engine->child);
     pthread_mutex_lock(&engine->lock);
     engine->death.killed_from_outside &= WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL;
+    /* Counted before the interrupted jobs can be answered, so that their clients see it. */
+    engine->restarts += !engine->stopping;
     engine->reaped = true;
     pthread_cond_broadcast(&engine->changed);
     while (engine->lent_count)
@@ -141,9 +143,9 @@ static bool restart_engine(supervisor *engine)
     for (gulong pause = 0; !engine->stopping;
          pause = CLAMP(2 * pause, SHORTEST_RETRY, LONGEST_RETRY)) {
         g_usleep(pause);
-        engine->restarts++;
         if (start_engine(engine, &error))
             return true;
+        engine->restarts++;
         logger_say(engine->log, "error", "%s; trying again", error.detail);
     }
     return false;
