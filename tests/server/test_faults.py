@@ -84,4 +84,6 @@ def test_abandoned_and_refused_requests_leak_no_descriptor():
                 half.begin("/v1/info", 1000).send(b"x")
                 assert_problem(refused.begin("/nowhere", 1000).answer(), 404)
                 impatient.post(f"/v1/transform?w={width}&spec=[{'+' * 1000 * width}]")
-        wait_until(lambda: len(list(descriptors.iterdir())) == before)
+        assert server.get("/healthz", headers={"Connection": "close"}).ok  # all were accepted
+        # `before` may count a file that was open for a moment.
+        wait_until(lambda: len(list(descriptors.iterdir())) <= before)

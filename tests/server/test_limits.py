@@ -95,7 +95,7 @@ def test_a_parsed_spec_counts_as_memory():
         answer = server.transform(PICTURE, [{"op": "affine", "from": few, "to": few}],
                                   path="/v1/info")
         assert answer.status_code == 200
-        assert metric(server, "imgwarp_memory_uploads_bytes") == 0
+        await_metric(server, "memory_uploads_bytes", 0)
 
 
 def test_what_planning_holds_is_counted_and_returned():
@@ -140,7 +140,9 @@ def test_queue_coalescing_and_dropped_jobs():
                 queued.post("/v1/info")
                 await_metric(server, "jobs_queued", 1)
                 follower.post("/v1/info")
+                # Requests are read and then parsed in order, so these wait for the follower.
                 server.get("/healthz")
+                assert_problem(server.post("/v1/info?w=5", data=PICTURE), 503, code="queue_full")
                 blocker.socket.close()
                 states = [wire.answer().headers["X-Cache"] for wire in (queued, follower)]
                 assert states == ["miss", "coalesced"]
@@ -169,7 +171,8 @@ def test_idle_and_trickling_clients_are_closed_but_a_steady_one_is_not():
             for trickler in tricklers[:]:
                 if select.select([trickler], [], [], 0)[0]:
                     tricklers.remove(trickler)
-                else:
+                    continue
+                with contextlib.suppress(ConnectionError):  # closed since the select
                     trickler.send(b"x")
             time.sleep(0.025)
         steady.send(body.read())

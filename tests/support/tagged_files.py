@@ -24,7 +24,8 @@ ORIENTATIONS = {
 def oriented(upright, orientation, format, **options):
     exif = Image.Exif()
     exif[0x0112] = orientation
-    return encode(np.ascontiguousarray(ORIENTATIONS[orientation](upright)), format, exif=exif, **options)
+    stored = np.ascontiguousarray(ORIENTATIONS[orientation](upright))
+    return encode(stored, format, exif=exif, **options)
 
 
 MAKE, ORIENTATION, GPS = 0x10f, 0x112, 0x8825

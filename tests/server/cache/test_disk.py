@@ -1,23 +1,23 @@
 """The disk cache."""
-import concurrent.futures
+import contextlib
 import hashlib
 import os
 import pathlib
 import shutil
 import signal
 import subprocess
-import time
 
 import pytest
+import requests
 
 from caches import PATIENT, await_up, await_writes, cache_state, tier_metric
 from harness import Server
-from wire import logged, serving_pid, wait_until
+from wire import logged, wait_until
 
 
-def start(folder, *flags):
+def start(folder, *flags, env=None):
     """Memory holds nothing, so every hit is the disk's."""
-    return Server("--data-dir", folder, "--cache-size", 1, *PATIENT, *flags)
+    return Server("--data-dir", folder, "--cache-size", 1, *PATIENT, *flags, env=env)
 
 
 def records(folder):
@@ -107,37 +107,22 @@ def test_a_second_process_reads_and_takes_over_the_writing_later(tmp_path):
             await_up(second, "disk", range(2, 100))
 
 
-def kill_in_a_write(server, partial, seed):
-    """False if the write was over too soon."""
-    pid = serving_pid(server)
-    with concurrent.futures.ThreadPoolExecutor() as threads:
-        request = threads.submit(cache_state, server, seed, side=2000)
-        deadline = time.monotonic() + 5
-        while not partial.exists() and time.monotonic() < deadline:
-            time.sleep(0.0005)
-        os.kill(pid, signal.SIGSTOP)
-        time.sleep(0.02)
-        caught = partial.exists()
-        os.kill(pid, signal.SIGKILL if caught else signal.SIGCONT)
-        if not caught:  # otherwise its connection may have been cut
-            request.result()
-    return caught
-
-
-def test_kill_9_during_a_write_leaves_no_torn_result(tmp_path):
+def test_kill_9_during_a_write_leaves_no_torn_result(tmp_path, faulty):
     partial = tmp_path / "cache" / "partial"
-    server = start(tmp_path)
+    server = start(tmp_path, env=faulty)
     try:
         cache_state(server, 0)
         await_writes(server, "disk", 1)
-        seed = next(seed for seed in range(1, 20) if kill_in_a_write(server, partial, seed))
+        with contextlib.suppress(requests.RequestException):  # it may die before it answers
+            cache_state(server, 1, side=1000)
+        assert server.process.wait(30) == -signal.SIGKILL and partial.stat().st_size
     finally:
         server.stop()
     with start(tmp_path) as server:
         wait_until(lambda: not partial.exists())
-        assert all(map(is_whole, records(tmp_path)))
+        assert [is_whole(file) for file in records(tmp_path)] == [True]
         assert cache_state(server, 0) == "hit"
-        assert cache_state(server, seed, side=2000) == "miss"
+        assert cache_state(server, 1, side=1000) == "miss"
 
 
 @pytest.fixture

@@ -61,7 +61,8 @@ def test_a_refused_password_is_reported_but_never_shown(options):
     with Redis(*options, password="right") as redis, start(redis, login=f":{ENCODED}@") as server:
         assert "password was refused" in logged(server, level="warning")["message"]
         assert cache_state(server, 1) == "miss"
-        assert "s3cret" not in server.log() + server.get("/metrics").text
+        assert "s3cret" not in server.get("/metrics").text
+    assert "s3cret" not in server.log()  # it is complete only after the exit
 
 
 @pytest.mark.parametrize("url", [

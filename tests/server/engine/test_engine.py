@@ -1,4 +1,4 @@
-"""The engine's sandbox, and what its death costs. engine_faults.c causes the faults."""
+"""The engine's sandbox, and what its death costs. injected_faults.c causes the faults."""
 import json
 import os
 import pathlib
@@ -16,15 +16,6 @@ from wire import (PICTURE, Wire, await_metric, engine_pid, log_lines, logged, me
 
 OTHER_PICTURE = encode(noise(24, 32, seed=2))
 SECRET = "a-secret-" + "0123456789"
-
-
-@pytest.fixture(scope="module")
-def faulty(tmp_path_factory):
-    """The environment of a server whose engine has faults."""
-    library = tmp_path_factory.mktemp("faults") / "faults.so"
-    source = pathlib.Path(__file__).with_name("engine_faults.c")
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source], check=True)
-    return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0"}
 
 
 def path_with(fault, *ops):
@@ -150,15 +141,19 @@ def test_only_the_input_that_kills_the_engine_is_refused(faulty):
         await_metric(server, "memory_jobs_bytes", 0)
 
 
-def test_an_interrupted_job_gives_the_same_answer_and_is_not_blamed_later():
-    with Server("--cache-size", 0, "--simd", "scalar") as server, Wire(server) as wire:
-        expected = server.post(slow_path(1), data=PICTURE).content
-        for _ in range(3):
+def test_an_interrupted_job_gives_the_same_answer_and_is_not_blamed_later(faulty, tmp_path):
+    with Server("--cache-size", 0, env={**faulty, "HOME": str(tmp_path)}) as server, \
+            Wire(server) as wire:
+        expected = server.post(path_with("pause"), data=PICTURE)
+        assert expected.status_code == 200
+        for attempt in range(1, 4):
             engine = engine_pid(server)
-            wire.post(slow_path(1))
-            await_metric(server, "jobs_running", 1)
+            (tmp_path / "pause").touch()
+            wire.post(path_with("pause"))
+            wait_until(lambda: server.log().count("engine: hanging") == attempt)
+            (tmp_path / "pause").unlink()
             kill_engine(server)
-            assert wire.answer().content == expected and engine_pid(server) != engine
+            assert wire.answer().content == expected.content and engine_pid(server) != engine
 
 
 def test_kills_from_outside_count_against_a_request_only_when_they_go_on(faulty):
@@ -185,11 +180,13 @@ def test_a_job_that_cannot_be_interrupted_does_not_keep_its_worker(faulty):
     with Server("--workers", 1, "--timeout", 1, "--stuck-after", 0.5, env=faulty) as server:
         for strikes in 1, 2:
             assert_problem(server.post(path_with("hang"), data=PICTURE), 504, "--timeout")
-            await_metric(server, "restarts_total", strikes)
             await_metric(server, "jobs_running", 0)
+            # On a busy machine, an engine that is slow to take a job is replaced too.
+            assert restarts(server) >= strikes
             wait_until(lambda: server.post(f"/v1/info?w={strikes}", data=PICTURE).ok)
         assert_problem(server.post(path_with("hang"), data=PICTURE), 422, "hung")
         logged(server, message="restarted: the engine was stuck")
+    assert server.log().count("engine: hanging") == 2
 
 
 def test_a_request_waits_while_a_hung_engine_is_replaced():

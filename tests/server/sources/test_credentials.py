@@ -82,7 +82,7 @@ def test_web_identity_is_asked_once_for_many_requests(token_file):
         urls = [f"{server.url}/v1/images/s3/key{n}" for n in range(8)]
         assert {answer.status_code for answer in clients.map(fetch, urls)} == {200}
         assert aws.signer(server) == ("KEY1", "token/1=")
-        assert "hush" not in server.log()
+    assert "hush" not in server.log()  # it is complete only after the exit
     [request] = aws.asked()
     assert "Authorization" not in request.headers
     assert request.headers["Content-Type"] == "application/x-www-form-urlencoded"

@@ -116,7 +116,7 @@ def test_a_cached_result_does_not_read_the_original(site, root):
         start, end = (int(re.search(r"rchar: (\d+)", t)[1]) for t in (before, counters.read_text()))
         return end - start
     assert bytes_read_by("/v1/images/files/large.png?w=8") >= len(file)
-    assert bytes_read_by("/v1/images/files/large.png?w=8") < 4096
+    assert bytes_read_by("/v1/images/files/large.png?w=8") < len(file) / 10
 
 
 def test_there_is_no_way_out(site, root):

@@ -1,6 +1,7 @@
 """How long an original is relied on: the origin's Cache-Control, and outages."""
 import os
 import threading
+import time
 
 import pytest
 
@@ -59,12 +60,27 @@ def test_an_origin_that_hangs_is_not_waited_for_by_every_request():
         over.set()
 
 
-@pytest.mark.parametrize("seconds", [0, 0.3])
+@pytest.mark.parametrize("seconds", [0, 1])
 def test_only_for_the_stated_time(seconds):
+    """The server reads its clock during each request, so these bounds hold however slow that is."""
     with Flaky() as origin, origin.serve("--stale-if-error", seconds) as server:
-        server.get(PATH)
+        earliest_end = time.monotonic() + seconds
+        assert_shows(server.get(PATH), picture())
+        latest_end = time.monotonic() + seconds
         origin.fault = lambda r: r.reply(503)
-        wait_until(lambda: server.get(PATH).status_code == 502)
+
+        def is_refused():
+            asked = time.monotonic()
+            answer = server.get(PATH)
+            if answer.ok:
+                assert_shows(answer, picture())
+                assert asked < latest_end, "it was served for too long"
+            else:
+                assert_problem(answer, 502)
+                assert time.monotonic() >= earliest_end, "it was refused too soon"
+            return not answer.ok
+
+        wait_until(is_refused)
 
 
 @pytest.mark.parametrize("status, expected", [(403, 502), (404, 404)])

@@ -1,5 +1,6 @@
-/* Preloaded into the server by test_engine.py. It stands for a codec with a flaw: when the
- * engine reads a spec that holds "fault:NAME", that fault happens on the job's own thread. */
+/* Preloaded into the server by the `faulty` fixture. It stands for a codec with a flaw: when the
+ * engine reads a spec that holds "fault:NAME", that fault happens on the job's own thread. It also
+ * kills the front halfway through writing a large result to the disk cache. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -14,6 +15,7 @@
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -77,6 +79,14 @@ static void take_memory(void)
     sleep(60);
 }
 
+/* A test turns a fault on and off with a file in HOME, which the sandbox forbids opening. */
+static int is_asked_for(const char *name)
+{
+    char path[4096];
+    snprintf(path, sizeof path, "%s/%s", getenv("HOME") ? getenv("HOME") : "", name);
+    return access(path, F_OK) == 0;
+}
+
 static void hang(void)
 {
     dprintf(STDERR_FILENO, "hanging\n");
@@ -92,6 +102,8 @@ static void cause(const char *fault)
         abort();
     else if (strstr(fault, "fault:hang") == fault)
         hang();
+    else if (strstr(fault, "fault:pause") == fault && is_asked_for("pause"))
+        hang();
     else if (strstr(fault, "fault:memory") == fault)
         take_memory();
     else if (strstr(fault, "fault:babble") == fault)
@@ -102,8 +114,19 @@ static void cause(const char *fault)
 
 __attribute__((constructor)) static void fail_to_start_if_asked(void)
 {
-    if (getenv("HOME") && open_in(getenv("HOME"), "fail-to-start", O_RDONLY) >= 0)
+    if (is_asked_for("fail-to-start"))
         _exit(EXIT_FAILURE);
+}
+
+ssize_t write(int fd, const void *data, size_t size)
+{
+    char link[32], path[4096] = "";
+    snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
+    if (size < 1 << 20 || readlink(link, path, sizeof path - 1) < 0 ||
+        !strstr(path, "/cache/partial"))
+        return syscall(SYS_write, fd, data, size);
+    syscall(SYS_write, fd, data, size / 2);
+    return raise(SIGKILL);
 }
 
 /* jansson's, with its types left opaque. The front parses specs with json_loadb instead. */
