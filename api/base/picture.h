@@ -11,6 +11,7 @@
 typedef struct picture {
     warp_image *frames; /* owned, from warp_image_alloc, all of one shape */
     int frame_count;
+    struct color_profile *profile; /* that the pixels are in, borrowed; NULL for sRGB */
     /* If not 0, the pixels use only these colours, and PNG and GIF are written with them. */
     int palette_size;
     uint8_t palette[PICTURE_MAX_PALETTE][3];

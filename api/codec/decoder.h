@@ -6,9 +6,8 @@
 #include <warp/render.h>
 
 #include "api/base/error.h"
-#include "api/base/warning.h"
-#include "api/codec/bytes.h"
-#include "api/codec/format.h"
+#include "api/codec/origin.h"
+#include "api/codec/profile.h"
 
 /* The most pages that a TIFF may have. */
 #define DECODER_MAX_PAGES 10000
@@ -25,25 +24,6 @@ typedef struct decoder_params {
     const warp_exec *exec;
 } decoder_params;
 
-typedef struct image_header {
-    image_format format;
-    warp_shape shape;    /* of one frame as stored, not yet upright, as the decoder delivers it */
-    int orientation;     /* EXIF, 1 to 8 */
-    int frames;          /* or pages */
-    bool animated;       /* the frames are an animation, not pages */
-    int plays;           /* of an animation; 0 for no end */
-    double dpi_x, dpi_y; /* as stored, not yet upright; 0 if the file does not say */
-
-    /* How the file stores its pixels. */
-    bool lossless;
-    bool has_palette;
-    int bits;                     /* of a sample or a palette index: 1 to 32 */
-    int quality;                  /* a JPEG's, from 1 to 100, estimated from its tables; else 0 */
-    int subsample_x, subsample_y; /* a JPEG's pixels to one colour sample: 2, 2 for 4:2:0; else 1 */
-
-    warning_set warnings;
-} image_header;
-
 /* Reads the header and no pixels. Size and shape are those of the page that `input.frames` picks.
  */
 decoder *decoder_open(const decoder_params *params, api_error *error);
@@ -54,16 +34,11 @@ const image_header *decoder_header(const decoder *dec);
  * `dec` borrows, but not `dec` itself. */
 decoder *decoder_open_page(const decoder *dec, int page, api_error *error);
 
-/* These results are borrowed from the decoder. */
-byte_span decoder_file(const decoder *dec);
-/* The ICC profile that the delivered pixels are in; empty if there is no usable one. */
-byte_span decoder_profile(const decoder *dec);
-/* A VipsImage with EXIF, XMP, IPTC and comments as fields, or NULL. Do not read its pixels.
- * NOLINTNEXTLINE(bugprone-reserved-identifier): libvips' name, without all of its headers. */
-struct _VipsImage *decoder_metadata(const decoder *dec);
+image_origin decoder_origin(const decoder *dec);
 
-/* How long a frame of an animation is shown, in milliseconds. */
-int decoder_delay(const decoder *dec, int frame);
+/* The profile that the delivered pixels are in, which the decoder owns; NULL for sRGB. CMYK is
+ * delivered as sRGB. */
+color_profile *decoder_profile(decoder *dec);
 
 /* The source that decoding gives when the plan shrinks by `shrink` (see warp_plan_shrink): reduced
  * on load as far as quality allows or, for a drawing, at the size needed. Reads no pixels. Its
@@ -77,10 +52,5 @@ size_t decoder_scratch_bytes(const decoder *dec, double shrink);
  * WARP_SOURCE_FAILED, decoder_failure says why, and returns false. */
 bool decoder_start(warp_source *source, decoder *dec, int frame, double shrink, api_error *error);
 bool decoder_failure(const decoder *dec, api_error *error);
-
-/* CMYK is delivered as sRGB; RGB and grey are delivered in their own profile. These tell whether
- * that differs from sRGB, and convert such pixels in place, before or after resampling. */
-bool decoder_has_foreign_profile(const decoder *dec);
-bool decoder_to_srgb(decoder *dec, const warp_image *image, api_error *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* Image formats, and what each can do. */
+/* Image formats: their names, and how to recognise them. */
 #ifndef API_CODEC_FORMAT_H
 #define API_CODEC_FORMAT_H
 
@@ -38,9 +38,7 @@ typedef uint32_t format_set;
 
 typedef struct format_info {
     const char *name, *media_type, *extension;
-    bool has_alpha, animates;
-    const char *title;   /* for messages */
-    int quality, effort; /* the encoder's defaults; 0 where it has no such setting */
+    const char *title; /* for messages */
 } format_info;
 
 const format_info *format_describe(image_format format);

@@ -20,7 +20,7 @@ const char *library_loader(image_format format)
     return loaders[format];
 }
 
-static bool is_installed(image_format format, const char *operation)
+bool library_has(image_format format, const char *operation)
 {
     modules_load_for(format);
     return vips_type_find("VipsOperation", operation);
@@ -66,28 +66,7 @@ bool format_can_read(image_format format)
     if (format == FORMAT_JXL)
         return libjxl_load() != NULL;
     return format != FORMAT_UNKNOWN &&
-           (!library_loader(format) || is_installed(format, library_loader(format)));
-}
-
-bool format_can_write(image_format format)
-{
-    switch (format) {
-    case FORMAT_JPEG:
-    case FORMAT_PNG:
-    case FORMAT_WEBP:
-    case FORMAT_TIFF:
-    case FORMAT_ICO:
-    case FORMAT_RAW:
-        return true;
-    case FORMAT_AVIF:
-        return libavif_load() != NULL;
-    case FORMAT_GIF:
-        return is_installed(format, "gifsave_buffer");
-    case FORMAT_JXL:
-        return is_installed(format, "jxlsave_buffer");
-    default:
-        return false;
-    }
+           (!library_loader(format) || library_has(format, library_loader(format)));
 }
 
 void codec_load_all(format_set allowed)

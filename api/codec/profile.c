@@ -108,6 +108,12 @@ profile_kind profile_classify(byte_span bytes, int colors)
     return kind;
 }
 
+bool color_suits_any_profile(warp_color color)
+{
+    return color.a == 0 ||
+           (color.r == color.g && color.g == color.b && (color.r == 0 || color.r == 255));
+}
+
 bool profile_is_ignored(byte_span bytes, int colors)
 {
     /* Grey files often keep the sRGB profile of their original, and lose nothing without it. */
@@ -147,33 +153,32 @@ static cmsHPROFILE open_input(byte_span bytes, int colors)
     return fitted;
 }
 
-static warp_status make_transform(profile_converter *converter, uint32_t layout)
+static warp_status make_transform(color_profile *profile, uint32_t layout)
 {
-    profile_converter_clear(converter);
+    color_profile_clear(profile);
     errno = 0;
-    cmsHPROFILE from = open_input(converter->profile, T_CHANNELS(layout));
+    cmsHPROFILE from = open_input(profile->icc, T_CHANNELS(layout));
     /* lcms would replace a 16-bit transform with a coarse table. */
     uint32_t flags = T_BYTES(layout) == 2 ? cmsFLAGS_NOOPTIMIZE : 0;
-    converter->shaper = from && T_BYTES(layout) == 2 ? matrix_shaper_create(from) : NULL;
-    if (from && !converter->shaper)
-        converter->transform = transform_to_srgb(from, layout, flags);
+    profile->shaper = from && T_BYTES(layout) == 2 ? matrix_shaper_create(from) : NULL;
+    if (from && !profile->shaper)
+        profile->transform = transform_to_srgb(from, layout, flags);
     warp_status failure = errno == ENOMEM ? WARP_NO_MEMORY : WARP_SOURCE_FAILED;
     if (from)
         cmsCloseProfile(from);
-    if (!converter->shaper && !converter->transform)
+    if (!profile->shaper && !profile->transform)
         return failure;
-    converter->layout = layout;
+    profile->layout = layout;
     return WARP_OK;
 }
 
-warp_status profile_convert(profile_converter *converter, const warp_image *image,
-                            const warp_exec *exec)
+static warp_status convert(color_profile *profile, const warp_image *image, const warp_exec *exec)
 {
     int colors = warp_color_channels(image->channels);
     uint32_t layout = COLORSPACE_SH(colors == 1 ? PT_GRAY : PT_RGB) | CHANNELS_SH(colors) |
                       EXTRA_SH(image->channels - colors) | BYTES_SH(image->depth / 8);
-    if (layout != converter->layout) {
-        warp_status status = make_transform(converter, layout);
+    if (layout != profile->layout) {
+        warp_status status = make_transform(profile, layout);
         if (status != WARP_OK)
             return status;
     }
@@ -181,17 +186,19 @@ warp_status profile_convert(profile_converter *converter, const warp_image *imag
         if (y % 16 == 0 && warp_exec_cancelled(exec))
             return WARP_CANCELLED;
         uint8_t *row = warp_image_row(image, y);
-        if (converter->shaper)
-            matrix_shaper_apply(converter->shaper, (uint16_t *)(void *)row, image->width,
+        if (profile->shaper)
+            matrix_shaper_apply(profile->shaper, (uint16_t *)(void *)row, image->width,
                                 image->channels);
         else
-            cmsDoTransform(converter->transform, row, row, image->width);
+            cmsDoTransform(profile->transform, row, row, image->width);
     }
     return WARP_OK;
 }
 
-bool profile_check(api_error *error, warp_status status)
+bool profile_to_srgb(color_profile *profile, const warp_image *image, const warp_exec *exec,
+                     api_error *error)
 {
+    warp_status status = convert(profile, image, exec);
     if (status != WARP_SOURCE_FAILED)
         return api_check(error, status);
     return api_fail(error, 422, "unsupported_image",
@@ -199,10 +206,10 @@ bool profile_check(api_error *error, warp_status status)
                     "false to take them as sRGB");
 }
 
-void profile_converter_clear(profile_converter *converter)
+void color_profile_clear(color_profile *profile)
 {
-    if (converter->transform)
-        cmsDeleteTransform(converter->transform);
-    free(converter->shaper);
-    *converter = (profile_converter){.profile = converter->profile};
+    if (profile->transform)
+        cmsDeleteTransform(profile->transform);
+    free(profile->shaper);
+    *profile = (color_profile){.icc = profile->icc};
 }

@@ -20,19 +20,20 @@ profile_kind profile_classify(byte_span profile, int colors);
 /* Whether there is a profile that cannot be used, and the warning `profile_ignored` is due. */
 bool profile_is_ignored(byte_span profile, int colors);
 
-/* Converts from one grey or RGB profile to sRGB. The transform is made on first use and kept. */
-typedef struct profile_converter {
-    byte_span profile;            /* borrowed */
+/* Black, white and transparent are the same numbers in every profile. */
+bool color_suits_any_profile(warp_color color);
+
+/* A grey or RGB profile that pixels are in. Its transform to sRGB is made on first use and kept. */
+typedef struct color_profile {
+    byte_span icc;                /* borrowed */
     struct matrix_shaper *shaper; /* if that can do the work */
     void *transform;              /* or else lcms's */
     uint32_t layout;
-} profile_converter;
+} color_profile;
 
-/* In place. WARP_SOURCE_FAILED if the profile cannot be applied. */
-warp_status profile_convert(profile_converter *converter, const warp_image *image,
-                            const warp_exec *exec);
-/* As api_check, for what profile_convert returns. */
-bool profile_check(api_error *error, warp_status status);
-void profile_converter_clear(profile_converter *converter);
+/* Converts pixels that are in the profile to sRGB, in place. */
+bool profile_to_srgb(color_profile *profile, const warp_image *image, const warp_exec *exec,
+                     api_error *error);
+void color_profile_clear(color_profile *profile);
 
 #endif

@@ -4,9 +4,10 @@
 #include <string.h>
 
 #include "api/codec/codec.h"
-#include "api/job/geometry_cache.h"
-#include "api/job/methods.h"
-#include "api/job/parts.h"
+#include "api/job/kinds/methods.h"
+#include "api/job/plan/geometry_cache.h"
+#include "api/job/run/parts.h"
+#include "api/spec/output_options.h"
 #include "api/spec/spec.h"
 
 /* Headers, plans, fitted models and the libraries' small allocations. */
@@ -34,7 +35,7 @@ bool job_engine_init(const char *program, api_error *error)
 
 static bool is_auto(const json_t *holder)
 {
-    return arg_is(json_object_get(holder, "output"), "format", "auto");
+    return output_options_read(json_object_get(holder, "output")).negotiates;
 }
 
 bool job_negotiates(const json_t *spec)

@@ -7,7 +7,7 @@
 #include "api/job/request.h"
 
 /* Part of every cache key. Raise it whenever a request's result changes. */
-#define JOB_ENGINE_VERSION 2
+#define JOB_ENGINE_VERSION 3
 
 typedef struct job job;
 

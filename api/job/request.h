@@ -19,7 +19,7 @@ typedef enum job_kind {
     JOB_DETECT,  /* what `options` names, in `image` or, for a lens, in every part */
 } job_kind;
 
-/* A store of decoded frames of the request's image, so that another edit of it skips the decoder.
+/* A store of decoded frames of the request's image, so that another job on it skips the decoder.
  * `key` tells apart the ways to decode one image. */
 typedef struct job_frame_store {
     /* NULL if absent; otherwise the pixels stay as they are until `release`. */

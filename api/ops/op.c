@@ -70,3 +70,24 @@ bool op_part_shape(warp_shape *shape, const op_call *call, const json_t *referen
     const api_part *part = op_part(call, reference, error);
     return part && call->loader->measure(call->loader->opaque, shape, part, ops, error);
 }
+
+static bool any_brings_colors(const arg_def *args);
+
+static bool brings_colors(const arg_def *arg)
+{
+    return arg->type == ARG_COLOR || arg->type == ARG_PART ||
+           (arg->item && brings_colors(arg->item)) || any_brings_colors(arg->fields);
+}
+
+static bool any_brings_colors(const arg_def *args)
+{
+    for (; args && args->type; args++)
+        if (brings_colors(args))
+            return true;
+    return false;
+}
+
+bool op_brings_colors(const op_def *def)
+{
+    return any_brings_colors(def->args) || any_brings_colors(def->common_args);
+}

@@ -147,6 +147,9 @@ typedef struct op_def {
     size_t (*scratch_bytes)(const op_call *call);
 } op_def;
 
+/* Whether it can bring in colours or images of its own, which are sRGB. */
+bool op_brings_colors(const op_def *def);
+
 typedef struct op_group {
     const char *name;
     const op_def *const *ops; /* ends with NULL */

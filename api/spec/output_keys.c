@@ -3,12 +3,9 @@
 #include <glib.h>
 #include <string.h>
 
-#include "api/codec/format.h"
+#include "api/codec/write/common/defaults.h"
 #include "api/spec/spec.h"
 #include "api/spec/tables.h"
-
-/* From this quality on, colour is not subsampled unless the request asks. */
-#define FULL_COLOR_QUALITY 90
 
 static void drop_if_equal(json_t *output, const char *key, int usual)
 {
@@ -19,16 +16,15 @@ static void drop_if_equal(json_t *output, const char *key, int usual)
 static void drop_format_defaults(json_t *output)
 {
     const char *name = arg_text(output, "format");
-    image_format format = name ? format_named(name) : FORMAT_UNKNOWN;
-    if (format == FORMAT_UNKNOWN)
+    const writer *format = name ? writer_for(format_named(name)) : NULL;
+    if (!format)
         return;
-    const format_info *info = format_describe(format);
-    drop_if_equal(output, "effort", info->effort);
-    if (format != FORMAT_PNG && format != FORMAT_TIFF && format != FORMAT_RAW)
+    drop_if_equal(output, "effort", format->effort);
+    if (!format->keeps_16_bits)
         drop_if_equal(output, "depth", 8);
     /* A quality stays even if it is the usual one, since the default depends on the input. */
     if (!arg_has(output, "max_bytes") && arg_bool(output, "subsample") &&
-        arg_int(output, "quality") < FULL_COLOR_QUALITY)
+        arg_int(output, "quality") < FULL_CHROMA_QUALITY)
         json_object_del(output, "subsample");
 }
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "api/codec/write/plan.h"
 #include "api/ops/geometry/gravity.h"
 #include "api/spec/spec.h"
 
@@ -129,7 +130,8 @@ const arg_def spec_output_fields[] = {
     {"sizes", ARG_LIST,
      "The sides of the squares in an ICO. By default those of 16, 32, 48, 64 and 128 that are "
      "smaller than the picture, and the picture's own size up to 256.",
-     .min = 1, .max = 16, .item = ARG_ITEM(.type = ARG_INTEGER, .min = 1, .max = 256)},
+     .min = 1, .max = OUTPUT_MAX_ICON_SIZES,
+     .item = ARG_ITEM(.type = ARG_INTEGER, .min = 1, .max = 256)},
     {0},
 };
 

@@ -3,8 +3,6 @@
 #include "api/args/arg.h"
 #include "api/codec/read/readers.h"
 
-#define DEFAULT_DELAY 100
-
 static bool refuse_foreign(const decoder_params *params, api_error *error)
 {
     const char *guess = params->size ? format_guess_foreign(params->data, params->size) : "empty";
@@ -55,7 +53,7 @@ static bool settle_colors(decoder *dec, api_error *error)
         decoder_set_profile(dec, made, size);
         dec->profile_kind = profile_classify(dec->profile, colors);
     }
-    dec->converter.profile = dec->profile;
+    dec->converter.icc = dec->profile;
     return true;
 }
 
@@ -133,7 +131,7 @@ void decoder_free(decoder *dec)
     if (!dec)
         return;
     reader_close(dec);
-    profile_converter_clear(&dec->converter);
+    color_profile_clear(&dec->converter);
     g_clear_object(&dec->metadata);
     tone_map_free(dec->tones);
     g_free(dec->delays);
@@ -146,24 +144,15 @@ const image_header *decoder_header(const decoder *dec)
     return &dec->header;
 }
 
-byte_span decoder_file(const decoder *dec)
+image_origin decoder_origin(const decoder *dec)
 {
-    return dec->whole_file;
+    byte_span srgb = dec->profile_kind == PROFILE_SRGB ? dec->profile : (byte_span){0};
+    return (image_origin){dec->header, dec->whole_file, srgb, dec->metadata, dec->delays};
 }
 
-byte_span decoder_profile(const decoder *dec)
+color_profile *decoder_profile(decoder *dec)
 {
-    return dec->profile_kind == PROFILE_NONE ? (byte_span){0} : dec->profile;
-}
-
-VipsImage *decoder_metadata(const decoder *dec)
-{
-    return dec->metadata;
-}
-
-int decoder_delay(const decoder *dec, int frame)
-{
-    return dec->delays && frame < dec->header.frames ? dec->delays[frame] : DEFAULT_DELAY;
+    return dec->profile_kind == PROFILE_FOREIGN ? &dec->converter : NULL;
 }
 
 static reduction choose_size(const decoder *dec, double shrink)
@@ -219,15 +208,4 @@ bool decoder_failure(const decoder *dec, api_error *error)
         return decoder_fail_unreadable(dec, error);
     *error = dec->failure;
     return false;
-}
-
-bool decoder_has_foreign_profile(const decoder *dec)
-{
-    return dec->profile_kind == PROFILE_FOREIGN;
-}
-
-bool decoder_to_srgb(decoder *dec, const warp_image *image, api_error *error)
-{
-    return !decoder_has_foreign_profile(dec) ||
-           profile_check(error, profile_convert(&dec->converter, image, dec->exec));
 }

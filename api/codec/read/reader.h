@@ -61,7 +61,7 @@ struct decoder {
     int loader_pixel_bytes; /* the size of a pixel on its way through libvips */
 
     profile_kind profile_kind;
-    profile_converter converter;
+    color_profile converter;
     tone_map *tones;   /* of an HDR file, once it is started */
     reduction size;    /* of the frame that has been started */
     api_error failure; /* status 0 unless a reader has more to say than "damaged" */

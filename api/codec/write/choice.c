@@ -1,6 +1,7 @@
-/* Which format is written, when the request names none or says `auto`. */
-#include "api/args/arg.h"
-#include "api/codec/write/common/settings.h"
+#include "api/codec/write/choice.h"
+
+#include "api/codec/encoder.h"
+#include "api/codec/write/common/defaults.h"
 
 static image_format default_format(const image_header *header)
 {
@@ -17,93 +18,79 @@ static image_format default_format(const image_header *header)
     }
 }
 
-/* What is known of the result. Before it is planned, its size is 0. */
-typedef struct result_facts {
-    int width, height;
-    bool has_alpha, animated, graphic;
-} result_facts;
-
-static bool fits(image_format format, const result_facts *result)
+static bool fits(image_format format, warp_shape shape)
 {
-    return result->width <= settings_max_side(format) &&
-           result->height <= settings_max_side(format);
+    int max_side = writer_for(format)->max_side;
+    return shape.width <= max_side && shape.height <= max_side;
 }
 
-static bool offered(image_format format, const result_facts *result, format_set accepted)
+static bool offered(image_format format, const encode_request *request, warp_shape shape)
 {
-    return accepted & FORMAT_BIT(format) && fits(format, result);
+    return request->accepted & FORMAT_BIT(format) && fits(format, shape);
 }
 
 /* JPEG, PNG or GIF, which every client shows. */
-static image_format common_format(const image_header *header, const result_facts *result,
+static image_format common_format(const image_header *header, const picture_format *input,
                                   bool lossless)
 {
     image_format usual = default_format(header);
+    bool animated = input->frames > 1, has_alpha = warp_has_alpha(input->shape.channels);
     /* A GIF has no partial transparency, but is far smaller than an APNG of a video. */
-    if (usual != FORMAT_PNG && result->animated && !result->has_alpha && !lossless)
+    if (usual != FORMAT_PNG && animated && !has_alpha && !lossless)
         usual = FORMAT_GIF;
-    if (usual == FORMAT_GIF && fits(usual, result))
+    if (usual == FORMAT_GIF && fits(usual, input->shape))
         return usual;
-    bool needs_png = usual == FORMAT_PNG || lossless || result->has_alpha || result->animated;
-    return needs_png || !fits(FORMAT_JPEG, result) ? FORMAT_PNG : FORMAT_JPEG;
+    bool needs_png = usual == FORMAT_PNG || lossless || has_alpha || animated;
+    return needs_png || !fits(FORMAT_JPEG, input->shape) ? FORMAT_PNG : FORMAT_JPEG;
 }
 
-static image_format negotiate(const json_t *output, const image_header *header,
-                              const result_facts *result, format_set accepted)
+image_format choose_format(const encode_request *request, const picture_format *input)
 {
-    if (arg_int(output, "depth") == 16 || arg_bool(output, "palette"))
+    const output_options *options = &request->options;
+    if (!options->negotiates)
+        return options->format ? options->format : default_format(&request->origin.header);
+    if (options->depth == 16 || options->palette == TRISTATE_ON)
         return FORMAT_PNG;
     bool lossless =
-        arg_bool(output, "lossless") || (result->graphic && !settings_ask_for_loss(output));
+        options->lossless == TRISTATE_ON ||
+        (origin_is_graphic(&request->origin, request->reduced) && !options_ask_for_loss(options));
     /* A client that names AVIF or JPEG XL may show only their stills. */
-    if (offered(FORMAT_AVIF, result, accepted) && !lossless && !result->animated)
+    bool is_still = input->frames == 1;
+    if (offered(FORMAT_AVIF, request, input->shape) && !lossless && is_still)
         return FORMAT_AVIF;
-    if (offered(FORMAT_WEBP, result, accepted))
+    if (offered(FORMAT_WEBP, request, input->shape))
         return FORMAT_WEBP;
-    if (offered(FORMAT_JXL, result, accepted) && !result->animated)
+    if (offered(FORMAT_JXL, request, input->shape) && is_still)
         return FORMAT_JXL;
-    return common_format(header, result, lossless);
+    return common_format(&request->origin.header, input, lossless);
 }
 
-static bool asks_for_still(const json_t *output)
-{
-    return json_is_false(json_object_get(output, "animate"));
-}
-
-bool encoder_animates(image_format format, const json_t *output, const image_header *header)
+static bool keeps_animation(const writer *format, const output_options *options, image_format from)
 {
     /* Asking for a GIF or WebP as PNG or AVIF is the usual way to get a still of it. */
-    bool means_still = (header->format == FORMAT_GIF || header->format == FORMAT_WEBP) &&
-                       (arg_is(output, "format", "png") || arg_is(output, "format", "avif"));
-    return format_describe(format)->animates && !asks_for_still(output) &&
-           (!means_still || arg_bool(output, "animate"));
+    bool means_still = (from == FORMAT_GIF || from == FORMAT_WEBP) &&
+                       (options->format == FORMAT_PNG || options->format == FORMAT_AVIF);
+    return format->animates && (options->animate ? options->animate == TRISTATE_ON : !means_still);
 }
 
-bool encoder_choose_format(image_format *format, const json_t *output, const image_header *header,
-                           format_set accepted, api_error *error)
+bool encoder_foresee(encode_outlook *outlook, const encode_request *request, api_error *error)
 {
-    const char *name = arg_text(output, "format");
-    result_facts result = {.has_alpha = warp_has_alpha(header->shape.channels),
-                           .animated = header->animated && !asks_for_still(output),
-                           .graphic = settings_is_graphic(header, 0, false)};
-    *format = !name                              ? default_format(header)
-              : arg_is(output, "format", "auto") ? negotiate(output, header, &result, accepted)
-                                                 : format_named(name);
-    if (format_can_write(*format))
-        return true;
-    api_fail(error, 422, "unavailable_format",
-             "the libraries installed here cannot write %s; choose another format",
-             format_describe(*format)->title);
-    return api_error_under(error, "format");
-}
-
-void encoder_fit_format(encoder_params *params, warp_shape shape, int frames, format_set accepted)
-{
-    if (!arg_is(params->output, "format", "auto"))
-        return;
-    const image_header *header = decoder_header(params->origin);
-    result_facts result = {
-        shape.width, shape.height, warp_has_alpha(shape.channels), frames > 1,
-        settings_is_graphic(header, decoder_file(params->origin).size, params->reduced)};
-    params->format = negotiate(params->output, header, &result, accepted);
+    const image_header *header = &request->origin.header;
+    bool moves = header->animated && request->options.animate != TRISTATE_OFF;
+    /* The result's size is not known yet, nor so whether the file's own says anything about it. */
+    picture_format unsized = {.shape.channels = header->shape.channels, .frames = 1 + moves};
+    encode_request early = *request;
+    early.origin.file.size = 0;
+    image_format format = choose_format(&early, &unsized);
+    if (!format_can_write(format)) {
+        api_fail(error, 422, "unavailable_format",
+                 "the libraries installed here cannot write %s; choose another format",
+                 format_describe(format)->title);
+        return api_error_under(error, "format");
+    }
+    const writer *chosen = writer_for(format);
+    *outlook = (encode_outlook){chosen->has_alpha,
+                                keeps_animation(chosen, &request->options, header->format),
+                                chosen->has_pages};
+    return true;
 }

@@ -1,9 +1,9 @@
-/* A picture that arrives in strips, or the pages of a TIFF. */
+/* A picture that arrives in strips, or several pages. */
+#include <math.h>
 #include <stdlib.h>
 
-#include "api/args/arg.h"
-#include "api/codec/write/failures.h"
-#include "api/codec/write/row_sink.h"
+#include "api/codec/encoder.h"
+#include "api/codec/write/common/row_sink.h"
 #include "api/codec/write/staging.h"
 #include "core/base/numbers.h"
 
@@ -12,27 +12,21 @@ struct encoder_stream {
     row_sink sink;
 
     /* Of the page that is being written. */
-    warp_shape shape; /* as its rows arrive */
-    write_settings settings;
+    encode_plan plan;
     metadata meta;
     write_target target;
-    stager stage;
     warp_image staged; /* zeroed if the rows are written as they are */
+    warp_image scratch;
 };
 
-bool encoder_can_stream(const encoder_params *params)
+static double expected_file_bytes(const encode_plan *plan)
 {
-    /* Any size that is not small gives the same answer. */
-    write_settings settings = settings_resolve(params, (warp_shape){4096, 4096, 3, 8}, false);
-    switch (params->format) {
-    case FORMAT_JPEG:
-        return !settings.lossless && !settings_two_pass_jpeg(&settings) &&
-               !arg_has(params->output, "max_bytes");
-    case FORMAT_PNG:
-        return !settings.progressive && !settings.quantize;
-    default:
-        return row_writer_for(params->format);
-    }
+    return plan->memory.usual_file ? plan->memory.usual_file : plan->memory.file;
+}
+
+double encoder_stream_bytes(const encode_plan *plan)
+{
+    return plan->memory.codec + expected_file_bytes(plan);
 }
 
 encoder_stream *encoder_stream_create(api_error *error)
@@ -46,47 +40,44 @@ encoder_stream *encoder_stream_create(api_error *error)
 static void clear_page(encoder_stream *stream)
 {
     metadata_clear(&stream->meta);
-    stager_clear(&stream->stage);
+    warp_image_free(&stream->scratch);
     warp_image_free(&stream->staged);
 }
 
-bool encoder_stream_begin(encoder_stream *stream, const encoder_params *params, warp_shape shape,
-                          bool has_palette, api_error *error)
+bool encoder_stream_begin(encoder_stream *stream, const encode_plan *plan, api_error *error)
 {
-    if (!encoder_check(params, shape, 1, error))
-        return false;
-    bool may_follow = stream->settings.format == FORMAT_TIFF && params->format == FORMAT_TIFF &&
-                      !stream->sink.rows_left;
-    if (!encoder_can_stream(params) || (stream->sink.state && !may_follow))
+    bool may_follow =
+        plan->writer == stream->plan.writer && plan->writer->has_pages && !stream->sink.rows_left;
+    if (!plan->writer->rows || (stream->sink.state && !may_follow))
         return api_check(error, WARP_INVALID);
     clear_page(stream);
-    stream->shape = shape;
-    stream->settings = settings_resolve(params, shape, has_palette);
-    stream->target = (write_target){&stream->file, &stream->settings, .meta = &stream->meta};
-    warp_shape strip = stream->settings.shape;
+    stream->plan = *plan;
+    stream->target = (write_target){&stream->file, &stream->plan, .meta = &stream->meta};
+    warp_shape strip = plan->shape;
     strip.height = min_int(strip.height, staging_strip_rows(strip.width));
-    warp_status status = metadata_gather(&stream->meta, &stream->settings);
-    if (status == WARP_OK && staging_needed(&stream->settings, shape))
+    warp_status status = metadata_gather(&stream->meta, plan);
+    if (status == WARP_OK && staging_needed(plan))
         status = warp_image_alloc(&stream->staged, strip);
     if (status == WARP_OK)
         status = row_sink_begin(&stream->sink, &stream->target);
-    return writer_check(error, status, &stream->settings);
+    return writer_check(error, status, plan->writer);
 }
 
 bool encoder_stream_rows(encoder_stream *stream, const warp_image *rows, api_error *error)
 {
-    const write_settings *settings = &stream->settings;
-    if (rows->width != stream->shape.width || rows->channels != stream->shape.channels ||
-        rows->depth != stream->shape.depth)
+    const encode_plan *plan = &stream->plan;
+    warp_shape shape = plan->input.shape;
+    if (rows->width != shape.width || rows->channels != shape.channels ||
+        rows->depth != shape.depth)
         return api_check(error, WARP_INVALID);
     if (!stream->staged.data)
-        return writer_check(error, row_sink_write(&stream->sink, rows), settings);
+        return writer_check(error, row_sink_write(&stream->sink, rows), plan->writer);
     for (int top = 0; top < rows->height; top += stream->staged.height) {
         int count = min_int(stream->staged.height, rows->height - top);
         warp_image from = warp_image_view(rows, (warp_box){0, top, rows->width, count});
         warp_image to = warp_image_view(&stream->staged, (warp_box){0, 0, rows->width, count});
-        if (!staging_convert(&stream->stage, &to, &from, settings, error) ||
-            !writer_check(error, row_sink_write(&stream->sink, &to), settings))
+        if (!staging_convert(&to, &from, &stream->scratch, plan, error) ||
+            !writer_check(error, row_sink_write(&stream->sink, &to), plan->writer))
             return false;
     }
     return true;
@@ -97,10 +88,9 @@ size_t encoder_stream_size(const encoder_stream *stream)
     return stream->file.size;
 }
 
-size_t encoder_stream_excess(const encoder_stream *stream)
+double encoder_stream_excess(const encoder_stream *stream)
 {
-    size_t usual = (size_t)settings_usual_file_bytes(&stream->settings);
-    return stream->file.size > usual ? stream->file.size - usual : 0;
+    return fmax((double)stream->file.size - expected_file_bytes(&stream->plan), 0);
 }
 
 bool encoder_stream_finish(api_bytes *bytes, encoder_stream *stream, api_error *error)
@@ -109,8 +99,7 @@ bool encoder_stream_finish(api_bytes *bytes, encoder_stream *stream, api_error *
     if (!stream->sink.state || stream->sink.rows_left)
         return api_check(error, WARP_INVALID);
     row_sink_clear(&stream->sink);
-    if (!api_check(error, file_buffer_status(&stream->file)) ||
-        !writer_check_size(error, stream->file.size, &stream->settings))
+    if (!api_check(error, file_buffer_status(&stream->file)))
         return false;
     *bytes = file_buffer_take(&stream->file);
     return true;

@@ -4,10 +4,11 @@
 
 #define STRIP_PIXELS 65536
 
-bool staging_needed(const write_settings *settings, warp_shape shape)
+bool staging_needed(const encode_plan *plan)
 {
-    return settings->to_srgb || settings->shape.channels != shape.channels ||
-           settings->shape.depth != shape.depth;
+    warp_shape shape = plan->input.shape;
+    return plan->to_srgb || plan->shape.channels != shape.channels ||
+           plan->shape.depth != shape.depth;
 }
 
 int staging_strip_rows(int width)
@@ -36,43 +37,35 @@ static void flatten_row(const warp_image *dst, const warp_image *src, int y, war
 }
 
 /* Points `rows` at a copy of themselves in sRGB. */
-static bool convert_profile(stager *stage, warp_image *rows, const write_settings *settings,
+static bool convert_profile(warp_image *rows, warp_image *scratch, const encode_plan *plan,
                             api_error *error)
 {
     warp_shape shape = warp_image_shape(rows);
     shape.height = staging_strip_rows(shape.width);
-    if (!stage->strip.data && !api_check(error, warp_image_alloc(&stage->strip, shape)))
+    if (!scratch->data && !api_check(error, warp_image_alloc(scratch, shape)))
         return false;
-    warp_image copy = warp_image_view(&stage->strip, (warp_box){0, 0, rows->width, rows->height});
+    warp_image copy = warp_image_view(scratch, (warp_box){0, 0, rows->width, rows->height});
     warp_image_copy(&copy, rows);
     *rows = copy;
-    stage->converter.profile = decoder_profile(settings->params.origin);
-    return profile_check(error, profile_convert(&stage->converter, rows, settings->params.exec));
+    return profile_to_srgb(plan->input.profile, rows, plan->request.exec, error);
 }
 
-bool staging_convert(stager *stage, const warp_image *dst, const warp_image *src,
-                     const write_settings *settings, api_error *error)
+bool staging_convert(const warp_image *dst, const warp_image *src, warp_image *scratch,
+                     const encode_plan *plan, api_error *error)
 {
     bool flattens = warp_has_alpha(src->channels) && !warp_has_alpha(dst->channels);
     int step = staging_strip_rows(src->width);
     for (int top = 0; top < src->height; top += step) {
-        if (warp_exec_cancelled(settings->params.exec))
+        if (warp_exec_cancelled(plan->request.exec))
             return api_check(error, WARP_CANCELLED);
         warp_box box = {0, top, src->width, min_int(step, src->height - top)};
         warp_image to = warp_image_view(dst, box), from = warp_image_view(src, box);
-        if (settings->to_srgb && !convert_profile(stage, &from, settings, error))
+        if (plan->to_srgb && !convert_profile(&from, scratch, plan, error))
             return false;
         if (!flattens)
             warp_image_copy(&to, &from);
         for (int y = 0; flattens && y < box.height; y++)
-            flatten_row(&to, &from, y, settings->params.background);
+            flatten_row(&to, &from, y, plan->request.background);
     }
     return true;
-}
-
-void stager_clear(stager *stage)
-{
-    profile_converter_clear(&stage->converter);
-    warp_image_free(&stage->strip);
-    *stage = (stager){0};
 }

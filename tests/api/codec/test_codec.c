@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "api/codec/codec.h"
+#include "api/codec/decoder.h"
 #include "api/codec/encoder.h"
 #include "api/codec/vips_bridge.h"
 #include "tests/support/test.h"
@@ -31,7 +32,7 @@ static api_bytes noise_file(image_format format, int width, int height)
 {
     picture pic = noise_picture((warp_shape){width, height, 3, 8});
     api_bytes file;
-    assert_true(encoder_write(&file, &pic, &(encoder_params){.format = format}, &error));
+    assert_true(encode_picture(&file, &pic, &(encode_request){.options.format = format}, &error));
     picture_free(&pic);
     return file;
 }
@@ -155,8 +156,8 @@ TEST(decoding_and_encoding_stop_when_cancelled)
     api_error expected;
     api_check(&expected, WARP_CANCELLED);
     polls = 2;
-    assert_false(
-        encoder_write(&written, &pic, &(encoder_params){FORMAT_PNG, .exec = &exec}, &error));
+    assert_false(encode_picture(
+        &written, &pic, &(encode_request){.options.format = FORMAT_PNG, .exec = &exec}, &error));
     assert_string_equal(error.code, expected.code);
     picture_free(&pic);
 }
@@ -171,7 +172,7 @@ static void check_palette(image_format format, int size, uint64_t *seed)
     for (int i = 0; i < 64 * 64; i++)
         memcpy(pic.frames->data + 3 * i, pic.palette[i % 7 ? 0 : i / 7 % size], 3);
     api_bytes file;
-    assert_true(encoder_write(&file, &pic, &(encoder_params){.format = format}, &error));
+    assert_true(encode_picture(&file, &pic, &(encode_request){.options.format = format}, &error));
     if (format == FORMAT_PNG)
         assert_int_equal(file.data[25], 3);
     VipsImage *image = vips_image_new_from_buffer(file.data, file.size, "", NULL);

@@ -8,10 +8,12 @@
 
 static api_error error;
 
-static void add_page(encoder_stream *stream, const encoder_params *params, const warp_image *image,
+static void add_page(encoder_stream *stream, const encode_request *request, const warp_image *image,
                      int strip_rows, bool has_palette)
 {
-    assert_true(encoder_stream_begin(stream, params, warp_image_shape(image), has_palette, &error));
+    encode_plan plan = encoder_plan(
+        request, (picture_format){warp_image_shape(image), 1, .has_palette = has_palette});
+    assert_true(encoder_stream_begin(stream, &plan, &error));
     for (int y = 0; y < image->height; y += strip_rows) {
         warp_box box = {0, y, image->width, MIN(strip_rows, image->height - y)};
         warp_image rows = warp_image_view(image, box);
@@ -19,12 +21,12 @@ static void add_page(encoder_stream *stream, const encoder_params *params, const
     }
 }
 
-static api_bytes streamed(const encoder_params *params, const warp_image *image, int strip_rows,
+static api_bytes streamed(const encode_request *request, const warp_image *image, int strip_rows,
                           bool has_palette)
 {
     api_bytes file;
     encoder_stream *stream = encoder_stream_create(&error);
-    add_page(stream, params, image, strip_rows, has_palette);
+    add_page(stream, request, image, strip_rows, has_palette);
     assert_true(encoder_stream_finish(&file, stream, &error));
     encoder_stream_free(stream);
     return file;
@@ -77,12 +79,13 @@ TEST(strips_of_any_height_give_the_whole_pictures_bytes)
                             side - (int)(random_next(&seed) % 60), 1 + random_next(&seed) % 4,
                             8 << random_next(&seed) % 2};
         warp_image image = noise_image(&seed, shape);
-        encoder_params params = {formats[round % 4], .background = {255, 0, 0, 255}};
-        api_bytes whole, file = streamed(&params, &image, 1 + random_next(&seed) % 40, false);
-        assert_true(encoder_write(&whole, &(picture){&image, .frame_count = 1}, &params, &error));
+        encode_request request = {.options.format = formats[round % 4],
+                                  .background = {255, 0, 0, 255}};
+        api_bytes whole, file = streamed(&request, &image, 1 + random_next(&seed) % 40, false);
+        assert_true(encode_picture(&whole, &(picture){&image, .frame_count = 1}, &request, &error));
         assert_int_equal(file.size, whole.size);
         assert_memory_equal(file.data, whole.data, file.size);
-        if (params.format == FORMAT_PNG || params.format == FORMAT_TIFF)
+        if (request.options.format == FORMAT_PNG || request.options.format == FORMAT_TIFF)
             expect_pixels(file, "", &image);
         free(file.data);
         free(whole.data);
@@ -98,7 +101,7 @@ TEST(a_png_of_several_parts_is_one_zlib_stream)
     warp_image noise = noise_image(&seed, (warp_shape){1024, 64, 4, 16});
     for (int y = 2048; y < 4096; y++)
         memcpy(warp_image_row(&image, y), warp_image_row(&noise, y % 64), image.stride);
-    api_bytes file = streamed(&(encoder_params){.format = FORMAT_PNG}, &image, 100, false);
+    api_bytes file = streamed(&(encode_request){.options.format = FORMAT_PNG}, &image, 100, false);
     expect_pixels(file, "", &image);
     free(file.data);
     warp_image_free(&noise);
@@ -118,7 +121,8 @@ TEST(a_palette_is_written_only_if_the_last_row_fits_it_too)
     for (int fits = 1; fits >= 0; fits--) {
         for (int x = 0; !fits && x < 256; x++)
             warp_image_pixel(&image, x, image.height - 2)[1] = x;
-        api_bytes file = streamed(&(encoder_params){.format = FORMAT_PNG}, &image, 64, true);
+        api_bytes file =
+            streamed(&(encode_request){.options.format = FORMAT_PNG}, &image, 64, true);
         assert_int_equal(file.data[COLOR_TYPE_AT], fits ? PALETTE : RGB);
         expect_pixels(file, "", &image);
         free(file.data);
@@ -133,14 +137,13 @@ TEST(a_jpeg_whose_first_rows_are_blank_is_sound_and_little_larger)
     assert_int_equal(warp_image_alloc(&image, (warp_shape){4096, 1700, 3, 8}), WARP_OK);
     memset(image.data, 255, image.stride * 1400);
     memcpy(warp_image_row(&image, 1400), noise.data, noise.stride * noise.height);
-    json_t *no_effort = json_pack("{sf}", "effort", 0.0);
-    api_bytes sampled = streamed(&(encoder_params){.format = FORMAT_JPEG}, &image, 48, false);
-    api_bytes standard =
-        streamed(&(encoder_params){FORMAT_JPEG, .output = no_effort}, &image, 48, false);
+    api_bytes sampled =
+        streamed(&(encode_request){.options.format = FORMAT_JPEG}, &image, 48, false);
+    api_bytes standard = streamed(&(encode_request){.options = {FORMAT_JPEG, .has_effort = true}},
+                                  &image, 48, false);
     assert_true(sampled.size < standard.size * 1.25);
     warp_image expected = read_back(standard, "");
     expect_pixels(sampled, "", &expected);
-    json_decref(no_effort);
     free(sampled.data);
     free(standard.data);
     warp_image_free(&expected);
@@ -156,7 +159,7 @@ TEST(each_page_of_a_tiff_has_its_own_shape)
     encoder_stream *stream = encoder_stream_create(&error);
     for (int i = 0; i < 3; i++) {
         pages[i] = noise_image(&seed, shapes[i]);
-        add_page(stream, &(encoder_params){.format = FORMAT_TIFF}, &pages[i], 9, false);
+        add_page(stream, &(encode_request){.options.format = FORMAT_TIFF}, &pages[i], 9, false);
     }
     api_bytes file;
     assert_true(encoder_stream_finish(&file, stream, &error));
@@ -176,8 +179,9 @@ TEST(a_stream_that_lacks_rows_gives_no_file)
          *format; format++) {
         api_bytes file;
         encoder_stream *stream = encoder_stream_create(&error);
-        assert_true(encoder_stream_begin(stream, &(encoder_params){.format = *format},
-                                         (warp_shape){500, 500, 3, 8}, false, &error));
+        encode_plan plan = encoder_plan(&(encode_request){.options.format = *format},
+                                        (picture_format){{500, 500, 3, 8}, .frames = 1});
+        assert_true(encoder_stream_begin(stream, &plan, &error));
         assert_true(encoder_stream_rows(stream, &rows, &error));
         assert_false(encoder_stream_finish(&file, stream, &error));
         encoder_stream_free(stream);

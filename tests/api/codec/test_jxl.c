@@ -122,7 +122,8 @@ TEST(an_animation_has_its_plays_and_its_whole_length)
     decoder *dec = decoder_open(&(decoder_params){.data = file.data, .size = file.size}, &error);
     assert_non_null(dec);
     assert_int_equal(decoder_header(dec)->plays, 5);
-    assert_int_equal(decoder_delay(dec, 0) + decoder_delay(dec, 1) + decoder_delay(dec, 2), 100);
+    const int *delays = decoder_origin(dec).delays;
+    assert_int_equal(delays[0] + delays[1] + delays[2], 100);
     decoder_free(dec);
 }
 

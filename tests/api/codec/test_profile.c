@@ -10,15 +10,14 @@
 TEST(a_transform_that_cannot_be_built_is_an_error_each_time)
 {
     static const uint8_t garbage[200] = {1};
-    profile_converter converter = {.profile = {garbage, sizeof garbage}};
+    color_profile profile = {.icc = {garbage, sizeof garbage}};
     uint8_t pixel[3] = {0};
     for (int i = 0; i < 2; i++) {
         api_error error;
-        assert_false(profile_check(
-            &error, profile_convert(&converter, &(warp_image){pixel, 3, 1, 1, 3, 8}, NULL)));
+        assert_false(profile_to_srgb(&profile, &(warp_image){pixel, 3, 1, 1, 3, 8}, NULL, &error));
         assert_string_equal(error.code, "unsupported_image");
     }
-    profile_converter_clear(&converter);
+    color_profile_clear(&profile);
 }
 
 TEST(a_profile_serves_pixels_that_became_grey_or_rgb)
@@ -27,16 +26,16 @@ TEST(a_profile_serves_pixels_that_became_grey_or_rgb)
     for (int colors = 1; colors <= 3; colors += 2) {
         size_t size;
         void *bytes = color_space_profile(&linear, colors, &size);
-        profile_converter converter = {.profile = {bytes, size}};
+        color_profile profile = {.icc = {bytes, size}};
         for (int channels = 1; channels <= 4; channels++) {
             uint8_t pixel[4] = {55, 55, 55, 55};
             warp_image image = {pixel, 4, 1, 1, channels, 8};
-            assert_int_equal(profile_convert(&converter, &image, NULL), WARP_OK);
+            assert_true(profile_to_srgb(&profile, &image, NULL, &(api_error){0}));
             /* 1.055 (55 / 255) ^ (1 / 2.4) - 0.055 = 127.95 / 255 */
             assert_int_equal(pixel[0], 128);
             assert_int_equal(pixel[channels - 1], warp_has_alpha(channels) ? 55 : 128);
         }
-        profile_converter_clear(&converter);
+        color_profile_clear(&profile);
         g_free(bytes);
     }
 }
@@ -55,7 +54,7 @@ static void check_16_bits(color_space space, int channels)
     cmsHTRANSFORM exact = cmsCreateTransform(from, colors == 1 ? TYPE_GRAY_16 : TYPE_RGB_16, to,
                                              colors == 1 ? TYPE_GRAY_FLT : TYPE_RGB_FLT,
                                              INTENT_PERCEPTUAL, cmsFLAGS_NOOPTIMIZE);
-    profile_converter converter = {.profile = {bytes, size}};
+    color_profile profile = {.icc = {bytes, size}};
     GRand *random = g_rand_new_with_seed(1);
     for (int i = 0; i < COUNT; i++) {
         /* Black and white first; then every other pixel is dark. */
@@ -66,14 +65,14 @@ static void check_16_bits(color_space space, int channels)
         float wanted[3];
         cmsDoTransform(exact, pixel, wanted, 1);
         warp_image image = {(uint8_t *)pixel, sizeof pixel, 1, 1, channels, 16};
-        assert_int_equal(profile_convert(&converter, &image, NULL), WARP_OK);
+        assert_true(profile_to_srgb(&profile, &image, NULL, &(api_error){0}));
         for (int c = 0; c < colors; c++)
             assert_in_range(abs(pixel[c] - (int)(CLAMP(wanted[c], 0, 1) * UINT16_MAX + 0.5)), 0, 2);
         if (warp_has_alpha(channels))
             assert_int_equal(pixel[colors], last);
     }
     g_rand_free(random);
-    profile_converter_clear(&converter);
+    color_profile_clear(&profile);
     cmsDeleteTransform(exact);
     cmsCloseProfile(from);
     cmsCloseProfile(to);

@@ -1,6 +1,7 @@
 #include <warp/cube.h>
 
-#include "api/codec/write/metadata/metadata.h"
+#include "api/codec/decoder.h"
+#include "api/codec/encoder.h"
 #include "tests/fuzz/fuzz.h"
 
 static void decode(const uint8_t *data, size_t size, const char *spec_text)
@@ -11,17 +12,15 @@ static void decode(const uint8_t *data, size_t size, const char *spec_text)
 }
 
 /* The writers parse the input's EXIF, XMP and IPTC, to copy them or to find the rights. */
-static void gather_metadata(const decoder *dec, const char *level)
+static void gather_metadata(const decoder *dec, metadata_level level)
 {
-    json_t *output = json_pack("{ss}", "metadata", level);
-    encoder_params params = {FORMAT_JPEG, output, dec, .upright = true};
-    write_settings settings = settings_resolve(&params, (warp_shape){1, 1, 3, 8}, false);
+    encode_request request = {{FORMAT_JPEG, .metadata = level}, .origin = decoder_origin(dec)};
+    encode_plan plan = encoder_plan(&request, (picture_format){{1, 1, 3, 8}, .frames = 1});
     metadata meta;
-    REQUIRE(metadata_gather(&meta, &settings) == WARP_OK);
+    REQUIRE(metadata_gather(&meta, &plan) == WARP_OK);
     for (int field = 0; field < RIGHTS_FIELD_COUNT; field++)
         REQUIRE(!meta.rights.texts[field] || g_utf8_validate(meta.rights.texts[field], -1, NULL));
     metadata_clear(&meta);
-    json_decref(output);
 }
 
 static void open_header(const uint8_t *data, size_t size)
@@ -29,8 +28,8 @@ static void open_header(const uint8_t *data, size_t size)
     api_error error;
     decoder *dec = decoder_open(&(decoder_params){.data = data, .size = size}, &error);
     if (dec) {
-        gather_metadata(dec, "keep");
-        gather_metadata(dec, "copyright");
+        gather_metadata(dec, METADATA_KEEP);
+        gather_metadata(dec, METADATA_COPYRIGHT);
     } else {
         fuzz_check_error(&error);
     }

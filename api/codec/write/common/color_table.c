@@ -82,25 +82,21 @@ static bool take_grey_levels(index_layout *layout, int bits)
     return true;
 }
 
-bool index_layout_choose(index_layout *layout, const color_table *table,
-                         const write_settings *settings)
+bool index_layout_choose(index_layout *layout, const color_table *table, const encode_plan *plan)
 {
     *layout = (index_layout){.table = table};
-    int channels = settings->shape.channels, count = table->count;
-    for (int bits = 1; settings->try_low_depth && channels == 1 && bits < 8; bits *= 2)
+    int channels = plan->shape.channels, count = table->count;
+    for (int bits = 1; plan->try_low_depth && channels == 1 && bits < 8; bits *= 2)
         if (take_grey_levels(layout, bits))
             return true;
-    /* A palette is RGB, so a grey profile cannot go with it. TIFF's has no alpha. */
-    if ((channels < 3 && settings->profile.size) ||
-        (settings->format == FORMAT_TIFF && !is_opaque(table)))
+    /* A palette is RGB, so a grey profile cannot go with it. */
+    if ((channels < 3 && plan->profile.size) || (plan->opaque_palette && !is_opaque(table)))
         return false;
-    layout->bits = count <= 2 ? 1 : count <= 4 ? 2 : count <= 16 ? 4 : 8;
-    /* Baseline TIFF has palettes of 4 and 8 bits only. */
-    if (settings->format == FORMAT_TIFF)
-        layout->bits = MAX(layout->bits, 4);
+    int bits = count <= 2 ? 1 : count <= 4 ? 2 : count <= 16 ? 4 : 8;
+    layout->bits = MAX(bits, plan->least_palette_bits);
     for (int i = 0; i < count; i++)
         layout->values[i] = i;
-    return settings->try_palette || layout->bits < 8;
+    return plan->try_palette || layout->bits < 8;
 }
 
 size_t index_layout_row_bytes(const index_layout *layout, int width)

@@ -2,7 +2,7 @@
 #ifndef API_CODEC_WRITE_COMMON_COLOR_TABLE_H
 #define API_CODEC_WRITE_COMMON_COLOR_TABLE_H
 
-#include "api/codec/write/common/settings.h"
+#include "api/codec/write/plan.h"
 
 /* Starts zeroed. */
 typedef struct color_table {
@@ -28,9 +28,8 @@ typedef struct index_layout {
     uint8_t values[PICTURE_MAX_PALETTE]; /* stored for each index */
 } index_layout;
 
-/* False if plain pixels suit these colours and settings better. */
-bool index_layout_choose(index_layout *layout, const color_table *table,
-                         const write_settings *settings);
+/* False if plain pixels suit these colours and this plan better. */
+bool index_layout_choose(index_layout *layout, const color_table *table, const encode_plan *plan);
 
 size_t index_layout_row_bytes(const index_layout *layout, int width);
 /* Packs a row's values, the first into the highest bits. */

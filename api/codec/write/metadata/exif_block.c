@@ -56,20 +56,19 @@ static bool correct_side(ExifContent *directory, ExifTag tag, int side)
            put_number(directory, tag, EXIF_FORMAT_LONG, side);
 }
 
-static bool describe_picture(ExifData *exif, const write_settings *settings)
+static bool describe_picture(ExifData *exif, const encode_plan *plan)
 {
     ExifContent *first = exif->ifd[EXIF_IFD_0], *photo = exif->ifd[EXIF_IFD_EXIF];
-    if (settings->dpi_x &&
-        !(put_number(first, EXIF_TAG_X_RESOLUTION, EXIF_FORMAT_RATIONAL, settings->dpi_x) &&
-          put_number(first, EXIF_TAG_Y_RESOLUTION, EXIF_FORMAT_RATIONAL, settings->dpi_y) &&
+    if (plan->dpi_x &&
+        !(put_number(first, EXIF_TAG_X_RESOLUTION, EXIF_FORMAT_RATIONAL, plan->dpi_x) &&
+          put_number(first, EXIF_TAG_Y_RESOLUTION, EXIF_FORMAT_RATIONAL, plan->dpi_y) &&
           put_number(first, EXIF_TAG_RESOLUTION_UNIT, EXIF_FORMAT_SHORT, UNIT_INCH)))
         return false;
-    int orientation = settings->metadata == METADATA_KEEP ? settings->orientation : 1;
-    return put_number(first, EXIF_TAG_ORIENTATION, EXIF_FORMAT_SHORT, orientation) &&
-           correct_side(first, EXIF_TAG_IMAGE_WIDTH, settings->shape.width) &&
-           correct_side(first, EXIF_TAG_IMAGE_LENGTH, settings->shape.height) &&
-           correct_side(photo, EXIF_TAG_PIXEL_X_DIMENSION, settings->shape.width) &&
-           correct_side(photo, EXIF_TAG_PIXEL_Y_DIMENSION, settings->shape.height);
+    return put_number(first, EXIF_TAG_ORIENTATION, EXIF_FORMAT_SHORT, plan->orientation) &&
+           correct_side(first, EXIF_TAG_IMAGE_WIDTH, plan->shape.width) &&
+           correct_side(first, EXIF_TAG_IMAGE_LENGTH, plan->shape.height) &&
+           correct_side(photo, EXIF_TAG_PIXEL_X_DIMENSION, plan->shape.width) &&
+           correct_side(photo, EXIF_TAG_PIXEL_Y_DIMENSION, plan->shape.height);
 }
 
 /* The thumbnail would show the picture as it was. Directory 1 describes it. */
@@ -101,13 +100,13 @@ static bool load(ExifData *exif, byte_span source)
     return ok;
 }
 
-void exif_block_write(file_buffer *out, byte_span source, const write_settings *settings,
+void exif_block_write(file_buffer *out, byte_span source, const encode_plan *plan,
                       const char *author, const char *notice)
 {
     ExifData *exif = exif_data_new();
     uint8_t *saved = NULL;
     unsigned size = 0;
-    if (exif && load(exif, source) && describe_picture(exif, settings) &&
+    if (exif && load(exif, source) && describe_picture(exif, plan) &&
         put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_ARTIST, author) &&
         put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_COPYRIGHT, notice))
         exif_data_save_data(exif, &saved, &size);

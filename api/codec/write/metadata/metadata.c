@@ -3,11 +3,8 @@
 #include <libexif/exif-tag.h>
 #include <vips/vips.h>
 
-#include "api/args/arg.h"
 #include "api/codec/write/metadata/exif_block.h"
 
-/* What one JPEG segment holds, less the longest of the prefixes. */
-#define JPEG_PAYLOAD (65533 - 29)
 #define COMMENT_FIELD "png-comment-"
 #define PHOTOSHOP_PREFIX "Photoshop 3.0"
 
@@ -22,7 +19,6 @@ typedef struct source_metadata {
     byte_span exif, xmp, iptc;
     byte_span tags; /* EXIF, or a TIFF's whole file */
     VipsImage *fields;
-    image_format format;
 } source_metadata;
 
 static byte_span blob_of(VipsImage *fields, const char *name)
@@ -34,18 +30,17 @@ static byte_span blob_of(VipsImage *fields, const char *name)
     return (byte_span){data, size};
 }
 
-static source_metadata source_of(const decoder *origin)
+static source_metadata source_of(const image_origin *origin)
 {
-    VipsImage *fields = decoder_metadata(origin);
+    VipsImage *fields = origin->metadata;
     source_metadata source = {.exif = blob_of(fields, VIPS_META_EXIF_NAME),
                               .xmp = blob_of(fields, VIPS_META_XMP_NAME),
                               .iptc = blob_of(fields, VIPS_META_IPTC_NAME),
-                              .fields = fields,
-                              .format = decoder_header(origin)->format};
+                              .fields = fields};
     if (SPAN_HAS(source.exif, 0, EXIF_PREFIX))
         source.exif =
             (byte_span){source.exif.data + EXIF_PREFIX_SIZE, source.exif.size - EXIF_PREFIX_SIZE};
-    source.tags = source.format == FORMAT_TIFF ? decoder_file(origin) : source.exif;
+    source.tags = origin->header.format == FORMAT_TIFF ? origin->file : source.exif;
     return source;
 }
 
@@ -141,10 +136,10 @@ static void copy_xmp(file_buffer *out, byte_span packet, int orientation)
     g_string_free(xml, TRUE);
 }
 
-static void gather_from_origin(metadata *meta, const write_settings *settings)
+static void gather_from_origin(metadata *meta, const encode_plan *plan)
 {
-    source_metadata source = source_of(settings->params.origin);
-    bool keep_all = settings->metadata == METADATA_KEEP;
+    source_metadata source = source_of(&plan->request.origin);
+    bool keep_all = plan->request.options.metadata == METADATA_KEEP;
     rights *found = &meta->rights;
     rights_offer(found, RIGHTS_AUTHOR, exif_block_text(source.tags, EXIF_TAG_ARTIST));
     rights_offer(found, RIGHTS_NOTICE, exif_block_text(source.tags, EXIF_TAG_COPYRIGHT));
@@ -154,50 +149,44 @@ static void gather_from_origin(metadata *meta, const write_settings *settings)
 
     const char *author = found->texts[RIGHTS_AUTHOR], *notice = found->texts[RIGHTS_NOTICE];
     if (keep_all && source.exif.size)
-        exif_block_write(&meta->exif, source.exif, settings, NULL, NULL);
-    else if (settings->format != FORMAT_TIFF &&
-             (author || notice || (keep_all && settings->orientation != 1)))
-        exif_block_write(&meta->exif, (byte_span){0}, settings, author, notice);
+        exif_block_write(&meta->exif, source.exif, plan, NULL, NULL);
+    else if (!(plan->holds & HOLDS_RIGHTS) && (author || notice || plan->orientation != 1))
+        exif_block_write(&meta->exif, (byte_span){0}, plan, author, notice);
 
     char *packet = keep_all ? NULL : rights_to_xmp(found);
     if (packet)
         file_buffer_add(&meta->xmp, packet, strlen(packet));
     else if (keep_all && source.xmp.size)
-        copy_xmp(&meta->xmp, source.xmp, settings->orientation);
+        copy_xmp(&meta->xmp, source.xmp, plan->orientation);
     g_free(packet);
 }
 
-static void drop_unless(bool holds, file_buffer *part, const write_settings *settings)
+static void drop_unless_held(file_buffer *part, unsigned kind, const encode_plan *plan)
 {
-    if (part->size && (!holds || (settings->format == FORMAT_JPEG && part->size > JPEG_PAYLOAD))) {
+    bool too_large = plan->max_block_bytes && part->size > plan->max_block_bytes;
+    if (part->size && (!(plan->holds & kind) || too_large)) {
         file_buffer_clear(part);
-        settings_warn(settings, WARNING_METADATA_DROPPED);
+        plan_warn(plan, WARNING_METADATA_DROPPED);
     }
 }
 
-warp_status metadata_gather(metadata *meta, const write_settings *settings)
+warp_status metadata_gather(metadata *meta, const encode_plan *plan)
 {
     *meta = (metadata){0};
-    const decoder *origin = settings->params.origin;
-    image_format format = settings->format;
-    if (origin && (settings->metadata == METADATA_KEEP || settings->metadata == METADATA_COPYRIGHT))
-        gather_from_origin(meta, settings);
-    /* The other formats have no field for a resolution but EXIF's. */
-    bool holds_dpi = format == FORMAT_JPEG || format == FORMAT_PNG || format == FORMAT_TIFF;
-    if (!holds_dpi && !meta->exif.size && arg_has(settings->params.output, "dpi"))
-        exif_block_write(&meta->exif, (byte_span){0}, settings, NULL, NULL);
+    const output_options *options = &plan->request.options;
+    if (options->metadata == METADATA_KEEP || options->metadata == METADATA_COPYRIGHT)
+        gather_from_origin(meta, plan);
+    if (options->dpi_x && !(plan->holds & HOLDS_DPI) && !meta->exif.size)
+        exif_block_write(&meta->exif, (byte_span){0}, plan, NULL, NULL);
     if (meta->exif.failed || meta->xmp.failed || meta->iptc.failed || meta->texts.failed)
         return WARP_NO_MEMORY;
 
-    bool holds_xmp = format != FORMAT_GIF && format != FORMAT_RAW && format != FORMAT_ICO;
-    bool holds_iptc = (format == FORMAT_JPEG || format == FORMAT_TIFF) && origin &&
-                      format == decoder_header(origin)->format;
-    drop_unless(holds_xmp && format != FORMAT_TIFF, &meta->exif, settings);
-    drop_unless(holds_xmp, &meta->xmp, settings);
-    drop_unless(holds_iptc, &meta->iptc, settings);
-    drop_unless(format == FORMAT_PNG, &meta->texts, settings);
-    if (settings->to_srgb && encoder_keeps_profile(settings->params.output))
-        settings_warn(settings, WARNING_METADATA_DROPPED);
+    drop_unless_held(&meta->exif, HOLDS_EXIF, plan);
+    drop_unless_held(&meta->xmp, HOLDS_XMP, plan);
+    drop_unless_held(&meta->iptc, HOLDS_IPTC, plan);
+    drop_unless_held(&meta->texts, HOLDS_TEXTS, plan);
+    if (plan->to_srgb && output_keeps_profile(options))
+        plan_warn(plan, WARNING_METADATA_DROPPED);
     return WARP_OK;
 }
 

@@ -4,8 +4,8 @@
 #define API_CODEC_WRITE_METADATA_METADATA_H
 
 #include "api/codec/write/common/file_buffer.h"
-#include "api/codec/write/common/settings.h"
 #include "api/codec/write/metadata/rights.h"
+#include "api/codec/write/plan.h"
 
 /* Each part is empty unless it is to be written and the format can hold it. */
 typedef struct metadata {
@@ -17,7 +17,7 @@ typedef struct metadata {
 } metadata;
 
 /* Warns of what is asked for and cannot be written. Clear the result after a failure too. */
-warp_status metadata_gather(metadata *meta, const write_settings *settings);
+warp_status metadata_gather(metadata *meta, const encode_plan *plan);
 void metadata_clear(metadata *meta);
 
 #endif

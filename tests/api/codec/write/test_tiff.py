@@ -51,3 +51,13 @@ def test_pages_that_do_not_suit_it_stay_exact(server):
         lossy = original.mode in ("RGB", "L")
         assert (page.info["compression"] == "jpeg") == lossy
         assert difference(page, np.array(original)).mean() <= (5 if lossy else 0)
+
+
+@pytest.mark.parametrize("page_count", [1, 3])
+def test_max_bytes_lowers_the_quality(server, page_count):
+    pages = [photo(200, 300 + 16 * i) for i in range(page_count)]
+    data = save(pages[0], "TIFF", save_all=True, append_images=pages[1:])
+    limit = len(converted(server, data, format="tiff", lossless=False, quality=20))
+    assert len(converted(server, data, format="tiff", lossless=False)) > limit
+    result = converted(server, data, format="tiff", lossless=False, max_bytes=limit)
+    assert 0.95 * limit < len(result) <= limit and opened(result).n_frames == page_count

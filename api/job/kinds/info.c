@@ -1,0 +1,149 @@
+/* JOB_INFO: describes the image or, if the spec changes it, the result. */
+#include <math.h>
+
+#include "api/analysis/extras.h"
+#include "api/job/kinds/methods.h"
+#include "api/job/plan/estimate.h"
+#include "api/job/run/outputs.h"
+#include "api/job/run/steps.h"
+
+typedef struct info_state {
+    input image;
+    output_set outputs;
+    unsigned included;
+} info_state;
+
+typedef struct describing {
+    info_state *work;
+    json_t *descriptions; /* one for each output so far */
+} describing;
+
+static bool describes_result(const info_state *work)
+{
+    const json_t *spec = work->image.context->request.spec;
+    const output_options *options = &work->outputs.items[0].request.options;
+    return json_array_size(json_object_get(spec, "ops")) || arg_has(spec, "variants") ||
+           options->format || options->negotiates || options->depth;
+}
+
+/* For the picture that the output's pipeline makes, or has made. */
+static warp_shape described_shape(const info_state *work, const output *out, bool has_palette)
+{
+    picture_format made = {out->pipe.output, out->pipe.params.frames, .has_palette = has_palette};
+    return describes_result(work) ? encoder_plan(&out->request, made).shape : made.shape;
+}
+
+/* Whether a palette would change the depth. Only running the steps tells if one lasts to the end.
+ */
+static bool palette_matters(const info_state *work, const output *out)
+{
+    const op_list *ops = &out->pipe.params.ops;
+    bool is_made = false;
+    for (int position = 0; position < ops->end; position++)
+        is_made |= op_list_def(ops, position)->makes_palette;
+    return is_made &&
+           described_shape(work, out, true).depth != described_shape(work, out, false).depth;
+}
+
+static bool needs_pixels(const info_state *work)
+{
+    const output_set *set = &work->outputs;
+    for (const output *out = set->items; out < set->items + set->count; out++)
+        if (out->pipe.provisional || palette_matters(work, out))
+            return true;
+    return work->included != 0;
+}
+
+static bool plan(void *opaque, double *peak_bytes, job_context *context, api_error *error)
+{
+    info_state *work = opaque;
+    if (!input_open_image(&work->image, context, error))
+        return false;
+    output_set *set = &work->outputs;
+    if (!extras_read(&work->included, context->request.include, error) ||
+        !outputs_plan(set, &work->image, true, error))
+        return false;
+    double extras = 0;
+    for (const output *out = set->items; out < set->items + set->count; out++) {
+        warp_shape made = out->pipe.output, shape = described_shape(work, out, false);
+        bool is_converted = shape.channels != made.channels || shape.depth != made.depth ||
+                            palette_matters(work, out);
+        extras =
+            fmax(extras, extras_scratch_bytes(shape) +
+                             estimate_frames(shape, is_converted * 2 * out->pipe.params.frames));
+    }
+    *peak_bytes = needs_pixels(work) ? set->peak_bytes + extras : 0;
+    return true;
+}
+
+static json_t *add_description(describing *state, const output *out, warp_shape shape,
+                               api_error *error)
+{
+    const info_state *work = state->work;
+    const image_header *header = work->image.header;
+    bool is_result = describes_result(work);
+    json_t *description = json_pack(
+        "{s:s*, s:s, s:i, s:i, s:i, s:i, s:b, s:i, s:i}", "name", out->name, "format",
+        format_describe(is_result ? output_encode_plan(out).writer->format : header->format)->name,
+        "width", shape.width, "height", shape.height, "channels", shape.channels, "depth",
+        shape.depth, "has_alpha", warp_has_alpha(shape.channels), "frames",
+        is_result && !out->has_pages ? out->pipe.params.frames : header->frames, "orientation",
+        is_result ? 1 : input_exif_orientation(&work->image));
+    if (json_array_append_new(state->descriptions, description) == 0)
+        return description;
+    api_fail_memory(error);
+    return NULL;
+}
+
+/* Gives the picture the channels and depth that the encoder would. */
+static bool make_as_described(picture *pic, const output *out, warp_shape shape, api_error *error)
+{
+    return (warp_has_alpha(shape.channels) ||
+            picture_flatten(pic, out->request.background, out->request.exec, error)) &&
+           picture_convert(pic, shape.channels, shape.depth, error);
+}
+
+static bool describe_pixels(void *opaque, int index, picture *pic, api_error *error)
+{
+    describing *state = opaque;
+    const info_state *work = state->work;
+    const output *out = &work->outputs.items[index];
+    warp_shape shape = described_shape(work, out, pic->palette_size > 0);
+    json_t *description = add_description(state, out, shape, error);
+    return description && make_as_described(pic, out, shape, error) &&
+           extras_add(description, work->included, pic->frames, work->image.context->request.exec,
+                      error);
+}
+
+static bool describe_plans(describing *state, api_error *error)
+{
+    const output_set *set = &state->work->outputs;
+    for (const output *out = set->items; out < set->items + set->count; out++)
+        if (!add_description(state, out, described_shape(state->work, out, false), error))
+            return false;
+    return true;
+}
+
+static bool run(job_result *result, void *opaque, job_context *context, api_error *error)
+{
+    info_state *work = opaque;
+    (void)context;
+    describing state = {work, json_array()};
+    bool ok = needs_pixels(work) ? outputs_run(&work->outputs, describe_pixels, &state, error)
+                                 : describe_plans(&state, error);
+    if (ok && work->outputs.items[0].variant < 0)
+        ok = answer_json(result, json_incref(json_array_get(state.descriptions, 0)), error);
+    else if (ok)
+        ok = answer_json(result, json_pack("{s:O}", "variants", state.descriptions), error);
+    json_decref(state.descriptions);
+    return ok;
+}
+
+static void clear(void *opaque)
+{
+    info_state *work = opaque;
+    outputs_free(&work->outputs);
+    input_close(&work->image);
+}
+
+const job_methods info_job = {sizeof(info_state), plan, run, clear};

@@ -1,0 +1,104 @@
+#include "api/job/plan/pipeline.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+pipeline_params pipeline_params_for(input *in, op_list ops)
+{
+    warp_shape shape = in->header->shape;
+    pipeline_start start = {.shape = shape, .profile = decoder_profile(in->dec)};
+    if (in->orientation > 1)
+        start.lead = warp_stage_orient(shape.width, shape.height, in->orientation);
+    return (pipeline_params){.source.in = in, .start = start, .ops = ops, .frames = 1};
+}
+
+pipeline_start pipeline_start_from(const picture *pic, int first_op)
+{
+    return (pipeline_start){first_op, picture_shape(pic), .profile = pic->profile};
+}
+
+op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape)
+{
+    job_context *context = pipeline_context(pipe);
+    return (op_call){.args = op_list_args(&pipe->params.ops, position),
+                     .input = shape,
+                     .background = pipe->params.background,
+                     .exec = context->request.exec,
+                     .loader = &context->loader,
+                     .warnings = &context->warnings};
+}
+
+const step *pipeline_find(const pipeline *pipe, step_kind kind)
+{
+    for (int i = 0; i < pipe->step_count; i++)
+        if (pipe->steps[i].kind == kind)
+            return &pipe->steps[i];
+    return NULL;
+}
+
+double pipeline_shrink(const pipeline *pipe)
+{
+    return warp_plan_shrink(pipeline_find(pipe, STEP_WARP)->plan);
+}
+
+input_pass pipeline_first_pass(const pipeline *pipe)
+{
+    const step *reading = pipeline_find(pipe, STEP_WARP);
+    bool converts = reading > pipe->steps && reading[-1].kind == STEP_TO_SRGB;
+    return (input_pass){reading->plan, warp_plan_shrink(reading->plan),
+                        .convert = converts ? pipe->params.start.profile : NULL};
+}
+
+bool pipeline_detects_first(const pipeline *pipe)
+{
+    return pipe->steps[0].kind == STEP_DETECT;
+}
+
+double pipeline_detection_shrink(const pipeline *pipe)
+{
+    warp_shape full = pipe->steps[0].subject,
+               reduced = pipe->steps[0].detector->preview_shape(full.width, full.height);
+    return fmin(pipeline_shrink(pipe), (double)full.width / reduced.width);
+}
+
+static warp_matrix jacobian_then(warp_matrix jacobian, const warp_stage *stage)
+{
+    double x = stage->width / 2.0, y = stage->height / 2.0;
+    double xs[] = {x, x + 1, x}, ys[] = {y, y, y + 1};
+    warp_stage_backward(stage, xs, ys, 3);
+    warp_matrix local = {
+        {{xs[1] - xs[0], xs[2] - xs[0], 0}, {ys[1] - ys[0], ys[2] - ys[0], 0}, {0, 0, 1}}};
+    return isfinite(xs[0] + xs[1] + xs[2]) ? warp_matrix_then(local, jacobian) : jacobian;
+}
+
+warp_matrix pipeline_jacobian(const pipeline *pipe)
+{
+    warp_matrix jacobian = warp_matrix_identity();
+    for (const step *each = pipe->steps; each < pipe->steps + pipe->step_count; each++)
+        for (int i = 0; i < each->geometry.stage_count; i++)
+            jacobian = jacobian_then(jacobian, &each->geometry.stages[i]);
+    return jacobian;
+}
+
+warp_splat_params step_splat(const step *forward)
+{
+    const warp_plan_params *geometry = &forward->geometry;
+    return (warp_splat_params){geometry->stages, geometry->interpolation == WARP_NEAREST,
+                               geometry->linear};
+}
+
+void pipeline_truncate(pipeline *pipe, int kept)
+{
+    while (pipe->step_count > kept) {
+        step *last = &pipe->steps[--pipe->step_count];
+        warp_plan_free(last->plan);
+        free((void *)last->geometry.stages);
+    }
+}
+
+void pipeline_free(pipeline *pipe)
+{
+    pipeline_truncate(pipe, 0);
+    free(pipe->steps);
+    *pipe = (pipeline){0};
+}

@@ -1,0 +1,112 @@
+/* A list of operations as steps, each of which makes one picture from the last. */
+#ifndef API_JOB_PLAN_PIPELINE_H
+#define API_JOB_PLAN_PIPELINE_H
+
+#include <warp/splat.h>
+
+#include "api/job/input/pyramid.h"
+#include "api/job/plan/op_list.h"
+
+typedef enum step_kind {
+    STEP_WARP,    /* a run of geometric operations, resampled once; with no stage, a copy */
+    STEP_FORWARD, /* one stage, whose pixels are pushed to where they land */
+    STEP_FOURIER, /* one resize, through the spectrum */
+    STEP_TO_SRGB,
+    STEP_CURVES, /* a run of tone curves, looked up once */
+    STEP_APPLY,  /* any other operation on pixels */
+    /* The unknowns. What follows one is a guess, and is planned again once pixels have been seen.
+     */
+    STEP_WINDOW, /* an operation chooses a crop from the picture so far */
+    STEP_DETECT, /* a detector looks at a reduced copy of what its operations would give */
+} step_kind;
+
+typedef struct step {
+    step_kind kind;
+    /* Positions in the pipeline's op_list. A detector belongs to the operation at `end_op`. */
+    int first_op, end_op;
+    warp_shape input, output;
+    /* What a step that moves pixels does, with the stages its own; otherwise zeroed. Once the
+     * pipeline has run, these hold every window and finding, and can be applied to another picture.
+     */
+    warp_plan_params geometry;
+    warp_plan *plan; /* of a STEP_WARP */
+    bool keeps_palette;
+    const op_detector *detector; /* of a STEP_DETECT */
+    warp_stage lead;             /* that comes before its operations, as in pipeline_start */
+    warp_shape subject;          /* what the detector sees a reduction of, or the largest window */
+} step;
+
+/* Where the first STEP_WARP reads its frames: `pic` if it is set, else `held`, else the decoder. */
+typedef struct frame_source {
+    input *in;
+    pyramid *held;
+    const picture *pic;
+} frame_source;
+
+/* The picture that planning starts from. */
+typedef struct pipeline_start {
+    int first_op;
+    warp_shape shape;
+    color_profile *profile; /* NULL for sRGB */
+    warp_stage lead;        /* an exact permutation to begin with, unless its width is 0 */
+} pipeline_start;
+
+typedef struct pipeline_params {
+    frame_source source;
+    pipeline_start start;
+    op_list ops;
+    int frames;
+    warp_color background;
+    /* NULL to end in sRGB; or the input's profile, to stay in that unless a step needs sRGB. */
+    color_profile *target;
+    const op_detector *preview_for; /* ends by reducing to the size that this wants; or NULL */
+} pipeline_params;
+
+typedef struct pipeline {
+    pipeline_params params;
+    step *steps;
+    int step_count;
+    warp_shape output;
+    color_profile *profile; /* of the output */
+    warp_shape unreduced;   /* what the operations give, before the reduction to a preview */
+    bool provisional;       /* the output's size depends on the content */
+    double peak_bytes; /* a bound on the steps that are still to run, without reading the source */
+} pipeline;
+
+/* Parameters for the first frame of an input: upright, in sRGB, on a transparent background. */
+pipeline_params pipeline_params_for(input *in, op_list ops);
+
+/* Going on from a picture in memory, with the operation at `first_op`. */
+pipeline_start pipeline_start_from(const picture *pic, int first_op);
+
+static inline job_context *pipeline_context(const pipeline *pipe)
+{
+    return pipe->params.source.in->context;
+}
+
+op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape);
+
+/* The first step of that kind; NULL if there is none. */
+const step *pipeline_find(const pipeline *pipe, step_kind kind);
+
+/* What the source may be reduced by. */
+double pipeline_shrink(const pipeline *pipe);
+/* How the source is read: by the first resampling, after a conversion if that comes before it. */
+input_pass pipeline_first_pass(const pipeline *pipe);
+/* Whether a detector has to run before the source is read. */
+bool pipeline_detects_first(const pipeline *pipe);
+/* The shrink at which one decoding is likely to serve both that detector and the steps. */
+double pipeline_detection_shrink(const pipeline *pipe);
+
+/* How a step in the output moves in the input, near the centre. */
+warp_matrix pipeline_jacobian(const pipeline *pipe);
+
+warp_splat_params step_splat(const step *forward);
+
+/* Frees all but the first `kept` steps. */
+void pipeline_truncate(pipeline *pipe, int kept);
+
+/* Accepts a zeroed pipeline, and zeroes it. */
+void pipeline_free(pipeline *pipe);
+
+#endif

@@ -1,0 +1,136 @@
+#include "api/job/run/encoding.h"
+
+#include <stdlib.h>
+
+#include "api/job/plan/estimate.h"
+
+/* A smaller result is cheap to hold, and encoders do a little better when they see all of it. */
+#define LEAST_BYTES_IN_STRIPS (24 << 20)
+
+/* What makes an output's file at any quality. */
+typedef struct file_maker {
+    const output *out;
+    encode_plan plan;
+    const direct_method *direct;
+    encoder *whole; /* without a direct method */
+} file_maker;
+
+/* A test of a file, which every lower quality passes too. */
+typedef bool candidate_test(const api_bytes *candidate, const encode_plan *plan);
+
+static bool fits_max_bytes(const api_bytes *candidate, const encode_plan *plan)
+{
+    size_t limit = plan->request.options.max_bytes;
+    return !limit || candidate->size <= limit;
+}
+
+static bool searches(const encode_plan *plan)
+{
+    return plan->quality && plan->request.options.max_bytes;
+}
+
+/* A search keeps its best file while it makes the next. */
+static double search_bytes(const encode_plan *plan)
+{
+    return searches(plan) ? plan->memory.file * plan->frames : 0;
+}
+
+static const direct_method *choose_method(const output *out, const encode_plan *plan,
+                                          bool is_only_output)
+{
+    if (lossless_method.suits(out, plan))
+        return &lossless_method;
+    if (pages_method.suits(out, plan))
+        return &pages_method;
+    /* Strips would be decoded and rendered again for each variant, and for each quality tried. */
+    bool in_strips = is_only_output && !searches(plan) &&
+                     estimate_frames(out->pipe.output, 1) >= LEAST_BYTES_IN_STRIPS;
+    return in_strips && strips_method.suits(out, plan) ? &strips_method : NULL;
+}
+
+bool encoding_plan(encoding *way, const output *out, bool is_only_output, api_error *error)
+{
+    encode_plan plan = output_encode_plan(out);
+    *way = (encoding){choose_method(out, &plan, is_only_output), encoder_bytes(&plan)};
+    bool ok = way->direct ? way->direct->check(&way->bytes, out, &plan, error)
+                          : out->pipe.provisional || encoder_check(&plan, error) ||
+                                output_blame(out, error);
+    way->bytes += search_bytes(&plan);
+    return ok;
+}
+
+static bool make_file(bundle_file *file, const file_maker *maker, int quality, api_error *error)
+{
+    encode_plan plan = maker->plan;
+    plan.quality = quality;
+    *file = (bundle_file){
+        maker->out->name, plan.writer->format, plan.shape.width, plan.shape.height, {0}};
+    if (maker->direct)
+        return maker->direct->write(file, maker->out, &plan, error);
+    return encoder_write(&file->bytes, maker->whole, quality, error) ||
+           output_blame(maker->out, error);
+}
+
+/* Bisects for the highest quality, up to the plan's, whose file passes. If none does, `best` is
+ * left without bytes. */
+static bool search_quality(bundle_file *best, size_t *smallest, const file_maker *maker,
+                           candidate_test *passes, api_error *error)
+{
+    int high = maker->plan.quality, low = high ? 1 : 0;
+    *smallest = SIZE_MAX;
+    for (int quality = high; low <= high; quality = (low + high + 1) / 2) {
+        bundle_file candidate;
+        if (!make_file(&candidate, maker, quality, error))
+            return false;
+        if (candidate.bytes.size < *smallest)
+            *smallest = candidate.bytes.size;
+        if (passes(&candidate.bytes, &maker->plan)) {
+            free(best->bytes.data);
+            *best = candidate;
+            low = quality + 1;
+        } else {
+            free(candidate.bytes.data);
+            high = quality - 1;
+        }
+    }
+    return true;
+}
+
+static bool write_within_limit(bundle_file *file, const file_maker *maker, api_error *error)
+{
+    const encode_plan *plan = &maker->plan;
+    size_t smallest;
+    if (!search_quality(file, &smallest, maker, fits_max_bytes, error))
+        return false;
+    if (file->bytes.data)
+        return true;
+    api_fail(error, 422, "max_bytes_unreachable",
+             "the smallest %s of this picture takes %zu bytes, and max_bytes is %zu; raise it%s",
+             format_describe(plan->writer->format)->title, smallest,
+             plan->request.options.max_bytes,
+             plan->quality ? ", or make the picture smaller"
+                           : ", make the picture smaller, or use a lossy format");
+    api_error_under(error, "max_bytes");
+    return output_blame(maker->out, error);
+}
+
+bool encoding_run(bundle_file *file, const encoding *way, const output *out, const picture *pic,
+                  api_error *error)
+{
+    if (way->direct)
+        return write_within_limit(
+            file, &(file_maker){out, output_encode_plan(out), way->direct, NULL}, error);
+    job_context *context = pipeline_context(&out->pipe);
+    file_maker maker = {out, .plan = encoder_plan(&out->request, picture_format_of(pic))};
+    if (!encoder_check(&maker.plan, error))
+        return output_blame(out, error);
+    if (!context_reserve(context, encoder_bytes(&maker.plan) + search_bytes(&maker.plan),
+                         way->bytes, error))
+        return false;
+    double start = clock_ms();
+    maker.whole = encoder_create(&maker.plan, pic, error);
+    bool ok = maker.whole ? write_within_limit(file, &maker, error) : output_blame(out, error);
+    encoder_free(maker.whole);
+    context->encode_ms += clock_ms() - start;
+    return ok;
+}
