@@ -33,6 +33,17 @@ def test_folders_include_only_those_below_them():
             if ORDER.index(layer(header)) > ORDER.index(layer(path))] == []
 
 
+def test_a_job_is_read_then_planned_then_run():
+    order = ["input", "plan", "run", "kinds"]
+
+    def rank(path):
+        return order.index(path.parts[2]) if path.parts[1] == "job" and len(path.parts) > 3 else -1
+
+    assert {rank(path) for path in SOURCES} == {-1, 0, 1, 2, 3}
+    assert [f"{path} includes {header}" for path in SOURCES for header in included_by(path)
+            if rank(header) > rank(path) >= 0] == []
+
+
 @pytest.mark.parametrize("folder", ["api/job", "api/codec"])
 def test_no_files_include_each_other_in_a_circle(folder):
     """A source file and its header count as one. Subfolders are included."""

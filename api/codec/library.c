@@ -1,11 +1,8 @@
-#include "api/codec/library.h"
-
 #include <vips/vips.h>
 
 #include "api/codec/codec.h"
 #include "api/codec/dynamic/libavif.h"
 #include "api/codec/dynamic/libjxl.h"
-#include "api/codec/modules.h"
 
 /* Loaders are called by name: letting libvips choose would show the data to all of them. */
 const char *library_loader(image_format format)

@@ -1,4 +1,6 @@
-#include "api/codec/modules.h"
+/* libvips' optional modules. Left alone it loads them all at start, ImageMagick's too, which takes
+ * longer than a thumbnail. Here each is loaded when a format first needs it, and the rest never. */
+#include "api/codec/codec.h"
 
 #include <gmodule.h>
 #include <vips/vips.h>

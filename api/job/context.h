@@ -36,6 +36,15 @@ bool context_check_deadline(const job_context *context, api_error *error);
 bool context_reserve(const job_context *context, double needed, double planned, api_error *error);
 size_t estimate_to_size(double bytes);
 
+/* An operation's geometry is worked out once: variants and unknowns plan the same operations again,
+ * and fitting a spline or detecting is slow. As def->geometry, but the map belongs to the context
+ * until geometry_cache_clear. A call with a finding replaces the guess that was made without one.
+ */
+bool geometry_cache_get(op_geometry *geometry, job_context *context, const op_def *def,
+                        const op_call *call, api_error *error);
+
+void geometry_cache_clear(job_context *context);
+
 /* A monotonic clock. */
 double clock_ms(void);
 

@@ -1,13 +1,13 @@
 #include "api/job/job.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "api/codec/codec.h"
+#include "api/job/context.h"
 #include "api/job/kinds/methods.h"
-#include "api/job/plan/geometry_cache.h"
 #include "api/job/run/parts.h"
-#include "api/spec/output_options.h"
 #include "api/spec/spec.h"
 
 /* Headers, plans, fitted models and the libraries' small allocations. */
@@ -26,6 +26,17 @@ static const job_methods *const methods_of[] = {
     [JOB_MAP] = &points_job,          [JOB_FIT] = &points_job, [JOB_PRELOAD] = &preload_job,
     [JOB_DETECT] = &detect_job,
 };
+
+bool answer_json(job_result *result, json_t *value, api_error *error)
+{
+    char *text = value ? json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(15)) : NULL;
+    json_decref(value);
+    if (!text)
+        return api_fail_memory(error);
+    result->body = (api_bytes){(uint8_t *)text, strlen(text)};
+    snprintf(result->content_type, sizeof result->content_type, "application/json");
+    return true;
+}
 
 bool job_engine_init(const char *program, api_error *error)
 {

@@ -15,6 +15,7 @@
 #include <jansson.h>
 
 #include "api/base/error.h"
+#include "api/codec/write/plan.h"
 
 #define SPEC_MAX_BYTES (1 << 20)
 #define SPEC_MAX_OPS 64 /* on the way to any one output, nested ones included */
@@ -56,5 +57,8 @@ json_t *spec_op_normalize(const json_t *op, api_error *error);
 struct arg_def;
 json_t *spec_object_normalize(const json_t *object, const struct arg_def *fields, const char *owner,
                               api_error *error);
+
+/* The one reader of an `output`, which is in normal form, or NULL for the defaults. */
+output_options output_options_read(const json_t *output);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "api/codec/write/plan.h"
 #include "api/ops/geometry/gravity.h"
 #include "api/spec/spec.h"
 

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "api/codec/library.h"
+#include "api/codec/codec.h"
 #include "api/codec/read/samples.h"
 #include "api/codec/vips_bridge.h"
 

@@ -1,5 +1,4 @@
-#include "api/codec/write/choice.h"
-
+/* Which format is written, when the request names none or says `auto`. */
 #include "api/codec/encoder.h"
 #include "api/codec/write/common/defaults.h"
 
@@ -44,7 +43,7 @@ static image_format common_format(const image_header *header, const picture_form
     return needs_png || !fits(FORMAT_JPEG, input->shape) ? FORMAT_PNG : FORMAT_JPEG;
 }
 
-image_format choose_format(const encode_request *request, const picture_format *input)
+image_format encoder_choose_format(const encode_request *request, const picture_format *input)
 {
     const output_options *options = &request->options;
     if (!options->negotiates)
@@ -81,7 +80,7 @@ bool encoder_foresee(encode_outlook *outlook, const encode_request *request, api
     picture_format unsized = {.shape.channels = header->shape.channels, .frames = 1 + moves};
     encode_request early = *request;
     early.origin.file.size = 0;
-    image_format format = choose_format(&early, &unsized);
+    image_format format = encoder_choose_format(&early, &unsized);
     if (!format_can_write(format)) {
         api_fail(error, 422, "unavailable_format",
                  "the libraries installed here cannot write %s; choose another format",

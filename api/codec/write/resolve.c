@@ -2,7 +2,7 @@
 #include <glib.h>
 
 #include "api/codec/encoder.h"
-#include "api/codec/write/choice.h"
+#include "api/codec/write/common/defaults.h"
 
 static warp_shape file_shape(const encode_plan *plan)
 {
@@ -60,7 +60,7 @@ static void settle_profile(encode_plan *plan)
 encode_plan encoder_plan(const encode_request *request, picture_format input)
 {
     const output_options *options = &request->options;
-    const writer *format = writer_for(choose_format(request, &input));
+    const writer *format = writer_for(encoder_choose_format(request, &input));
     bool keeps_orientation = options->metadata == METADATA_KEEP && request->orientation;
     encode_plan plan = {
         .writer = format,
@@ -69,6 +69,7 @@ encode_plan encoder_plan(const encode_request *request, picture_format input)
         .frames = format->animates ? input.frames : 1,
         .effort = options->has_effort ? options->effort : format->effort,
         .progressive = options->progressive,
+        .streams = format->rows != NULL,
         .holds =
             format->holds & ~(format->format == request->origin.header.format ? 0 : HOLDS_IPTC),
         .profile = wanted_profile(request, &input),
@@ -79,7 +80,7 @@ encode_plan encoder_plan(const encode_request *request, picture_format input)
     if (format->resolve)
         format->resolve(&plan);
     settle_profile(&plan);
-    plan.memory = format->memory(&plan);
+    plan.memory = format->memory ? format->memory(&plan) : plan_memory(&plan, 0);
     return plan;
 }
 

@@ -41,13 +41,16 @@ typedef struct writer {
     int quality, effort; /* the defaults; 0 where it has no such setting */
     /* Why `lossless: true` is refused; NULL if it is not. */
     const char *no_lossless;
-    /* Whether this installation has the codec. Optional. */
+    /* Whether this installation has the codec: a saver that libvips must have, or a test. Optional.
+     */
+    const char *saver;
     bool (*is_installed)(void);
 
     /* Completes a plan that has what the traits above imply. Optional. */
     void (*resolve)(encode_plan *plan);
+    /* Optional, for a codec that holds more than a few rows. */
     encode_memory (*memory)(const encode_plan *plan);
-    /* Optional. Needed for a plan that `streams`, and for pages. */
+    /* Optional. With it a still `streams`, unless `resolve` says otherwise. */
     const row_writer *rows;
     warp_status (*write)(const write_target *target, const picture *pic);
 } writer;

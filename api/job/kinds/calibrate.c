@@ -7,7 +7,6 @@
 #include "api/detect/lens/calibration.h"
 #include "api/job/kinds/methods.h"
 #include "api/job/options.h"
-#include "api/job/plan/estimate.h"
 #include "api/job/run/parts.h"
 
 typedef struct calibrate_state {

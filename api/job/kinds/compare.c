@@ -8,7 +8,6 @@
 #include "api/codec/encoder.h"
 #include "api/job/kinds/methods.h"
 #include "api/job/options.h"
-#include "api/job/plan/estimate.h"
 #include "api/job/run/execute.h"
 #include "api/job/run/parts.h"
 #include "core/base/numbers.h"
@@ -161,33 +160,26 @@ static bool answer_missed(job_result *result, json_t *measures, const char *miss
 
 /* Only the command line asks for this. Its file stays on the machine, so the least effort is used:
  * that saves a tenth of the command's time, for a file that is about a quarter larger. */
-static bool append_diff(api_bytes *body, const picture *diff, const job_context *context,
-                        api_error *error)
-{
-    encode_request request = diff_request(context);
-    request.options.has_effort = true;
-    api_bytes file;
-    if (!encode_picture(&file, diff, &request, error))
-        return false;
-    uint8_t *joined = realloc(body->data, body->size + 1 + file.size);
-    if (joined) {
-        joined[body->size] = 0;
-        memcpy(joined + body->size + 1, file.data, file.size);
-        *body = (api_bytes){joined, body->size + 1 + file.size};
-    }
-    free(file.data);
-    return joined || api_fail_memory(error);
-}
-
 static bool answer_with_diff(job_result *result, json_t *measures, const picture *diff,
                              const job_context *context, api_error *error)
 {
-    if (answer_json(result, json_incref(measures), error) &&
-        append_diff(&result->body, diff, context, error))
-        return true;
-    free(result->body.data);
-    result->body = (api_bytes){0};
-    return false;
+    encode_request request = diff_request(context);
+    request.options.has_effort = true;
+    api_bytes file = {0};
+    file_buffer joined = {0};
+    bool ok = encode_picture(&file, diff, &request, error) &&
+              answer_json(result, json_incref(measures), error);
+    if (ok) {
+        /* With the zero that ends the text. */
+        file_buffer_add(&joined, result->body.data, result->body.size + 1);
+        file_buffer_add(&joined, file.data, file.size);
+        free(result->body.data);
+        ok = api_check(error, file_buffer_status(&joined));
+    }
+    result->body = ok ? file_buffer_take(&joined) : (api_bytes){0};
+    file_buffer_clear(&joined);
+    free(file.data);
+    return ok;
 }
 
 static bool answer(job_result *result, json_t *measures, const picture *diff,

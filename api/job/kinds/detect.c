@@ -1,7 +1,6 @@
 /* JOB_DETECT on one image, after the spec's operations if it has any. */
 #include "api/job/kinds/methods.h"
 #include "api/job/options.h"
-#include "api/job/plan/estimate.h"
 #include "api/job/run/execute.h"
 #include "api/job/run/parts.h"
 
@@ -10,13 +9,11 @@ typedef struct detect_state {
     json_t *args; /* the options, as an operation would have them */
 } detect_state;
 
-static op_call call_for(const detect_state *work, job_context *context)
+static op_call call_for(const detect_state *work)
 {
-    return (op_call){.args = work->args,
-                     .input = work->image.pipe.unreduced,
-                     .exec = context->request.exec,
-                     .loader = &context->loader,
-                     .warnings = &context->warnings};
+    op_call call = pipeline_call(&work->image.pipe, 0, work->image.pipe.unreduced);
+    call.args = work->args;
+    return call;
 }
 
 static bool make_args(detect_state *work, job_context *context, api_error *error)
@@ -41,7 +38,7 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     const json_t *ops = json_object_get(context->request.spec, "ops");
     if (!still_plan(&work->image, ops, detector, error))
         return false;
-    op_call call = call_for(work, context);
+    op_call call = call_for(work);
     *peak_bytes = estimate_from_decoder(&work->image.pipe) +
                   estimate_preview(detector, call.input) + (double)detector->scratch_bytes(&call);
     return context->estimate_parts(peak_bytes, context, work->args, error);
@@ -49,11 +46,12 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
 
 static bool run(job_result *result, void *opaque, job_context *context, api_error *error)
 {
+    (void)context;
     detect_state *work = opaque;
     op_preview preview;
     if (!pipeline_run_still(&preview, &work->image.pipe, error))
         return false;
-    op_call call = call_for(work, context);
+    op_call call = call_for(work);
     json_t *finding = work->image.pipe.params.preview_for->find(&preview, &call, error);
     warp_image_free(&preview.image);
     return finding && answer_json(result, finding, error);

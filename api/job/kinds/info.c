@@ -3,20 +3,15 @@
 
 #include "api/analysis/extras.h"
 #include "api/job/kinds/methods.h"
-#include "api/job/plan/estimate.h"
+#include "api/job/run/execute.h"
 #include "api/job/run/outputs.h"
-#include "api/job/run/steps.h"
 
 typedef struct info_state {
     input image;
     output_set outputs;
     unsigned included;
+    json_t *descriptions; /* while it runs: one for each output so far */
 } info_state;
-
-typedef struct describing {
-    info_state *work;
-    json_t *descriptions; /* one for each output so far */
-} describing;
 
 static bool describes_result(const info_state *work)
 {
@@ -76,10 +71,9 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     return true;
 }
 
-static json_t *add_description(describing *state, const output *out, warp_shape shape,
+static json_t *add_description(info_state *work, const output *out, warp_shape shape,
                                api_error *error)
 {
-    const info_state *work = state->work;
     const image_header *header = work->image.header;
     bool is_result = describes_result(work);
     json_t *description = json_pack(
@@ -89,7 +83,7 @@ static json_t *add_description(describing *state, const output *out, warp_shape 
         shape.depth, "has_alpha", warp_has_alpha(shape.channels), "frames",
         is_result && !out->has_pages ? out->pipe.params.frames : header->frames, "orientation",
         is_result ? 1 : input_exif_orientation(&work->image));
-    if (json_array_append_new(state->descriptions, description) == 0)
+    if (json_array_append_new(work->descriptions, description) == 0)
         return description;
     api_fail_memory(error);
     return NULL;
@@ -105,21 +99,20 @@ static bool make_as_described(picture *pic, const output *out, warp_shape shape,
 
 static bool describe_pixels(void *opaque, int index, picture *pic, api_error *error)
 {
-    describing *state = opaque;
-    const info_state *work = state->work;
+    info_state *work = opaque;
     const output *out = &work->outputs.items[index];
     warp_shape shape = described_shape(work, out, pic->palette_size > 0);
-    json_t *description = add_description(state, out, shape, error);
+    json_t *description = add_description(work, out, shape, error);
     return description && make_as_described(pic, out, shape, error) &&
            extras_add(description, work->included, pic->frames, work->image.context->request.exec,
                       error);
 }
 
-static bool describe_plans(describing *state, api_error *error)
+static bool describe_plans(info_state *work, api_error *error)
 {
-    const output_set *set = &state->work->outputs;
+    const output_set *set = &work->outputs;
     for (const output *out = set->items; out < set->items + set->count; out++)
-        if (!add_description(state, out, described_shape(state->work, out, false), error))
+        if (!add_description(work, out, described_shape(work, out, false), error))
             return false;
     return true;
 }
@@ -128,14 +121,14 @@ static bool run(job_result *result, void *opaque, job_context *context, api_erro
 {
     info_state *work = opaque;
     (void)context;
-    describing state = {work, json_array()};
-    bool ok = needs_pixels(work) ? outputs_run(&work->outputs, describe_pixels, &state, error)
-                                 : describe_plans(&state, error);
+    work->descriptions = json_array();
+    bool ok = needs_pixels(work) ? outputs_run(&work->outputs, describe_pixels, work, error)
+                                 : describe_plans(work, error);
     if (ok && work->outputs.items[0].variant < 0)
-        ok = answer_json(result, json_incref(json_array_get(state.descriptions, 0)), error);
+        ok = answer_json(result, json_incref(json_array_get(work->descriptions, 0)), error);
     else if (ok)
-        ok = answer_json(result, json_pack("{s:O}", "variants", state.descriptions), error);
-    json_decref(state.descriptions);
+        ok = answer_json(result, json_pack("{s:O}", "variants", work->descriptions), error);
+    json_decref(work->descriptions);
     return ok;
 }
 

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "api/job/kinds/methods.h"
-#include "api/job/plan/estimate.h"
 #include "api/job/run/encoding.h"
 
 typedef struct transform_state {

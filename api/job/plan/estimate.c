@@ -1,4 +1,5 @@
-#include "api/job/plan/estimate.h"
+/* Bounds on the memory that a pipeline takes. */
+#include "api/job/plan/pipeline.h"
 
 #include <math.h>
 #include <warp/fourier.h>

@@ -5,7 +5,24 @@
 #include <warp/splat.h>
 
 #include "api/job/input/pyramid.h"
-#include "api/job/plan/op_list.h"
+
+/* A spec's operations, followed by those of one variant. */
+typedef struct op_list {
+    const json_t *shared, *own; /* arrays in normal form, or NULL */
+    int variant;                /* whose `own` is */
+    int end;                    /* the position to stop at; positions count through both arrays */
+} op_list;
+
+op_list op_list_of(const json_t *shared, const json_t *own, int variant);
+
+const json_t *op_list_args(const op_list *ops, int position);
+const op_def *op_list_def(const op_list *ops, int position);
+
+/* Puts that operation's place in the spec before the error's pointer, and returns false. */
+bool op_list_blame(const op_list *ops, int position, api_error *error);
+
+/* The same for a variant as a whole; does nothing for a negative one. */
+bool variant_blame(int variant, api_error *error);
 
 typedef enum step_kind {
     STEP_WARP,    /* a run of geometric operations, resampled once; with no stage, a copy */
@@ -84,6 +101,12 @@ static inline job_context *pipeline_context(const pipeline *pipe)
     return pipe->params.source.in->context;
 }
 
+/* Touches no pixel. `pipe` is zeroed, or was planned before. Free it after a failure too. */
+bool pipeline_plan(pipeline *pipe, const pipeline_params *params, api_error *error);
+
+/* Replaces all but the first `kept` steps, which have made the picture that `start` describes. */
+bool pipeline_plan_rest(pipeline *pipe, int kept, const pipeline_start *start, api_error *error);
+
 op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape);
 
 /* The first step of that kind; NULL if there is none. */
@@ -108,5 +131,18 @@ void pipeline_truncate(pipeline *pipe, int kept);
 
 /* Accepts a zeroed pipeline, and zeroes it. */
 void pipeline_free(pipeline *pipe);
+
+/* Estimates are bounds on memory, in bytes. */
+double estimate_frames(warp_shape shape, int frames);
+/* Making a detector's preview of such a picture. */
+double estimate_preview(const op_detector *detector, warp_shape full);
+
+/* Sets peak_bytes, for the steps from `first` on. Fails if an image in a part is past the pixel
+ * limit. */
+bool estimate_steps(pipeline *pipe, int first, api_error *error);
+
+/* The whole of running it straight from the decoder, or on full-size frames that others hold. */
+double estimate_from_decoder(const pipeline *pipe);
+double estimate_from_memory(const pipeline *pipe);
 
 #endif

@@ -1,12 +1,12 @@
-#include "api/job/plan/planner.h"
+/* Turns operations into a pipeline's steps. */
+#include "api/job/plan/pipeline.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/job/plan/estimate.h"
+#include "api/job/context.h"
 #include "api/job/plan/fusion.h"
-#include "api/job/plan/geometry_cache.h"
 #include "core/base/numbers.h"
 
 /* At most: the run before it, a step for each of its stages, and a window. */
@@ -352,6 +352,6 @@ bool pipeline_plan_rest(pipeline *pipe, int kept, const pipeline_start *start, a
 
 bool pipeline_plan(pipeline *pipe, const pipeline_params *params, api_error *error)
 {
-    *pipe = (pipeline){.params = *params};
+    pipe->params = *params;
     return pipeline_plan_rest(pipe, 0, &params->start, error);
 }

@@ -1,21 +1,14 @@
-#include "api/job/run/bundle.h"
+/* Several encoded images as one body. */
+#include "api/job/run/encoding.h"
 
 #include <glib.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
-#include "api/spec/spec.h"
-
 /* What either layout adds to a file, apart from its name, which both write twice. */
 #define FRAMING_BYTES 320
-
-typedef struct writer {
-    api_bytes *body;
-    size_t capacity;
-} writer;
 
 static size_t bundle_capacity(const bundle_file *files, int count)
 {
@@ -25,33 +18,14 @@ static size_t bundle_capacity(const bundle_file *files, int count)
     return capacity;
 }
 
-static bool writer_open(writer *out, api_bytes *body, const bundle_file *files, int count,
-                        api_error *error)
-{
-    *out = (writer){body, bundle_capacity(files, count)};
-    *body = (api_bytes){malloc(out->capacity), 0};
-    return body->data || api_fail_memory(error);
-}
-
-static void put_bytes(writer *out, const void *data, size_t size)
-{
-    memcpy(out->body->data + out->body->size, data, size);
-    out->body->size += size;
-}
-
-__attribute__((format(printf, 2, 3))) static void put_text(writer *out, const char *format, ...)
+__attribute__((format(printf, 2, 3))) static void put_text(file_buffer *out, const char *format,
+                                                           ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    out->body->size += g_vsnprintf((char *)out->body->data + out->body->size,
-                                   out->capacity - out->body->size, format, arguments);
+    out->size +=
+        g_vsnprintf((char *)out->data + out->size, out->capacity - out->size, format, arguments);
     va_end(arguments);
-}
-
-static void put_little_endian(writer *out, size_t value, int size)
-{
-    for (int i = 0; i < size; i++)
-        out->body->data[out->body->size++] = (uint8_t)((uint64_t)value >> 8 * i);
 }
 
 static bool any_contains(const bundle_file *files, int count, const char *text)
@@ -75,9 +49,9 @@ static char *digest(const bundle_file *files, int count)
 
 bool bundle_multipart(job_result *result, const bundle_file *files, int count, api_error *error)
 {
-    writer out;
-    if (!writer_open(&out, &result->body, files, count, error))
-        return false;
+    file_buffer out = {0};
+    if (!file_buffer_reserve(&out, bundle_capacity(files, count)))
+        return api_fail_memory(error);
     const char *usual = "imgwarp-variant-5f0c7d1e9a3b4c62";
     char *unique = any_contains(files, count, usual) ? digest(files, count) : NULL;
     const char *boundary = unique ? unique : usual;
@@ -89,10 +63,11 @@ bool bundle_multipart(job_result *result, const bundle_file *files, int count, a
                  "X-Image-Width: %d\r\nX-Image-Height: %d\r\n\r\n",
                  boundary, file->name, file->name, format->extension, format->media_type,
                  file->bytes.size, file->width, file->height);
-        put_bytes(&out, file->bytes.data, file->bytes.size);
+        file_buffer_add(&out, file->bytes.data, file->bytes.size);
         put_text(&out, "\r\n");
     }
     put_text(&out, "--%s--\r\n", boundary);
+    result->body = file_buffer_take(&out);
     snprintf(result->content_type, sizeof result->content_type, "multipart/form-data; boundary=%s",
              boundary);
     g_free(unique);
@@ -100,21 +75,21 @@ bool bundle_multipart(job_result *result, const bundle_file *files, int count, a
 }
 
 /* The fields that a zip's local and central headers share. */
-static void put_zip_fields(writer *out, const bundle_file *file, uint32_t crc)
+static void put_zip_fields(file_buffer *out, const bundle_file *file, uint32_t crc)
 {
     const char *extension = format_describe(file->format)->extension;
-    put_little_endian(out, 10, 2);         /* version needed: 1.0 */
-    put_little_endian(out, 1 << 11, 2);    /* names are UTF-8 */
-    put_little_endian(out, 0, 2);          /* stored */
-    put_little_endian(out, 0x00210000, 4); /* 1980-01-01, the earliest date there is */
-    put_little_endian(out, crc, 4);
-    put_little_endian(out, file->bytes.size, 4);
-    put_little_endian(out, file->bytes.size, 4);
-    put_little_endian(out, strlen(file->name) + 1 + strlen(extension), 2);
-    put_little_endian(out, 0, 2); /* no extra field */
+    file_buffer_add_little(out, 10, 2);         /* version needed: 1.0 */
+    file_buffer_add_little(out, 1 << 11, 2);    /* names are UTF-8 */
+    file_buffer_add_little(out, 0, 2);          /* stored */
+    file_buffer_add_little(out, 0x00210000, 4); /* 1980-01-01, the earliest date there is */
+    file_buffer_add_little(out, crc, 4);
+    file_buffer_add_little(out, file->bytes.size, 4);
+    file_buffer_add_little(out, file->bytes.size, 4);
+    file_buffer_add_little(out, strlen(file->name) + 1 + strlen(extension), 2);
+    file_buffer_add_little(out, 0, 2); /* no extra field */
 }
 
-static void put_zip_name(writer *out, const bundle_file *file)
+static void put_zip_name(file_buffer *out, const bundle_file *file)
 {
     put_text(out, "%s.%s", file->name, format_describe(file->format)->extension);
 }
@@ -124,37 +99,39 @@ bool bundle_zip(job_result *result, const bundle_file *files, int count, api_err
     if (bundle_capacity(files, count) > UINT32_MAX)
         return api_fail(error, 413, "result_too_large",
                         "the variants exceed the 4 GiB that a zip holds; ask for multipart");
-    writer out;
-    if (!writer_open(&out, &result->body, files, count, error))
-        return false;
+    file_buffer out = {0};
+    if (!file_buffer_reserve(&out, bundle_capacity(files, count)))
+        return api_fail_memory(error);
     size_t offsets[SPEC_MAX_VARIANTS];
     uint32_t crcs[SPEC_MAX_VARIANTS];
     for (int i = 0; i < count; i++) {
-        offsets[i] = result->body.size;
+        offsets[i] = out.size;
         crcs[i] = (uint32_t)crc32_z(0, files[i].bytes.data, files[i].bytes.size);
         put_text(&out, "PK\3\4");
         put_zip_fields(&out, &files[i], crcs[i]);
         put_zip_name(&out, &files[i]);
-        put_bytes(&out, files[i].bytes.data, files[i].bytes.size);
+        file_buffer_add(&out, files[i].bytes.data, files[i].bytes.size);
     }
-    size_t directory = result->body.size;
+    size_t directory = out.size;
     for (int i = 0; i < count; i++) {
         put_text(&out, "PK\1\2");
-        put_little_endian(&out, 0x031e, 2); /* made on Unix, whose names are not in a code page */
+        file_buffer_add_little(&out, 0x031e,
+                               2); /* made on Unix, whose names are not in a code page */
         put_zip_fields(&out, &files[i], crcs[i]);
-        put_little_endian(&out, 0, 6);              /* no comment, first disk, binary */
-        put_little_endian(&out, 0100644U << 16, 4); /* a file that all may read */
-        put_little_endian(&out, offsets[i], 4);
+        file_buffer_add(&out, "\0\0\0\0\0", 6);          /* no comment, first disk, binary */
+        file_buffer_add_little(&out, 0100644U << 16, 4); /* a file that all may read */
+        file_buffer_add_little(&out, offsets[i], 4);
         put_zip_name(&out, &files[i]);
     }
-    size_t directory_size = result->body.size - directory;
+    size_t directory_size = out.size - directory;
     put_text(&out, "PK\5\6");
-    put_little_endian(&out, 0, 4); /* first disk */
-    put_little_endian(&out, count, 2);
-    put_little_endian(&out, count, 2);
-    put_little_endian(&out, directory_size, 4);
-    put_little_endian(&out, directory, 4);
-    put_little_endian(&out, 0, 2); /* no comment */
+    file_buffer_add_little(&out, 0, 4); /* first disk */
+    file_buffer_add_little(&out, count, 2);
+    file_buffer_add_little(&out, count, 2);
+    file_buffer_add_little(&out, directory_size, 4);
+    file_buffer_add_little(&out, directory, 4);
+    file_buffer_add_little(&out, 0, 2); /* no comment */
+    result->body = file_buffer_take(&out);
     snprintf(result->content_type, sizeof result->content_type, "application/zip");
     return true;
 }

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "api/job/plan/estimate.h"
+#include "api/codec/write/jpeg/lossless_jpeg.h"
 
 /* A smaller result is cheap to hold, and encoders do a little better when they see all of it. */
 #define LEAST_BYTES_IN_STRIPS (24 << 20)
@@ -12,7 +12,7 @@ typedef struct file_maker {
     const output *out;
     encode_plan plan;
     const direct_method *direct;
-    encoder *whole; /* without a direct method */
+    encoder whole; /* without a direct method */
 } file_maker;
 
 /* A test of a file, which every lower quality passes too. */
@@ -38,14 +38,14 @@ static double search_bytes(const encode_plan *plan)
 static const direct_method *choose_method(const output *out, const encode_plan *plan,
                                           bool is_only_output)
 {
-    if (lossless_method.suits(out, plan))
+    if (lossless_jpeg_is_wanted(plan))
         return &lossless_method;
-    if (pages_method.suits(out, plan))
+    if (out->has_pages)
         return &pages_method;
     /* Strips would be decoded and rendered again for each variant, and for each quality tried. */
     bool in_strips = is_only_output && !searches(plan) &&
                      estimate_frames(out->pipe.output, 1) >= LEAST_BYTES_IN_STRIPS;
-    return in_strips && strips_method.suits(out, plan) ? &strips_method : NULL;
+    return in_strips && plan->streams && strips_can_run(&out->pipe) ? &strips_method : NULL;
 }
 
 bool encoding_plan(encoding *way, const output *out, bool is_only_output, api_error *error)
@@ -59,7 +59,7 @@ bool encoding_plan(encoding *way, const output *out, bool is_only_output, api_er
     return ok;
 }
 
-static bool make_file(bundle_file *file, const file_maker *maker, int quality, api_error *error)
+static bool make_file(bundle_file *file, file_maker *maker, int quality, api_error *error)
 {
     encode_plan plan = maker->plan;
     plan.quality = quality;
@@ -67,13 +67,13 @@ static bool make_file(bundle_file *file, const file_maker *maker, int quality, a
         maker->out->name, plan.writer->format, plan.shape.width, plan.shape.height, {0}};
     if (maker->direct)
         return maker->direct->write(file, maker->out, &plan, error);
-    return encoder_write(&file->bytes, maker->whole, quality, error) ||
+    return encoder_write(&file->bytes, &maker->whole, quality, error) ||
            output_blame(maker->out, error);
 }
 
 /* Bisects for the highest quality, up to the plan's, whose file passes. If none does, `best` is
  * left without bytes. */
-static bool search_quality(bundle_file *best, size_t *smallest, const file_maker *maker,
+static bool search_quality(bundle_file *best, size_t *smallest, file_maker *maker,
                            candidate_test *passes, api_error *error)
 {
     int high = maker->plan.quality, low = high ? 1 : 0;
@@ -96,7 +96,7 @@ static bool search_quality(bundle_file *best, size_t *smallest, const file_maker
     return true;
 }
 
-static bool write_within_limit(bundle_file *file, const file_maker *maker, api_error *error)
+static bool write_within_limit(bundle_file *file, file_maker *maker, api_error *error)
 {
     const encode_plan *plan = &maker->plan;
     size_t smallest;
@@ -119,7 +119,7 @@ bool encoding_run(bundle_file *file, const encoding *way, const output *out, con
 {
     if (way->direct)
         return write_within_limit(
-            file, &(file_maker){out, output_encode_plan(out), way->direct, NULL}, error);
+            file, &(file_maker){out, output_encode_plan(out), .direct = way->direct}, error);
     job_context *context = pipeline_context(&out->pipe);
     file_maker maker = {out, .plan = encoder_plan(&out->request, picture_format_of(pic))};
     if (!encoder_check(&maker.plan, error))
@@ -128,9 +128,10 @@ bool encoding_run(bundle_file *file, const encoding *way, const output *out, con
                          way->bytes, error))
         return false;
     double start = clock_ms();
-    maker.whole = encoder_create(&maker.plan, pic, error);
-    bool ok = maker.whole ? write_within_limit(file, &maker, error) : output_blame(out, error);
-    encoder_free(maker.whole);
+    bool ok = encoder_load(&maker.whole, &maker.plan, pic, error)
+                  ? write_within_limit(file, &maker, error)
+                  : output_blame(out, error);
+    encoder_clear(&maker.whole);
     context->encode_ms += clock_ms() - start;
     return ok;
 }

@@ -2,11 +2,8 @@
 
 #include <string.h>
 
-#include "api/job/plan/estimate.h"
+#include "api/job/context.h"
 #include "api/job/plan/fusion.h"
-#include "api/job/plan/geometry_cache.h"
-#include "api/job/plan/planner.h"
-#include "api/job/run/steps.h"
 
 static bool read_frame(const warp_image *dst, const frame_source *from, int frame,
                        const input_pass *pass, api_error *error)
@@ -90,7 +87,7 @@ static bool make_preview(op_preview *preview, const pipeline *pipe, const step *
     params.preview_for = unknown->detector;
     input *in = params.source.in;
     bool decodes = !params.source.pic && !params.source.held && !in->held.image.data;
-    pipeline reduction;
+    pipeline reduction = {0};
     bool ok = pipeline_plan(&reduction, &params, error) &&
               (!decodes || input_hold(in, pipeline_detection_shrink(pipe), error));
     in->takes_finer = true;

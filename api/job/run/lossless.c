@@ -3,14 +3,8 @@
 #include <math.h>
 
 #include "api/codec/write/jpeg/lossless_jpeg.h"
-#include "api/job/plan/geometry_cache.h"
-#include "api/job/run/direct.h"
-
-static bool suits(const output *out, const encode_plan *plan)
-{
-    (void)out;
-    return lossless_jpeg_is_wanted(plan);
-}
+#include "api/job/context.h"
+#include "api/job/run/encoding.h"
 
 /* The pixels of its input that a stage shows, given its backward matrix and its size. */
 static warp_box covered_box(const warp_matrix *backward, warp_shape size)
@@ -82,13 +76,6 @@ static bool find_transform(jpeg_transform_params *params, const output *out, api
     return true;
 }
 
-/* No pixel is converted, so the result is in the input's profile whatever the pipeline says. */
-static encode_plan plan_unconverted(const output *out)
-{
-    picture_format result = {out->pipe.output, 1, .profile = out->pipe.params.start.profile};
-    return encoder_plan(&out->request, result);
-}
-
 static bool check(double *bytes, const output *out, const encode_plan *plan, api_error *error)
 {
     jpeg_transform_params params = {0};
@@ -99,8 +86,9 @@ static bool check(double *bytes, const output *out, const encode_plan *plan, api
 static bool write_file(bundle_file *file, const output *out, const encode_plan *plan,
                        api_error *error)
 {
-    (void)plan;
-    encode_plan unconverted = plan_unconverted(out);
+    /* No pixel is converted, so the result is in the input's profile whatever the pipeline says. */
+    picture_format result = {plan->input.shape, 1, .profile = out->pipe.params.start.profile};
+    encode_plan unconverted = encoder_plan(&out->request, result);
     jpeg_transform_params params = {0};
     double start = clock_ms();
     bool ok = find_transform(&params, out, error) &&
@@ -110,4 +98,4 @@ static bool write_file(bundle_file *file, const output *out, const encode_plan *
     return ok;
 }
 
-const direct_method lossless_method = {suits, check, write_file};
+const direct_method lossless_method = {check, write_file};

@@ -2,10 +2,8 @@
 
 #include <math.h>
 
-#include "api/job/plan/estimate.h"
-#include "api/job/plan/planner.h"
 #include "api/job/run/execute.h"
-#include "api/spec/output_options.h"
+#include "api/spec/spec.h"
 #include "core/base/numbers.h"
 
 /* Input pixels to one output pixel, by area. Up to this, the input's detail is all still there. */
@@ -82,12 +80,6 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
                                 1, error);
 }
 
-static bool replan(pipeline *pipe, pipeline_params params, api_error *error)
-{
-    pipeline_free(pipe);
-    return pipeline_plan(pipe, &params, error);
-}
-
 static double least_shrink(const output_set *set)
 {
     double shrink = INFINITY;
@@ -150,7 +142,8 @@ static bool plan_trunk(output_set *set, api_error *error)
     if (!pipeline_plan(trunk, &params, error))
         return false;
     params.ops.end = end_of_trunk(trunk);
-    if (params.ops.end && params.ops.end < trunk->params.ops.end && !replan(trunk, params, error))
+    if (params.ops.end && params.ops.end < trunk->params.ops.end &&
+        !pipeline_plan(trunk, &params, error))
         return false;
     if (!params.ops.end || profiles_differ || (backgrounds_differ && ever_has_alpha(trunk)))
         pipeline_free(trunk);
@@ -212,7 +205,7 @@ static bool plan_branches(output_set *set, pyramid *held, api_error *error)
         params.start.profile = shared->profile;
         if (set->trunk.steps)
             params.start = pipeline_start_from(shared, set->trunk.params.ops.end);
-        if (!replan(&out->pipe, params, error))
+        if (!pipeline_plan(&out->pipe, &params, error))
             return false;
         bytes = fmax(bytes, estimate_from_memory(&out->pipe));
     }

@@ -3,16 +3,15 @@
 #include <math.h>
 #include <string.h>
 
-#include "api/job/plan/estimate.h"
-#include "api/job/plan/geometry_cache.h"
-#include "api/job/run/direct.h"
+#include "api/job/context.h"
+#include "api/job/run/encoding.h"
 #include "api/job/run/execute.h"
 #include "api/job/run/parts.h"
 
 typedef struct page_writer {
     const output *whole;
     int quality;
-    encoder_stream *stream;
+    encoder stream;
     double granted, asked; /* of memory: to any page so far, and by this one */
 } page_writer;
 
@@ -29,12 +28,6 @@ static bool reserve(void *opaque, size_t more_bytes)
     return true;
 }
 
-static bool suits(const output *out, const encode_plan *plan)
-{
-    (void)plan;
-    return out->has_pages;
-}
-
 static double page_bytes(const output *out)
 {
     encode_plan plan = output_encode_plan(out);
@@ -47,14 +40,14 @@ static bool check(double *bytes, const output *out, const encode_plan *plan, api
     return out->pipe.provisional || encoder_check(plan, error) || output_blame(out, error);
 }
 
-static bool add_picture(encoder_stream *stream, const output *out, const picture *pic, int quality,
+static bool add_picture(encoder *stream, const output *out, const picture *pic, int quality,
                         api_error *error)
 {
     encode_plan plan = encoder_plan(&out->request, picture_format_of(pic));
     plan.quality = quality;
     double start = clock_ms();
-    bool ok = encoder_check(&plan, error) && encoder_stream_begin(stream, &plan, error) &&
-              encoder_stream_rows(stream, pic->frames, error);
+    bool ok = encoder_check(&plan, error) && encoder_begin(stream, &plan, error) &&
+              encoder_add_rows(stream, pic->frames, error);
     pipeline_context(&out->pipe)->encode_ms += clock_ms() - start;
     return ok || output_blame(out, error);
 }
@@ -75,10 +68,9 @@ static bool add_page(page_writer *pages, bundle_file *file, int page, api_error 
     bool ok =
         input_open_page(&in, &context, document, page, error) &&
         output_plan(&out, &in, pages->whole->variant, false, error) &&
-        context_reserve(&context, page_bytes(&out) + (double)encoder_stream_size(pages->stream), 0,
-                        error) &&
+        context_reserve(&context, page_bytes(&out) + (double)pages->stream.file.size, 0, error) &&
         pipeline_run(&pic, &out.pipe, error) &&
-        add_picture(pages->stream, &out, &pic, pages->quality, error);
+        add_picture(&pages->stream, &out, &pic, pages->quality, error);
     if (ok && page == 0) {
         file->width = pic.frames->width;
         file->height = pic.frames->height;
@@ -106,15 +98,13 @@ static bool blame_page(int page, api_error *error)
 static bool write_file(bundle_file *file, const output *out, const encode_plan *plan,
                        api_error *error)
 {
-    page_writer pages = {out, plan->quality, encoder_stream_create(error),
-                         .granted = page_bytes(out)};
-    bool ok = pages.stream != NULL;
+    page_writer pages = {out, plan->quality, .granted = page_bytes(out)};
+    bool ok = true;
     for (int page = 0; ok && page < plan->request.origin.header.frames; page++)
         ok = add_page(&pages, file, page, error) || blame_page(page, error);
-    ok = ok &&
-         (encoder_stream_finish(&file->bytes, pages.stream, error) || output_blame(out, error));
-    encoder_stream_free(pages.stream);
+    ok = ok && (encoder_finish(&file->bytes, &pages.stream, error) || output_blame(out, error));
+    encoder_clear(&pages.stream);
     return ok;
 }
 
-const direct_method pages_method = {suits, check, write_file};
+const direct_method pages_method = {check, write_file};

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "api/job/plan/estimate.h"
-#include "api/job/plan/planner.h"
 #include "api/job/run/execute.h"
 
 /* A table read from text takes four bytes for a number that takes at least two. */

@@ -1,4 +1,5 @@
-#include "api/job/run/steps.h"
+/* Runs one step on frames that are in memory. */
+#include "api/job/run/execute.h"
 
 #include <warp/fourier.h>
 

@@ -1,14 +1,16 @@
 /* A still picture goes from the renderer to the encoder in strips, so that the result is never in
- * memory whole. That takes one resampling, and after it only steps that work pixel by pixel. */
-#include "api/job/run/direct.h"
-#include "api/job/run/steps.h"
+ * memory whole. */
+#include <math.h>
+
+#include "api/job/run/encoding.h"
+#include "api/job/run/execute.h"
 #include "api/ops/tone/curve.h"
 
 typedef struct strip_sink {
     const output *out;
     op_curve curve; /* of the STEP_CURVES, if there is one */
-    encoder_stream *stream;
-    double excess;     /* reserved so far for a file that is larger than planned */
+    encoder stream;
+    double file_room;  /* the memory reserved for the file so far */
     api_error failure; /* status 0 until a strip fails */
 } strip_sink;
 
@@ -20,14 +22,13 @@ static bool is_pointwise(const pipeline *pipe, const step *part)
     return part->kind == STEP_TO_SRGB || part == pipeline_find(pipe, STEP_CURVES);
 }
 
-static bool suits(const output *out, const encode_plan *plan)
+bool strips_can_run(const pipeline *pipe)
 {
-    const pipeline *pipe = &out->pipe;
     const step *reading = pipeline_find(pipe, STEP_WARP);
     for (const step *part = pipe->steps; part < pipe->steps + pipe->step_count; part++)
         if (part != reading && !is_pointwise(pipe, part))
             return false;
-    return plan->streams;
+    return true;
 }
 
 static bool check(double *bytes, const output *out, const encode_plan *plan, api_error *error)
@@ -60,12 +61,12 @@ static warp_status write_strip(void *opaque, const warp_image *rows, int y)
     if (!run_later_steps(sink, *rows))
         return WARP_CANCELLED;
     double start = clock_ms();
-    bool ok = encoder_stream_rows(sink->stream, rows, &sink->failure) ||
+    bool ok = encoder_add_rows(&sink->stream, rows, &sink->failure) ||
               output_blame(sink->out, &sink->failure);
     context->encode_ms += clock_ms() - start;
-    double excess = encoder_stream_excess(sink->stream);
-    ok = ok && context_reserve(context, excess, sink->excess, &sink->failure);
-    sink->excess = excess;
+    double size = (double)sink->stream.file.size;
+    ok = ok && context_reserve(context, size, sink->file_room, &sink->failure);
+    sink->file_room = fmax(sink->file_room, size);
     return ok ? WARP_OK : WARP_CANCELLED;
 }
 
@@ -74,18 +75,18 @@ static bool write_file(bundle_file *file, const output *out, const encode_plan *
 {
     const pipeline *pipe = &out->pipe;
     const step *curves = pipeline_find(pipe, STEP_CURVES);
-    strip_sink sink = {out, .stream = encoder_stream_create(error)};
+    strip_sink sink = {out, .file_room = encoder_stream_bytes(plan) - plan->memory.codec};
     input_pass pass = pipeline_first_pass(pipe);
     pass.sink = &(warp_sink){write_strip, &sink};
-    bool ok = sink.stream && (!curves || step_make_curve(&sink.curve, NULL, pipe, curves, error)) &&
-              (encoder_stream_begin(sink.stream, plan, error) || output_blame(out, error)) &&
+    bool ok = (!curves || step_make_curve(&sink.curve, NULL, pipe, curves, error)) &&
+              (encoder_begin(&sink.stream, plan, error) || output_blame(out, error)) &&
               input_render(NULL, pipe->params.source.in, 0, &pass, error) &&
-              (encoder_stream_finish(&file->bytes, sink.stream, error) || output_blame(out, error));
+              (encoder_finish(&file->bytes, &sink.stream, error) || output_blame(out, error));
     if (sink.failure.status)
         *error = sink.failure;
     curve_free(&sink.curve);
-    encoder_stream_free(sink.stream);
+    encoder_clear(&sink.stream);
     return ok;
 }
 
-const direct_method strips_method = {suits, check, write_file};
+const direct_method strips_method = {check, write_file};

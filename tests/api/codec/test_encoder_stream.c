@@ -8,16 +8,16 @@
 
 static api_error error;
 
-static void add_page(encoder_stream *stream, const encode_request *request, const warp_image *image,
+static void add_page(encoder *stream, const encode_request *request, const warp_image *image,
                      int strip_rows, bool has_palette)
 {
     encode_plan plan = encoder_plan(
         request, (picture_format){warp_image_shape(image), 1, .has_palette = has_palette});
-    assert_true(encoder_stream_begin(stream, &plan, &error));
+    assert_true(encoder_begin(stream, &plan, &error));
     for (int y = 0; y < image->height; y += strip_rows) {
         warp_box box = {0, y, image->width, MIN(strip_rows, image->height - y)};
         warp_image rows = warp_image_view(image, box);
-        assert_true(encoder_stream_rows(stream, &rows, &error));
+        assert_true(encoder_add_rows(stream, &rows, &error));
     }
 }
 
@@ -25,10 +25,10 @@ static api_bytes streamed(const encode_request *request, const warp_image *image
                           bool has_palette)
 {
     api_bytes file;
-    encoder_stream *stream = encoder_stream_create(&error);
+    encoder *stream = &(encoder){0};
     add_page(stream, request, image, strip_rows, has_palette);
-    assert_true(encoder_stream_finish(&file, stream, &error));
-    encoder_stream_free(stream);
+    assert_true(encoder_finish(&file, stream, &error));
+    encoder_clear(stream);
     return file;
 }
 
@@ -156,18 +156,18 @@ TEST(each_page_of_a_tiff_has_its_own_shape)
     static const warp_shape shapes[] = {{30, 20, 3, 8}, {7, 50, 1, 16}, {16, 16, 4, 8}};
     uint64_t seed = 7;
     warp_image pages[3];
-    encoder_stream *stream = encoder_stream_create(&error);
+    encoder *stream = &(encoder){0};
     for (int i = 0; i < 3; i++) {
         pages[i] = noise_image(&seed, shapes[i]);
         add_page(stream, &(encode_request){.options.format = FORMAT_TIFF}, &pages[i], 9, false);
     }
     api_bytes file;
-    assert_true(encoder_stream_finish(&file, stream, &error));
+    assert_true(encoder_finish(&file, stream, &error));
     for (int i = 0; i < 3; i++) {
         expect_pixels(file, (const char *[]){"page=0", "page=1", "page=2"}[i], &pages[i]);
         warp_image_free(&pages[i]);
     }
-    encoder_stream_free(stream);
+    encoder_clear(stream);
     free(file.data);
 }
 
@@ -178,13 +178,13 @@ TEST(a_stream_that_lacks_rows_gives_no_file)
     for (const image_format *format = (image_format[]){FORMAT_JPEG, FORMAT_PNG, FORMAT_TIFF, 0};
          *format; format++) {
         api_bytes file;
-        encoder_stream *stream = encoder_stream_create(&error);
+        encoder *stream = &(encoder){0};
         encode_plan plan = encoder_plan(&(encode_request){.options.format = *format},
                                         (picture_format){{500, 500, 3, 8}, .frames = 1});
-        assert_true(encoder_stream_begin(stream, &plan, &error));
-        assert_true(encoder_stream_rows(stream, &rows, &error));
-        assert_false(encoder_stream_finish(&file, stream, &error));
-        encoder_stream_free(stream);
+        assert_true(encoder_begin(stream, &plan, &error));
+        assert_true(encoder_add_rows(stream, &rows, &error));
+        assert_false(encoder_finish(&file, stream, &error));
+        encoder_clear(stream);
     }
     warp_image_free(&rows);
 }

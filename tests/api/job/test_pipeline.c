@@ -1,6 +1,6 @@
 /* What a pipeline records as it is planned and run. */
-#include "api/job/plan/geometry_cache.h"
-#include "api/job/plan/planner.h"
+#include "api/job/context.h"
+#include "api/job/plan/pipeline.h"
 #include "api/job/run/execute.h"
 #include "api/job/run/parts.h"
 #include "tests/api/job/fixture.h"

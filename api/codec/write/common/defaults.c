@@ -3,7 +3,7 @@
 #include <glib.h>
 #include <math.h>
 
-#include "api/codec/write/common/index_spool.h"
+#include "api/codec/write/common/row_sink.h"
 
 /* Losslessly packed, screenshots and drawings take less than this, and photos 3 to 14. */
 #define GRAPHIC_BITS_PER_PIXEL 2
@@ -49,6 +49,11 @@ void plan_choose_quality(encode_plan *plan, bool prefers_lossless)
         options->lossless == TRISTATE_ON || (prefers_lossless && !options_ask_for_loss(options));
     if (!plan->lossless)
         plan->quality = options->quality ? options->quality : default_quality(plan);
+}
+
+void plan_keep_graphics_lossless(encode_plan *plan)
+{
+    plan_choose_quality(plan, origin_is_graphic(&plan->request.origin, plan->request.reduced));
 }
 
 void plan_follow_palette(encode_plan *plan)

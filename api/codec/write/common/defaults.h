@@ -15,6 +15,8 @@ bool options_ask_for_loss(const output_options *options);
 
 /* Sets `lossless` or `quality`. Where the options say neither, `prefers_lossless` decides. */
 void plan_choose_quality(encode_plan *plan, bool prefers_lossless);
+/* The same, for a format in which a graphic is smaller without loss. */
+void plan_keep_graphics_lossless(encode_plan *plan);
 
 /* Sets `try_palette` and `try_low_depth` so that the file follows its origin. */
 void plan_follow_palette(encode_plan *plan);

@@ -3,8 +3,20 @@
 #ifndef API_CODEC_WRITE_COMMON_ROW_SINK_H
 #define API_CODEC_WRITE_COMMON_ROW_SINK_H
 
-#include "api/codec/write/common/index_spool.h"
+#include "api/codec/write/common/deflate_parts.h"
 #include "api/codec/write/writer.h"
+
+#define SPOOL_BLOCK_BYTES (4 << 20)
+
+/* Rows of palette indices, kept until the last row shows whether the colours fit a palette. Full
+ * blocks of them are compressed, so that a large picture takes about as much as its file. */
+typedef struct index_spool {
+    color_table table;
+    warp_image block;
+    int block_rows;     /* of it that are filled */
+    file_buffer packed; /* the blocks before it, one deflate stream after another */
+    deflater packer;
+} index_spool;
 
 /* Starts zeroed. */
 typedef struct row_sink {

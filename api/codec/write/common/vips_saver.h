@@ -1,4 +1,4 @@
-/* Calling one of libvips' savers. */
+/* The work that is left to libvips' savers. */
 #ifndef API_CODEC_WRITE_COMMON_VIPS_SAVER_H
 #define API_CODEC_WRITE_COMMON_VIPS_SAVER_H
 
@@ -22,5 +22,9 @@ static inline warp_status saver_status(int failed, const encode_plan *plan)
         return WARP_CANCELLED;
     return failed ? WARP_SOURCE_FAILED : WARP_OK;
 }
+
+/* Cuts 8-bit RGB or RGBA frames down to 256 colours in all, in place and with dithering. Leaves
+ * them alone if they have no more. */
+warp_status quantize_picture(const picture *pic, const encode_plan *plan);
 
 #endif

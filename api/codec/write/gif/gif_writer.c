@@ -3,7 +3,6 @@
 #include <glib.h>
 #include <stdlib.h>
 
-#include "api/codec/library.h"
 #include "api/codec/write/common/defaults.h"
 #include "api/codec/write/common/vips_saver.h"
 
@@ -155,11 +154,6 @@ static warp_status write_gif(const write_target *target, const picture *pic)
     return status;
 }
 
-static bool is_installed(void)
-{
-    return library_has(FORMAT_GIF, "gifsave_buffer");
-}
-
 static encode_memory memory(const encode_plan *plan)
 {
     return plan_memory(plan, 56);
@@ -172,7 +166,7 @@ const writer gif_writer = {
     .animates = true,
     .rgb_only = true,
     .effort = 4,
-    .is_installed = is_installed,
+    .saver = "gifsave_buffer",
     .memory = memory,
     .write = write_gif,
 };

@@ -1,4 +1,5 @@
-#include "api/codec/write/jpeg/jpeg_huffman.h"
+/* Huffman tables for a whole picture, from those that are optimal for a sample of it. */
+#include "api/codec/write/jpeg/jpeg_output.h"
 
 #include <string.h>
 

@@ -31,4 +31,9 @@ void jpeg_output_set_resolution(jpeg_output *output, const encode_plan *plan);
 /* Right after it has started: EXIF, XMP, IPTC and the plan's profile. */
 void jpeg_output_write_metadata(jpeg_output *output, const write_target *target);
 
+/* `table` comes in as the standard's, which has a code for every symbol, and keeps one for each.
+ * The new codes suit a mixture of the two tables' statistics, the standard's being `share` of it.
+ */
+void jpeg_huffman_adapt(JHUFF_TBL *table, const JHUFF_TBL *sampled, double share);
+
 #endif

@@ -4,7 +4,6 @@
 
 #include "api/codec/write/common/defaults.h"
 #include "api/codec/write/common/row_sink.h"
-#include "api/codec/write/jpeg/jpeg_huffman.h"
 #include "api/codec/write/jpeg/jpeg_output.h"
 #include "core/base/numbers.h"
 

@@ -2,7 +2,13 @@
 #ifndef API_CODEC_WRITE_JPEG_LOSSLESS_JPEG_H
 #define API_CODEC_WRITE_JPEG_LOSSLESS_JPEG_H
 
-#include "api/codec/write/jpeg/jpeg_transform.h"
+#include "api/codec/write/writer.h"
+
+/* What is done to the stored picture. */
+typedef struct jpeg_transform_params {
+    int orientation; /* applied first, as that EXIF orientation would be */
+    warp_box crop;   /* of the picture after that, and inside it */
+} jpeg_transform_params;
 
 /* Whether the plan is for a JPEG origin to be written as a lossless JPEG. */
 bool lossless_jpeg_is_wanted(const encode_plan *plan);

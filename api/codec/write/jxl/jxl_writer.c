@@ -1,6 +1,5 @@
 /* JPEG XL through libvips. */
 #include "api/codec/chunks.h"
-#include "api/codec/library.h"
 #include "api/codec/write/common/defaults.h"
 #include "api/codec/write/common/vips_saver.h"
 
@@ -68,16 +67,6 @@ static warp_status write_jxl(const write_target *target, const picture *pic)
     return saver_status(failed, plan);
 }
 
-static bool is_installed(void)
-{
-    return library_has(FORMAT_JXL, "jxlsave_buffer");
-}
-
-static void resolve(encode_plan *plan)
-{
-    plan_choose_quality(plan, origin_is_graphic(&plan->request.origin, plan->request.reduced));
-}
-
 static encode_memory memory(const encode_plan *plan)
 {
     return plan_memory(plan, plan->effort > 7 ? 450 : plan->effort > 4 ? 170 : 130);
@@ -91,8 +80,8 @@ const writer jxl_writer = {
     .holds = HOLDS_PROFILE | HOLDS_EXIF | HOLDS_XMP,
     .quality = 80,
     .effort = 4,
-    .is_installed = is_installed,
-    .resolve = resolve,
+    .saver = "jxlsave_buffer",
+    .resolve = plan_keep_graphics_lossless,
     .memory = memory,
     .write = write_jxl,
 };

@@ -14,13 +14,6 @@ enum {
     RESOURCE_THUMBNAIL = 0x40c,
 };
 
-/* The origin's own blocks. */
-typedef struct source_metadata {
-    byte_span exif, xmp, iptc;
-    byte_span tags; /* EXIF, or a TIFF's whole file */
-    VipsImage *fields;
-} source_metadata;
-
 static byte_span blob_of(VipsImage *fields, const char *name)
 {
     const void *data = NULL;
@@ -28,20 +21,6 @@ static byte_span blob_of(VipsImage *fields, const char *name)
     if (fields && vips_image_get_typeof(fields, name))
         vips_image_get_blob(fields, name, &data, &size);
     return (byte_span){data, size};
-}
-
-static source_metadata source_of(const image_origin *origin)
-{
-    VipsImage *fields = origin->metadata;
-    source_metadata source = {.exif = blob_of(fields, VIPS_META_EXIF_NAME),
-                              .xmp = blob_of(fields, VIPS_META_XMP_NAME),
-                              .iptc = blob_of(fields, VIPS_META_IPTC_NAME),
-                              .fields = fields};
-    if (SPAN_HAS(source.exif, 0, EXIF_PREFIX))
-        source.exif =
-            (byte_span){source.exif.data + EXIF_PREFIX_SIZE, source.exif.size - EXIF_PREFIX_SIZE};
-    source.tags = origin->header.format == FORMAT_TIFF ? origin->file : source.exif;
-    return source;
 }
 
 /* libvips names a PNG's texts "png-comment-0-Author" and so on. NULL for any other field. */
@@ -138,26 +117,31 @@ static void copy_xmp(file_buffer *out, byte_span packet, int orientation)
 
 static void gather_from_origin(metadata *meta, const encode_plan *plan)
 {
-    source_metadata source = source_of(&plan->request.origin);
+    const image_origin *origin = &plan->request.origin;
+    byte_span exif = blob_of(origin->metadata, VIPS_META_EXIF_NAME),
+              xmp = blob_of(origin->metadata, VIPS_META_XMP_NAME);
+    if (SPAN_HAS(exif, 0, EXIF_PREFIX))
+        exif = (byte_span){exif.data + EXIF_PREFIX_SIZE, exif.size - EXIF_PREFIX_SIZE};
+    byte_span tags = origin->header.format == FORMAT_TIFF ? origin->file : exif;
     bool keep_all = plan->request.options.metadata == METADATA_KEEP;
     rights *found = &meta->rights;
-    rights_offer(found, RIGHTS_AUTHOR, exif_block_text(source.tags, EXIF_TAG_ARTIST));
-    rights_offer(found, RIGHTS_NOTICE, exif_block_text(source.tags, EXIF_TAG_COPYRIGHT));
-    rights_read_xmp(found, source.xmp);
-    read_iptc(meta, source.iptc, keep_all);
-    read_comments(meta, source.fields, keep_all);
+    rights_offer(found, RIGHTS_AUTHOR, exif_block_text(tags, EXIF_TAG_ARTIST));
+    rights_offer(found, RIGHTS_NOTICE, exif_block_text(tags, EXIF_TAG_COPYRIGHT));
+    rights_read_xmp(found, xmp);
+    read_iptc(meta, blob_of(origin->metadata, VIPS_META_IPTC_NAME), keep_all);
+    read_comments(meta, origin->metadata, keep_all);
 
     const char *author = found->texts[RIGHTS_AUTHOR], *notice = found->texts[RIGHTS_NOTICE];
-    if (keep_all && source.exif.size)
-        exif_block_write(&meta->exif, source.exif, plan, NULL, NULL);
+    if (keep_all && exif.size)
+        exif_block_write(&meta->exif, exif, plan, NULL, NULL);
     else if (!(plan->holds & HOLDS_RIGHTS) && (author || notice || plan->orientation != 1))
         exif_block_write(&meta->exif, (byte_span){0}, plan, author, notice);
 
     char *packet = keep_all ? NULL : rights_to_xmp(found);
     if (packet)
         file_buffer_add(&meta->xmp, packet, strlen(packet));
-    else if (keep_all && source.xmp.size)
-        copy_xmp(&meta->xmp, source.xmp, plan->orientation);
+    else if (keep_all && xmp.size)
+        copy_xmp(&meta->xmp, xmp, plan->orientation);
     g_free(packet);
 }
 

@@ -1,5 +1,4 @@
 /* Bare pixels, row by row. */
-#include "api/codec/write/common/defaults.h"
 #include "api/codec/write/common/row_sink.h"
 
 static warp_status begin(void *state, const write_target *target, const index_layout *layout)
@@ -17,24 +16,12 @@ static warp_status write_rows(void *state, const warp_image *rows)
     return file_buffer_status(file);
 }
 
-static void resolve(encode_plan *plan)
-{
-    plan->streams = true;
-}
-
-static encode_memory memory(const encode_plan *plan)
-{
-    return plan_memory(plan, 0);
-}
-
 const writer raw_writer = {
     .format = FORMAT_RAW,
     .max_side = WARP_MAX_SIDE,
     .has_alpha = true,
     .has_16_bits = true,
     .keeps_16_bits = true,
-    .resolve = resolve,
-    .memory = memory,
     .rows = &(const row_writer){sizeof(file_buffer *), begin, write_rows, NULL, NULL},
     .write = write_by_rows,
 };

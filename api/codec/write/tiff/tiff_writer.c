@@ -257,12 +257,6 @@ static void resolve(encode_plan *plan)
     /* Baseline TIFF has palettes of 4 and 8 bits only, and no alpha in them. */
     plan->least_palette_bits = 4;
     plan->opaque_palette = true;
-    plan->streams = true;
-}
-
-static encode_memory memory(const encode_plan *plan)
-{
-    return plan_memory(plan, 0);
 }
 
 const writer tiff_writer = {
@@ -276,7 +270,6 @@ const writer tiff_writer = {
     .quality = 80,
     .effort = 4,
     .resolve = resolve,
-    .memory = memory,
     .rows = &(const row_writer){sizeof(tiff_state), begin, write_rows, end, close_writer},
     .write = write_by_rows,
 };

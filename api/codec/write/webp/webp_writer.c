@@ -142,11 +142,6 @@ static warp_status write_webp(const write_target *target, const picture *pic)
     return WARP_OK;
 }
 
-static void resolve(encode_plan *plan)
-{
-    plan_choose_quality(plan, origin_is_graphic(&plan->request.origin, plan->request.reduced));
-}
-
 static encode_memory memory(const encode_plan *plan)
 {
     bool codes_argb = plan->lossless || warp_has_alpha(plan->shape.channels);
@@ -162,7 +157,7 @@ const writer webp_writer = {
     .holds = HOLDS_PROFILE | HOLDS_EXIF | HOLDS_XMP,
     .quality = 80,
     .effort = 4,
-    .resolve = resolve,
+    .resolve = plan_keep_graphics_lossless,
     .memory = memory,
     .write = write_webp,
 };

@@ -1,7 +1,5 @@
-#include "api/codec/write/common/quantize.h"
-
-#include "api/codec/write/common/color_table.h"
 #include "api/codec/write/common/vips_saver.h"
+#include "api/codec/write/common/color_table.h"
 
 static warp_status read_back(const picture *pic, void *png, size_t size, const warp_exec *exec)
 {
