@@ -93,10 +93,10 @@ static json_t *describe(const difference *measured, const region_list *regions, 
     double judged = fmax((double)image->width * image->height - (double)regions->ignored, 1);
     json_t *psnr =
         measured->mse > 0 ? json_real(10 * log10(max * max / measured->mse)) : json_null();
-    return json_pack("{s:f, s:o, s:f, s:i, s:I, s:f, s:o, s:o, s:o*}", "mse", measured->mse, "psnr",
-                     psnr, "ssim", measured->ssim, "max_error", measured->max_error, "changed",
-                     (json_int_t)regions->all.changed, "changed_share",
-                     (double)regions->all.changed / judged, "box",
+    return json_pack("{s:f, s:o, s:f, s:f, s:i, s:I, s:f, s:o, s:o, s:o*}", "mse", measured->mse,
+                     "psnr", psnr, "ssim", measured->ssim, "ssimulacra2", measured->ssimulacra2,
+                     "max_error", measured->max_error, "changed", (json_int_t)regions->all.changed,
+                     "changed_share", (double)regions->all.changed / judged, "box",
                      regions->count ? box_json(regions->all.box) : json_null(), "regions",
                      regions_json(regions), "shift",
                      params->align ? json_pack("{s:i, s:i}", "x", by.x, "y", by.y) : NULL);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <warp/metric.h>
 
 #include "api/analysis/changes.h"
 #include "api/analysis/ssim.h"
@@ -74,11 +75,14 @@ warp_status difference_measure(difference *measured, const warp_image *a, const 
         if (memcmp(warp_image_row(a, y), warp_image_row(b, y), warp_image_row_bytes(a)) != 0)
             add_errors(measured, a, b, y);
     }
-    warp_status status = ssim_sum(&measured->ssim, a, b, exec);
+    warp_status status = warp_ssimulacra2(&measured->ssimulacra2, b, a, exec);
+    if (status == WARP_OK)
+        status = ssim_sum(&measured->ssim, a, b, exec);
     return status == WARP_OK ? take_means(measured, a, marks, ssim_window(a)) : status;
 }
 
 double difference_scratch_bytes(warp_shape shape)
 {
-    return ssim_scratch_bytes(shape);
+    return max_double(ssim_scratch_bytes(shape),
+                      (double)warp_ssimulacra2_bytes(shape.width, shape.height));
 }

@@ -8,11 +8,12 @@
 typedef struct difference {
     double mse;
     int max_error;
-    double ssim;
+    double ssim, ssimulacra2;
 } difference;
 
-/* The images have one shape. Unless `marks` is NULL, the means leave out the pixels that it marks
- * CHANGE_IGNORED, which must be equal in both, and the windows that hold no others. */
+/* The images have one shape, and `b` is the reference. Unless `marks` is NULL, the means leave out
+ * the pixels that it marks CHANGE_IGNORED, which must be equal in both, and the windows that hold
+ * no others. */
 warp_status difference_measure(difference *measured, const warp_image *a, const warp_image *b,
                                const warp_image *marks, const warp_exec *exec);
 

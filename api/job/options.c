@@ -140,6 +140,7 @@ const arg_def compare_options[] = {
      .max = 32},
     {"min_psnr", ARG_NUMBER, "Fail if the PSNR is lower, in dB.", .max = 1000},
     {"min_ssim", ARG_NUMBER, "Fail if the SSIM is lower.", .max = 1},
+    {"min_ssimulacra2", ARG_NUMBER, "Fail if the SSIMULACRA2 score is lower.", .max = 100},
     {"max_error", ARG_NUMBER, "Fail if any sample differs by more.", .max = 65535},
     {"ignore", ARG_LIST, "Rectangles of the reference to leave out, each as x,y,width,height.",
      .max = 256, .item = ARG_ITEM(.type = ARG_RECT)},
@@ -184,7 +185,8 @@ static bool normalize_max_changed(json_t *options, api_error *error)
 /* An unset shell variable must not turn a check into one that cannot fail. */
 static bool check_threshold_given(const spec_field *field, api_error *error)
 {
-    for (const char *const *name = ARG_CHOICES("max_changed", "min_psnr", "min_ssim", "max_error");
+    for (const char *const *name =
+             ARG_CHOICES("max_changed", "min_psnr", "min_ssim", "min_ssimulacra2", "max_error");
          *name; name++)
         if (field->value && !field->value[0] && name_matches(field->name, *name))
             return api_fail(error, 422, "invalid_argument",
@@ -218,6 +220,7 @@ char *compare_missed(const json_t *measures, const json_t *options, bool as_flag
         {"changed_share", "max_changed_share", "max_changed", "--max-changed", false, 100, "%"},
         {"psnr", "min_psnr", "min_psnr", "--min-psnr", true, 1, ""},
         {"ssim", "min_ssim", "min_ssim", "--min-ssim", true, 1, ""},
+        {"ssimulacra2", "min_ssimulacra2", "min_ssimulacra2", "--min-ssimulacra2", true, 1, ""},
         {"max_error", "max_error", "max_error", "--max-error", false, 1, ""},
     };
     GString *text = g_string_new(NULL);

@@ -45,8 +45,9 @@ static bool read_options(comparing *run, api_error *error)
     if (run->options)
         run->thresholds =
             compare_options_read(&most, flags->max_changed ? 1 : 0, COMPARE_NO_PICTURE, error);
-    const double limits[] = {flags->min_psnr, flags->min_ssim, flags->max_error};
-    const char *const names[] = {"min_psnr", "min_ssim", "max_error"};
+    const double limits[] = {flags->min_psnr, flags->min_ssim, flags->min_ssimulacra2,
+                             flags->max_error};
+    const char *const names[] = {"min_psnr", "min_ssim", "min_ssimulacra2", "max_error"};
     for (size_t i = 0; run->thresholds && i < G_N_ELEMENTS(limits); i++)
         if (!isnan(limits[i]))
             json_object_set_new(run->thresholds, names[i], json_real(limits[i]));

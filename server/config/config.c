@@ -103,6 +103,7 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
         .cache_size = UINT64_MAX,
         .cli = {.min_psnr = NAN,
                 .min_ssim = NAN,
+                .min_ssimulacra2 = NAN,
                 .max_error = NAN,
                 .ignore = g_ptr_array_new_with_free_func(g_free)},
         .api_keys = g_ptr_array_new_with_free_func(g_free),

@@ -44,7 +44,7 @@ typedef struct cli_options {
     char *max_changed, *align, *diff, *report;
     GPtrArray *ignore; /* never NULL */
     bool pad;
-    double min_psnr, min_ssim, max_error; /* NAN unless given */
+    double min_psnr, min_ssim, min_ssimulacra2, max_error; /* NAN unless given */
     bool markdown, typescript, schema, openapi;
 } cli_options;
 

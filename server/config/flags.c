@@ -28,6 +28,8 @@ const flag flag_table[] = {
      "for photos: fail if the PSNR is below this", .max = 1000},
     {"min-ssim", "N", FLAGS_COMPARE, ONCE, parse_number, FIELD(cli.min_ssim),
      "for photos: fail if the SSIM (0 to 1) is below this", .max = 1},
+    {"min-ssimulacra2", "N", FLAGS_COMPARE, ONCE, parse_number, FIELD(cli.min_ssimulacra2),
+     "for photos: fail if the SSIMULACRA2 score (70 is good) is below this", .max = 100},
     {"max-error", "LEVELS", FLAGS_COMPARE, ONCE, parse_number, FIELD(cli.max_error),
      "fail if any channel of a pixel differs by more than this", .max = 65535},
     {"ignore", "X,Y,W,H", FLAGS_COMPARE, MANY, parse_texts, FIELD(cli.ignore),

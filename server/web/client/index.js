@@ -11,7 +11,8 @@ export { ImgwarpError } from "./transport.js";
 /** @import { CallOptions, Client, ClientOptions, ImageFile, ImageOptions, Stored } from "./types.js" */
 
 const ANALYSIS_KEYS = [
-  ...["max_changed", "min_psnr", "min_ssim", "max_error", "ignore", "align", "pad"],
+  ...["max_changed", "min_psnr", "min_ssim", "min_ssimulacra2", "max_error"],
+  ...["ignore", "align", "pad"],
   ...["max_angle", "model", "board"],
 ];
 

@@ -1279,6 +1279,8 @@ export type Comparison = {
   /** In dB; null for equal images. */
   psnr: number | null;
   ssim: number;
+  /** 100 for equal images; 70 is good and 50 fair. It can be negative. */
+  ssimulacra2: number;
   /** The largest difference of two samples. */
   max_error: number;
   /** Pixels that differ visibly, not counting antialiasing. */
@@ -1430,6 +1432,8 @@ export type CompareQuery = {
   min_psnr?: number;
   /** Fail if the SSIM is lower. */
   min_ssim?: number;
+  /** Fail if the SSIMULACRA2 score is lower. */
+  min_ssimulacra2?: number;
   /** Fail if any sample differs by more. */
   max_error?: number;
   /** Rectangles of the reference to leave out, each as x,y,width,height. */

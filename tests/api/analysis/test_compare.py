@@ -77,6 +77,7 @@ def test_a_change_of_alpha_alone_is_visible(server):
     ({"max_changed": "320"}, True), ({"max_changed": "319"}, False),
     ({"max_changed": "1.4%"}, True), ({"max_changed": "1.3%"}, False),
     ({"min_psnr": "18"}, True), ({"min_psnr": "19"}, False),
+    ({"min_ssimulacra2": "90"}, False),
     ({"min_ssim": "0.999"}, False), ({"max_error": "254"}, False)])
 def test_a_missed_threshold_is_a_422_with_the_measures(server, limits, passes):
     for answer in compare(server, TWO, params=limits), compare(server, TWO, parts=limits):

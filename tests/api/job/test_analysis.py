@@ -127,8 +127,17 @@ def test_compare_agrees_with_scikit_image(server, height, channels, depth, windo
         "max_error": np.abs(a.astype(int) - b).max()}, rel=1e-9)
 
 
+def test_compare_gives_the_score_of_ssimulacra2s_own_program(server):
+    y, x, c = np.mgrid[:300, :200, :3]
+    sharp = ((x * (c + 1) + y * (3 - c)) % 128 + 64 * ((x // 12 + y // 20 + c) % 2)
+             + (x * x * 7 + y * y * 13 + x * y * 5 + c * 29) % 31)
+    smeared = (sharp + np.roll(sharp, 1, 1) + 1) // 2
+    answer = compare(server, smeared.astype(np.uint8), sharp.astype(np.uint8))
+    assert answer.json()["ssimulacra2"] == pytest.approx(57.2375, abs=0.01)
+
+
 def test_one_picture_in_other_layouts_is_equal(server):
-    equal = {"mse": 0, "psnr": None, "ssim": 1, "max_error": 0,
+    equal = {"mse": 0, "psnr": None, "ssim": 1, "ssimulacra2": 100, "max_error": 0,
              "changed": 0, "changed_share": 0, "box": None, "regions": []}
     gray = noise(9, 9, 1)
     color = gray.repeat(3, 2)

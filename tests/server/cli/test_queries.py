@@ -45,7 +45,8 @@ def test_compare_measures():
 
 
 @pytest.mark.parametrize("flag, met, missed", [
-    ("--min-psnr", PSNR - 0.01, PSNR + 0.01), ("--max-error", 3, 2), ("--min-ssim", 0.99, 1)])
+    ("--min-psnr", PSNR - 0.01, PSNR + 0.01), ("--max-error", 3, 2), ("--min-ssim", 0.99, 1),
+    ("--min-ssimulacra2", 50, 100)])
 def test_a_missed_threshold_is_status_1(flag, met, missed):
     imgwarp("compare", "a.png", "lighter.png", flag, str(met))
     assert flag in imgwarp("compare", "a.png", "lighter.png", flag, str(missed), status=1)
