@@ -145,7 +145,7 @@ bool service_start(service *self, const config *settings, api_error *error)
         .strikes = quarantine_create(),
         .parts = named_parts_load(settings->parts, error),
         .query_specs = lru_create((lru_params){settings->cache_size ? REMEMBERED_QUERIES : 0,
-                                               retain_box, g_atomic_rc_box_release}),
+                                               retain_box, .release = g_atomic_rc_box_release}),
     };
     self->originals = source_cache_create(spare_capacity(settings) / 2, self->memory);
     if (!self->parts)

@@ -3,7 +3,24 @@
 #include <glib.h>
 #include <pthread.h>
 
+/* An entry is large if fewer than this many would fill the capacity. */
+#define LARGE_ENTRIES 64
+
+/* Without `segmented`, only the first is used. */
+typedef enum segment_name {
+    SEGMENT_NEW,
+    SEGMENT_REUSED,
+    SEGMENT_LARGE,
+    SEGMENT_COUNT,
+} segment_name;
+
+typedef struct segment {
+    GQueue by_use; /* most recent first */
+    uint64_t cost, share;
+} segment;
+
 typedef struct node {
+    segment *home;
     digest key;
     void *value;
     uint64_t cost;
@@ -14,7 +31,7 @@ struct lru {
     lru_params params;
     pthread_mutex_t lock;
     GHashTable *by_key;
-    GQueue by_use; /* most recent first */
+    segment segments[SEGMENT_COUNT];
     uint64_t cost, evictions;
 };
 
@@ -22,6 +39,8 @@ lru *lru_create(lru_params params)
 {
     lru *map = g_new(lru, 1);
     *map = (lru){params, .by_key = g_hash_table_new(digest_hash, digest_equal)};
+    map->segments[SEGMENT_NEW].share = map->segments[SEGMENT_LARGE].share = params.capacity / 4;
+    map->segments[SEGMENT_REUSED].share = params.capacity / 2;
     pthread_mutex_init(&map->lock, NULL);
     return map;
 }
@@ -36,20 +55,44 @@ void lru_free(lru *map)
     g_free(map);
 }
 
+static void link_node(node *item, segment *home)
+{
+    item->home = home;
+    g_queue_push_head_link(&home->by_use, &item->link);
+    home->cost += item->cost;
+}
+
+static void unlink_node(node *item)
+{
+    g_queue_unlink(&item->home->by_use, &item->link);
+    item->home->cost -= item->cost;
+}
+
 /* With the lock held. Moves a node, if there is one, to `removed`. */
 static void detach(lru *map, node *item, GQueue *removed)
 {
     if (!item)
         return;
     g_hash_table_remove(map->by_key, &item->key);
-    g_queue_unlink(&map->by_use, &item->link);
+    unlink_node(item);
     g_queue_push_tail_link(removed, &item->link);
     map->cost -= item->cost;
 }
 
+/* The next to be evicted, or NULL if the LRU is empty. */
+static node *oldest(lru *map)
+{
+    segment *fullest = NULL;
+    for (segment *each = map->segments; each < map->segments + SEGMENT_COUNT; each++)
+        if (each->by_use.length &&
+            (!fullest || each->cost + fullest->share > fullest->cost + each->share))
+            fullest = each;
+    return fullest ? g_queue_peek_tail(&fullest->by_use) : NULL;
+}
+
 static void detach_oldest(lru *map, GQueue *removed)
 {
-    detach(map, g_queue_peek_tail(&map->by_use), removed);
+    detach(map, oldest(map), removed);
     map->evictions++;
 }
 
@@ -70,8 +113,9 @@ void *lru_find(lru *map, const digest *key)
     node *item = g_hash_table_lookup(map->by_key, key);
     void *value = item ? item->value : NULL;
     if (item) {
-        g_queue_unlink(&map->by_use, &item->link);
-        g_queue_push_head_link(&map->by_use, &item->link);
+        bool promotes = map->params.segmented && item->home == &map->segments[SEGMENT_NEW];
+        unlink_node(item);
+        link_node(item, promotes ? &map->segments[SEGMENT_REUSED] : item->home);
         if (map->params.retain)
             map->params.retain(value);
     }
@@ -82,17 +126,23 @@ void *lru_find(lru *map, const digest *key)
 void lru_put(lru *map, const digest *key, void *value, uint64_t cost)
 {
     node *item = g_new(node, 1);
-    *item = (node){*key, value, cost, .link.data = item};
+    *item = (node){.key = *key, value, cost, .link.data = item};
+    uint64_t capacity = map->params.capacity;
+    bool is_large = map->params.segmented && cost > capacity / LARGE_ENTRIES;
+    segment *home = &map->segments[is_large ? SEGMENT_LARGE : SEGMENT_NEW];
     GQueue removed = G_QUEUE_INIT;
     pthread_mutex_lock(&map->lock);
     detach(map, g_hash_table_lookup(map->by_key, key), &removed);
-    if (cost > map->params.capacity) {
+    if (cost > (is_large ? MAX(home->share, capacity - (map->cost - home->cost)) : capacity)) {
         g_queue_push_tail_link(&removed, &item->link);
     } else {
-        while (map->cost > map->params.capacity - cost)
+        /* Its segment counts it already, but cannot yet evict it. */
+        home->cost += cost;
+        while (map->cost > capacity - cost)
             detach_oldest(map, &removed);
+        home->cost -= cost;
         g_hash_table_insert(map->by_key, &item->key, item);
-        g_queue_push_head_link(&map->by_use, &item->link);
+        link_node(item, home);
         map->cost += cost;
     }
     unlock_and_release(map, &removed);
@@ -110,8 +160,8 @@ void lru_clear(lru *map)
 {
     GQueue removed = G_QUEUE_INIT;
     pthread_mutex_lock(&map->lock);
-    while (map->by_use.length)
-        detach(map, g_queue_peek_tail(&map->by_use), &removed);
+    for (node *item; (item = oldest(map));)
+        detach(map, item, &removed);
     unlock_and_release(map, &removed);
 }
 
@@ -121,7 +171,7 @@ bool lru_evict(lru *map, digest *key, uint64_t most)
     pthread_mutex_lock(&map->lock);
     bool over = map->cost > most;
     if (over && key)
-        *key = ((const node *)g_queue_peek_tail(&map->by_use))->key;
+        *key = oldest(map)->key;
     if (over)
         detach_oldest(map, &removed);
     unlock_and_release(map, &removed);
@@ -131,7 +181,7 @@ bool lru_evict(lru *map, digest *key, uint64_t most)
 lru_use lru_measure(lru *map)
 {
     pthread_mutex_lock(&map->lock);
-    lru_use use = {map->cost, map->by_use.length, map->evictions};
+    lru_use use = {map->cost, g_hash_table_size(map->by_key), map->evictions};
     pthread_mutex_unlock(&map->lock);
     return use;
 }

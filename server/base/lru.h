@@ -16,6 +16,10 @@ typedef struct lru_params {
     void (*retain)(void *value);
     /* Optional. Called once for each value that was put, when it leaves or is turned away. */
     void (*release)(void *value);
+    /* Keeps large entries, those that were never found, and the rest in three segments, so that a
+     * flood of one kind cannot evict the others. Each has a share of the capacity, and may borrow
+     * what the others leave. Eviction is from the segment that is furthest over its share. */
+    bool segmented;
 } lru_params;
 
 typedef struct lru_use {
@@ -28,8 +32,8 @@ void lru_free(lru *map);
 
 /* Marks the key as the most recently used. NULL if it is absent. */
 void *lru_find(lru *map, const digest *key);
-/* Takes over the value, in place of any with that key. One that costs more than the whole capacity
- * is released at once, and evicts no other key. */
+/* Takes over the value, in place of any with that key. One that eviction cannot make room for is
+ * released at once, and evicts no other key. */
 void lru_put(lru *map, const digest *key, void *value, uint64_t cost);
 void lru_remove(lru *map, const digest *key);
 void lru_clear(lru *map);

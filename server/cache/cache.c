@@ -100,7 +100,7 @@ static void on_removed(void *value)
 cache *cache_create(uint64_t capacity)
 {
     cache *results = g_new(cache, 1);
-    results->entries = lru_create((lru_params){capacity, on_found, on_removed});
+    results->entries = lru_create((lru_params){capacity, on_found, on_removed, .segmented = true});
     return results;
 }
 

@@ -1,4 +1,4 @@
-/* Results in memory, least recently used first out. Any thread may call any function. */
+/* Results in memory, in a segmented LRU. Any thread may call any function. */
 #ifndef SERVER_CACHE_CACHE_H
 #define SERVER_CACHE_CACHE_H
 

@@ -31,7 +31,7 @@ static void release(void *image)
 frame_cache *frame_cache_create(shared_memory *shared, uint64_t largest_frame)
 {
     frame_cache *frames = g_new(frame_cache, 1);
-    *frames = (frame_cache){lru_create((lru_params){UINT64_MAX / 2, retain, release}),
+    *frames = (frame_cache){lru_create((lru_params){UINT64_MAX / 2, retain, .release = release}),
                             PTHREAD_MUTEX_INITIALIZER, shared, largest_frame};
     return frames;
 }

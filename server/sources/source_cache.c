@@ -33,7 +33,8 @@ static void shrink_to_spare_memory(void *opaque)
 source_cache *source_cache_create(uint64_t capacity, budget *memory)
 {
     source_cache *originals = g_new(source_cache, 1);
-    *originals = (source_cache){lru_create((lru_params){capacity, retain, release}), memory};
+    *originals =
+        (source_cache){lru_create((lru_params){capacity, retain, .release = release}), memory};
     budget_watch(memory, shrink_to_spare_memory, originals);
     return originals;
 }

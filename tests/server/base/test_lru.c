@@ -45,7 +45,7 @@ TEST(the_least_recently_used_go_first)
 TEST(replacing_and_removing_are_not_evictions)
 {
     int old = 0, fresh = 0;
-    lru *map = lru_create((lru_params){10, retain, release});
+    lru *map = lru_create((lru_params){10, retain, .release = release});
     put(map, 'a', &old, 9);
     put(map, 'a', &fresh, 8);
     assert_ptr_equal(find(map, 'a'), &fresh);

@@ -57,6 +57,34 @@ TEST(evicts_the_least_recently_used)
     cache_free(results);
 }
 
+/* How many of 100 small entries, each used twice, outlast a flood of others. */
+static int survivors(int count, size_t size, bool reused)
+{
+    cache *results = cache_create(400 * cost_of(1000));
+    for (int i = 0; i < 100; i++) {
+        keep(results, i, 1000);
+        assert_true(has(results, i));
+    }
+    for (int i = 100; i < 100 + count; i++) {
+        keep(results, i, size);
+        assert_true(!reused || has(results, i));
+    }
+    int found = 0;
+    for (int i = 0; i < 100; i++)
+        found += has(results, i);
+    assert_true(cache_measure(results).bytes <= 400 * cost_of(1000));
+    cache_free(results);
+    return found;
+}
+
+TEST(hot_entries_outlast_large_ones_and_a_scan_but_not_new_hot_ones)
+{
+    assert_int_equal(survivors(20, 50 * cost_of(1000), true), 100);
+    assert_int_equal(survivors(3, 390 * cost_of(1000), false), 100);
+    assert_int_equal(survivors(2000, 1000, false), 100);
+    assert_int_equal(survivors(400, 1000, true), 0);
+}
+
 TEST(an_entry_one_byte_too_large_evicts_nothing)
 {
     cache *results = cache_create(cost_of(1000));
@@ -161,6 +189,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(evicts_the_least_recently_used),
+        cmocka_unit_test(hot_entries_outlast_large_ones_and_a_scan_but_not_new_hot_ones),
         cmocka_unit_test(an_entry_one_byte_too_large_evicts_nothing),
         cmocka_unit_test(a_borrowed_entry_outlives_the_cache),
         cmocka_unit_test(a_result_being_sent_counts_when_new_or_evicted),
