@@ -36,6 +36,7 @@ static engine_setup engine_setup_of(const config *settings)
         .simd = settings->simd,
         .allowed_formats = settings->allowed_formats,
         .max_pixels = settings->max_pixels,
+        .max_result_pixels = settings->max_result_pixels,
         .memory_limit = settings->memory_limit,
         .largest_frame = spare_capacity(settings) / 2,
         .window_size =

@@ -35,6 +35,15 @@ bool context_check_pixels(const job_context *context, const char *what, warp_sha
     return true;
 }
 
+bool context_check_result(const job_context *context, double pixels, api_error *error)
+{
+    uint64_t limit = context->request.max_result_pixels;
+    return !limit || pixels <= (double)limit ||
+           api_fail(error, 413, "too_many_pixels",
+                    "the result has %.0f pixels; the limit is %" PRIu64 " (--max-result-pixels)",
+                    pixels, limit);
+}
+
 bool context_check_deadline(const job_context *context, api_error *error)
 {
     return api_check(error, warp_exec_cancelled(context->request.exec) ? WARP_CANCELLED : WARP_OK);

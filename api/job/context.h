@@ -29,6 +29,9 @@ const api_part *context_find_part(const job_context *context, const char *name);
 bool context_check_pixels(const job_context *context, const char *what, warp_shape shape,
                           int frames, api_error *error);
 
+/* Holds a file to max_result_pixels, given the pixels in all its frames or pages. */
+bool context_check_result(const job_context *context, double pixels, api_error *error);
+
 /* Fails once the job has been cancelled. */
 bool context_check_deadline(const job_context *context, api_error *error);
 

@@ -170,6 +170,7 @@ bool runner_run(job_result *result, const runner *local, job_request request, co
     request.part_count = (int)local->parts->len;
     request.allowed = settings->allowed_formats;
     request.max_pixels = settings->max_pixels;
+    request.max_result_pixels = settings->max_result_pixels;
     bool ok = run_when_it_fits(result, local, request, error);
     free(file.data);
     return ok;

@@ -30,6 +30,11 @@ static void announce(logger *log, const config *settings, const socket_address *
     if (!address_is_loopback(address) && !settings->api_keys->len)
         logger_say(log, "warning",
                    "anyone who can reach this address can use the server; set --api-key");
+    if (!address_is_loopback(address) && !settings->api_keys->len && !settings->signing_keys->len &&
+        settings->public_edits == EDITS_ALL && !settings->max_result_pixels)
+        logger_say(log, "warning",
+                   "anyone may ask for any edit, at any size; set --signing-key, --public-edits "
+                   "or --max-result-pixels");
     char text[ADDRESS_TEXT_SIZE];
     address_text(text, (const struct sockaddr *)&address->storage);
     bool seccomp = protections & SANDBOX_SECCOMP, landlock = protections & SANDBOX_LANDLOCK;

@@ -35,6 +35,13 @@ typedef enum log_level {
     LOG_NONE,
 } log_level;
 
+/* How freely a request edits, from the most free. */
+typedef enum edit_level {
+    EDITS_ALL,
+    EDITS_QUERY,
+    EDITS_PRESETS,
+} edit_level;
+
 /* For the commands that work without a server. Texts are NULL unless given. */
 typedef struct cli_options {
     char *spec, *format, *include;
@@ -53,12 +60,14 @@ typedef struct config {
     socket_address listen;
     int workers, queue, max_connections;
     uint64_t cache_size, memory_limit, max_upload, max_pixels;
+    uint64_t max_result_pixels; /* 0 for no limit */
     double timeout, client_timeout, stuck_after;
     warp_simd simd;
     format_set allowed_formats;
     json_t *presets; /* or NULL */
     GPtrArray *api_keys, *cors_origins;
     GPtrArray *signing_keys;
+    edit_level public_edits;
     GPtrArray *sources; /* NAME=LOCATION */
     double source_timeout, revalidate_after, stale_if_error, expires_in;
     bool aws_instance_metadata;

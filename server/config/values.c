@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/args/names.h"
 #include "api/spec/spec.h"
 #include "server/base/files.h"
 #include "server/config/flags.h"
@@ -140,6 +141,16 @@ bool parse_log_level(void *field, const char *text, const flag *self G_GNUC_UNUS
         }
     }
     return refuse(error, "\"%s\" is not all, errors or none", text);
+}
+
+bool parse_edit_level(void *field, const char *text, const flag *self G_GNUC_UNUSED,
+                      api_error *error)
+{
+    int level = name_index(text, (const char *const[]){"all", "query", "presets", NULL});
+    if (level < 0)
+        return refuse(error, "\"%s\" is not all, query or presets", text);
+    *(edit_level *)field = (edit_level)level;
+    return true;
 }
 
 bool parse_allowed_format(void *field, const char *text, const flag *self G_GNUC_UNUSED,

@@ -26,7 +26,7 @@ typedef struct engine_setup {
     int workers;
     warp_simd simd;
     format_set allowed_formats;
-    uint64_t max_pixels, memory_limit;
+    uint64_t max_pixels, max_result_pixels, memory_limit;
     uint64_t largest_frame; /* that the frame cache takes */
     uint64_t window_size;   /* of each channel */
 } engine_setup;

@@ -22,7 +22,7 @@ typedef struct stored_image {
     const char *key;
     original *file; /* in use; or NULL */
     source_facts facts;
-    bool needs_api_key;
+    bool needs_api_key, is_signed;
     int64_t url_expires; /* in seconds since 1970 */
 } stored_image;
 

@@ -10,6 +10,9 @@
 phase decode_data_urls; /* replaces each part that is a data: URL with its bytes */
 phase sort_parts;       /* tells the image, the spec, the fields and other files apart */
 
+/* public_edits.c */
+phase check_public_edits; /* holds a request with no key or signature to --public-edits */
+
 /* job_phases.c */
 phase parse_spec;           /* parses and hashes the spec, unless an earlier phase has */
 phase recall_or_parse_spec; /* skips the parsing if this query's hash is remembered */

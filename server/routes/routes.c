@@ -8,6 +8,7 @@
 static phase *const post_phases[] = {
     decode_data_urls,
     sort_parts,
+    check_public_edits,
     parse_spec,
     find_result,
     send_result_if_found,
@@ -18,6 +19,7 @@ static phase *const post_phases[] = {
 /* A cached result costs no parsing, and no reading of the original. */
 static phase *const get_phases[] = {
     authorize_url,
+    check_public_edits,
     find_source,
     recall_or_parse_spec,
     identify_original,

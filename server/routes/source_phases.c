@@ -19,6 +19,7 @@ phase_status authorize_url(exchange *self)
     bool ok = signature_check(&self->stored.url_expires, settings->signing_keys,
                               request_path(self->req), query, &self->error);
     g_array_unref(query);
+    self->stored.is_signed = ok;
     return phase_status_of(ok);
 }
 

@@ -31,6 +31,11 @@ static warp_shape common_shape(warp_shape a, warp_shape b)
                         max_int(a.depth, b.depth)};
 }
 
+static compare_picture picture_asked(const job_context *context)
+{
+    return (compare_picture)arg_int(context->request.options, "picture");
+}
+
 static bool check_sizes(const job_context *context, warp_shape image, warp_shape reference,
                         api_error *error)
 {
@@ -39,18 +44,15 @@ static bool check_sizes(const job_context *context, warp_shape image, warp_shape
                         "the image is %dx%d and the reference %dx%d; they must have the same size, "
                         "unless pad is given",
                         image.width, image.height, reference.width, reference.height);
-    return context_check_pixels(context, "the padded picture", common_shape(image, reference), 1,
-                                error);
+    warp_shape common = common_shape(image, reference);
+    return context_check_pixels(context, "the padded picture", common, 1, error) &&
+           (picture_asked(context) == COMPARE_NO_PICTURE ||
+            context_check_result(context, (double)common.width * common.height, error));
 }
 
 static encode_request diff_request(const job_context *context)
 {
     return (encode_request){.options.format = FORMAT_PNG, .exec = context->request.exec};
-}
-
-static compare_picture picture_asked(const job_context *context)
-{
-    return (compare_picture)arg_int(context->request.options, "picture");
 }
 
 /* The picture, its file, and a copy of the file if that follows the measures. */

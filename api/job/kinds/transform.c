@@ -52,7 +52,7 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
         output *out = &set->items[i];
         encoding *way = &work->encodings[i];
         warn_of_dropped(out, set->in);
-        if (!encoding_plan(way, out, set->count == 1, error))
+        if (!output_check_size(out, error) || !encoding_plan(way, out, set->count == 1, error))
             return false;
         out->is_direct = way->direct != NULL;
         most =
@@ -68,7 +68,9 @@ static bool encode(void *opaque, int index, picture *pic, api_error *error)
 {
     transform_state *work = opaque;
     const output *out = &work->outputs.items[index];
-    return context_reserve(work->image.context, waiting_bytes(out), work->waiting[index], error) &&
+    double pixels = pic ? (double)pic->frames->width * pic->frames->height * pic->frame_count : 0;
+    return context_check_result(work->image.context, pixels, error) &&
+           context_reserve(work->image.context, waiting_bytes(out), work->waiting[index], error) &&
            encoding_run(&work->files[index], &work->encodings[index], out, pic, error);
 }
 

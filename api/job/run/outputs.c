@@ -25,6 +25,14 @@ encode_plan output_encode_plan(const output *out)
                                                         .profile = pipe->profile});
 }
 
+bool output_check_size(const output *out, api_error *error)
+{
+    const pipeline *pipe = &out->pipe;
+    double pixels = (double)pipe->output.width * pipe->output.height * pipe->params.frames;
+    return pipe->provisional || context_check_result(pipeline_context(pipe), pixels, error) ||
+           variant_blame(out->variant, error);
+}
+
 static void tell_encoder_of_geometry(output *out)
 {
     warp_matrix jacobian = pipeline_jacobian(&out->pipe);

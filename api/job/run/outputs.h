@@ -22,6 +22,9 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
 /* How the pipeline's result would be written, as far as planning tells. */
 encode_plan output_encode_plan(const output *out);
 
+/* Holds the file to max_result_pixels, unless its size is still a guess. */
+bool output_check_size(const output *out, api_error *error);
+
 /* Completes the pointer of an encoder's error, and returns false. */
 bool output_blame(const output *out, api_error *error);
 

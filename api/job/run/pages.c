@@ -13,6 +13,7 @@ typedef struct page_writer {
     int quality;
     encoder stream;
     double granted, asked; /* of memory: to any page so far, and by this one */
+    double pixels;         /* in the pages so far */
 } page_writer;
 
 /* Lets each page use the memory that the pages before it have given up. */
@@ -52,6 +53,12 @@ static bool add_picture(encoder *stream, const output *out, const picture *pic, 
     return ok || output_blame(out, error);
 }
 
+static bool count_page(page_writer *pages, const picture *pic, api_error *error)
+{
+    pages->pixels += (double)pic->frames->width * pic->frames->height;
+    return context_check_result(pipeline_context(&pages->whole->pipe), pages->pixels, error);
+}
+
 static bool add_page(page_writer *pages, bundle_file *file, int page, api_error *error)
 {
     const input *document = pages->whole->pipe.params.source.in;
@@ -68,8 +75,9 @@ static bool add_page(page_writer *pages, bundle_file *file, int page, api_error 
     bool ok =
         input_open_page(&in, &context, document, page, error) &&
         output_plan(&out, &in, pages->whole->variant, false, error) &&
+        output_check_size(&out, error) &&
         context_reserve(&context, page_bytes(&out) + (double)pages->stream.file.size, 0, error) &&
-        pipeline_run(&pic, &out.pipe, error) &&
+        pipeline_run(&pic, &out.pipe, error) && count_page(pages, &pic, error) &&
         add_picture(&pages->stream, &out, &pic, pages->quality, error);
     if (ok && page == 0) {
         file->width = pic.frames->width;
