@@ -189,6 +189,8 @@ static void ask(source *origin, const char *key, source_waiter *waiter, bool fir
     waiter->joined_late = running && running->started && first_time && is_local(origin);
     if (running)
         flight_join(&running->base, &waiter->member);
+    else if (!known && waiter->avoids_reading)
+        waiter->done(waiter->opaque, &(source_outcome){0});
     else
         start_fetch(origin, key, &key_hash, known, waiter);
 }

@@ -36,6 +36,7 @@ typedef struct source_waiter {
     void (*done)(void *opaque, const source_outcome *outcome);
     void *opaque;
     bool needs_file;      /* otherwise the hash is enough */
+    bool avoids_reading;  /* rather than start to read an unknown file, give no hash and no error */
     flight_waiter member; /* private, like the rest */
     bool joined_late;
 } source_waiter;
