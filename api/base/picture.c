@@ -60,3 +60,17 @@ bool picture_convert(picture *pic, int channels, int depth, api_error *error)
     shape.depth = depth;
     return picture_remake(pic, shape, copy_frame, NULL, NULL, error);
 }
+
+bool picture_is_opaque(const picture *pic)
+{
+    int channels = pic->frames->channels, depth = pic->frames->depth;
+    for (int i = 0; warp_has_alpha(channels) && i < pic->frame_count; i++) {
+        const warp_image *frame = &pic->frames[i];
+        for (int y = 0; y < frame->height; y++)
+            for (int x = 1; x <= frame->width; x++)
+                if (warp_sample_get(warp_image_row(frame, y), x * channels - 1, depth) !=
+                    warp_image_max(frame))
+                    return false;
+    }
+    return true;
+}

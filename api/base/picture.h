@@ -34,6 +34,9 @@ bool picture_remake(picture *pic, warp_shape shape,
                                         const void *params, const warp_exec *exec),
                     const void *params, const warp_exec *exec, api_error *error);
 
+/* Whether it has no alpha, or none that lets anything through. */
+bool picture_is_opaque(const picture *pic);
+
 /* Changes channels and depth as warp_image_copy does; costs nothing if they are the same. */
 bool picture_convert(picture *pic, int channels, int depth, api_error *error);
 

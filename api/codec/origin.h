@@ -19,8 +19,9 @@ typedef struct image_header {
     /* How the file stores its pixels. */
     bool lossless;
     bool has_palette;
-    int bits;                     /* of a sample or a palette index: 1 to 32 */
-    int quality;                  /* a JPEG's, from 1 to 100, estimated from its tables; else 0 */
+    bool tone_mapped; /* they are HDR, and the decoder brings them into the range of sRGB */
+    int bits;         /* of a sample or a palette index: 1 to 32 */
+    int quality;      /* a JPEG's, from 1 to 100, estimated from its tables; else 0 */
     int subsample_x, subsample_y; /* a JPEG's pixels to one colour sample: 2, 2 for 4:2:0; else 1 */
 
     warning_set warnings;

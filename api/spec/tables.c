@@ -112,7 +112,8 @@ const arg_def spec_output_fields[] = {
              "below quality 90."},
     {"depth", ARG_INTEGER,
      "Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three "
-     "keep the input's depth, and the others have 8.",
+     "keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR "
+     "input.",
      .choices = DEPTHS},
     {"max_bytes", ARG_INTEGER,
      "The largest file size, in bytes. The quality is lowered until the file fits. If it cannot "

@@ -40,6 +40,7 @@ static bool settle_colors(decoder *dec, api_error *error)
     if (dec->ignore_profile || color_space_is_hdr(&dec->space) ||
         color_space_from_profile(&dec->space, dec->profile)) {
         decoder_set_profile(dec, NULL, 0);
+        dec->header.tone_mapped = color_space_is_hdr(&dec->space);
         return true;
     }
     dec->profile_kind = profile_classify(dec->profile, colors);

@@ -29,18 +29,19 @@ static bool offered(image_format format, const encode_request *request, warp_sha
 }
 
 /* JPEG, PNG or GIF, which every client shows. */
-static image_format common_format(const image_header *header, const picture_format *input,
-                                  bool lossless)
+static image_format common_format(const encode_request *request, const picture_format *input)
 {
-    image_format usual = default_format(header);
+    image_format usual = default_format(&request->origin.header);
+    /* A quality does not make JPEG suit a graphic: it would be both blurred and larger. */
+    tristate asked = request->options.lossless;
+    bool lossless = asked ? asked == TRISTATE_ON : request->is_graphic;
     bool animated = input->frames > 1, has_alpha = warp_has_alpha(input->shape.channels);
+    if (!lossless && !has_alpha && !animated && fits(FORMAT_JPEG, input->shape))
+        return FORMAT_JPEG;
     /* A GIF has no partial transparency, but is far smaller than an APNG of a video. */
-    if (usual != FORMAT_PNG && animated && !has_alpha && !lossless)
-        usual = FORMAT_GIF;
-    if (usual == FORMAT_GIF && fits(usual, input->shape))
-        return usual;
-    bool needs_png = usual == FORMAT_PNG || lossless || has_alpha || animated;
-    return needs_png || !fits(FORMAT_JPEG, input->shape) ? FORMAT_PNG : FORMAT_JPEG;
+    bool suits_gif =
+        usual == FORMAT_GIF || (usual != FORMAT_PNG && animated && !has_alpha && !lossless);
+    return suits_gif && fits(FORMAT_GIF, input->shape) ? FORMAT_GIF : FORMAT_PNG;
 }
 
 image_format encoder_choose_format(const encode_request *request, const picture_format *input)
@@ -51,8 +52,7 @@ image_format encoder_choose_format(const encode_request *request, const picture_
     if (options->depth == 16 || options->palette == TRISTATE_ON)
         return FORMAT_PNG;
     bool lossless =
-        options->lossless == TRISTATE_ON ||
-        (origin_is_graphic(&request->origin, request->reduced) && !options_ask_for_loss(options));
+        options->lossless == TRISTATE_ON || (request->is_graphic && !options_ask_for_loss(options));
     /* A client that names AVIF or JPEG XL may show only their stills. */
     bool is_still = input->frames == 1;
     if (offered(FORMAT_AVIF, request, input->shape) && !lossless && is_still)
@@ -61,7 +61,7 @@ image_format encoder_choose_format(const encode_request *request, const picture_
         return FORMAT_WEBP;
     if (offered(FORMAT_JXL, request, input->shape) && is_still)
         return FORMAT_JXL;
-    return common_format(&request->origin.header, input, lossless);
+    return common_format(request, input);
 }
 
 static bool keeps_animation(const writer *format, const output_options *options, image_format from)
@@ -76,10 +76,10 @@ bool encoder_foresee(encode_outlook *outlook, const encode_request *request, api
 {
     const image_header *header = &request->origin.header;
     bool moves = header->animated && request->options.animate != TRISTATE_OFF;
-    /* The result's size is not known yet, nor so whether the file's own says anything about it. */
     picture_format unsized = {.shape.channels = header->shape.channels, .frames = 1 + moves};
     encode_request early = *request;
-    early.origin.file.size = 0;
+    /* Corners stay transparent for whatever would keep them without `auto`. */
+    early.is_graphic = header->lossless || default_format(header) == FORMAT_PNG;
     image_format format = encoder_choose_format(&early, &unsized);
     if (!format_can_write(format)) {
         api_fail(error, 422, "unavailable_format",

@@ -63,6 +63,7 @@ typedef struct encode_request {
     format_set accepted;   /* for `auto` */
     int orientation;       /* the origin's, if it has not been applied; else 0 */
     bool reduced;          /* the picture is drawn smaller than it was stored; a crop is not */
+    bool is_graphic;       /* it is better written without loss, unless the options say otherwise */
     bool axes_swapped;     /* stored rows have become columns, by orientation and operations */
     warp_color background; /* under transparent pixels, if the format has no alpha */
     const warp_exec *exec;

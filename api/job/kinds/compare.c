@@ -103,16 +103,6 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     return true;
 }
 
-static bool is_opaque(const warp_image *image)
-{
-    for (int y = 0; warp_has_alpha(image->channels) && y < image->height; y++)
-        for (int x = 1; x <= image->width; x++)
-            if (warp_sample_get(warp_image_row(image, y), x * image->channels - 1, image->depth) !=
-                warp_image_max(image))
-                return false;
-    return true;
-}
-
 static warp_status pad_frame(const warp_image *dst, const warp_image *src, const void *params,
                              const warp_exec *exec)
 {
@@ -136,8 +126,8 @@ static bool make_alike(picture *a, picture *b, api_error *error)
     warp_shape common = common_shape(picture_shape(a), picture_shape(b));
     /* An opaque alpha that only one has says nothing, and would dilute the error. */
     if (warp_has_alpha(a->frames->channels) != warp_has_alpha(b->frames->channels) &&
-        are_one_size(picture_shape(a), picture_shape(b)) && is_opaque(a->frames) &&
-        is_opaque(b->frames))
+        are_one_size(picture_shape(a), picture_shape(b)) && picture_is_opaque(a) &&
+        picture_is_opaque(b))
         common.channels--;
     return make_common(a, common, error) && make_common(b, common, error);
 }

@@ -1,10 +1,11 @@
 /* JOB_INFO: describes the image or, if the spec changes it, the result. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "api/analysis/extras.h"
 #include "api/job/kinds/methods.h"
 #include "api/job/run/execute.h"
-#include "api/job/run/outputs.h"
+#include "api/job/run/graphic.h"
 
 typedef struct info_state {
     input image;
@@ -40,11 +41,16 @@ static bool palette_matters(const info_state *work, const output *out)
            described_shape(work, out, true).depth != described_shape(work, out, false).depth;
 }
 
+static bool format_is_open(const output *out)
+{
+    return out->request.options.negotiates && graphic_is_open(out);
+}
+
 static bool needs_pixels(const info_state *work)
 {
     const output_set *set = &work->outputs;
     for (const output *out = set->items; out < set->items + set->count; out++)
-        if (out->pipe.provisional || palette_matters(work, out))
+        if (out->pipe.provisional || palette_matters(work, out) || format_is_open(out))
             return true;
     return work->included != 0;
 }
@@ -59,7 +65,9 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
         !outputs_plan(set, &work->image, true, error))
         return false;
     double extras = 0;
-    for (const output *out = set->items; out < set->items + set->count; out++) {
+    for (output *out = set->items; out < set->items + set->count; out++) {
+        graphic_plan(out);
+        extras = fmax(extras, format_is_open(out) ? graphic_bytes(out) : 0);
         warp_shape made = out->pipe.output, shape = described_shape(work, out, false);
         bool is_converted = shape.channels != made.channels || shape.depth != made.depth ||
                             palette_matters(work, out);
@@ -100,7 +108,11 @@ static bool make_as_described(picture *pic, const output *out, warp_shape shape,
 static bool describe_pixels(void *opaque, int index, picture *pic, api_error *error)
 {
     info_state *work = opaque;
-    const output *out = &work->outputs.items[index];
+    output *out = &work->outputs.items[index];
+    api_bytes tried = {0};
+    if (format_is_open(out) && !graphic_settle(&tried, out, pic, error))
+        return false;
+    free(tried.data);
     warp_shape shape = described_shape(work, out, pic->palette_size > 0);
     json_t *description = add_description(work, out, shape, error);
     return description && make_as_described(pic, out, shape, error) &&

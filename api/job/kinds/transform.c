@@ -67,7 +67,7 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
 static bool encode(void *opaque, int index, picture *pic, api_error *error)
 {
     transform_state *work = opaque;
-    const output *out = &work->outputs.items[index];
+    output *out = &work->outputs.items[index];
     double pixels = pic ? (double)pic->frames->width * pic->frames->height * pic->frame_count : 0;
     return context_check_result(work->image.context, pixels, error) &&
            context_reserve(work->image.context, waiting_bytes(out), work->waiting[index], error) &&

@@ -1,11 +1,15 @@
 #include "api/job/run/encoding.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "api/codec/write/jpeg/lossless_jpeg.h"
+#include "api/job/run/graphic.h"
 
 /* A smaller result is cheap to hold, and encoders do a little better when they see all of it. */
 #define LEAST_BYTES_IN_STRIPS (24 << 20)
+/* Up to this size, it is worth holding a result whose pixels may choose a better format. */
+#define MOST_BYTES_TO_JUDGE (96 << 20)
 
 /* What makes an output's file at any quality. */
 typedef struct file_maker {
@@ -44,14 +48,17 @@ static const direct_method *choose_method(const output *out, const encode_plan *
         return &pages_method;
     /* Strips would be decoded and rendered again for each variant, and for each quality tried. */
     bool in_strips = is_only_output && !searches(plan) &&
-                     estimate_frames(out->pipe.output, 1) >= LEAST_BYTES_IN_STRIPS;
+                     estimate_frames(out->pipe.output, 1) >=
+                         (graphic_is_open(out) ? MOST_BYTES_TO_JUDGE : LEAST_BYTES_IN_STRIPS);
     return in_strips && plan->streams && strips_can_run(&out->pipe) ? &strips_method : NULL;
 }
 
-bool encoding_plan(encoding *way, const output *out, bool is_only_output, api_error *error)
+bool encoding_plan(encoding *way, output *out, bool is_only_output, api_error *error)
 {
+    graphic_plan(out);
     encode_plan plan = output_encode_plan(out);
-    *way = (encoding){choose_method(out, &plan, is_only_output), encoder_bytes(&plan)};
+    *way = (encoding){choose_method(out, &plan, is_only_output),
+                      fmax(encoder_bytes(&plan), graphic_bytes(out))};
     bool ok = way->direct ? way->direct->check(&way->bytes, out, &plan, error)
                           : out->pipe.provisional || encoder_check(&plan, error) ||
                                 output_blame(out, error);
@@ -59,12 +66,17 @@ bool encoding_plan(encoding *way, const output *out, bool is_only_output, api_er
     return ok;
 }
 
+static bundle_file file_for(const output *out, const encode_plan *plan, api_bytes bytes)
+{
+    return (bundle_file){out->name, plan->writer->format, plan->shape.width, plan->shape.height,
+                         bytes};
+}
+
 static bool make_file(bundle_file *file, file_maker *maker, int quality, api_error *error)
 {
     encode_plan plan = maker->plan;
     plan.quality = quality;
-    *file = (bundle_file){
-        maker->out->name, plan.writer->format, plan.shape.width, plan.shape.height, {0}};
+    *file = file_for(maker->out, &plan, (api_bytes){0});
     if (maker->direct)
         return maker->direct->write(file, maker->out, &plan, error);
     return encoder_write(&file->bytes, &maker->whole, quality, error) ||
@@ -114,14 +126,23 @@ static bool write_within_limit(bundle_file *file, file_maker *maker, api_error *
     return output_blame(maker->out, error);
 }
 
-bool encoding_run(bundle_file *file, const encoding *way, const output *out, const picture *pic,
+bool encoding_run(bundle_file *file, const encoding *way, output *out, picture *pic,
                   api_error *error)
 {
     if (way->direct)
         return write_within_limit(
             file, &(file_maker){out, output_encode_plan(out), .direct = way->direct}, error);
     job_context *context = pipeline_context(&out->pipe);
+    api_bytes tried;
+    if (!context_reserve(context, graphic_bytes(out), way->bytes, error) ||
+        !graphic_settle(&tried, out, pic, error))
+        return false;
     file_maker maker = {out, .plan = encoder_plan(&out->request, picture_format_of(pic))};
+    if (tried.data && !searches(&maker.plan)) {
+        *file = file_for(out, &maker.plan, tried);
+        return true;
+    }
+    free(tried.data);
     if (!encoder_check(&maker.plan, error))
         return output_blame(out, error);
     if (!context_reserve(context, encoder_bytes(&maker.plan) + search_bytes(&maker.plan),

@@ -35,10 +35,10 @@ typedef struct encoding {
 } encoding;
 
 /* Refuses what the format cannot hold, unless the picture's size is still unknown. */
-bool encoding_plan(encoding *way, const output *out, bool is_only_output, api_error *error);
+bool encoding_plan(encoding *way, output *out, bool is_only_output, api_error *error);
 
 /* `pic` is what the output's pipeline made, or NULL for a direct method. */
-bool encoding_run(bundle_file *file, const encoding *way, const output *out, const picture *pic,
+bool encoding_run(bundle_file *file, const encoding *way, output *out, picture *pic,
                   api_error *error);
 
 #endif

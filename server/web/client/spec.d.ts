@@ -64,7 +64,7 @@ export type Output = {
   effort?: number;
   /** Keep colour at half the resolution (4:2:0) in JPEG and AVIF. By default that is done below quality 90. */
   subsample?: boolean;
-  /** Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three keep the input's depth, and the others have 8. */
+  /** Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR input. */
   depth?: 8 | 16;
   /** The largest file size, in bytes. The quality is lowered until the file fits. If it cannot fit, the request fails with a 422. */
   max_bytes?: number;

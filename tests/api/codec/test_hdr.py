@@ -101,3 +101,10 @@ def test_the_stored_numbers_can_be_had(server):
     lossless = cjxl("-d 0 -e 3 -x color_space=RGB_D65_202_Rel_PeQ", ppm(DEEP), ".ppm")
     for data in hdr_avif(9, PQ), lossless:
         assert difference(read(server, data, profile=False), SIGNAL * 255).max() < 1
+
+
+def test_a_tone_mapped_png_has_8_bits_unless_more_are_asked_for(server):
+    def depth(**output):
+        return converted(server, hdr_avif(9, PQ), format="png", **output)[24]
+
+    assert (depth(), depth(depth=16), depth(input={"profile": False})) == (8, 16, 16)

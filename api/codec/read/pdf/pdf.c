@@ -37,6 +37,7 @@ static warp_status pdf_read(decoder *dec, const warp_image *rows, int x, int y)
 
 static bool pdf_open(decoder *dec, api_error *error)
 {
+    dec->header.lossless = true;
     dec->truncated = !ends_with_text(dec->file, "%%EOF");
     if (loader_open(dec, &(loader_params){.configure = draw_on_nothing}, error))
         return true;

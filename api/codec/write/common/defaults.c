@@ -5,26 +5,8 @@
 
 #include "api/codec/write/common/row_sink.h"
 
-/* Losslessly packed, screenshots and drawings take less than this, and photos 3 to 14. */
-#define GRAPHIC_BITS_PER_PIXEL 2
 /* A codec's tables, a staged strip and the metadata. */
 #define FIXED_BYTES 6e6
-
-bool origin_is_graphic(const image_origin *origin, bool reduced)
-{
-    const image_header *header = &origin->header;
-    if (!header->lossless)
-        return false;
-    /* These formats are lossless only by their author's choice. */
-    if (header->format == FORMAT_WEBP || header->format == FORMAT_JXL)
-        return true;
-    if (!reduced && (header->has_palette || header->bits < 8))
-        return true;
-    /* Frames that repeat each other make any animation look compact. */
-    double pixels = (double)header->shape.width * header->shape.height * header->frames;
-    return !header->animated && origin->file.size &&
-           8.0 * origin->file.size < GRAPHIC_BITS_PER_PIXEL * pixels;
-}
 
 bool options_ask_for_loss(const output_options *options)
 {
@@ -53,7 +35,7 @@ void plan_choose_quality(encode_plan *plan, bool prefers_lossless)
 
 void plan_keep_graphics_lossless(encode_plan *plan)
 {
-    plan_choose_quality(plan, origin_is_graphic(&plan->request.origin, plan->request.reduced));
+    plan_choose_quality(plan, plan->request.is_graphic);
 }
 
 void plan_follow_palette(encode_plan *plan)

@@ -7,9 +7,6 @@
 /* From this quality on, colour keeps its resolution unless the request says otherwise. */
 #define FULL_CHROMA_QUALITY 90
 
-/* Whether an input is a graphic, which lossy coding would both blur and enlarge. */
-bool origin_is_graphic(const image_origin *origin, bool reduced);
-
 /* Whether the options ask for lossy coding, or rule out lossless coding. */
 bool options_ask_for_loss(const output_options *options);
 

@@ -247,8 +247,11 @@ static void resolve(encode_plan *plan)
     plan->quantize = options->palette == TRISTATE_ON;
     if (plan->quantize)
         plan->shape.channels = 3 + warp_has_alpha(plan->shape.channels);
-    /* A palette's colours have 8 bits, whatever the depth that holds them. */
-    if (plan->quantize || (plan->input.has_palette && !options->depth))
+    /* A palette's colours have 8 bits, whatever the depth that holds them. So do the screens that
+     * `auto` and tone mapping are for. */
+    bool needs_only_8_bits =
+        plan->input.has_palette || options->negotiates || plan->request.origin.header.tone_mapped;
+    if (plan->quantize || (needs_only_8_bits && !options->depth))
         plan->shape.depth = 8;
     plan_follow_palette(plan);
     plan->try_palette |= plan->quantize || (plan->input.has_palette && plan->shape.depth == 8 &&

@@ -115,3 +115,70 @@ def test_auto_keeps_alpha_that_an_operation_makes(server):
     pad = [{"op": "pad", "left": 5, "background": "transparent"}]
     result = automatic(server, encode(PHOTO, "JPEG"), pad, {"Accept": "*/*"}).content
     assert rgba(result)[0, 0, 3] == 0
+
+
+def is_lossless_webp(file):
+    return b"VP8L" in file[:200] and b"VP8 " not in file[:200]
+
+
+def sticker(turn=0):
+    image = Image.new("RGBA", (512, 512))
+    draw = ImageDraw.Draw(image)
+    for i, color in enumerate(["gold", "tomato", "teal", "orchid", "skyblue", "olive"] * 3):
+        draw.regular_polygon((256 + 9 * i, 256 - 5 * i, 230 - 12 * i), 7, 11 * i + turn, color,
+                             "black")
+    return image
+
+
+@pytest.mark.parametrize("frames", [1, 5])
+def test_a_reduced_sticker_is_lossy(server, frames):
+    data = save(sticker(), "WEBP", lossless=True, save_all=True,
+                append_images=[sticker(3 * i) for i in range(1, frames)])
+    smaller = [{"op": "resize", "width": 400}]
+    assert len(converted(server, data, smaller, lossless=True)) > 2 * len(
+        lossy := converted(server, data, smaller, lossless=False))
+    assert converted(server, data, smaller) == lossy
+    assert is_lossless_webp(converted(server, data, FLIP))
+
+
+@pytest.mark.parametrize("canvas", [(0, 0, 0, 0), "white"])
+@pytest.mark.parametrize("ops", [[], [{"op": "trim"}]])
+def test_a_photo_on_a_large_canvas_is_a_photo(server, canvas, ops):
+    image = Image.new("RGBA", (900, 900), canvas)
+    image.paste(Image.fromarray(PHOTO), (300, 300))
+    data = save(image, "PNG")
+    assert 8 * len(data) < 2 * 900 * 900, "the file is as compact as a screenshot's"
+    assert converted(server, data, ops, format="webp") == converted(server, data, ops,
+                                                                    format="webp", lossless=False)
+
+
+def test_reduced_line_art_stays_exact(server):
+    image = Image.new("L", (800, 600), 255)
+    for x, y, size in np.random.default_rng(1).integers(20, 400, (20, 3)):
+        ImageDraw.Draw(image).ellipse((x, y, x + size, y + size), outline=0, width=3)
+    data, smaller = save(image, "PNG"), [{"op": "resize", "width": 500}]
+    assert np.array_equal(rgba(converted(server, data, smaller, format="webp")),
+                          rgba(converted(server, data, smaller)))
+
+
+def test_a_thresholded_jpeg_is_a_graphic(server):
+    data = save(PAGE, "JPEG")
+    assert is_lossless_webp(converted(server, data, [{"op": "threshold"}], format="webp"))
+    assert not is_lossless_webp(converted(server, data, format="webp"))
+
+
+def test_the_fallback_of_auto_follows_the_pixels(server):
+    opaque = np.dstack([PHOTO, np.full(PHOTO.shape[:2], 255, np.uint8)])
+    one_clear = opaque.copy()
+    one_clear[-1, -1, 3] = 254
+    for pixels, output, expected, channels in [
+            (opaque, {}, "jpeg", 3), (one_clear, {}, "png", 4),
+            (np.array(PAGE.convert("RGBA")), {}, "png", 3),
+            (np.array(PAGE), {"quality": 60}, "png", 3),
+            (np.array(PAGE), {"lossless": False}, "jpeg", 3)]:
+        answer = automatic(server, encode(pixels), accept={"Accept": "*/*"}, **output)
+        assert answer.headers["Content-Type"] == "image/" + expected
+        assert decode(answer.content).shape[2] == channels
+        info = server.transform(encode(pixels), {"output": {"format": "auto", **output}},
+                                path="/v1/info").json()
+        assert (info["format"], info["channels"]) == (expected, channels)
