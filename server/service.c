@@ -5,10 +5,8 @@
 #include "server/cache/disk.h"
 #include "server/cache/redis.h"
 #include "server/engine/sandbox.h"
-#include "server/jobs/named_parts.h"
 
 #define WRITERS 4
-#define REMEMBERED_QUERIES 8192
 /* How long the network thread may be silent, unless --stuck-after is longer. */
 #define HUNG_SECONDS 30
 /* A job that fits its window is not copied again. The windows come on top of --memory-limit, so
@@ -60,7 +58,7 @@ static bool start_tiers(service *self, api_error *error)
         .timeout = settings->cache_timeout, .memory = self->memory, .output = self->log};
     if (settings->cache_size && settings->data_dir && settings->disk_cache_size) {
         char *folder = g_build_filename(settings->data_dir, "cache", NULL);
-        params.places[0] = disk_tier_create(folder, settings->disk_cache_size);
+        params.places[0] = self->disk = disk_tier_create(folder, settings->disk_cache_size);
         g_free(folder);
     }
     if (settings->cache_size && *settings->redis.host)
@@ -87,6 +85,7 @@ static bool start_sources(service *self, api_error *error)
         .originals = self->originals,
         .box = self->box,
         .log = self->log,
+        .spare = {self->disk ? disk_tier_reclaim : NULL, self->disk},
     };
     self->sources = sources_create(&params, error);
     return self->sources != NULL;
@@ -129,11 +128,6 @@ static bool start_watchdog(service *self, api_error *error)
     return self->watch || fail_resources(error);
 }
 
-static void retain_box(void *box)
-{
-    (void)g_atomic_rc_box_acquire(box);
-}
-
 bool service_start(service *self, const config *settings, api_error *error)
 {
     *self = (service){
@@ -144,17 +138,12 @@ bool service_start(service *self, const config *settings, api_error *error)
         .box = mailbox_create(),
         .results = cache_create(settings->cache_size),
         .strikes = quarantine_create(),
-        .parts = named_parts_load(settings->parts, error),
-        .query_specs = lru_create((lru_params){settings->cache_size ? REMEMBERED_QUERIES : 0,
-                                               retain_box, .release = g_atomic_rc_box_release}),
     };
     self->originals = source_cache_create(spare_capacity(settings) / 2, self->memory);
-    if (!self->parts)
-        return false;
     if (!self->log || !self->box)
         return fail_resources(error);
-    named_parts_check_presets(self->parts, settings->presets, self->log);
-    if (!start_engine(self, error))
+    self->files = reloader_create(settings, self->log, error);
+    if (!self->files || !start_engine(self, error))
         return false;
     /* After the supervisor's thread has started, and before any that reads from the network. */
     sandbox_forbid_programs();
@@ -177,9 +166,7 @@ bool service_stop(service *self)
     supervisor_free(self->engine);
     quarantine_free(self->strikes);
     sources_free(self->sources);
-    lru_free(self->query_specs);
-    if (self->parts)
-        g_array_unref(self->parts);
+    reloader_free(self->files);
     source_cache_free(self->originals);
     cache_free(self->results);
     budget_free(self->memory);
@@ -193,4 +180,10 @@ void service_expire(const service *self, double now)
     watchdog_reset(self->watch);
     job_queue_expire(self->jobs, now);
     sources_expire(self->sources, now);
+    reloader_poll(self->files, self->writers, self->box);
+}
+
+void service_reload(const service *self)
+{
+    reloader_ask(self->files);
 }

@@ -3,9 +3,9 @@
 #ifndef SERVER_SERVICE_H
 #define SERVER_SERVICE_H
 
-#include "server/base/lru.h"
 #include "server/config/config.h"
 #include "server/jobs/job_queue.h"
+#include "server/jobs/reloader.h"
 #include "server/observe/metrics.h"
 #include "server/process/watchdog.h"
 #include "server/sources/sources.h"
@@ -18,16 +18,16 @@ typedef struct service {
     mailbox *box;
     cache *results;
     tiers *tiers;
+    tier *disk; /* one of those, or NULL */
     source_cache *originals;
     sources *sources;
     supervisor *engine;
     quarantine *strikes;
     job_queue *jobs;
     watchdog *watch;
-    GArray *parts; /* the hashed_parts of --part */
+    reloader *files;
     pool *parsers; /* for long specs and data: URLs, so that a cache hit never waits behind jobs */
-    pool *writers; /* of uploads */
-    lru *query_specs; /* reference-counted hashed_specs, by parameters_hash */
+    pool *writers; /* of uploads; they also reload files */
 } service;
 
 /* It needs service_stop even when it fails. */
@@ -38,5 +38,7 @@ bool service_stop(service *self);
 /* Call it often, on the network thread: it answers the requests that wait for overdue work. The
  * process exits if the calls stop. */
 void service_expire(const service *self, double now);
+/* Starts reading the keys, presets and parts again. For the network thread. */
+void service_reload(const service *self);
 
 #endif

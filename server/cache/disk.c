@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,8 +22,9 @@ typedef struct disk {
     tier base;
     char *folder;
     uint64_t capacity;
-    lru *index;  /* of the files, by the room they take; it has no values */
-    DIR *locked; /* the writer's; NULL until the index matches the folder */
+    lru *index;              /* of the files, by the room they take; it has no values */
+    pthread_mutex_t writing; /* for `locked`, and for changes to the folder */
+    DIR *locked;             /* NULL until the index matches the folder */
 } disk;
 
 typedef struct found_file {
@@ -85,9 +87,8 @@ static void unlock(disk *store)
         closedir(g_steal_pointer(&store->locked));
 }
 
-static bool prepare(tier *self, api_error *error)
+static bool open_folder(disk *store, api_error *error)
 {
-    disk *store = (disk *)self;
     unlock(store);
     if (g_mkdir_with_parents(store->folder, 0700) != 0 || !(store->locked = opendir(store->folder)))
         return fail(error, "open", store);
@@ -114,6 +115,35 @@ static bool holds_folder(const disk *store)
            held.st_ino == named.st_ino;
 }
 
+static bool prepare(tier *self, api_error *error)
+{
+    disk *store = (disk *)self;
+    pthread_mutex_lock(&store->writing);
+    bool ok = open_folder(store, error);
+    pthread_mutex_unlock(&store->writing);
+    return ok;
+}
+
+/* For a full disk, since uploads share it and cannot be made again. */
+static bool give_back(disk *store, uint64_t bytes)
+{
+    uint64_t used = lru_measure(store->index).cost;
+    shrink_to(store, MIN(used / 10 * 9, used - MIN(bytes, used)));
+    return used > 0;
+}
+
+bool disk_tier_reclaim(void *self, dev_t device, uint64_t bytes)
+{
+    disk *store = self;
+    struct stat status;
+    api_error ignored;
+    pthread_mutex_lock(&store->writing);
+    bool freed = stat(store->folder, &status) == 0 && status.st_dev == device &&
+                 (holds_folder(store) || open_folder(store, &ignored)) && give_back(store, bytes);
+    pthread_mutex_unlock(&store->writing);
+    return freed;
+}
+
 /* Nothing is synced: what a power cut leaves incomplete fails its checksum. */
 static bool write_file(int folder, const api_bytes *body, const record_trailer *trailer)
 {
@@ -126,10 +156,10 @@ static bool write_file(int folder, const api_bytes *body, const record_trailer *
     return close(fd) == 0 && ok && renameat(folder, PARTIAL_NAME, folder, name) == 0;
 }
 
-static bool put(tier *self, const api_bytes *body, const record_trailer *trailer, api_error *error)
+static bool add_record(disk *store, const api_bytes *body, const record_trailer *trailer,
+                       api_error *error)
 {
-    disk *store = (disk *)self;
-    if (!holds_folder(store) && !prepare(self, error))
+    if (!holds_folder(store) && !open_folder(store, error))
         return false;
     uint64_t cost = in_blocks(body->size + sizeof *trailer);
     shrink_to(store, store->capacity - MIN(cost, store->capacity));
@@ -140,9 +170,18 @@ static bool put(tier *self, const api_bytes *body, const record_trailer *trailer
     bool full = errno == ENOSPC || errno == EDQUOT;
     fail(error, "write in", store);
     unlinkat(dirfd(store->locked), PARTIAL_NAME, 0);
-    if (full) /* give back a tenth, since uploads share the disk and cannot be made again */
-        shrink_to(store, lru_measure(store->index).cost / 10 * 9);
+    if (full)
+        give_back(store, 0);
     return false;
+}
+
+static bool put(tier *self, const api_bytes *body, const record_trailer *trailer, api_error *error)
+{
+    disk *store = (disk *)self;
+    pthread_mutex_lock(&store->writing);
+    bool ok = add_record(store, body, trailer, error);
+    pthread_mutex_unlock(&store->writing);
+    return ok;
 }
 
 /* One read is enough: a record that is too long, or is read short, fails its checksum later. */
@@ -188,6 +227,7 @@ static void destroy(tier *self)
 {
     disk *store = (disk *)self;
     unlock(store);
+    pthread_mutex_destroy(&store->writing);
     lru_free(store->index);
     g_free(store->folder);
     g_free(store);
@@ -205,5 +245,6 @@ tier *disk_tier_create(const char *folder, uint64_t capacity)
         /* shrink_to does the evicting, since it must remove the files too. */
         .index = lru_create((lru_params){.capacity = UINT64_MAX}),
     };
+    pthread_mutex_init(&store->writing, NULL);
     return &store->base;
 }

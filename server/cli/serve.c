@@ -10,15 +10,9 @@
 #include "server/process/allocator.h"
 #include "server/routes/routes.h"
 
-/* The network thread reads SIGTERM and SIGINT from a descriptor. Call it before any thread starts,
- * so that all of them inherit the mask. */
 static void set_up_signals(void)
 {
-    sigset_t signals;
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGTERM);
-    sigaddset(&signals, SIGINT);
-    sigprocmask(SIG_BLOCK, &signals, NULL);
+    daemon_block_signals();
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, the engine would leave no status */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a limit on file sizes is then an error, like a full disk */
@@ -69,7 +63,8 @@ static bool listen_and_serve(const service *running, api_error *error)
                             .log = running->log,
                             .routes = routes,
                             .service = running,
-                            .on_tick = service_expire};
+                            .on_tick = service_expire,
+                            .on_hangup = service_reload};
     http_daemon *server = daemon_create(&context, listener, error);
     if (!server)
         return false;

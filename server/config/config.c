@@ -14,6 +14,9 @@
 static void apply(config *settings, const flag *option, const char *text, const char *origin,
                   GString *mistakes)
 {
+    if (settings->is_reread && option->parse != parse_key && option->parse != parse_key_file &&
+        option->parse != parse_presets)
+        return;
     api_error error;
     if (option->parse((char *)settings + option->offset, text, option, &error))
         return;
@@ -96,9 +99,12 @@ static void fit_to_machine(config *settings)
         settings->cache_size = MIN(USUAL_CACHE_SIZE, machine_memory() / 4);
 }
 
-void config_read(config *settings, unsigned groups, char *const *arguments, GString *mistakes)
+static void read_all(config *settings, unsigned groups, char *const *arguments, bool is_reread,
+                     GString *mistakes)
 {
     *settings = (config){
+        .arguments = arguments,
+        .is_reread = is_reread,
         .queue = -1,
         .cache_size = UINT64_MAX,
         .cli = {.min_psnr = NAN,
@@ -131,7 +137,17 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
             apply(settings, option, option->fallback, option->name, mistakes);
     }
     g_ptr_array_unref(given);
+}
+
+void config_read(config *settings, unsigned groups, char *const *arguments, GString *mistakes)
+{
+    read_all(settings, groups, arguments, false, mistakes);
     fit_to_machine(settings);
+}
+
+void config_reread(config *fresh, const config *settings, GString *mistakes)
+{
+    read_all(fresh, FLAGS_ENGINE | FLAGS_SERVE, settings->arguments, true, mistakes);
 }
 
 void config_free(config *settings)

@@ -1,4 +1,5 @@
-/* What the command line and the environment ask for. Constant once read. */
+/* What the command line and the environment ask for. Constant once read, except that a reload
+ * changes the contents of the lists of keys, which are therefore for the network thread. */
 #ifndef SERVER_CONFIG_CONFIG_H
 #define SERVER_CONFIG_CONFIG_H
 
@@ -79,13 +80,17 @@ typedef struct config {
     double redis_ttl, cache_timeout;
     log_level log;
     cli_options cli;
-    GPtrArray *parts;    /* NAME=FILE */
-    GPtrArray *operands; /* the arguments that are not flags */
+    GPtrArray *parts;       /* NAME=FILE */
+    GPtrArray *operands;    /* the arguments that are not flags */
+    char *const *arguments; /* all of them, borrowed */
+    bool is_reread;
 } config;
 
 /* Reads the flags of those groups. Every mistake is added to `mistakes` as a line. The result needs
  * config_free either way. */
 void config_read(config *settings, unsigned groups, char *const *arguments, GString *mistakes);
+/* Reads a server's keys and presets again. All else in the result is unset. */
+void config_reread(config *fresh, const config *settings, GString *mistakes);
 void config_free(config *settings);
 
 #endif

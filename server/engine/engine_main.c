@@ -133,7 +133,7 @@ int engine_main(void)
     if (!shared)
         return fail(ENGINE_ARGUMENT " is for the process that `imgwarp serve` starts");
     offer_to_oom_killer();
-    allocator_prepare_purging();
+    allocator_prepare_sandbox();
     engine_hello hello = {.protections = enter_sandbox()};
 
     /* The rest of the limit is for the front's buffers, and for what jobs touch before a purge. */

@@ -7,6 +7,7 @@
 #include <sched.h>
 #include <seccomp.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -147,12 +148,32 @@ static void drop_capabilities(void)
     syscall(SYS_capset, &header, none);
 }
 
+/* A thread that has just ended stays listed for a moment, so this looks several times. */
+static bool has_other_threads(void)
+{
+    for (int look = 0; look < 100; look++) {
+        GDir *threads = g_dir_open("/proc/self/task", 0, NULL);
+        bool several = threads && g_dir_read_name(threads) && g_dir_read_name(threads);
+        g_clear_pointer(&threads, g_dir_close);
+        if (!several)
+            return false;
+        g_usleep(2000);
+    }
+    return true;
+}
+
 unsigned sandbox_enter(const GPtrArray *readable)
 {
     /* A core file would hold clients' pictures, and delay the next engine. */
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-    unsigned protections = restrict_files(readable) ? SANDBOX_LANDLOCK : 0;
+    /* Landlock and capabilities bind only the calling thread, and those that it starts later. */
+    bool alone = !has_other_threads();
+    if (!alone)
+        fputs("a library started a thread before the sandbox; that thread keeps its capabilities "
+              "and escapes Landlock (see LD_PRELOAD)\n",
+              stderr);
+    unsigned protections = restrict_files(readable) && alone ? SANDBOX_LANDLOCK : 0;
     drop_capabilities();
     return protections | (restrict_system_calls() ? SANDBOX_SECCOMP : 0);
 }

@@ -13,7 +13,8 @@ enum {
 };
 
 /* Gives up every capability, and turns on those of the protections that the kernel has, which it
- * returns. `readable` holds paths. Call it before any thread starts. */
+ * returns. `readable` holds paths. Call it before any thread starts: Landlock is not reported as
+ * on if there is one, since it would escape. */
 unsigned sandbox_enter(const GPtrArray *readable);
 
 /* For the front. It binds the calling thread and those that it starts later, so a thread that is

@@ -32,6 +32,7 @@ static void write_line(const access_record *record, logger *output, const char *
     log_text(line, "path", record->path);
     log_count(line, "status", record->status);
     log_text(line, "code", record->code);
+    log_text(line, "cause", record->cause);
     log_text(line, "cache", record->cache_state);
     log_count(line, "bytes_in", record->received);
     log_count(line, "bytes_out", record->sent);
@@ -51,4 +52,5 @@ void access_record_finish(access_record *record, const char *address, metrics *c
         write_line(record, log, address, seconds);
     g_free(record->method);
     g_free(record->path);
+    g_free(record->cause);
 }

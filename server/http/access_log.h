@@ -13,6 +13,7 @@ typedef struct access_record {
     char id[65];
     char *method, *path;
     const char *route, *code, *cache_state; /* static; the last two may be NULL */
+    char *cause;                            /* of a 5xx, from g_malloc; or NULL */
     double started;
     int status;
     uint64_t received, sent;

@@ -17,8 +17,10 @@
 #define TICK_MILLISECONDS 50
 /* Bounds the URL and the headers together; half of it is the buffer for reading a body. */
 #define CONNECTION_BYTES (64 << 10)
-/* Connections that were cut off to make room stay open for one more turn of the loop. */
+/* So many may pass the limit while room is made. Further ones wait in the listening socket. */
 #define SPARE_CONNECTIONS 32
+/* A connection that has been idle for less may be about to send its request. */
+#define EVICTION_IDLE_SECONDS 0.5
 #define OTHER_DESCRIPTORS (LINGER_MAX_SOCKETS + SPARE_CONNECTIONS + 128)
 /* Each of a source's threads has a connection, and libcurl a pair of sockets to wake it. */
 #define DESCRIPTORS_PER_SOURCE 100
@@ -29,7 +31,7 @@ struct http_daemon {
     lingerer *closing;
     int signal_fd;
     GQueue clients;
-    unsigned max_clients, requests;
+    unsigned requests;
     int listener;            /* -1 once it is closed */
     shutdown_state shutdown; /* once context.stopping is set */
 };
@@ -37,6 +39,13 @@ struct http_daemon {
 static client *client_of(struct MHD_Connection *connection)
 {
     return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+}
+
+static void count_clients(http_daemon *server)
+{
+    http_context *context = &server->context;
+    context->connections = server->clients.length;
+    context->crowded = context->connections >= context->max_connections + SPARE_CONNECTIONS;
 }
 
 static client *add_client(http_daemon *server, struct MHD_Connection *connection)
@@ -49,11 +58,9 @@ static client *add_client(http_daemon *server, struct MHD_Connection *connection
     peer->timeout = server->context.settings->client_timeout;
     peer->link.data = peer;
     client_allow(peer, 0);
-    bool crowded = server->clients.length >= server->max_clients;
-    client *idlest = crowded ? client_most_idle(&server->clients) : NULL;
-    if (idlest)
-        client_cut_off(idlest);
     g_queue_push_tail_link(&server->clients, &peer->link);
+    count_clients(server);
+    server->context.accepted++;
     if (server->context.stopping)
         server->shutdown.last_request = clock_now();
     return peer;
@@ -71,6 +78,7 @@ static void on_connection(void *opaque, struct MHD_Connection *connection, void 
     if (peer->still_sending && !peer->cut_off)
         lingerer_add(server->closing, peer->fd, clock_now() + peer->timeout);
     g_queue_unlink(&server->clients, &peer->link);
+    count_clients(server);
     g_free(peer);
 }
 
@@ -83,8 +91,8 @@ static void *on_target(void *opaque G_GNUC_UNUSED, const char *target,
 }
 
 static enum MHD_Result on_request(void *opaque, struct MHD_Connection *connection, const char *path,
-                                  const char *method, const char *version G_GNUC_UNUSED,
-                                  const char *data, size_t *size, void **context G_GNUC_UNUSED)
+                                  const char *method, const char *version, const char *data,
+                                  size_t *size, void **context G_GNUC_UNUSED)
 {
     http_daemon *server = opaque;
     client *peer = client_of(connection);
@@ -95,7 +103,7 @@ static enum MHD_Result on_request(void *opaque, struct MHD_Connection *connectio
     }
     bool first_call = !peer->request;
     if (first_call) {
-        peer->request = request_begin(&server->context, connection, peer, method, path);
+        peer->request = request_begin(&server->context, connection, peer, method, path, version);
         server->requests++;
     }
     return request_proceed(peer->request, !first_call) ? MHD_YES : MHD_NO;
@@ -116,7 +124,7 @@ static void on_completed(void *opaque, struct MHD_Connection *connection,
 }
 
 /* As many of the wanted connections as there can be descriptors for. */
-static unsigned affordable_clients(const config *settings)
+static unsigned affordable_clients(const config *settings, logger *log)
 {
     unsigned wanted = settings->max_connections;
     unsigned others =
@@ -125,16 +133,29 @@ static unsigned affordable_clients(const config *settings)
     getrlimit(RLIMIT_NOFILE, &files);
     files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, wanted + others));
     setrlimit(RLIMIT_NOFILE, &files);
-    return MIN(wanted, files.rlim_cur - MIN(files.rlim_cur / 2, others));
+    unsigned affordable = MIN(wanted, files.rlim_cur - MIN(files.rlim_cur / 2, others));
+    if (affordable < wanted)
+        logger_say(log, "warning",
+                   "the limit of %u open files allows %u connections, not %u (--max-connections); "
+                   "raise it to %u (ulimit -n)",
+                   (unsigned)files.rlim_cur, affordable, wanted, wanted + others);
+    return affordable;
 }
 
-static int open_signal_fd(void)
+static sigset_t handled_signals(void)
 {
     sigset_t signals;
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
-    return signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
+    sigaddset(&signals, SIGHUP);
+    return signals;
+}
+
+void daemon_block_signals(void)
+{
+    sigset_t signals = handled_signals();
+    sigprocmask(SIG_BLOCK, &signals, NULL);
 }
 
 http_daemon *daemon_create(const http_context *context, int listener, api_error *error)
@@ -142,9 +163,10 @@ http_daemon *daemon_create(const http_context *context, int listener, api_error 
     http_daemon *server = g_new0(http_daemon, 1);
     server->context = *context;
     server->listener = listener;
-    server->max_clients = affordable_clients(context->settings);
+    server->context.max_connections = affordable_clients(context->settings, context->log);
     server->closing = lingerer_create();
-    server->signal_fd = open_signal_fd();
+    sigset_t signals = handled_signals();
+    server->signal_fd = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
     /* This one catches a client that stops reading a long answer. */
     unsigned inactivity = (unsigned)ceil(context->settings->client_timeout) + 1;
     // clang-format off
@@ -154,7 +176,7 @@ http_daemon *daemon_create(const http_context *context, int listener, api_error 
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
         MHD_OPTION_URI_LOG_CALLBACK, on_target, server,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, server,
-        MHD_OPTION_CONNECTION_LIMIT, server->max_clients + SPARE_CONNECTIONS,
+        MHD_OPTION_CONNECTION_LIMIT, server->context.max_connections + SPARE_CONNECTIONS,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_BYTES,
         MHD_OPTION_CONNECTION_TIMEOUT, inactivity,
         MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1,
@@ -181,11 +203,34 @@ static void sweep(http_daemon *server, double now)
     }
 }
 
+/* Closes the connections beyond the limit, but only those that keep the server waiting. Call it
+ * once libmicrohttpd has read what has come and sent what it can. */
+static void evict_idle(http_daemon *server, double now)
+{
+    http_context *context = &server->context;
+    unsigned open = context->connections;
+    if (open <= context->max_connections)
+        return;
+    for (const GList *link = server->clients.head; link; link = link->next)
+        open -= ((const client *)link->data)->cut_off;
+    for (; open > context->max_connections; open--) {
+        client *idlest = client_most_idle(&server->clients);
+        if (!idlest || idlest->deadline > now + idlest->timeout - EVICTION_IDLE_SECONDS)
+            return;
+        client_cut_off(idlest);
+        context->evicted++;
+    }
+}
+
 static void on_signal(http_daemon *server)
 {
     struct signalfd_siginfo received;
     if (read(server->signal_fd, &received, sizeof received) < 0)
         return;
+    if (received.ssi_signo == SIGHUP) {
+        server->context.on_hangup(server->context.service);
+        return;
+    }
     /* A second Ctrl-C means at once. The kernel then ends the engine. */
     if (server->context.stopping && received.ssi_signo == SIGINT)
         _exit(EXIT_FAILURE);
@@ -261,7 +306,12 @@ void daemon_run(http_daemon *server)
             sweep(server, now);
             next_sweep = now + TICK_MILLISECONDS * 1e-3;
         }
+        bool was_crowded = server->context.crowded;
         MHD_run(server->mhd);
+        /* At its limit libmicrohttpd stops watching the listening socket, until its next run. */
+        if (was_crowded && !server->context.crowded)
+            MHD_run(server->mhd);
+        evict_idle(server, now);
     }
 }
 

@@ -6,6 +6,10 @@
 
 typedef struct http_daemon http_daemon;
 
+/* The daemon reads SIGTERM, SIGINT and SIGHUP from a descriptor. Call this before any thread
+ * starts, so that all of them inherit the mask, and the engine too. */
+void daemon_block_signals(void);
+
 /* Takes over the listening socket. SIGTERM and SIGINT must be blocked in every thread. */
 http_daemon *daemon_create(const http_context *context, int listener, api_error *error);
 

@@ -5,6 +5,7 @@
 #include "api/spec/spec.h"
 #include "server/http/access.h"
 #include "server/http/access_log.h"
+#include "server/http/framing.h"
 
 struct request {
     const http_context *context;
@@ -18,6 +19,7 @@ struct request {
         SENT
     } state;
     bool suspended;
+    bool misframed; /* so what follows on the connection cannot be trusted */
     request_body *body;
     void (*give_up)(void *opaque);
     void *waiter;
@@ -81,6 +83,18 @@ bool request_is_during_shutdown(const request *req)
     return req->context->stopping;
 }
 
+void request_print_connections(GString *text, const request *req)
+{
+    const http_context *server = req->context;
+    metrics_print_value(text, "imgwarp_connections", "Open connections.", server->connections);
+    metrics_print_value(text, "imgwarp_connections_limit", "Connections that may stay open.",
+                        server->max_connections);
+    metrics_print_value(text, "imgwarp_connections_accepted_total", "Accepted connections.",
+                        (double)server->accepted);
+    metrics_print_value(text, "imgwarp_connections_evicted_total",
+                        "Idle connections that were closed to make room.", (double)server->evicted);
+}
+
 request_body *request_take_body(request *req)
 {
     return g_steal_pointer(&req->body);
@@ -97,7 +111,8 @@ void request_respond(request *req, response reply)
         response_add_header(&reply, "Vary", by_origin ? "Accept, Origin" : "Accept");
     else if (by_origin)
         response_add_header(&reply, "Vary", "Origin");
-    if (req->context->stopping)
+    /* A client that is told of the close does not send its next request into it. */
+    if (req->context->stopping || req->context->crowded)
         response_add_header(&reply, "Connection", "close");
     req->response = reply.mhd;
     req->record.status = reply.status;
@@ -114,6 +129,9 @@ void request_respond(request *req, response reply)
 
 void request_fail(request *req, const api_error *error)
 {
+    /* The detail of a 4xx may quote the query, which is never logged. */
+    if (error->status >= 500 && !req->record.cause)
+        req->record.cause = g_strdup(error->detail);
     request_respond(req, response_problem(error));
 }
 
@@ -163,7 +181,7 @@ static const char *path_of(const char *target)
 }
 
 request *request_begin(const http_context *context, struct MHD_Connection *connection, client *peer,
-                       const char *method, const char *target)
+                       const char *method, const char *target, const char *version)
 {
     const char *path = path_of(target);
     request *req = g_new(request, 1);
@@ -176,7 +194,10 @@ request *request_begin(const http_context *context, struct MHD_Connection *conne
     client_allow(peer, 0);
 
     api_error error;
-    if (peer->nul_in_target) {
+    req->misframed = !framing_check(connection, version, &error);
+    if (req->misframed) {
+        request_fail(req, &error);
+    } else if (peer->nul_in_target) {
         api_fail(&error, 400, "malformed_url", "the URL contains %%00");
         request_fail(req, &error);
     } else if (!req->route) {
@@ -226,7 +247,8 @@ bool request_proceed(request *req, bool body_complete)
 {
     if (!body_complete) {
         /* An early answer closes the connection, which is worth it only to be spared a body. */
-        bool has_body = announced_size(req) || request_header(req, "Transfer-Encoding");
+        bool has_body =
+            req->misframed || announced_size(req) || request_header(req, "Transfer-Encoding");
         req->peer->still_sending = req->state == ANSWERED && has_body;
         return !req->peer->still_sending || send_response(req);
     }
@@ -252,7 +274,8 @@ void request_drop_if_gone(request *req, bool regardless)
 
 void request_end(request *req, bool delivered)
 {
-    if (req->state == RECEIVING)
+    /* A success that never arrived must not be counted as one. */
+    if (req->state == RECEIVING || (!delivered && req->record.status < 400))
         req->record.status = req->peer->cut_off ? 408 : STATUS_CLIENT_LEFT;
     req->record.delivered = delivered;
     access_record_finish(&req->record, req->peer->address, req->context->metrics, req->context->log,

@@ -33,6 +33,8 @@ char *request_header_list(const request *req, const char *name);
 /* A new array of the query's spec_fields, whose texts last as long as the request. */
 GArray *request_query(const request *req);
 bool request_is_during_shutdown(const request *req);
+/* The metrics of the server that the request came to. */
+void request_print_connections(GString *text, const request *req);
 /* NULL for a route that takes no body. */
 request_body *request_take_body(request *req);
 
@@ -56,11 +58,17 @@ typedef struct http_context {
     const route *routes;
     const struct service *service; /* for the routes' handlers */
     void (*on_tick)(const struct service *service, double now);
-    bool stopping; /* set by the daemon */
+    void (*on_hangup)(const struct service *service);
+
+    /* Set by the daemon. */
+    bool stopping;
+    bool crowded; /* new connections must wait until one closes */
+    unsigned connections, max_connections;
+    uint64_t accepted, evicted;
 } http_context;
 
 request *request_begin(const http_context *context, struct MHD_Connection *connection, client *peer,
-                       const char *method, const char *target);
+                       const char *method, const char *target, const char *version);
 void request_receive(request *req, const char *data, size_t size);
 /* Sends the answer, or suspends the connection until there is one. False closes it. */
 bool request_proceed(request *req, bool body_complete);

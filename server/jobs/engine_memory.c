@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "server/config/machine.h"
-#include "server/process/allocator.h"
+#include "server/process/resident_memory.h"
 
 #define MEGABYTE ((uint64_t)1 << 20)
 

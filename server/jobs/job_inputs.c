@@ -25,6 +25,7 @@ void job_inputs_free(job_inputs *inputs)
     json_decref(inputs->options);
     g_free(inputs->include);
     g_array_unref(inputs->parts);
+    g_clear_pointer(&inputs->given_parts, g_array_unref);
     g_free(inputs);
 }
 

@@ -30,6 +30,7 @@ typedef struct job_inputs {
     hashed_part image;
     GArray *parts; /* the other hashed_parts */
     part_owner owner;
+    GArray *given_parts;  /* a reference that keeps the operator's parts alive; or NULL */
     warning_set warnings; /* about the request itself; they are added to the result's */
 
     /* For a stored image. */

@@ -88,10 +88,11 @@ static int compare_names(const void *a, const void *b)
     return strcmp(((const hashed_part *)a)->part.name, ((const hashed_part *)b)->part.name);
 }
 
-void named_parts_resolve(job_inputs *inputs, const GArray *given)
+void named_parts_resolve(job_inputs *inputs, GArray *given)
 {
     if (named_parts_are_photos(inputs))
         return;
+    inputs->given_parts = g_array_ref(given);
     job_request request = {.kind = inputs->kind, .spec = inputs->spec, .options = inputs->options};
     for (unsigned i = 0; i < inputs->parts->len; i++)
         if (!job_uses_part(&request, g_array_index(inputs->parts, hashed_part, i).part.name))

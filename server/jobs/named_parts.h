@@ -13,7 +13,7 @@ void named_parts_check_presets(const GArray *given, const json_t *presets, logge
 
 /* Adds those of the operator's parts that the spec names and the request lacks, and notes a part
  * that nothing uses. Then sorts the parts, so that their order cannot change the cache key. */
-void named_parts_resolve(job_inputs *inputs, const GArray *given);
+void named_parts_resolve(job_inputs *inputs, GArray *given);
 
 /* Whether the job reads a part of that name although no spec names it. */
 bool named_parts_is_reference(const job_inputs *inputs, const char *name);

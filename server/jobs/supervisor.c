@@ -10,7 +10,7 @@
 #include "server/base/clock.h"
 #include "server/jobs/engine_memory.h"
 #include "server/jobs/engine_process.h"
-#include "server/process/allocator.h"
+#include "server/process/resident_memory.h"
 
 #define CANCEL_POLL_SECONDS 0.02
 #define SHORTEST_RETRY 10000 /* microseconds */

@@ -1,45 +1,15 @@
 #include "server/process/allocator.h"
 
-#include <fcntl.h>
-#include <glib.h>
-#include <unistd.h>
-
-static int open_statm(pid_t process)
-{
-    char path[32];
-    g_snprintf(path, sizeof path, "/proc/%d/statm", (int)process);
-    return open(path, O_RDONLY | O_CLOEXEC);
-}
-
-static resident_memory read_statm(int fd)
-{
-    char text[128] = "", *rest; /* pages: in all, resident, and of those shared */
-    if (pread(fd, text, sizeof text - 1, 0) <= 0)
-        return (resident_memory){0};
-    g_ascii_strtoull(text, &rest, 10);
-    uint64_t page = (uint64_t)sysconf(_SC_PAGESIZE);
-    uint64_t resident = g_ascii_strtoull(rest, &rest, 10) * page;
-    uint64_t shared = g_ascii_strtoull(rest, NULL, 10) * page;
-    return (resident_memory){resident, resident - MIN(resident, shared)};
-}
-
-resident_memory resident_memory_of(pid_t process)
-{
-    int fd = open_statm(process);
-    if (fd < 0)
-        return (resident_memory){0};
-    resident_memory memory = read_statm(fd);
-    close(fd);
-    return memory;
-}
-
 #ifdef IMGWARP_JEMALLOC
 
+#include <glib.h>
 #include <jemalloc/jemalloc.h>
 #include <pthread.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "server/base/clock.h"
+#include "server/process/resident_memory.h"
 
 /* Faster than workers can touch fresh pages. */
 #define GROWTH_BYTES_A_MICROSECOND 16000
@@ -49,12 +19,15 @@ resident_memory resident_memory_of(pid_t process)
 /* For a smaller job, reading the process's size would be a noticeable share of the time. */
 #define LEAST_CHECKED_BYTES (16 << 20)
 
-static int own_statm = -1;
-
-void allocator_prepare_purging(void)
+static void set_background_threads(bool on)
 {
-    if (own_statm < 0)
-        own_statm = open_statm(getpid());
+    mallctl("background_thread", NULL, NULL, &on, sizeof on);
+}
+
+void allocator_prepare_sandbox(void)
+{
+    resident_memory_keep_open();
+    set_background_threads(false);
 }
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -66,7 +39,7 @@ static double tight_until; /* 0 while freed memory is kept */
  * that there was. */
 static int64_t make_room(size_t bytes)
 {
-    int64_t room = roomy - (int64_t)read_statm(own_statm).private_bytes - (int64_t)bytes;
+    int64_t room = roomy - (int64_t)resident_memory_of(getpid()).private_bytes - (int64_t)bytes;
     double now = clock_now();
     pthread_mutex_lock(&lock);
     if (room < 0 && !tight_until) {
@@ -101,9 +74,8 @@ static void *watch_size(void *unused)
 
 void allocator_start_purging(uint64_t roomy_bytes)
 {
-    allocator_prepare_purging();
-    bool on = true;
-    mallctl("background_thread", NULL, NULL, &on, sizeof on);
+    resident_memory_keep_open();
+    set_background_threads(true);
 
     roomy = (int64_t)MIN(roomy_bytes, INT64_MAX);
     sigset_t all, before; /* signals are for the network thread */
@@ -117,7 +89,7 @@ void allocator_start_purging(uint64_t roomy_bytes)
 
 #else
 
-void allocator_prepare_purging(void)
+void allocator_prepare_sandbox(void)
 {
 }
 

@@ -6,8 +6,8 @@
 #define SERVER_PROCESS_ALLOCATOR_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
-#include <sys/types.h>
 
 /* First thing in main. */
 void allocator_init(void);
@@ -15,21 +15,14 @@ void allocator_init(void);
 /* Whether memory that is freed from now on is kept for a while. */
 void allocator_keep_freed(bool keep);
 
-/* Opens the file that purging reads. Only a process that is about to be confined needs it. */
-void allocator_prepare_purging(void);
+/* For a process that is about to be confined: opens the files that purging reads, and ends the
+ * threads that MALLOC_CONF may have started, until allocator_start_purging. */
+void allocator_prepare_sandbox(void);
 /* Starts the threads that give freed memory back: after a while, and at once whenever the process
  * has more than `roomy_bytes` of its own. */
 void allocator_start_purging(uint64_t roomy_bytes);
 
 /* Gives freed memory back now, if a job of that size would take the process past `roomy_bytes`. */
 void allocator_make_room(size_t bytes);
-
-typedef struct resident_memory {
-    uint64_t bytes;
-    uint64_t private_bytes; /* without programs' code and shared memory */
-} resident_memory;
-
-/* Zeros if the system does not tell. */
-resident_memory resident_memory_of(pid_t process);
 
 #endif

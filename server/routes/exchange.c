@@ -9,7 +9,17 @@ static void exchange_free(exchange *self)
     original_drop(self->stored.file, self->service->memory);
     parameters_clear(&self->params);
     body_release(self->body);
+    definitions_release(self->defined);
     g_free(self);
+}
+
+/* An original that came without a length and does not decode was probably cut on its way. */
+static void doubt_original(const exchange *self)
+{
+    const char *code = self->error.code;
+    if (self->stored.facts.unsized &&
+        (g_str_equal(code, "truncated_image") || g_str_equal(code, "damaged_image")))
+        source_forget(self->stored.source, self->stored.key);
 }
 
 void exchange_resume(exchange *self, bool ok)
@@ -17,8 +27,10 @@ void exchange_resume(exchange *self, bool ok)
     phase_status status = phase_status_of(ok);
     while (status == PHASE_NEXT)
         status = (*self->next++)(self);
-    if (status == PHASE_FAILED)
+    if (status == PHASE_FAILED) {
+        doubt_original(self);
         request_fail(self->req, &self->error);
+    }
     if (status != PHASE_WAITING)
         exchange_free(self);
 }
@@ -27,6 +39,7 @@ void exchange_start(request *req, const service *front, phase *const *phases, jo
 {
     exchange *self = g_new(exchange, 1);
     *self = (exchange){req, front, kind, .body = request_take_body(req), .next = phases};
+    self->defined = reloader_definitions(front->files);
     parameters_init(&self->params, req);
     exchange_resume(self, true);
 }

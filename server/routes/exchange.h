@@ -31,6 +31,7 @@ struct exchange {
     const service *service;
     job_kind kind;
     api_error error;
+    definitions *defined; /* as they were when it began, whatever is reloaded meanwhile */
 
     /* What was sent. */
     request_body *body; /* NULL unless it is a POST */

@@ -8,17 +8,17 @@ static bool parse(exchange *self)
     const service *front = self->service;
     const engine_hello *engine = supervisor_hello(front->engine);
     job_inputs *inputs = self->inputs;
-    if (!parameters_parse(inputs, &self->params, front->settings->presets, &self->error))
+    if (!parameters_parse(inputs, &self->params, self->defined->presets, &self->error))
         return false;
     self->spec.negotiated = parameters_negotiate(inputs, &self->params, engine->negotiable);
-    named_parts_resolve(inputs, front->parts);
+    named_parts_resolve(inputs, self->defined->parts);
     if (!cache_key_hash_spec(&self->spec.hash, inputs, &engine->fingerprint, &self->error))
         return false;
     /* A stored image's request has no body, so the same query and Accept give the same hash. */
     if (self->stored.source) {
         digest spelling = parameters_hash(&self->params);
-        lru_put(front->query_specs, &spelling, g_atomic_rc_box_dup(sizeof self->spec, &self->spec),
-                1);
+        lru_put(self->defined->query_specs, &spelling,
+                g_atomic_rc_box_dup(sizeof self->spec, &self->spec), 1);
     }
     return true;
 }
@@ -38,7 +38,7 @@ phase_status parse_spec(exchange *self)
 phase_status recall_or_parse_spec(exchange *self)
 {
     digest spelling = parameters_hash(&self->params);
-    hashed_spec *known = lru_find(self->service->query_specs, &spelling);
+    hashed_spec *known = lru_find(self->defined->query_specs, &spelling);
     if (!known)
         return parse_spec(self);
     self->spec = *known;

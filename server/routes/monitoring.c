@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "server/cache/tier_metrics.h"
-#include "server/process/allocator.h"
+#include "server/process/resident_memory.h"
 #include "server/routes/routes.h"
 
 void handle_health(request *req, const service *front G_GNUC_UNUSED)
@@ -67,6 +67,8 @@ void handle_metrics(request *req, const service *front)
     metrics_print(text, front->metrics);
     print_state(text, front);
     tier_metrics_print(text, front->tiers);
+    sources_print_metrics(text, front->sources);
+    request_print_connections(text, req);
     size_t size = text->len;
     char *body = g_string_free(text, FALSE);
     request_respond(req, response_bytes(200, "text/plain; version=0.0.4; charset=utf-8", body, size,

@@ -46,13 +46,14 @@ static void add_validators(response *reply, const digest *key, const exchange *s
         response_add_header(reply, "Last-Modified", date);
 }
 
-/* An ETag takes precedence: it covers the spec too, while the date is only the original's. */
+/* An ETag takes precedence: it covers the spec too, while the date is only the original's.
+ * The date must match exactly, since a file that is rolled back gets an older one. */
 static bool is_unchanged(const request *req, const digest *key, int64_t modified)
 {
     char *etags = request_header_list(req, "If-None-Match");
     if (!etags)
         return modified > 0 &&
-               modified <= header_read_date(request_header(req, "If-Modified-Since"));
+               modified == header_read_date(request_header(req, "If-Modified-Since"));
     char etag[ETAG_SIZE];
     make_etag(etag, key);
     bool matches = header_matches_etag(etags, etag);

@@ -4,6 +4,7 @@
 #define SERVER_SOURCES_SOURCE_H
 
 #include "server/sources/source_cache.h"
+#include "server/sources/source_metrics.h"
 #include "server/sources/uploads_store.h"
 #include "server/work/single_flight.h"
 
@@ -21,6 +22,7 @@ typedef struct sources_params {
     source_cache *originals;
     mailbox *box;
     logger *log;
+    space_reclaimer spare; /* for uploads */
 } sources_params;
 
 /* Borrowed for the length of the callback. */
@@ -39,6 +41,9 @@ typedef struct source_waiter {
     bool avoids_reading;  /* rather than start to read an unknown file, give no hash and no error */
     flight_waiter member; /* private, like the rest */
     bool joined_late;
+    GQueue *queue; /* that `link` is in, while a stale answer would do; or NULL */
+    GList link;
+    double asked;
 } source_waiter;
 
 source *source_create(const sources_params *params, const char *name, const char *location,
@@ -48,6 +53,7 @@ void source_stop(source *origin);
 void source_free(source *origin);
 
 const char *source_name(const source *origin);
+source_stats source_measure(const source *origin);
 /* NULL unless this is the uploads source. */
 uploads *source_uploads(const source *origin);
 
@@ -56,9 +62,10 @@ void source_ask(source *origin, const char *key, source_waiter *waiter);
 /* `done` will not be called. */
 void source_leave(source_waiter *waiter);
 
-/* For a key that has just been changed. */
+/* For a key that has just been changed, or whose bytes are in doubt. */
 void source_forget(source *origin, const char *key);
-/* Answers the waiters of overdue fetches, even of one that is stuck in the kernel. */
+/* Answers the waiters of overdue fetches, even of one that is stuck in the kernel, and
+ * those that need not wait for a source that is down. */
 void source_expire(source *origin, double now);
 
 #endif

@@ -89,3 +89,12 @@ void sources_expire(sources *all, double now)
     for (unsigned i = 0; i < all->count; i++)
         source_expire(all->items[i], now);
 }
+
+void sources_print_metrics(GString *text, const sources *all)
+{
+    source_stats *stats = g_new(source_stats, all->count);
+    for (unsigned i = 0; i < all->count; i++)
+        stats[i] = source_measure(all->items[i]);
+    source_metrics_print(text, stats, all->count);
+    g_free(stats);
+}

@@ -16,4 +16,6 @@ source *sources_find(const sources *all, const char *name, size_t length, api_er
 
 void sources_expire(sources *all, double now);
 
+void sources_print_metrics(GString *text, const sources *all);
+
 #endif

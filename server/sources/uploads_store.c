@@ -79,9 +79,20 @@ bool uploads_check_format(uploads *store, api_error *error)
                             "file " FORMAT_KEY " does not say \"" FORMAT_TEXT "\"");
 }
 
-static bool write_format_file(uploads *store, api_error *error)
+/* Looks each time in a directory, which may have been deleted under a running server. */
+static bool ensure_format_file(uploads *store, api_error *error)
 {
     static const char text[] = FORMAT_TEXT "\n";
+    uint64_t size;
+    if (backend_is_local(store->files) &&
+        !store->files->size_of(store->files, FORMAT_KEY, &size, error)) {
+        if (error->status != 404)
+            return false;
+        store->has_format_file = false;
+        store->counted = 0;
+    } else if (!uploads_check_format(store, error)) {
+        return false;
+    }
     if (!store->has_format_file &&
         !store->files->put(store->files, FORMAT_KEY, text, strlen(text), error))
         return false;
@@ -172,8 +183,8 @@ static bool change(uploads *store, const char *id, const api_part *image, api_er
 
 bool uploads_put(uploads *store, const char *id, const api_part *image, api_error *error)
 {
-    return uploads_check_format(store, error) && count_if_due(store, error) &&
-           write_format_file(store, error) && change(store, id, image, error);
+    return ensure_format_file(store, error) && count_if_due(store, error) &&
+           change(store, id, image, error);
 }
 
 bool uploads_remove(uploads *store, const char *id, api_error *error)

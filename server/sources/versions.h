@@ -30,8 +30,7 @@ void versions_remove(versions *table, const digest *key);
 bool version_is_fresh(const versions *table, const file_version *version, double now);
 /* Whether it may be used although its source is down. */
 bool version_may_be_stale(const versions *table, const file_version *version, double now);
-/* The same, and the source failed so recently that it should not be asked again yet. Otherwise
- * every request would wait for a source that hangs. */
+/* The same, and the source failed so recently that it should not be asked again yet. */
 bool version_awaits_retry(const versions *table, const file_version *version, double now);
 
 #endif

@@ -1,6 +1,8 @@
 """Pictures to store, and a web server whose every answer a test decides."""
 import hashlib
 import http.server
+import ssl
+import subprocess
 import threading
 import urllib.parse
 
@@ -27,6 +29,18 @@ def id_of(file):
 def assert_shows(answer, file):
     assert answer.status_code == 200, answer.text
     assert np.array_equal(decode(answer.content), decode(file))
+
+
+def certificate(folder):
+    """Writes ca.pem and key.pem for 127.0.0.1, and gives a server's SSLContext."""
+    pem, key = folder / "ca.pem", folder / "key.pem"
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                    "ec_paramgen_curve:P-256", "-nodes", "-keyout", key, "-out", pem, "-subj",
+                    "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"],
+                   check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(pem, key)
+    return tls
 
 
 class Handler(http.server.BaseHTTPRequestHandler):

@@ -9,7 +9,8 @@ backend *backend_open(const char *location, const backend_params *params, api_er
 {
     if (g_str_has_prefix(location, "s3://"))
         return bucket_open(location + strlen("s3://"), params, error);
-    return strstr(location, "://") ? web_open(location, error) : directory_open(location);
+    return strstr(location, "://") ? web_open(location, error)
+                                   : directory_open(location, params->spare);
 }
 
 bool backend_check_location(const char *location, bool for_writing, api_error *error)

@@ -4,6 +4,8 @@
 #ifndef SERVER_SOURCES_BACKENDS_BACKEND_H
 #define SERVER_SOURCES_BACKENDS_BACKEND_H
 
+#include <sys/types.h>
+
 #include "server/observe/logger.h"
 #include "server/sources/backends/download.h"
 
@@ -25,16 +27,28 @@ struct backend {
     void (*free)(backend *self);
 };
 
+static inline bool backend_is_local(const backend *files)
+{
+    return files->is_unchanged;
+}
+
+/* Frees room on that device, for a write of that size. False if it has nothing more to free. */
+typedef struct space_reclaimer {
+    bool (*reclaim)(void *opaque, dev_t device, uint64_t bytes); /* or NULL */
+    void *opaque;
+} space_reclaimer;
+
 typedef struct backend_params {
     double timeout;         /* for each call that has no deadline of its own */
     bool instance_metadata; /* may supply a bucket's credentials */
     logger *log;            /* NULL only for a backend that will not be used */
+    space_reclaimer spare;  /* for when a directory's disk is full */
 } backend_params;
 
 /* `location` is a directory, an http(s):// base URL or s3://bucket/prefix. Nothing is contacted. */
 backend *backend_open(const char *location, const backend_params *params, api_error *error);
 
-backend *directory_open(const char *path);
+backend *directory_open(const char *path, space_reclaimer spare);
 backend *web_open(const char *base_url, api_error *error);
 backend *bucket_open(const char *bucket_and_prefix, const backend_params *params, api_error *error);
 

@@ -13,14 +13,18 @@
 
 #include "server/base/files.h"
 #include "server/sources/backends/backend.h"
+#include "server/sources/backends/retry.h"
 
 #define CHUNK_BYTES (64 << 10)
 /* A younger temporary file may be one that another process is still writing. */
 #define LEFTOVER_SECONDS 60
+/* Longer than a step of the clock that a file's times come from, on most file systems. */
+#define TICK_SECONDS 0.02
 
 typedef struct directory {
     backend calls;
     char *root; /* resolved at each use, since it may be a link that is switched */
+    space_reclaimer spare;
 } directory;
 
 static char *path_of(const backend *self, const char *key)
@@ -65,7 +69,7 @@ static bool has_settled(const struct statx *status)
 {
     double age = g_get_real_time() * 1e-6 -
                  ((double)status->stx_ctime.tv_sec + status->stx_ctime.tv_nsec * 1e-9);
-    return ABS(age) > (status->stx_ctime.tv_nsec ? 0.02 : 2);
+    return ABS(age) > (status->stx_ctime.tv_nsec ? TICK_SECONDS : 2);
 }
 
 /* Follows no link, in case one has been put in since the path was resolved. Opens only a regular
@@ -126,7 +130,21 @@ static bool read_to_end(download *into, int fd, api_error *error)
     return backend_fail_late(error);
 }
 
-static bool read_if_changed(download *into, int fd, api_error *error)
+/* Being replaced or removed changes a file's ctime too, but not its bytes. */
+static bool was_rewritten(int fd, const struct statx *before)
+{
+    struct statx after;
+    if (!examine(&after, fd, 0))
+        return false;
+    if (after.stx_nlink != before->stx_nlink || !after.stx_nlink)
+        after.stx_ctime = before->stx_ctime;
+    char first[VALIDATOR_SIZE], second[VALIDATOR_SIZE];
+    make_validator(first, before);
+    make_validator(second, &after);
+    return strcmp(first, second) != 0;
+}
+
+static bool read_if_changed(download *into, int fd, bool *rewritten, api_error *error)
 {
     struct statx status;
     if (!examine(&status, fd, 0))
@@ -139,19 +157,32 @@ static bool read_if_changed(download *into, int fd, api_error *error)
     into->unchanged = strcmp(validator, into->validator) == 0;
     if (into->unchanged)
         return true;
+    /* After this pause, any write that overlaps the read changes the file's times. */
+    if (!into->immutable && !has_settled(&status))
+        g_usleep((gulong)(TICK_SECONDS * G_USEC_PER_SEC));
     g_strlcpy(into->validator, into->immutable || has_settled(&status) ? validator : "",
               VALIDATOR_SIZE);
-    return download_expect(into, status.stx_size, error) && read_to_end(into, fd, error);
+    if (!download_expect(into, status.stx_size, error) || !read_to_end(into, fd, error))
+        return false;
+    *rewritten = was_rewritten(fd, &status);
+    if (!*rewritten)
+        return true;
+    *into->validator = '\0';
+    return api_fail(error, 502, "source_failed", "the file kept changing while it was read");
 }
 
 static bool fetch(backend *self, const char *key, download *into, api_error *error)
 {
-    int fd = open_inside(self, key, error);
-    if (fd < 0)
-        return false;
-    bool ok = read_if_changed(into, fd, error);
-    close(fd);
-    return ok;
+    retry tries = {into->deadline, .into = into};
+    for (;;) {
+        int fd = open_inside(self, key, error);
+        if (fd < 0)
+            return false;
+        bool rewritten = false, ok = read_if_changed(into, fd, &rewritten, error);
+        close(fd);
+        if (!rewritten || !retry_again(&tries))
+            return ok;
+    }
 }
 
 /* Asks only the kernel's caches, so it never waits. Without openat2 (before Linux 5.12) the answer
@@ -173,11 +204,27 @@ static bool is_unchanged(backend *self, const char *key, const char *validator)
     return known && strcmp(found, validator) == 0;
 }
 
+/* For a write that has just failed. Keeps errno. */
+static bool make_room(const directory *self, size_t size)
+{
+    int cause = errno;
+    struct stat status;
+    bool freed = (cause == ENOSPC || cause == EDQUOT) && self->spare.reclaim &&
+                 stat(self->root, &status) == 0 &&
+                 self->spare.reclaim(self->spare.opaque, status.st_dev, size);
+    errno = cause;
+    return freed;
+}
+
 static bool put(backend *self, const char *key, const void *data, size_t size, api_error *error)
 {
     char *path = path_of(self, key), *folder = g_path_get_dirname(path);
-    bool ok = (folder_make(folder) && file_write_durably(path, data, size)) ||
-              fail_errno(error, "written");
+    bool ok;
+    do
+        ok = folder_make(folder) && file_write_durably(path, data, size);
+    while (!ok && make_room((const directory *)self, size));
+    if (!ok)
+        fail_errno(error, "written");
     g_free(folder);
     g_free(path);
     return ok;
@@ -231,10 +278,11 @@ static void free_directory(backend *self)
     g_free(self);
 }
 
-backend *directory_open(const char *path)
+backend *directory_open(const char *path, space_reclaimer spare)
 {
     directory *made = g_new(directory, 1);
     *made = (directory){{fetch, is_unchanged, put, remove_file, size_of, measure, free_directory},
-                        g_strdup(path)};
+                        g_strdup(path),
+                        spare};
     return &made->calls;
 }

@@ -21,7 +21,8 @@ typedef struct download_limits {
 typedef struct source_facts {
     int64_t modified; /* in seconds since 1970, never in the future; 0 if unknown */
     bool is_private, no_store, must_revalidate; /* from its Cache-Control */
-    bool stale; /* the source is down, so this is what it said last */
+    bool unsized; /* it stated no length, so the bytes may have been cut short unnoticed */
+    bool stale;   /* the source is down, so this is what it said last */
 } source_facts;
 
 typedef struct download {
@@ -29,6 +30,7 @@ typedef struct download {
     double deadline;              /* on clock_now */
     const atomic_bool *abandoned; /* or NULL */
     bool immutable;               /* the key is never given other bytes */
+    bool one_attempt;             /* a failure is not retried */
     /* The caller gives these two for the version that it knows, if any, and the backend updates
      * them. The validator is the backend's own text for one version of the file, or empty. */
     char validator[VALIDATOR_SIZE];
@@ -37,6 +39,7 @@ typedef struct download {
     bool unchanged;   /* so nothing was read */
     api_bytes file;   /* counted in the budget as an upload */
     size_t capacity;
+    int retries;
 } download;
 
 bool download_is_abandoned(const download *into);

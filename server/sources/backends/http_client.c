@@ -6,11 +6,14 @@
 
 #include "server/base/clock.h"
 #include "server/sources/backends/backend.h"
+#include "server/sources/backends/retry.h"
 
 /* A page of a bucket's listing fits. */
 #define MAX_TEXT_BYTES (4 << 20)
 #define MAX_ERROR_BYTES (16 << 10)
 #define MAX_FIELD_BYTES 4096
+/* A server that asks for a longer pause is left alone. */
+#define MAX_RETRY_AFTER_SECONDS 2
 
 struct http_client {
     GAsyncQueue *idle; /* libcurl's handles, each with its connections */
@@ -24,6 +27,9 @@ typedef struct exchange {
     CURL *handle;
     api_error refusal; /* status 0 unless the download has refused */
     bool text_is_cut;
+    double stall_seconds, last_moved; /* when `bytes_moved` last changed */
+    curl_off_t bytes_moved;
+    bool stalled, worth_retrying;
 } exchange;
 
 static void close_handle(void *handle)
@@ -68,6 +74,7 @@ static size_t on_header(char *line, size_t one G_GNUC_UNUSED, size_t size, void 
         [FIELD_DATE] = "Date:",
         [FIELD_CACHE_CONTROL] = "Cache-Control:",
         [FIELD_CONTENT_ENCODING] = "Content-Encoding:",
+        [FIELD_TRANSFER_ENCODING] = "Transfer-Encoding:",
         [FIELD_BUCKET_REGION] = "x-amz-bucket-region:",
         [FIELD_REQUEST_ID] = "x-amz-request-id:",
     };
@@ -90,6 +97,7 @@ static void read_status(const exchange *state)
     curl_easy_getinfo(state->handle, CURLINFO_RESPONSE_CODE, &state->response->status);
     curl_easy_getinfo(state->handle, CURLINFO_CONTENT_LENGTH_DOWNLOAD_T, &length);
     state->response->length = MAX(length, 0);
+    state->response->unsized = length < 0;
 }
 
 static size_t on_body(char *data, size_t one G_GNUC_UNUSED, size_t size, void *opaque)
@@ -110,12 +118,19 @@ static size_t on_body(char *data, size_t one G_GNUC_UNUSED, size_t size, void *o
     return state->text_is_cut || response->text->len > MAX_TEXT_BYTES ? 0 : size;
 }
 
-static int on_progress(void *opaque, curl_off_t expected G_GNUC_UNUSED,
-                       curl_off_t received G_GNUC_UNUSED, curl_off_t to_send G_GNUC_UNUSED,
-                       curl_off_t sent G_GNUC_UNUSED)
+/* libcurl calls this at least once a second. */
+static int on_progress(void *opaque, curl_off_t expected G_GNUC_UNUSED, curl_off_t received,
+                       curl_off_t to_send G_GNUC_UNUSED, curl_off_t sent)
 {
-    const download *into = ((const exchange *)opaque)->request->into;
-    return into && download_is_abandoned(into);
+    exchange *state = opaque;
+    const download *into = state->request->into;
+    double now = clock_now();
+    if (received + sent != state->bytes_moved) {
+        state->bytes_moved = received + sent;
+        state->last_moved = now;
+    }
+    state->stalled = now - state->last_moved > state->stall_seconds;
+    return state->stalled || (into && download_is_abandoned(into));
 }
 
 static void add_header(struct curl_slist **headers, const char *line)
@@ -164,42 +179,95 @@ static void set_options(CURL *handle, const http_client *client, exchange *state
     curl_easy_setopt(handle, CURLOPT_NOPROGRESS, 0L);
 }
 
-static bool conclude(const exchange *state, CURLcode outcome, api_error *error)
+/* As opposed to what would only happen again, such as a certificate that is not trusted. */
+static bool is_network_fault(CURLcode outcome)
+{
+    switch (outcome) {
+    case CURLE_COULDNT_RESOLVE_HOST:
+    case CURLE_COULDNT_CONNECT:
+    case CURLE_SSL_CONNECT_ERROR:
+    case CURLE_OPERATION_TIMEDOUT:
+    case CURLE_SEND_ERROR:
+    case CURLE_RECV_ERROR:
+    case CURLE_GOT_NOTHING:
+    case CURLE_PARTIAL_FILE:
+    case CURLE_HTTP2:
+    case CURLE_HTTP2_STREAM:
+        return true;
+    default:
+        return false;
+    }
+}
+
+static bool fail_unanswered(exchange *state, CURLcode outcome, api_error *error)
+{
+    state->response->transient = true;
+    state->worth_retrying = state->stalled || is_network_fault(outcome);
+    if (state->stalled || outcome == CURLE_OPERATION_TIMEDOUT)
+        return backend_fail_late(error);
+    long cause = 0;
+    if (outcome == CURLE_COULDNT_CONNECT)
+        curl_easy_getinfo(state->handle, CURLINFO_OS_ERRNO, &cause);
+    return api_fail(error, 502, "source_failed", "the source failed: %s%s%s",
+                    curl_easy_strerror(outcome), cause ? ": " : "",
+                    cause ? g_strerror((int)cause) : "");
+}
+
+static bool is_transient(const http_response *response, const char *retry_text)
+{
+    long status = response->status;
+    return status == 408 || status == 429 || (status >= 500 && status != 501 && status != 507) ||
+           (status >= 400 && retry_text && strstr(response->text->str, retry_text));
+}
+
+static bool conclude(exchange *state, CURLcode outcome, api_error *error)
 {
     http_response *response = state->response;
     if (state->refusal.status) {
         *error = state->refusal;
         return false;
     }
-    if (outcome != CURLE_OK && !state->text_is_cut) {
-        response->unanswered = true;
-        response->dropped = outcome == CURLE_GOT_NOTHING || outcome == CURLE_PARTIAL_FILE ||
-                            outcome == CURLE_SEND_ERROR || outcome == CURLE_RECV_ERROR;
-        return outcome == CURLE_OPERATION_TIMEDOUT
-                   ? backend_fail_late(error)
-                   : api_fail(error, 502, "source_failed", "the source failed: %s",
-                              curl_easy_strerror(outcome));
-    }
+    if (outcome != CURLE_OK && !state->text_is_cut)
+        return fail_unanswered(state, outcome, error);
     const char *location = NULL;
+    long version = 0;
+    curl_off_t pause = 0;
     read_status(state);
     curl_easy_getinfo(state->handle, CURLINFO_REDIRECT_URL, &location);
+    curl_easy_getinfo(state->handle, CURLINFO_HTTP_VERSION, &version);
+    curl_easy_getinfo(state->handle, CURLINFO_RETRY_AFTER, &pause);
     response->location = g_strdup(location);
+    response->ended_by_close = response->unsized && version < CURL_HTTP_VERSION_2_0 &&
+                               !response->fields[FIELD_TRANSFER_ENCODING];
+    response->transient = is_transient(response, state->request->retry_text);
+    state->worth_retrying = response->transient && pause <= MAX_RETRY_AFTER_SECONDS;
     return true;
 }
 
 bool http_send(http_response *response, http_client *client, const http_request *request,
                api_error *error)
 {
-    *response = (http_response){.text = g_string_new(NULL)};
+    *response = (http_response){0};
     CURL *handle = g_async_queue_try_pop(client->idle);
     if (!handle && !(handle = curl_easy_init()))
         return api_fail_memory(error);
-    exchange state = {request, response, .handle = handle};
-    struct curl_slist *headers = set_request(handle, request);
-    set_options(handle, client, &state);
-    bool ok = conclude(&state, curl_easy_perform(handle), error);
-    curl_easy_reset(handle);
-    curl_slist_free_all(headers);
+    retry tries = {request->deadline, .into = request->into};
+    exchange state;
+    bool ok;
+    do {
+        http_response_clear(response);
+        *response = (http_response){.text = g_string_new(NULL), .attempts = tries.failures + 1};
+        state = (exchange){request, response, handle, .stall_seconds = retry_stall_seconds(&tries),
+                           .last_moved = clock_now()};
+        struct curl_slist *headers = set_request(handle, request);
+        set_options(handle, client, &state);
+        /* An HTTP/2 connection outlives a failed stream, and may be what is at fault. */
+        curl_easy_setopt(handle, CURLOPT_FRESH_CONNECT, (long)(tries.failures > 0));
+        ok = conclude(&state, curl_easy_perform(handle), error);
+        curl_easy_reset(handle);
+        curl_slist_free_all(headers);
+        tries.has_stalled |= state.stalled;
+    } while (state.worth_retrying && retry_again(&tries));
     g_async_queue_push_front(client->idle, handle);
     return ok;
 }

@@ -1,5 +1,6 @@
 /* HTTP requests through libcurl, on connections that are kept open. Redirects are not followed, and
- * no proxy is used. Any thread may call any function. */
+ * no proxy is used. A failure that may pass is retried, so requests must be safe to repeat. Any
+ * thread may call any function. */
 #ifndef SERVER_SOURCES_BACKENDS_HTTP_CLIENT_H
 #define SERVER_SOURCES_BACKENDS_HTTP_CLIENT_H
 
@@ -21,6 +22,7 @@ typedef struct http_request {
     double deadline;
     download *into; /* optional: takes a 200's body, and its validator is sent */
     bool decode;    /* libcurl undoes the Content-Encoding, and fails on one it does not know */
+    const char *retry_text; /* optional: an error whose body holds this may pass too */
 } http_request;
 
 /* The response headers that are kept. */
@@ -30,6 +32,7 @@ typedef enum http_field {
     FIELD_DATE,
     FIELD_CACHE_CONTROL,
     FIELD_CONTENT_ENCODING,
+    FIELD_TRANSFER_ENCODING,
     FIELD_BUCKET_REGION,
     FIELD_REQUEST_ID,
     FIELD_COUNT,
@@ -41,8 +44,10 @@ typedef struct http_response {
     char *fields[FIELD_COUNT]; /* repeated lines are joined by commas; NULL if absent */
     GString *text;             /* a body that did not go to `into`, up to a bound */
     char *location;            /* of a redirect, made absolute; or NULL */
-    bool unanswered;           /* the request failed in the network, or ran out of time */
-    bool dropped;              /* and that was because the connection broke after it was made */
+    bool unsized;              /* there was no Content-Length */
+    bool ended_by_close; /* nor anything else to tell the body's end from a broken connection */
+    bool transient;      /* the server is unreachable, broken or overloaded */
+    int attempts;
 } http_response;
 
 /* True if there was a whole response, of whatever status. Clear the response either way. */

@@ -88,7 +88,8 @@ static bool send_and_decode(http_response *response, http_client *client,
 }
 
 /* The validator is the header that asks whether the file has changed. Web servers make their ETags
- * from whole seconds, so none is trusted for a file that could change again in the same second. */
+ * from whole seconds, so none is trusted for a file that could change again in the same second.
+ * Nor is one for a body that may be cut, since each 304 would confirm the cut copy. */
 static void make_validator(char validator[VALIDATOR_SIZE], const http_response *response,
                            bool hashed_etags)
 {
@@ -99,7 +100,7 @@ static void make_validator(char validator[VALIDATOR_SIZE], const http_response *
     bool by_etag = etag && *etag;
     const char *name = by_etag ? "If-None-Match" : "If-Modified-Since";
     const char *value = by_etag ? etag : modified;
-    if (too_young || !value || !*value ||
+    if (too_young || response->ended_by_close || !value || !*value ||
         g_snprintf(validator, VALIDATOR_SIZE, "%s: %s", name, value) >= VALIDATOR_SIZE)
         *validator = '\0';
 }
@@ -128,12 +129,12 @@ bool http_file_send(http_response *response, http_client *client, const http_req
     if (!into)
         return http_send(response, client, request, error);
     bool ok = send_and_decode(response, client, request, error);
-    into->source_down = response->unanswered || http_status_is_transient(response->status);
+    into->source_down = response->transient;
     if (!ok) {
         download_discard(into);
     } else if (response->status == 200) {
         make_validator(into->validator, response, hashed_etags);
-        into->facts = (source_facts){0};
+        into->facts = (source_facts){.unsized = response->unsized};
         update_facts(&into->facts, response);
     } else if (response->status == 304 && *into->validator) {
         into->unchanged = true;
@@ -154,9 +155,4 @@ bool http_file_check(const http_response *response, const download *into, const 
         return api_fail(error, 507, "store_full", "the storage takes no more");
     return api_fail(error, 502, "source_failed", "the source answered with status %ld%s%s", status,
                     reason ? ": " : "", reason ? reason : "");
-}
-
-bool http_status_is_transient(long status)
-{
-    return status == 429 || (status >= 500 && status != 501 && status != 507);
 }

@@ -15,7 +15,4 @@ bool http_file_send(http_response *response, http_client *client, const http_req
 bool http_file_check(const http_response *response, const download *into, const char *reason,
                      api_error *error);
 
-/* Whether the server is broken or overloaded, so that the same request may work later. */
-bool http_status_is_transient(long status);
-
 #endif

@@ -1,13 +1,11 @@
 """S3: against s3rver, and with each signature checked by the published rules."""
-import ssl
-import subprocess
 import urllib.parse
 
 import pytest
 import requests
 
 from harness import Server, assert_problem
-from origins import AWKWARD_KEYS, Origin, assert_shows, id_of, path_of, picture
+from origins import AWKWARD_KEYS, Origin, assert_shows, certificate, id_of, path_of, picture
 from services import S3, aws_env
 from signature_v4 import SECRET, signature_v4, signer_of
 from wire import await_metric, logged
@@ -156,13 +154,7 @@ def test_a_wrong_region_is_followed_and_named(refuse):
 
 
 def test_a_private_certificate_authority(tmp_path):
-    pem, key = str(tmp_path / "ca.pem"), tmp_path / "key.pem"
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                    "ec_paramgen_curve:P-256", "-nodes", "-keyout", key, "-out", pem, "-subj",
-                    "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"],
-                   check=True, capture_output=True)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(pem, key)
+    tls, pem = certificate(tmp_path), str(tmp_path / "ca.pem")
     with Origin(lambda r: r.reply(200, picture()), tls) as origin:
         for variable, statuses in (("NEITHER", [502, 502]), ("AWS_CA_BUNDLE", [200, 502]),
                                    ("SSL_CERT_FILE", [200, 200])):

@@ -178,3 +178,18 @@ def test_a_mistake_stops_the_start(variables, words):
                              env={**os.environ, **aws.env(variables)}, text=True,
                              capture_output=True)
     assert ran.returncode == 2 and words in ran.stderr and not aws.seen
+
+
+@pytest.mark.parametrize("service", ["STS", "container", "metadata"])
+def test_a_busy_credential_service_is_asked_again(service, token_file):
+    with Amazon() as amazon:
+        def respond(request):
+            first = amazon.paths.count(request.path) == 1 and not request.path.startswith("/b/")
+            request.reply(503) if first else amazon.answer(request)
+
+        amazon.respond = respond
+        variables = {"STS": {"WEB_IDENTITY_TOKEN_FILE": token_file, "ROLE_ARN": ROLE},
+                     "container": {"CONTAINER_CREDENTIALS_FULL_URI": amazon.url + "/keys"},
+                     "metadata": {}}[service]
+        with amazon.serve(*["--aws-instance-metadata"] * (not variables), **variables) as server:
+            assert amazon.signer(server) == ("KEY1", "token/1=")

@@ -171,3 +171,11 @@ def test_a_mistaken_source_is_reported_with_the_other_mistakes(sources, words):
     done = subprocess.run([PROGRAM, "serve", "--listen", "127.0.0.1:0", *flags, "--workers=0"],
                           text=True, capture_output=True, timeout=30)
     assert done.returncode == 2 and words in done.stderr and "--workers" in done.stderr
+
+
+def test_a_file_that_is_rewritten_during_the_read_is_read_again(tmp_path, system_with):
+    old, new = (b"P5 400 400 255\n" + bytes([level]) * 160000 for level in (10, 200))
+    (tmp_path / "changing").write_bytes(old)
+    (tmp_path / "changing.next").write_bytes(new)
+    with Server("--source", f"dir={tmp_path}", env=system_with("REWRITER")) as server:
+        assert_shows(server.get("/v1/images/dir/changing?format=png"), new)

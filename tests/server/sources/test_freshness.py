@@ -8,7 +8,7 @@ import pytest
 from harness import Server, assert_problem
 from origins import Origin, assert_shows, picture
 from services import aws_env
-from wire import logged, wait_until
+from wire import Wire, await_metric, logged, metric, wait_until
 
 PATH = "/v1/images/web/a"
 
@@ -58,6 +58,77 @@ def test_an_origin_that_hangs_is_not_waited_for_by_every_request():
         assert_shows(server.get(PATH), picture())
         assert len(origin.paths) == before + 1
         over.set()
+
+
+def test_once_a_hang_is_known_no_cached_picture_waits():
+    """The origin holds every check, so an answer that comes before the next failure has not
+    waited for one."""
+    over, paths = threading.Event(), [f"{PATH}{number}" for number in range(10)]
+    with Flaky() as origin, origin.serve("--source-timeout", 1.4) as server:
+        for path in paths:
+            server.get(path)
+        origin.fault = lambda r: (over.wait(30), r.reply(200, picture(2)))
+        with Wire(server) as impatient:  # its check must go on without it
+            impatient.send(f"GET {paths[0]} HTTP/1.1\r\nHost: test\r\n\r\n".encode())
+            wait_until(lambda: len(origin.paths) > len(paths))
+        await_metric(server, 'source_up{source="web"}', 0)
+        for path in paths:
+            assert_shows(server.get(path), picture())
+        assert metric(server, 'imgwarp_source_fetches_total{source="web",outcome="failed"}') < 10
+        assert metric(server, 'imgwarp_source_stale_total{source="web"}') == 10
+        wait_until(lambda: len(origin.paths) > len(paths) + 1)
+        over.set()
+        wait_until(lambda: server.get(paths[1]).headers["Cache-Control"].endswith("3600"))
+        assert_shows(server.get(paths[9]), picture(2))
+
+
+@pytest.mark.parametrize("page", [b"", b"<!doctype html><h1>Back soon</h1>", b'{"ok": false}',
+                                  "Wartung, später mehr".encode("latin-1")])
+def test_a_page_in_place_of_a_picture_is_an_outage(page):
+    with Flaky() as origin, origin.serve() as server:
+        server.get(PATH)
+        origin.fault = lambda r: r.reply(200, page, ETag='"page"')
+        for _ in range(2):
+            assert_shows(server.get(PATH), picture())
+        assert "in place of the image" in logged(server, level="warning")["message"]
+        assert_problem(server.get("/v1/images/web/never-seen"), 415)
+
+
+def test_a_page_is_not_remembered_and_an_image_in_text_is_no_page():
+    with Flaky() as origin, Server("--source", f"web={origin.url}") as server, \
+            origin.serve() as eager:
+        origin.fault = lambda r: r.reply(200, b"<html>")
+        assert_problem(server.get(PATH), 415)
+        origin.fault = None
+        assert_shows(server.get(PATH), picture())
+        assert_shows(eager.get(PATH), picture())
+        origin.fault = lambda r: r.reply(200, b"P2\n2 1\n255\n10 20\n")
+        assert eager.get(PATH).headers["X-Image-Width"] == "2"
+
+
+@pytest.mark.parametrize("chunked", [False, True], ids=["closed", "chunked by a proxy"])
+def test_a_cut_body_without_a_length_is_not_confirmed(chunked):
+    bodies = [picture(), picture()[:1000]]
+
+    def respond(request):
+        if request.headers["If-None-Match"]:
+            return request.reply(304)
+        body = bodies.pop()
+        request.reply(200, b"%x\r\n%s\r\n0\r\n\r\n" % (len(body), body) if chunked else body,
+                      ETag='"1"', Content_Length=None,
+                      Transfer_Encoding="chunked" if chunked else None)
+
+    with Origin(respond) as origin, Server("--source", f"web={origin.url}") as server:
+        assert_problem(server.get(PATH), 422)
+        assert_shows(server.get(PATH), picture())
+
+
+def test_a_body_that_ends_with_its_connection_is_always_read_again():
+    """A cut file may decode all the same."""
+    with Flaky(ETag='"1"', Content_Length=None) as origin, origin.serve() as server:
+        for _ in range(2):
+            assert_shows(server.get(PATH), picture())
+        assert [request.headers["If-None-Match"] for request in origin.seen] == [None, None]
 
 
 @pytest.mark.parametrize("seconds", [0, 1])

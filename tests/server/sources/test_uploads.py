@@ -3,6 +3,7 @@ import concurrent.futures
 import itertools
 import os
 import resource
+import shutil
 import subprocess
 
 import pytest
@@ -163,3 +164,25 @@ def test_a_full_disk_is_a_507_and_loses_nothing(tmp_path, small_disk, limit_file
         assert stored_files(tmp_path) == [object_path(tmp_path, picture())]
         assert_shows(server.get(kept), picture())
         assert server.post(UPLOADS, data=picture(2)).status_code == 201
+
+
+def test_the_disk_cache_gives_way_to_an_upload(tmp_path, small_disk):
+    if not small_disk:
+        pytest.skip("mounting a tmpfs is not allowed here")
+    with Server("--data-dir", tmp_path) as server:
+        for seed in range(11):
+            server.post("/v1/transform", data=picture(seed, (80, 80)))
+        wait_until(lambda: shutil.disk_usage(tmp_path).free < 50000)
+        file = picture(size=(200, 200))
+        answer = server.post(UPLOADS, data=file)
+        assert answer.status_code == 201, answer.text
+        assert_shows(server.get(answer.json()["url"]), file)
+
+
+def test_a_deleted_data_directory_comes_back_whole(tmp_path):
+    with Server("--data-dir", tmp_path / "data", "--disk-cache-size", 0,
+                "--uploads-size", len(picture()) + 1) as server:
+        for seed in range(2):
+            assert server.post(UPLOADS, data=picture(seed)).status_code == 201
+            assert (tmp_path / "data/uploads/FORMAT").read_text() == "imgwarp uploads 1\n"
+            shutil.rmtree(tmp_path / "data")

@@ -8,8 +8,6 @@
 #include "server/sources/backends/s3/sigv4.h"
 
 #define BUCKET_LETTERS G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS "-_."
-#define MAX_ATTEMPTS 5
-#define FIRST_BACKOFF_SECONDS 0.1
 
 struct s3_client {
     char *bucket;
@@ -93,7 +91,6 @@ static char *url_of(const s3_client *client, const char *region, const char *tar
 static bool send_once(http_response *response, s3_client *client, http_request request,
                       attempts *tried, api_error *error)
 {
-    tried->count++;
     tried->region = client->region;
     aws_keys_clear(&tried->keys);
     provider_call call = {client->http, client->home_region, request.deadline};
@@ -106,6 +103,7 @@ static bool send_once(http_response *response, s3_client *client, http_request r
     request.url = url;
     request.headers = sigv4_headers(&request, client->keys ? &tried->keys : NULL, tried->region);
     bool ok = http_file_send(response, client->http, &request, client->keys != NULL, error);
+    tried->count += response->attempts;
     g_strfreev(request.headers);
     g_free(url);
     return ok;
@@ -127,21 +125,11 @@ static bool follow_region(s3_client *client, const http_response *response, cons
     return moved;
 }
 
-/* Waits twice as long after each attempt, with jitter so that requests do not return together.
- * False if the time would run out. */
-static bool back_off(const http_request *request, int attempt)
+/* Whether the request needs another region or other keys. Each is changed once at most. */
+static bool should_sign_again(s3_client *client, const http_response *response, const char *code,
+                              attempts *tried)
 {
-    double seconds = FIRST_BACKOFF_SECONDS * (1 << (attempt - 1)) * g_random_double_range(0.5, 1);
-    if (clock_now() + 2 * seconds > request->deadline)
-        return false;
-    g_usleep((gulong)(seconds * G_USEC_PER_SEC));
-    return !request->into || !download_is_abandoned(request->into);
-}
-
-static bool should_retry(s3_client *client, const http_request *request,
-                         const http_response *response, const char *code, attempts *tried)
-{
-    if (tried->count == MAX_ATTEMPTS || !response->text)
+    if (!response->text)
         return false;
     if (!tried->moved && follow_region(client, response, tried->region)) {
         tried->moved = true;
@@ -152,8 +140,7 @@ static bool should_retry(s3_client *client, const http_request *request,
         tried->renewed = true;
         return true;
     }
-    return (response->dropped || http_status_is_transient(response->status)) &&
-           back_off(request, tried->count);
+    return false;
 }
 
 static void log_failure(const s3_client *client, const char *method, const http_response *response,
@@ -173,6 +160,7 @@ bool s3_send(http_response *response, s3_client *client, http_request request, a
 {
     const download *into = request.into;
     request.deadline = into ? into->deadline : clock_now() + client->params.timeout;
+    request.retry_text = "<Code>RequestTimeout</Code>"; /* which comes as a 400 */
     *response = (http_response){0};
     attempts tried = {0};
     char *code = NULL;
@@ -183,7 +171,7 @@ bool s3_send(http_response *response, s3_client *client, http_request request, a
         ok = send_once(response, client, request, &tried, error);
         if (ok && response->status >= 300)
             code = aws_error_code(response->text->str);
-    } while (should_retry(client, &request, response, code, &tried));
+    } while (should_sign_again(client, response, code, &tried));
 
     ok = ok && http_file_check(response, into, g_strcmp0(code, "NoSuchKey") ? code : NULL, error);
     /* Missing keys, clients that left and our own limits are not the bucket's failures, and the

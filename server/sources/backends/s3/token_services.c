@@ -21,12 +21,10 @@ static char *ask(const provider_call *call, const char *method, const char *url,
         fail(error, "a token holds a line break");
         return NULL;
     }
-    http_request request = {method,
-                            url,
-                            (char *[]){header, NULL},
-                            body,
-                            body ? strlen(body) : 0,
-                            .deadline = call->deadline};
+    http_request request = {method, url, (char *[]){header, NULL}, body, body ? strlen(body) : 0,
+                            .deadline = call->deadline,
+                            /* STS could not reach the token's issuer, and says so with a 400. */
+                            .retry_text = "<Code>IDPCommunicationError</Code>"};
     http_response response;
     char *text = NULL;
     if (http_send(&response, call->client, &request, error)) {
