@@ -16,6 +16,7 @@ ARG DEBIAN_FRONTEND=noninteractive
 COPY --from=build /src/build-package/imgwarp_*.deb /tmp/
 RUN apt-get update \
     && apt-get install -y --no-install-recommends /tmp/imgwarp_*.deb curl \
+        fonts-noto-cjk fonts-noto-color-emoji \
     && rm -rf /tmp/imgwarp_*.deb /var/lib/apt/lists/* \
     && useradd --uid 10001 --home-dir /var/lib/imgwarp --shell /usr/sbin/nologin imgwarp \
     && install -d -o imgwarp -g imgwarp /var/lib/imgwarp

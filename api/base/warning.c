@@ -21,6 +21,9 @@ static const struct {
                                   "the output format cannot hold metadata that was to be kept"},
     [WARNING_NOT_FOUND] = {"not_found",
                            "an operation did not find what it looks for, and did nothing"},
+    [WARNING_TEXT_CLIPPED] =
+        {"text_clipped",
+         "text runs out of the picture or its box; give it a width and a height that hold it"},
 };
 
 const char *warning_code(api_warning warning)

@@ -16,6 +16,7 @@ typedef enum api_warning {
     WARNING_PROFILE_IGNORED,
     WARNING_METADATA_DROPPED,
     WARNING_NOT_FOUND,
+    WARNING_TEXT_CLIPPED,
     WARNING_COUNT,
 } api_warning;
 

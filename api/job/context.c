@@ -82,7 +82,7 @@ static bool reserve_parts(job_context *context, const op_def *def, const op_call
                           api_error *error)
 {
     double parts = 0;
-    if (!context->estimate_parts(&parts, context, call->args, error))
+    if (!context->estimate_parts(&parts, context, call, error))
         return false;
     if (def->scratch_bytes)
         context->fitting_bytes = fmax(context->fitting_bytes, (double)def->scratch_bytes(call));

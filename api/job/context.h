@@ -12,7 +12,7 @@ struct job_context {
     /* Loading a part runs a pipeline, so pipelines reach parts through these two. The second adds
      * to `bytes` a bound on loading every part that an operation's arguments name. */
     op_loader loader;
-    bool (*estimate_parts)(double *bytes, job_context *context, const json_t *args,
+    bool (*estimate_parts)(double *bytes, job_context *context, const op_call *call,
                            api_error *error);
 
     struct cached_geometry *geometries;

@@ -139,6 +139,9 @@ typedef struct op_def {
 
     /* Any other operation has `apply`, which changes or replaces the frames. */
     bool (*apply)(picture *pic, const op_call *call, api_error *error);
+    /* With an `ops` argument: all that its part goes through, as a new reference; NULL on failure.
+     */
+    json_t *(*part_ops)(const op_call *call, api_error *error);
     /* `apply` leaves the picture with a palette. */
     bool makes_palette;
     /* The channels that `apply` leaves. NULL: as they were. */

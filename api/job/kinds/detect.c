@@ -41,7 +41,7 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     op_call call = call_for(work);
     *peak_bytes = estimate_from_decoder(&work->image.pipe) +
                   estimate_preview(detector, call.input) + (double)detector->scratch_bytes(&call);
-    return context->estimate_parts(peak_bytes, context, work->args, error);
+    return context->estimate_parts(peak_bytes, context, &(op_call){.args = work->args}, error);
 }
 
 static bool run(job_result *result, void *opaque, job_context *context, api_error *error)

@@ -80,10 +80,11 @@ bool estimate_steps(pipeline *pipe, int first, api_error *error)
         double bytes = part == reading ? estimate_frames(part->output, params->frames)
                                        : held + added_bytes(pipe, part);
         bool loads_parts = part->kind == STEP_APPLY || part->kind == STEP_CURVES;
-        for (int position = part->first_op; loads_parts && position < part->end_op; position++)
-            if (!context->estimate_parts(&bytes, context, op_list_args(&params->ops, position),
-                                         error))
+        for (int position = part->first_op; loads_parts && position < part->end_op; position++) {
+            op_call call = pipeline_call(pipe, position, part->input);
+            if (!context->estimate_parts(&bytes, context, &call, error))
                 return op_list_blame(&params->ops, position, error);
+        }
         pipe->peak_bytes = fmax(pipe->peak_bytes, bytes);
     }
     return true;

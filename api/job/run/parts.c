@@ -88,18 +88,21 @@ static bool estimate_value(double *bytes, job_context *context, const json_t *va
 }
 
 /* Fails only for an image past the pixel limit: other faults are the operation's to report. */
-static bool estimate_parts(double *bytes, job_context *context, const json_t *args,
+static bool estimate_parts(double *bytes, job_context *context, const op_call *call,
                            api_error *error)
 {
+    const op_def *def = arg_has(call->args, "ops") ? op_find(arg_text(call->args, "op")) : NULL;
+    json_t *ops = def ? def->part_ops(call, error) : NULL;
+    bool ok = ops || !def;
     const char *name;
     const json_t *value;
-    json_object_foreach ((json_t *)args, name, value) {
+    json_object_foreach ((json_t *)call->args, name, value) {
         /* Plain text may start with "@" too. */
-        if (strcmp(name, "text") != 0 &&
-            !estimate_value(bytes, context, value, json_object_get(args, "ops"), error))
-            return !error->pointer[0] && api_error_under(error, name);
+        if (ok && strcmp(name, "text") != 0 && !estimate_value(bytes, context, value, ops, error))
+            ok = !error->pointer[0] && api_error_under(error, name);
     }
-    return true;
+    json_decref(ops);
+    return ok;
 }
 
 void parts_attach(job_context *context)

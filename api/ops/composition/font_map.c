@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-/* A map that may have cached more is replaced. Each use may add a font, as well as its glyphs. */
+/* A map that may have cached more is replaced. Each size may add a font, as well as its glyphs. */
 #define MOST_CACHED_BYTES (8 << 20)
 #define FONT_BYTES (64 << 10)
 
@@ -33,9 +33,9 @@ font_map *font_map_take(void)
     return fonts;
 }
 
-void font_map_return(font_map *fonts, double glyph_bytes)
+void font_map_return(font_map *fonts, int sizes, double glyph_bytes)
 {
-    fonts->cached_bytes += FONT_BYTES + glyph_bytes;
+    fonts->cached_bytes += (double)sizes * FONT_BYTES + glyph_bytes;
     font_map *oldest = NULL;
     pthread_mutex_lock(&lock);
     if (fonts->cached_bytes <= MOST_CACHED_BYTES) {

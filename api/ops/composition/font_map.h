@@ -10,8 +10,9 @@ typedef struct font_map {
     double cached_bytes; /* an estimate: a map keeps the glyphs of every size that it has drawn */
 } font_map;
 
-/* A map for this thread alone, until it is returned with the size of the glyphs drawn. */
+/* A map for this thread alone, until it is returned with the number of font sizes used and the
+ * bytes of the glyphs drawn. */
 font_map *font_map_take(void);
-void font_map_return(font_map *fonts, double glyph_bytes);
+void font_map_return(font_map *fonts, int sizes, double glyph_bytes);
 
 #endif

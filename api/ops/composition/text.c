@@ -5,8 +5,10 @@
 #include "api/ops/composition/text_mask.h"
 
 static const arg_def args[] = {
-    {"text", ARG_TEXT, "Plain text, never markup. It may have several lines.", .required = true,
-     .max = 4096},
+    {"text", ARG_TEXT,
+     "Plain text, never markup. It may have several lines. Emoji are drawn in colour if the server "
+     "has Noto Color Emoji.",
+     .required = true, .max = 4096},
     {"font", ARG_TEXT,
      "A family installed on the server, or several with commas between. As in a browser, a missing "
      "font is replaced by another.",
@@ -17,6 +19,10 @@ static const arg_def args[] = {
     {"bold", ARG_BOOL, "Use the family's bold face.", .preset = "false"},
     {"italic", ARG_BOOL, "Use the family's italic face.", .preset = "false"},
     {"width", ARG_LENGTH_X, "Lines longer than this are wrapped.", .min = 1},
+    {"height", ARG_LENGTH_Y,
+     "Text that does not fit a box of `width` by `height` shrinks from `size` until it does, with "
+     "no word broken.",
+     .min = 1},
     {"align", ARG_CHOICE,
      "How several lines are aligned. In right-to-left text, `left` and `right` are swapped.",
      .preset = "\"left\"", .choices = ARG_CHOICES("left", "center", "right")},
@@ -49,6 +55,8 @@ static text_mask_params params_of(const op_call *call)
         .bold = arg_bool(call->args, "bold"),
         .italic = arg_bool(call->args, "italic"),
         .wrap_width = value_length(json_object_get(call->args, "width"), call->input.width),
+        .fit_height = value_length(json_object_get(call->args, "height"), call->input.height),
+        .color = value_color(json_object_get(call->args, "color")),
         .align = arg_text(call->args, "align"),
     };
 }
@@ -59,19 +67,44 @@ static size_t scratch_bytes(const op_call *call)
     return text_mask_bytes(&params);
 }
 
+static int output_channels(const op_call *call)
+{
+    text_mask_params params = params_of(call);
+    int channels = channels_under_ink(call);
+    return channels_under(channels, channels < 3 && text_mask_has_emoji(&params));
+}
+
+/* Tiles are meant to run over the edges, and so is the tail of a letter that overhangs `body`. */
+static bool is_clipped(const layer *top, warp_box body, warp_shape under)
+{
+    for (int y = body.y; !top->tile && y < body.y + body.height; y++) {
+        for (int x = body.x; x < body.x + body.width; x++) {
+            bool shown = top->x + x >= 0 && top->x + x < under.width && top->y + y >= 0 &&
+                         top->y + y < under.height;
+            if (!shown && warp_image_pixel(&top->image, x, y)[top->image.channels - 1])
+                return true;
+        }
+    }
+    return false;
+}
+
 static bool apply(picture *pic, const op_call *call, api_error *error)
 {
     text_mask_params params = params_of(call);
     text_mask drawn;
-    if (!text_mask_draw(&drawn, &params, error))
+    if (!text_mask_draw(&drawn, &params, call->exec, error))
         return false;
     if (drawn.lacks_glyphs)
         *call->warnings |= WARNING_BIT(WARNING_MISSING_GLYPHS);
-    warp_color ink = value_color(json_object_get(call->args, "color"));
-    layer top = layer_place(&drawn.mask, drawn.body, call);
-    top.ink = &ink;
-    bool ok = layer_draw_frames(pic, channels_under_ink(call), &top, call->exec, error);
-    warp_image_free(&drawn.mask);
+    layer top = layer_place(&drawn.image, drawn.body, call);
+    if (drawn.overflows || is_clipped(&top, drawn.body, call->input))
+        *call->warnings |= WARNING_BIT(WARNING_TEXT_CLIPPED);
+    if (drawn.image.channels == 1)
+        top.ink = &params.color;
+    else
+        top.opacity *= params.color.a / 255;
+    bool ok = layer_draw_frames(pic, output_channels(call), &top, call->exec, error);
+    warp_image_free(&drawn.image);
     return ok;
 }
 
@@ -84,6 +117,6 @@ const op_def text_op = {
                "\"gravity\": \"northeast\", \"x\": \"3%\", \"y\": \"3%\"}",
     .check = check,
     .apply = apply,
-    .output_channels = channels_under_ink,
+    .output_channels = output_channels,
     .scratch_bytes = scratch_bytes,
 };

@@ -1118,6 +1118,14 @@ export type CompositeOp = {
   image: `@${string}`;
   /** Operations to apply to that picture first, such as a `resize`, or a `perspective` onto a surface. Percentages in them are of that picture, not of the one below. @default [] */
   ops?: Operations;
+  /** The width to resize it to, after `ops`. A percentage is of the picture below. */
+  width?: number | Percentage;
+  /** The same for its height. */
+  height?: number | Percentage;
+  /** How it fits `width` by `height`, as in `resize`. @default "inside" */
+  fit?: "inside" | "cover" | "contain" | "fill" | "outside";
+  /** `false` keeps `width` and `height` from making it larger. @default true */
+  enlarge?: boolean;
   /** The distance from the left edge, or from the edge or centre that `gravity` names. */
   x?: number | Percentage;
   /** The distance from the top edge, or from the edge or centre that `gravity` names. */
@@ -1137,7 +1145,7 @@ export type CompositeOp = {
 /** Writes a caption or a watermark. */
 export type TextOp = {
   op: "text";
-  /** Plain text, never markup. It may have several lines. */
+  /** Plain text, never markup. It may have several lines. Emoji are drawn in colour if the server has Noto Color Emoji. */
   text: string;
   /** A family installed on the server, or several with commas between. As in a browser, a missing font is replaced by another. @default "sans-serif" */
   font?: string;
@@ -1151,6 +1159,8 @@ export type TextOp = {
   italic?: boolean;
   /** Lines longer than this are wrapped. */
   width?: number | Percentage;
+  /** Text that does not fit a box of `width` by `height` shrinks from `size` until it does, with no word broken. */
+  height?: number | Percentage;
   /** How several lines are aligned. In right-to-left text, `left` and `right` are swapped. @default "left" */
   align?: "left" | "center" | "right";
   /** The distance from the left edge, or from the edge or centre that `gravity` names. */
@@ -1461,4 +1471,4 @@ export type LensQuery = {
   model?: "brown" | "fisheye";
 };
 
-export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found";
+export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped";

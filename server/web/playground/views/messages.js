@@ -10,6 +10,7 @@ const WARNINGS = {
   pages_dropped: "Only the first page was kept. Write TIFF to keep them all.",
   frames_dropped: "This format cannot hold the animation, so only one frame was kept.",
   missing_glyphs: "The server has no font for some of the text's characters.",
+  text_clipped: "Some of the text does not fit. Give it a width and a height that hold it.",
   truncated: "The file ends early, so part of the picture is missing.",
   embedded_preview: "This is the preview inside the camera's raw file.",
   profile_ignored: "The colour profile is unusable, so the picture was read as sRGB.",

@@ -203,3 +203,25 @@ def test_a_mark_has_its_area_and_is_centred_on_its_point(server, shape, area):
 def test_a_coloured_mark_turns_a_grey_pixel_to_colour(server):
     answer = server.transform(encode(noise(1, 1)[..., 0]), {"op": "mark", "points": [[0.5, 0.5]]})
     assert decode(answer.content).tolist() == [[[255, 0, 0]]]
+
+
+@pytest.mark.parametrize("arguments, size", [
+    ({"width": "25%"}, (50, 25)),
+    ({"height": "50%"}, (100, 50)),
+    ({"width": "50%", "height": 10}, (20, 10)),
+    ({"width": "50%", "height": 10, "fit": "fill"}, (100, 10)),
+    ({"width": "50%", "height": 10, "fit": "cover"}, (100, 10)),
+    ({"width": "50%", "enlarge": False}, (40, 20)),
+    ({"width": "10%", "ops": [{"op": "rotate", "angle": 90}]}, (20, 40)),
+    ({"ops": [{"op": "resize", "width": "25%"}]}, (10, 5)),
+])
+def test_a_layer_is_sized_by_the_picture_below(server, arguments, size):
+    under, top = np.zeros((100, 200), np.uint8), np.full((20, 40, 3), 255, np.uint8)
+    expected = np.zeros((100, 200, 3))
+    expected[-size[1]:, -size[0]:] = 255
+    assert np.array_equal(composite(server, under, top, gravity="southeast", **arguments), expected)
+
+
+def test_a_layers_size_is_bounded(server):
+    op = {"op": "composite", "image": "@image", "width": 30000}
+    assert_problem(server.transform(encode(noise(9, 9)), [op]), 413, "30000x30000")

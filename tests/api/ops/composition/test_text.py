@@ -94,3 +94,67 @@ def test_text_does_not_depend_on_what_was_drawn_before():
         for size in 11, 1000, 31, 999, 998:
             fresh.render(blank, [{"op": "text", "text": "something", "size": size}])
             assert np.array_equal(fresh.render(blank, word), first)
+
+
+def pillow_emoji(character, size):
+    """The font's own picture, scaled from the 109 pixels that it is stored at."""
+    stored = Image.new("RGB", (136, 128))
+    font = ImageFont.truetype("NotoColorEmoji.ttf", 109)
+    ImageDraw.Draw(stored).text((0, 0), character, font=font, embedded_color=True)
+    return np.array(stored.resize((round(136 * size / 109), round(128 * size / 109))))
+
+
+@pytest.mark.parametrize("size", [20, 60, 150])
+def test_emoji_are_in_colour_and_of_the_texts_size(server, size):
+    op = {"op": "text", "text": "😀", "size": size, "x": 0}
+    got, expected = server.render(np.zeros((200, 200), np.uint8), [op]), pillow_emoji("😀", size)
+    assert ink_box(got[..., 0]) == pytest.approx(ink_box(expected[..., 0]), abs=2)
+    assert got.sum((0, 1)) == pytest.approx(expected.sum((0, 1)), rel=0.06)
+
+
+def test_emoji_leave_the_letters_and_their_lines_alone(server):
+    op = {"op": "text", "size": 40, "color": "#00f8", "font": "DejaVu Sans", "x": 0}
+    mixed, plain = (server.render(np.zeros((120, 300, 3), np.uint8), [{**op, "text": text}])
+                    for text in ("Hi 😀👍\nok", "Hi\nok"))
+    assert mixed[..., 0].max() == pytest.approx(0x88, abs=2), "the colour's alpha fades them too"
+    mixed = mixed.astype(int)
+    mixed[:52, 45:] = 0
+    assert np.abs(mixed - plain).max() <= 1
+
+
+CAPTION = "A long caption that no single line of this picture could hold"
+
+
+@pytest.mark.parametrize("text, height", [(CAPTION, 100), (CAPTION, 30), ("Unbreakable", 200)])
+def test_text_takes_the_largest_size_that_fits_its_box(server, text, height):
+    def fits(size):
+        font, lines = ImageFont.truetype("DejaVuSans.ttf", size), [""]
+        for word in text.split():
+            longer = f"{lines[-1]} {word}".strip()
+            lines[-1:] = [longer] if font.getlength(longer) <= 300 else [lines[-1], word]
+        return (max(map(font.getlength, lines)) <= 300
+                and len(lines) * sum(font.getmetrics()) <= height)
+
+    largest = max(filter(fits, range(5, 100)))
+    fitted = write(server, text, size=4000, width="75%", height=f"{height / 2}%", x=0)
+    assert not fitted[height:].any() and not fitted[:, 300:].any()
+    assert any(np.array_equal(fitted, write(server, text, size=size, width=300, x=0))
+               for size in (largest - 1, largest, largest + 1))
+
+
+def test_text_that_fits_keeps_its_size(server):
+    assert np.array_equal(write(server, "Hi", size=30.5, width=300, height=100),
+                          write(server, "Hi", size=30.5))
+
+
+@pytest.mark.parametrize("arguments, clipped", [
+    ({}, True), ({"width": 60}, True), ({"text": "Hi", "y": -12}, True),
+    ({"text": "Hi 😀", "x": 160}, True), ({"width": 5, "height": 2}, True),
+    ({"width": "100%", "height": "100%"}, False), ({"tile": True}, False),
+    ({"text": "jay" + " " * 90 + "\n" * 9, "x": 0}, False),
+])
+def test_clipped_text_is_a_warning(server, arguments, clipped):
+    answer = server.transform(encode(noise(60, 200)),
+                              [{"op": "text", "text": CAPTION, **arguments}])
+    assert answer.ok, answer.text
+    assert answer.headers.get("X-Image-Warning") == ("text_clipped" if clipped else None)

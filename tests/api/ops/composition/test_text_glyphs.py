@@ -4,7 +4,7 @@ from harness import encode, noise
 
 def test_a_missing_glyph_is_a_warning(server):
     def warning(text):
-        answer = server.transform(encode(noise(40, 90)), [{"op": "text", "text": text}])
+        answer = server.transform(encode(noise(80, 200)), [{"op": "text", "text": text}])
         assert answer.status_code == 200, answer.text
         return answer.headers.get("X-Image-Warning")
     # No font has this code point, which is not assigned.
