@@ -31,7 +31,8 @@ static warp_status local_mean(warp_image *mean, const warp_image *image, const w
     return status;
 }
 
-/* Measures the asymmetry, and gives how much darker than its surroundings a mark is. */
+/* Measures the asymmetry, and gives how much darker than its surroundings a mark is: less than 0
+ * for light print on a dark ground. */
 static int measure_contrast(ink_map *ink, const warp_image *image, const warp_image *mean)
 {
     int counts[511] = {0};
@@ -49,11 +50,12 @@ static int measure_contrast(ink_map *ink, const warp_image *image, const warp_im
     }
     ink->asymmetry = fabs(signed_squares) / fmax(squares, 1);
     /* Weighted by itself, the mean contrast is that of the marks, however few they are. */
-    return (int)fmax(FAINTEST, 0.4 * squares / fmax(sizes, 1));
+    return (int)copysign(fmax(FAINTEST, 0.4 * squares / fmax(sizes, 1)), signed_squares);
 }
 
 static void mark(PIX *marks, const warp_image *image, const warp_image *mean, int depth)
 {
+    int sign = depth < 0 ? -1 : 1;
     for (int y = 0; y < image->height; y++) {
         const uint8_t *row = warp_image_row(image, y), *around = warp_image_row(mean, y);
         l_uint32 *words = pixGetData(marks) + (ptrdiff_t)y * pixGetWpl(marks);
@@ -61,7 +63,7 @@ static void mark(PIX *marks, const warp_image *image, const warp_image *mean, in
             int count = min_int(32, image->width - x);
             l_uint32 word = 0;
             for (int i = x; i < x + count; i++)
-                word = word << 1 | (around[i] - row[i] > depth);
+                word = word << 1 | (sign * (around[i] - row[i]) > sign * depth);
             words[x / 32] = word << (32 - count);
         }
     }
