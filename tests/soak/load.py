@@ -6,6 +6,7 @@ import os
 import pathlib
 import re
 import subprocess
+import sys
 import threading
 import urllib.parse
 
@@ -51,6 +52,21 @@ def memory_of(server, field="VmRSS"):
 
 def descriptors_of(server):
     return sum(len(os.listdir(process / "fd")) for process in processes_of(server))
+
+
+def checks(what, *selections):
+    """A row for results that need no load, from the tests under tests/server that show them. A
+    selection is a file, or FILE::WORD for the tests with that word in their names."""
+    passed, met = 0, True
+    for selection in selections:
+        file, _, word = selection.partition("::")
+        done = subprocess.run([sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-k",
+                               word, ROOT / "tests/server" / file], capture_output=True, text=True)
+        passed += sum(map(int, re.findall(r"(\d+) passed", done.stdout)))
+        if done.returncode or " skipped" in done.stdout:
+            met = False
+            print(done.stdout, file=sys.stderr)
+    return what, f"{passed} cases right", "all", met
 
 
 def at_once(clients, action):

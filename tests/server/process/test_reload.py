@@ -59,7 +59,7 @@ def test_new_requests_get_the_new_files_and_one_in_progress_the_old(tmp_path):
 
 
 def test_signing_keys(tmp_path):
-    urls = [subprocess.check_output([PROGRAM, "sign", "--signing-key", key, PATH], text=True).strip()
+    urls = [subprocess.check_output([PROGRAM, "sign", "--signing-key", key, PATH], text=True)[:-1]
             for key in ("k1", "k2")]
     with Origin(lambda r: r.reply(200, picture())) as origin, \
             start(tmp_path, origin, "--signing-key-file") as server:
