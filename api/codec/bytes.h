@@ -37,4 +37,10 @@ static inline uint32_t span_little(byte_span span, size_t offset, int count)
     return value;
 }
 
+/* What follows the first `count` bytes; empty if nothing does. */
+static inline byte_span span_after(byte_span span, size_t count)
+{
+    return count < span.size ? (byte_span){span.data + count, span.size - count} : (byte_span){0};
+}
+
 #endif

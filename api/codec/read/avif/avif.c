@@ -17,6 +17,13 @@ typedef struct avif_state {
     rgb_strip strip;
 } avif_state;
 
+/* The file as libavif is given it. */
+static byte_span corrected_file(const decoder *dec)
+{
+    const avif_state *state = dec->state;
+    return (byte_span){state->corrected ? state->corrected : dec->file.data, dec->file.size};
+}
+
 static bool fail(decoder *dec, avifResult result, api_error *error)
 {
     const avif_state *state = dec->state;
@@ -57,7 +64,7 @@ static bool describe(decoder *dec, api_error *error)
     if (header->animated) {
         header->frames = codec->imageCount;
         dec->delays = g_new(int, header->frames);
-        header->plays = avif_read_timing(dec->delays, header->frames, dec->file);
+        header->plays = avif_read_timing(dec->delays, header->frames, corrected_file(dec));
     }
     /* Monochrome is delivered as RGB too, unless only grey suits its profile. */
     bool is_grey =
@@ -69,12 +76,11 @@ static bool describe(decoder *dec, api_error *error)
 }
 
 /* Sets a bound on memory, and holds the AV1 decoder to the size that the container gives. */
-static void limit_memory(decoder *dec, const heif_items *items)
+static void limit_memory(decoder *dec, const heif_items *items, const heif_item *picture)
 {
     avifDecoder *codec = ((avif_state *)dec->state)->codec;
-    const heif_item *picture = dec->header.animated ? NULL : heif_picture(items, -1);
     double width = codec->image->width, height = codec->image->height, whole = width * height;
-    double tiles = picture ? picture->inputs : 0;
+    double tiles = picture && !dec->header.animated ? picture->inputs : 0;
     if (tiles > 0) {
         byte_span extent = heif_property(items, heif_item_tile(items, picture), "ispe", NULL);
         width = (double)span_big(extent, FULL_BOX_BYTES, 4);
@@ -93,7 +99,42 @@ static void limit_memory(decoder *dec, const heif_items *items)
     dec->held_bytes = (size_t)MIN(8e6 + 3.0 * (double)dec->file.size + frames + strip, 1e18);
 }
 
-static bool parse(decoder *dec, const heif_items *items, api_error *error)
+/* Where a part of the file lies in the corrected copy, which is made on first use. */
+static uint8_t *correct_at(decoder *dec, const uint8_t *part)
+{
+    avif_state *state = dec->state;
+    if (!state->corrected)
+        state->corrected = g_memdup2(dec->file.data, dec->file.size);
+    return state->corrected + (part - dec->file.data);
+}
+
+/* Whether a track holds the animation's colours or its alpha. Early files name no kind of
+ * auxiliary track (`auxi`), and mean alpha. */
+static bool is_shown(byte_span track)
+{
+    enum {
+        FORMATS_AT = FULL_BOX_BYTES + 4,
+        VISUAL_FORMAT_BYTES = 78
+    };
+    byte_span formats = span_after(boxes_find_path(track, "mdia/minf/stbl/stsd"), FORMATS_AT);
+    byte_span av1 = boxes_find(formats, "av01");
+    byte_span kind = boxes_find(span_after(av1, VISUAL_FORMAT_BYTES), "auxi");
+    return av1.size && !boxes_find_path(track, "tref/thmb").size &&
+           (!kind.size || heif_names_alpha(kind));
+}
+
+/* libavif 0.11 refuses a track that has no size, such as sound, and takes any auxiliary one for
+ * alpha. */
+static void hide_other_tracks(decoder *dec)
+{
+    byte_span movie = boxes_find(dec->file, "moov");
+    for (chunk box = {0}; chunk_next_box(&box, movie);) {
+        if (box.type == CHUNK_TYPE("trak") && !is_shown(box.body))
+            memcpy(correct_at(dec, movie.data + box.start + 4), (char[]){'f', 'r', 'e', 'e'}, 4);
+    }
+}
+
+static bool parse(decoder *dec, const heif_items *items, const heif_item *picture, api_error *error)
 {
     avif_state *state = dec->state;
     avifDecoder *codec = state->codec = state->lib->avifDecoderCreate();
@@ -103,53 +144,58 @@ static bool parse(decoder *dec, const heif_items *items, api_error *error)
     codec->strictFlags = AVIF_STRICT_DISABLED;
     codec->imageCountLimit = MAX_FRAMES;
     codec->imageDimensionLimit = 0;
-    uint8_t *boxes = heif_merge_tables(items);
-    if (boxes) {
-        state->corrected = g_memdup2(dec->file.data, dec->file.size);
-        memcpy(state->corrected + (items->boxes.data - dec->file.data), boxes, items->boxes.size);
-        g_free(boxes);
-    }
-    avifResult result = state->lib->avifDecoderSetIOMemory(
-        codec, state->corrected ? state->corrected : dec->file.data, dec->file.size);
+    g_autofree uint8_t *boxes = heif_suit_libavif(items, picture);
+    if (boxes)
+        memcpy(correct_at(dec, items->boxes.data), boxes, items->boxes.size);
+    hide_other_tracks(dec);
+    avifResult result =
+        state->lib->avifDecoderSetIOMemory(codec, corrected_file(dec).data, dec->file.size);
     if (result == AVIF_RESULT_OK)
         result = state->lib->avifDecoderParse(codec);
     return result == AVIF_RESULT_OK || fail(dec, result, error);
 }
 
-/* A still of 8 bits in one piece, with JPEG's kind of YCbCr, and no alpha or crop. Its primaries
- * and curve must be sRGB's, since they may be given only inside the AV1 data. */
-static bool is_plain(const avifDecoder *codec, const heif_item *primary)
+/* A still of 8 bits in one piece, with JPEG's kind of YCbCr in 4:4:4, and no alpha or crop. Its
+ * primaries and curve must be sRGB's, since they may be given only inside the AV1 data. */
+static bool is_plain(const avifDecoder *codec, const heif_item *picture)
 {
     const avifImage *image = codec->image;
-    return primary && !primary->inputs && !codec->alphaPresent && image->depth == 8 &&
+    return picture && !picture->inputs && !codec->alphaPresent && image->depth == 8 &&
            !(image->transformFlags & AVIF_TRANSFORM_CLAP) &&
-           image->yuvFormat != AVIF_PIXEL_FORMAT_YUV400 && image->yuvRange == AVIF_RANGE_FULL &&
+           image->yuvFormat == AVIF_PIXEL_FORMAT_YUV444 && image->yuvRange == AVIF_RANGE_FULL &&
            image->matrixCoefficients == AVIF_MATRIX_COEFFICIENTS_BT601 &&
            image->colorPrimaries <= AVIF_COLOR_PRIMARIES_UNSPECIFIED &&
            (image->transferCharacteristics <= AVIF_TRANSFER_CHARACTERISTICS_UNSPECIFIED ||
             image->transferCharacteristics == AVIF_TRANSFER_CHARACTERISTICS_SRGB);
 }
 
+/* libavif 0.11 finds alpha that belongs to a grid, but not alpha that belongs to its tiles. */
+static bool misses_alpha(const avifDecoder *codec, const heif_items *items,
+                         const heif_item *picture)
+{
+    return picture && picture->inputs && !codec->alphaPresent &&
+           heif_item_alpha(items, heif_item_tile(items, picture));
+}
+
 static bool open_items(decoder *dec, const heif_items *items, api_error *error)
 {
     avif_state *state = dec->state;
-    const heif_item *primary = heif_picture(items, -1), *wanted = heif_picture(items, dec->page);
     bool is_still = !boxes_find(dec->file, "moov").size;
-    /* libavif reads only the primary picture of a collection. */
-    if ((is_still && wanted && wanted != primary) || !(state->lib = libavif_load()))
+    const heif_item *picture = heif_picture(items, is_still ? dec->page : -1);
+    if (!(state->lib = libavif_load()))
         return reader_open(dec, &heif_reader, error);
     /* To libavif, overlays and other derived pictures look like damage. */
-    if (!parse(dec, items, error))
+    if (!parse(dec, items, picture, error))
         return is_still && !strcmp(error->code, "damaged_image") &&
                reader_open(dec, &heif_reader, error);
-    if (is_still && is_plain(state->codec, primary))
+    if (is_still && (is_plain(state->codec, picture) || misses_alpha(state->codec, items, picture)))
         return reader_open(dec, &heif_reader, error);
     dec->header.frames = MAX(heif_picture_count(items), 1);
     if (!describe(dec, error))
         return false;
-    dec->space.peak_nits = heif_peak_nits(items, primary);
-    state->is_video = dec->header.animated && avif_track_is_video(dec->file);
-    limit_memory(dec, items);
+    dec->space.peak_nits = heif_peak_nits(items, picture);
+    state->is_video = dec->header.animated && avif_track_is_video(corrected_file(dec));
+    limit_memory(dec, items, picture);
     return true;
 }
 

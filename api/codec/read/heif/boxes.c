@@ -9,6 +9,13 @@ byte_span boxes_find(byte_span boxes, const char *type)
     return (byte_span){0};
 }
 
+byte_span boxes_find_path(byte_span boxes, const char *path)
+{
+    for (; path[4]; path += 5)
+        boxes = boxes_find(boxes, path);
+    return boxes_find(boxes, path);
+}
+
 /* Where the boxes inside this one start; where it ends, if it holds none. */
 static size_t first_child(const chunk *box, byte_span file)
 {

@@ -13,14 +13,11 @@ static inline int box_number_bytes(byte_span full_box)
     return span_big(full_box, 0, 1) ? 4 : 2;
 }
 
-/* What follows the first `count` bytes; empty if nothing does. */
-static inline byte_span span_after(byte_span span, size_t count)
-{
-    return count < span.size ? (byte_span){span.data + count, span.size - count} : (byte_span){0};
-}
-
 /* The body of the first box of that type in a run of boxes; empty if there is none. */
 byte_span boxes_find(byte_span boxes, const char *type);
+
+/* The same for boxes within boxes, such as "mdia/minf/stbl". */
+byte_span boxes_find_path(byte_span boxes, const char *path);
 
 /* How many boxes a HEIF has, with those that are nested in its `meta`. */
 size_t boxes_count(byte_span file);

@@ -46,6 +46,20 @@ static bool is_limited_grey(byte_span hevc_setup, byte_span named_colors)
            named_colors.size > RANGE_AT && !(named_colors.data[RANGE_AT] & 0x80);
 }
 
+/* Whether a track has several frames. libheif reads only the still picture beside it. */
+static bool has_animation(byte_span file)
+{
+    byte_span movie = boxes_find(file, "moov");
+    for (chunk track = {0}; chunk_next_box(&track, movie);) {
+        byte_span handler = boxes_find_path(track.body, "mdia/hdlr");
+        byte_span sizes = boxes_find_path(track.body, "mdia/minf/stbl/stsz");
+        if ((SPAN_HAS(handler, 8, "pict") || SPAN_HAS(handler, 8, "vide")) &&
+            span_big(sizes, FULL_BOX_BYTES + 4, 4) > 1)
+            return true;
+    }
+    return false;
+}
+
 static bool open_picture(decoder *dec, const heif_items *items, api_error *error)
 {
     heif_state *state = dec->state;
@@ -65,6 +79,8 @@ static bool open_picture(decoder *dec, const heif_items *items, api_error *error
     dec->header.orientation =
         heif_orientation((int)span_big(heif_own_property(items, picture, "irot"), 0, 1),
                          mirror.size ? mirror.data[0] : -1);
+    if (dec->page < 0 && has_animation(dec->file))
+        dec->header.warnings |= WARNING_BIT(WARNING_FRAMES_DROPPED);
     state->premultiplied = picture && picture->premultiplied;
     /* libvips ignores colours that are named in place of a profile. */
     byte_span named = heif_property(items, picture, "colr", "nclx");

@@ -71,6 +71,12 @@ byte_span heif_property(const heif_items *items, const heif_item *item, const ch
                              : find_property(items, heif_item_tile(items, item), type, kind).body;
 }
 
+bool heif_names_alpha(byte_span kind)
+{
+    return SPAN_HAS(kind, FULL_BOX_BYTES, "urn:mpeg:hevc:2015:auxid:1") ||
+           SPAN_HAS(kind, FULL_BOX_BYTES, "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha");
+}
+
 const heif_item *heif_item_alpha(const heif_items *items, const heif_item *picture)
 {
     int tried = 0;
@@ -82,9 +88,7 @@ const heif_item *heif_item_alpha(const heif_items *items, const heif_item *pictu
         if (!is_for_picture)
             continue;
         const heif_item *item = heif_item_by_id(items, reference.from);
-        byte_span name = span_after(heif_own_property(items, item, "auxC"), FULL_BOX_BYTES);
-        if (SPAN_HAS(name, 0, "urn:mpeg:hevc:2015:auxid:1") ||
-            SPAN_HAS(name, 0, "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha"))
+        if (heif_names_alpha(heif_own_property(items, item, "auxC")))
             return item;
         tried++;
     }

@@ -4,6 +4,9 @@
 
 #include "api/codec/read/heif/items.h"
 
+/* For the body of an item's `auxC` or a track's `auxi`. */
+bool heif_names_alpha(byte_span kind);
+
 /* The item that holds a picture's alpha; NULL if it has none. */
 const heif_item *heif_item_alpha(const heif_items *items, const heif_item *picture);
 

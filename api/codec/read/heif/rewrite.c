@@ -121,7 +121,7 @@ uint8_t *heif_simplify(const heif_items *items, const heif_item *picture)
     return memcmp(copy, items->boxes.data, size) != 0 ? g_steal_pointer(&copy) : NULL;
 }
 
-uint8_t *heif_merge_tables(const heif_items *items)
+static uint8_t *merge_tables(const heif_items *items)
 {
     enum {
         ENTRIES_AT = FULL_BOX_BYTES + 4
@@ -147,4 +147,37 @@ uint8_t *heif_merge_tables(const heif_items *items)
     append_big(body, count, 4);
     g_byte_array_append(body, entries->data, entries->len);
     return replace_box(items->boxes, "iprp", body);
+}
+
+/* Moves `iref` to second place; `hdlr` must stay first. */
+static void advance_references(uint8_t *boxes, size_t size)
+{
+    chunk box = {0};
+    chunk_next_box(&box, (byte_span){boxes, size});
+    for (size_t to = box.end; chunk_next_box(&box, (byte_span){boxes, size}) && box.end <= size;) {
+        if (box.type != CHUNK_TYPE("iref"))
+            continue;
+        size_t length = box.end - box.start;
+        g_autofree uint8_t *moved = g_memdup2(boxes + box.start, length);
+        memmove(boxes + to + length, boxes + to, box.start - to);
+        memcpy(boxes + to, moved, length);
+        return;
+    }
+}
+
+uint8_t *heif_suit_libavif(const heif_items *items, const heif_item *picture)
+{
+    size_t size = items->boxes.size;
+    if (!picture)
+        return NULL;
+    g_autofree uint8_t *copy = merge_tables(items);
+    if (!copy)
+        copy = g_memdup2(items->boxes.data, size);
+    byte_span primary = boxes_find((byte_span){copy, size}, "pitm");
+    size_t id_bytes = box_number_bytes(primary);
+    for (size_t i = 0; primary.size >= FULL_BOX_BYTES + id_bytes && i < id_bytes; i++)
+        copy[primary.data - copy + FULL_BOX_BYTES + i] = picture->id >> 8 * (id_bytes - 1 - i);
+    if (picture->inputs)
+        advance_references(copy, size);
+    return memcmp(copy, items->boxes.data, size) != 0 ? g_steal_pointer(&copy) : NULL;
 }

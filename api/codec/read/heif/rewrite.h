@@ -14,8 +14,11 @@
  * 1.15 cannot mirror more than 8 bits, and loses an alpha that is not marked as turned too. */
 uint8_t *heif_simplify(const heif_items *items, const heif_item *picture);
 
-/* cavif gives each item a table of properties (`ipma`) of its own. Browsers take that, but libavif
- * wants one table. */
-uint8_t *heif_merge_tables(const heif_items *items);
+/* Makes `picture` the primary one, since libavif reads no other; it may be NULL.
+ *
+ * cavif gives each item a table of properties (`ipma`) of its own, and libavif wants one table.
+ * Before 1.1 it lays out a grid's tiles in the order in which `meta` first mentions them, so the
+ * references, which give the right order, are moved to the front. */
+uint8_t *heif_suit_libavif(const heif_items *items, const heif_item *picture);
 
 #endif

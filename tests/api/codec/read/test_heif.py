@@ -154,15 +154,57 @@ def test_avif_with_a_table_of_properties_for_each_item(server):
     assert difference(read(server, data), np.dstack([PHOTO, GREY])).max() <= 2
 
 
-@pytest.mark.parametrize("options", ["-d 8 -r limited", "-d 10", "-d 10 -g 1x2"])
+@pytest.mark.parametrize("options", ["-d 8", "-d 8 -y 422", "-d 8 -r limited", "-d 10",
+                                     "-d 10 -g 1x2"])
 def test_subsampled_avif_has_no_seams(server, options):
     """Against libavif's own tool, which converts the picture in one piece."""
     data = avifenc(f"-y 420 {options}", noise(200, 64))
-    expected = decode(run_tool("avifdec -d 8 {0} {out}.png", data, suffix=".avif"))
-    assert difference(read(server, data), expected).max() <= 3
+    assert difference(read(server, data), avifdec(data)).max() <= 3
     part = converted(server, data, [{"op": "crop", "x": 5, "y": 63, "width": 20, "height": 70}],
                      format="png", depth=8)
     assert np.array_equal(decode(part), read(server, data)[63:133, 5:25])
+
+
+def avifdec(data):
+    return decode(run_tool("avifdec -d 8 {0} {out}.png", data, suffix=".avif"))
+
+
+def test_every_picture_of_a_collection_has_smooth_chroma(server):
+    files = [avifenc("-y 420", noise(64, 64, seed=seed)) for seed in (1, 2)]
+    data = heif([item_of(each, nclx(1, 13)) for each in files], brand=b"avif")
+    for index, each in enumerate(files):
+        assert difference(read(server, data, frames=index), avifdec(each)).max() <= 3
+
+
+def grid_item(columns, width, height):
+    return (b"grid", struct.pack(">3xB2H", columns - 1, width, height),
+            [box(b"ispe", struct.pack(">4x2I", width, height)), nclx(1, 13)])
+
+
+@pytest.mark.parametrize("order", [[2, 3, 4], [4, 3, 2], [3, 4, 2]])
+def test_tiles_lie_in_the_order_of_their_references(server, order):
+    files = {number: avifenc("-y 420", noise(64, 64, seed=number)) for number in (2, 3, 4)}
+    data = heif([grid_item(3, 192, 64), *map(item_of, files.values())], [(b"dimg", 1, order)],
+                b"avif")
+    for tile, number in zip(np.hsplit(read(server, data), 3), order):
+        # At its sides, a tile's chroma is interpolated with its neighbours'.
+        assert difference(tile, avifdec(files[number]))[:, 1:-1].max() <= 3
+
+
+@pytest.mark.parametrize("on_tiles", [False, True])
+def test_the_alpha_of_a_grid(server, on_tiles):
+    alphas = [GREY, 255 - GREY]
+    colors = [item_of(avifenc("-y 444", each), nclx(1, 13)) for each in (PHOTO, PHOTO[::-1])]
+    items = [grid_item(2, 192, 64), *colors,
+             *(item_of(avifenc("-y 400", each), AV1_ALPHA) for each in alphas)]
+    links = [(b"auxl", 4, [2]), (b"auxl", 5, [3])]
+    if not on_tiles:
+        kind, layout, properties = grid_item(2, 192, 64)
+        items.append((kind, layout, [properties[0], AV1_ALPHA]))
+        links = [(b"dimg", 6, [5, 4]), (b"auxl", 6, [1])]
+    data = heif(items, [(b"dimg", 1, [3, 2]), *links], b"avif")
+    expected = np.dstack([np.hstack([PHOTO[::-1], PHOTO]), np.hstack(alphas[::-1])])
+    assert difference(read(server, data), expected).max() <= 2
 
 
 def test_a_picture_from_an_avif_collection(server):
@@ -195,6 +237,38 @@ def test_how_often_a_sequence_plays(server, repeats, length, plays):
     # The new box goes at the end, so that the coded data stays where it is.
     data = data.replace(b"moov", b"free") + box(b"moov", find_box(movie, b"mvhd"), remade)
     assert opened(converted(server, data, format="webp")).info["loop"] == plays
+
+
+def other_track(kind, track):
+    """Made from the alpha track of a sequence."""
+    if kind == "depth":
+        return track.replace(b"auxiliary:alpha", b"auxiliary:depth")
+    header = find_box(track, b"tkhd")
+    sizeless = track.replace(header, header[:-8] + bytes(8)).replace(b"tref", b"free")
+    return sizeless.replace(b"av01", b"mp4a").replace(b"auxv", kind.encode())
+
+
+@pytest.mark.parametrize("kind", ["soun", "text", "depth"])
+@pytest.mark.parametrize("has_alpha", [False, True])
+def test_other_tracks_are_passed_over(server, kind, has_alpha):
+    data = avifenc("-y 444 --timescale 30 --duration 2", *FRAMES)
+    movie = find_box(data, b"moov")
+    color = find_box(movie, b"trak")
+    alpha = find_box(movie.replace(color, b""), b"trak")
+    data = data.replace(b"moov", b"free") + box(
+        b"moov", find_box(movie, b"mvhd"), other_track(kind, alpha), color, alpha * has_alpha)
+    assert difference(read(server, data, frames=2), FRAMES[2][..., :3 + has_alpha]).max() <= 2
+
+
+@pytest.mark.parametrize("handler, frames, warning", [
+    (b"pict", 3, "frames_dropped"), (b"vide", 3, "frames_dropped"), (b"pict", 1, None),
+    (b"soun", 3, None)])
+def test_an_animated_heic_says_that_it_became_a_still(server, handler, frames, warning):
+    sizes = box(b"stsz", struct.pack(">4x2I", 100, frames))
+    data = heif([hevc(PHOTO)]) + box(b"moov", box(b"trak", box(
+        b"mdia", box(b"hdlr", bytes(8), handler, bytes(13)), box(b"minf", box(b"stbl", sizes)))))
+    assert server.transform(data).headers.get("X-Image-Warning") == warning
+    assert "X-Image-Warning" not in server.transform(data, {"input": {"frames": 0}}).headers
 
 
 def test_a_sequence_that_does_not_name_its_colours_has_the_range_of_video(server):
