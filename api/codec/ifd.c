@@ -17,6 +17,14 @@ bool ifd_is_classic(byte_span bytes)
     return SPAN_HAS(bytes, 0, "II*\0") || SPAN_HAS(bytes, 0, "MM\0*");
 }
 
+ifd_file ifd_open_checked(byte_span bytes)
+{
+    if (SPAN_HAS(bytes, 0, "Exif\0\0"))
+        bytes = span_after(bytes, 6);
+    bool is_big = SPAN_HAS(bytes, 0, "II+\0") || SPAN_HAS(bytes, 0, "MM\0+");
+    return ifd_open(is_big || ifd_is_classic(bytes) ? bytes : (byte_span){0});
+}
+
 uint64_t ifd_number(const ifd_file *file, uint64_t at, int bytes)
 {
     uint64_t value = span_big(file->bytes, at, bytes);
@@ -69,6 +77,12 @@ uint64_t ifd_value(const ifd_file *file, ifd_entry entry, uint64_t index)
     if (index >= entry.count)
         return 0;
     return ifd_number(file, entry.at + index * entry.value_bytes, entry.value_bytes);
+}
+
+double ifd_rational(const ifd_file *file, ifd_entry entry)
+{
+    uint64_t divisor = entry.type == TIFF_RATIONAL ? ifd_number(file, entry.at + 4, 4) : 0;
+    return divisor ? (double)ifd_number(file, entry.at, 4) / (double)divisor : 0;
 }
 
 byte_span ifd_bytes(const ifd_file *file, ifd_entry entry)

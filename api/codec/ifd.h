@@ -23,6 +23,9 @@ typedef struct ifd_entry {
 ifd_file ifd_open(byte_span bytes);
 /* Whether they start as a TIFF with offsets of 4 bytes does. */
 bool ifd_is_classic(byte_span bytes);
+/* As ifd_open, for a TIFF, a BigTIFF, or EXIF with or without its "Exif" prefix. Anything else
+ * gives a file with no tags. */
+ifd_file ifd_open_checked(byte_span bytes);
 
 /* An unsigned number of 1 to 8 bytes. Capped, so that sums and small multiples cannot overflow. */
 uint64_t ifd_number(const ifd_file *file, uint64_t at, int bytes);
@@ -36,6 +39,8 @@ ifd_entry ifd_find(const ifd_file *file, uint64_t directory, int tag);
 
 /* One of an entry's whole numbers; 0 if it has too few. */
 uint64_t ifd_value(const ifd_file *file, ifd_entry entry, uint64_t index);
+/* Its first value, if that is a fraction; else 0. */
+double ifd_rational(const ifd_file *file, ifd_entry entry);
 /* All its values as they are stored; empty unless the file has them whole. */
 byte_span ifd_bytes(const ifd_file *file, ifd_entry entry);
 

@@ -14,7 +14,8 @@ typedef struct image_header {
     int frames;          /* or pages */
     bool animated;       /* the frames are an animation, not pages */
     int plays;           /* of an animation; 0 for no end */
-    double dpi_x, dpi_y; /* as stored, not yet upright; 0 if the file does not say */
+    double dpi_x, dpi_y; /* as stored, not yet upright; 0 if unknown */
+    bool dpi_is_assumed; /* the file does not say, and they are its format's usual 72 */
 
     /* How the file stores its pixels. */
     bool lossless;
@@ -33,6 +34,7 @@ typedef struct image_origin {
     image_header header;
     byte_span file;
     byte_span srgb_profile; /* the file's ICC profile, if it amounts to sRGB */
+    bool colors_ignored;    /* the pixels are the stored numbers, whatever the file says of them */
     /* A VipsImage with EXIF, XMP, IPTC and comments as fields, or NULL. Do not read its pixels.
      * NOLINTNEXTLINE(bugprone-reserved-identifier): libvips' name, without all of its headers. */
     struct _VipsImage *metadata;

@@ -2,7 +2,10 @@
 
 #include <glib.h>
 #include <lcms2.h>
+#include <libexif/exif-tag.h>
 #include <math.h>
+
+#include "api/codec/ifd.h"
 
 #define D65                                                                                        \
     {                                                                                              \
@@ -50,6 +53,12 @@ color_space color_space_from_cicp(int primaries, int transfer)
     return space;
 }
 
+bool color_space_knows_cicp(int primaries, int transfer)
+{
+    color_space space = color_space_from_cicp(primaries, transfer);
+    return space.primaries.white[0] > 0 && (space.transfer != TRANSFER_SRGB || transfer == 13);
+}
+
 color_space color_space_from_nclx(int primaries, int transfer)
 {
     return color_space_from_cicp(primaries, is_television_curve(transfer) ? 13 : transfer);
@@ -75,6 +84,34 @@ bool color_space_from_profile(color_space *space, byte_span profile)
         return true;
     }
     return false;
+}
+
+/* The number that a tag holds; 0 if it or its directory is absent. */
+static uint64_t exif_number(const ifd_file *file, uint64_t directory, int tag)
+{
+    return directory ? ifd_value(file, ifd_find(file, directory, tag), 0) : 0;
+}
+
+bool color_space_from_exif(color_space *space, byte_span exif)
+{
+    /* The first is DCF's, beside the index "R03". Some cameras write the second instead. */
+    enum {
+        UNCALIBRATED = 0xffff,
+        ADOBE_RGB = 2
+    };
+    ifd_file file = ifd_open_checked(exif);
+    uint64_t photo = exif_number(&file, file.first, EXIF_TAG_EXIF_IFD_POINTER);
+    uint64_t named = exif_number(&file, photo, EXIF_TAG_COLOR_SPACE);
+    uint64_t interop = exif_number(&file, photo, EXIF_TAG_INTEROPERABILITY_IFD_POINTER);
+    byte_span index =
+        interop ? ifd_bytes(&file, ifd_find(&file, interop, EXIF_TAG_INTEROPERABILITY_INDEX))
+                : (byte_span){0};
+    if (named != ADOBE_RGB && !(named == UNCALIBRATED && SPAN_HAS(index, 0, "R03")))
+        return false;
+    *space = (color_space){.primaries = {D65, {0.64, 0.33}, {0.21, 0.71}, {0.15, 0.06}},
+                           .transfer = TRANSFER_GAMMA,
+                           .gamma = 563 / 256.0};
+    return true;
 }
 
 static bool is_near(const double a[2], const double b[2])

@@ -36,6 +36,12 @@ color_space color_space_from_nclx(int primaries, int transfer);
 /* True if an ICC profile stands for PQ or HLG; then sets `space`, except for its peak. */
 bool color_space_from_profile(color_space *space, byte_span profile);
 
+/* True if EXIF names Adobe RGB, as cameras do in place of a profile; then sets `space`. */
+bool color_space_from_exif(color_space *space, byte_span exif);
+
+/* Whether color_space_from_cicp knows both code points. */
+bool color_space_knows_cicp(int primaries, int transfer);
+
 static inline bool color_space_is_hdr(const color_space *space)
 {
     return space->transfer == TRANSFER_PQ || space->transfer == TRANSFER_HLG;

@@ -1,6 +1,8 @@
 #include <stdlib.h>
+#include <tiff.h>
 
 #include "api/args/arg.h"
+#include "api/codec/ifd.h"
 #include "api/codec/read/readers.h"
 
 static bool refuse_foreign(const decoder_params *params, api_error *error)
@@ -58,6 +60,18 @@ static bool settle_colors(decoder *dec, api_error *error)
     return true;
 }
 
+/* For formats that have no field of their own for it. */
+static void read_exif_resolution(image_header *header, byte_span exif)
+{
+    ifd_file file = ifd_open_checked(exif);
+    uint64_t unit = ifd_value(&file, ifd_find(&file, file.first, TIFFTAG_RESOLUTIONUNIT), 0);
+    double per_inch = unit == RESUNIT_CENTIMETER ? 2.54 : unit != RESUNIT_NONE;
+    header->dpi_x =
+        per_inch * ifd_rational(&file, ifd_find(&file, file.first, TIFFTAG_XRESOLUTION));
+    header->dpi_y =
+        per_inch * ifd_rational(&file, ifd_find(&file, file.first, TIFFTAG_YRESOLUTION));
+}
+
 static bool read_header(decoder *dec, api_error *error)
 {
     image_header *header = &dec->header;
@@ -71,6 +85,8 @@ static bool read_header(decoder *dec, api_error *error)
         header->warnings |= WARNING_BIT(WARNING_TRUNCATED);
     if (!header->bits)
         header->bits = header->shape.depth;
+    if (!header->dpi_x)
+        read_exif_resolution(header, decoder_exif(dec));
     return settle_colors(dec, error);
 }
 
@@ -148,7 +164,12 @@ const image_header *decoder_header(const decoder *dec)
 image_origin decoder_origin(const decoder *dec)
 {
     byte_span srgb = dec->profile_kind == PROFILE_SRGB ? dec->profile : (byte_span){0};
-    return (image_origin){dec->header, dec->whole_file, srgb, dec->metadata, dec->delays};
+    return (image_origin){.header = dec->header,
+                          .file = dec->whole_file,
+                          .srgb_profile = srgb,
+                          .colors_ignored = dec->ignore_profile,
+                          .metadata = dec->metadata,
+                          .delays = dec->delays};
 }
 
 color_profile *decoder_profile(decoder *dec)

@@ -74,6 +74,15 @@ void decoder_set_blob(decoder *dec, const char *name, byte_span block)
     vips_image_set_blob_copy(dec->metadata, name, block.data, block.size);
 }
 
+byte_span decoder_exif(const decoder *dec)
+{
+    const void *data = NULL;
+    size_t size = 0;
+    if (dec->metadata && vips_image_get_typeof(dec->metadata, VIPS_META_EXIF_NAME))
+        vips_image_get_blob(dec->metadata, VIPS_META_EXIF_NAME, &data, &size);
+    return (byte_span){data, size};
+}
+
 bool decoder_set_shape(decoder *dec, int64_t width, int64_t height, int channels, int depth,
                        api_error *error)
 {

@@ -91,6 +91,9 @@ void decoder_set_profile(decoder *dec, void *profile, size_t size);
 /* Copies a block such as VIPS_META_EXIF_NAME into the metadata, unless it is empty. */
 void decoder_set_blob(decoder *dec, const char *name, byte_span block);
 
+/* The metadata's EXIF; empty if there is none. */
+byte_span decoder_exif(const decoder *dec);
+
 /* False, with an error, if the file has no page of the number that `input.frames` gives. */
 bool decoder_check_page(const decoder *dec, api_error *error);
 

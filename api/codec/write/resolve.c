@@ -27,11 +27,17 @@ static void resolve_resolution(encode_plan *plan)
     if (request->options.dpi_x) {
         x = request->options.dpi_x;
         y = request->options.dpi_y;
+    } else if (header->dpi_is_assumed && plan->writer->format == FORMAT_PNG) {
+        /* A JPEG keeps the assumed one, since its JFIF header comes with it. */
+        return;
     }
     /* The range of JPEG's field, which is the narrowest. */
     if (x >= 1 && y >= 1 && x <= UINT16_MAX && y <= UINT16_MAX) {
         plan->dpi_x = x;
         plan->dpi_y = y;
+    } else if (plan->writer->format == FORMAT_TIFF) {
+        /* TIFF requires a resolution, and this is the one that readers assume. */
+        plan->dpi_x = plan->dpi_y = 72;
     }
 }
 

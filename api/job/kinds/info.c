@@ -79,18 +79,36 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     return true;
 }
 
+/* Across and down the upright picture; NULL if the file gives none. PNG counts whole pixels to a
+ * metre, so more than one decimal would be noise. */
+static json_t *describe_dpi(const info_state *work, const output *out)
+{
+    const image_header *header = work->image.header;
+    bool is_turned = work->image.orientation > 4, is_given = !header->dpi_is_assumed;
+    double x = is_turned ? header->dpi_y : header->dpi_x,
+           y = is_turned ? header->dpi_x : header->dpi_y;
+    if (describes_result(work)) {
+        encode_plan plan = output_encode_plan(out);
+        is_given = out->request.options.dpi_x || plan.holds & HOLDS_DPI;
+        x = plan.dpi_x;
+        y = plan.dpi_y;
+    }
+    return is_given && x >= 1 && y >= 1 ? json_pack("[o, o]", op_rounded(x, 1), op_rounded(y, 1))
+                                        : NULL;
+}
+
 static json_t *add_description(info_state *work, const output *out, warp_shape shape,
                                api_error *error)
 {
     const image_header *header = work->image.header;
     bool is_result = describes_result(work);
     json_t *description = json_pack(
-        "{s:s*, s:s, s:i, s:i, s:i, s:i, s:b, s:i, s:i}", "name", out->name, "format",
+        "{s:s*, s:s, s:i, s:i, s:i, s:i, s:b, s:i, s:i, s:o*}", "name", out->name, "format",
         format_describe(is_result ? output_encode_plan(out).writer->format : header->format)->name,
         "width", shape.width, "height", shape.height, "channels", shape.channels, "depth",
         shape.depth, "has_alpha", warp_has_alpha(shape.channels), "frames",
         is_result && !out->has_pages ? out->pipe.params.frames : header->frames, "orientation",
-        is_result ? 1 : input_exif_orientation(&work->image));
+        is_result ? 1 : input_exif_orientation(&work->image), "dpi", describe_dpi(work, out));
     if (json_array_append_new(work->descriptions, description) == 0)
         return description;
     api_fail_memory(error);

@@ -1254,6 +1254,8 @@ export type Info = {
   frames: number;
   /** As EXIF numbers it. */
   orientation: number;
+  /** Pixels to an inch, across and down when upright. Absent if the file does not say. */
+  dpi?: readonly [number, number];
   histogram?: ReadonlyArray<Histogram>;
   stats?: ReadonlyArray<Stats>;
   blurhash?: string;

@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
+from container_files import plain_png
 from harness import decode, encode, noise
 from image_files import (ADOBE_RGB, DISPLAY_P3, SRGB, converted, difference, grey_profile, icc,
                          opened, png, png_chunk, rgb_profile, rgba, save, scene, srgb_to_linear,
                          vips)
+from tagged_files import directory
 
 P3 = rgb_profile(DISPLAY_P3)
 
@@ -51,9 +53,54 @@ def test_adobe_rgb_keeps_its_alpha(server):
     pixels = np.dstack([scene(), noise(40, 56, 1) | 1])
     data = encode(pixels, icc_profile=rgb_profile(ADOBE_RGB, 563 / 256))
     result = decode(converted(server, data))
-    expected = 255 * in_srgb((scene() / 255) ** (563 / 256), ADOBE_RGB)
-    assert difference(result[..., :3], expected).mean() < .5
+    assert difference(result[..., :3], ADOBE_SCENE).mean() < .5
     assert np.array_equal(result[..., 3], pixels[..., 3])
+
+
+EXIF_TAGS, INTEROP_TAGS, COLOR_SPACE = 0x8769, 0xa005, 0xa001
+ADOBE_SCENE = 255 * in_srgb((scene() / 255) ** (563 / 256), ADOBE_RGB)
+
+
+def camera_jpeg(space=0xffff, index=b"R03", **options):
+    exif = (b"Exif\0\0II*\0\x08\0\0\0" + directory([(EXIF_TAGS, 4, 1, 26)])
+            + directory([(COLOR_SPACE, 3, 1, space), (INTEROP_TAGS, 4, 1, 56)])
+            + directory([(1, 2, 4, int.from_bytes(index, "little"))]))
+    return encode(scene(), "JPEG", quality=100, subsampling=0, exif=exif, **options)
+
+
+@pytest.mark.parametrize("marks, expected", [
+    ({}, ADOBE_SCENE), ({"space": 2, "index": b"R98"}, ADOBE_SCENE), ({"index": b"R98"}, scene()),
+    ({"space": 1}, scene()), ({"icc_profile": P3}, p3_in_srgb(scene()))])
+def test_adobe_rgb_that_only_exif_names(server, marks, expected):
+    result = decode(converted(server, camera_jpeg(**marks), format="png"))
+    assert difference(result, expected).mean() < 1
+
+
+@pytest.mark.parametrize("spec, marks", [
+    ({}, (0xffff, "R03")), ({"lossless": True}, (0xffff, "R03")),
+    ({"input": {"profile": False}}, (0xffff, "R03")),
+    ({"ops": [{"op": "pad", "right": 8, "background": "#808080"}]}, (1, "R98"))])
+def test_kept_exif_names_adobe_rgb_only_while_the_pixels_are(server, spec, marks):
+    result = converted(server, camera_jpeg(), format="jpeg", metadata="keep",
+                       **spec, **({} if "lossless" in spec else {"quality": 100}))
+    exif = opened(result).getexif()
+    assert (exif.get_ifd(EXIF_TAGS)[COLOR_SPACE], exif.get_ifd(INTEROP_TAGS)[1]) == marks
+    again = decode(converted(server, result, format="png"))
+    assert difference(again[:, :56], ADOBE_SCENE).mean() < 1.5
+
+
+def code_points(primaries, transfer):
+    return png_chunk(b"cICP", bytes([primaries, transfer, 0, 1]))
+
+
+@pytest.mark.parametrize("before, profile_wins", [
+    (png_chunk(b"sRGB", b"\0"), True), (png_chunk(b"PLTE", bytes(3)), True),
+    (png_chunk(b"gAMA", bytes(4)), True), (code_points(2, 2), True), (code_points(1, 2), True),
+    (code_points(2, 13), True), (code_points(200, 200), True), (code_points(1, 13), False)])
+def test_only_known_code_points_overrule_a_png_s_profile(server, before, profile_wins):
+    data = plain_png(scene(), before + png_chunk(b"iCCP", b"P3\0\0" + zlib.compress(P3)))
+    expected = p3_in_srgb(scene()) if profile_wins else scene()
+    assert difference(decode(converted(server, data)), expected).mean() < .5
 
 
 def test_sixteen_bits_keep_their_precision(server):

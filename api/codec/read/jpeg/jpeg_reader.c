@@ -86,12 +86,17 @@ static bool open_jpeg(decoder *dec, api_error *error)
     state->layout = markers_probe(dec->file);
     if (layout->feature)
         return decoder_fail_feature(dec, layout->feature, error);
+    if (span_big(layout->frame, 5, 1) == 2)
+        return decoder_fail_feature(dec, "two colour components", error);
     dec->truncated = !layout->has_scan && !layout->has_end_marker;
     if (!layout->has_scan)
         return decoder_fail_unreadable(dec, error);
     if (!loader_open(dec, &(loader_params){.format = FORMAT_JPEG, .one_page = true}, error))
         return false;
     state->is_cmyk = dec->metadata->Bands == 4;
+    if (!state->is_cmyk)
+        color_space_from_exif(&dec->space, decoder_exif(dec));
+    dec->header.dpi_is_assumed = !vips_image_get_typeof(dec->metadata, VIPS_META_RESOLUTION_UNIT);
     dec->header.quality = layout->quality;
     dec->header.subsample_x = layout->subsample_x;
     dec->header.subsample_y = layout->subsample_y;

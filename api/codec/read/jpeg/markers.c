@@ -52,7 +52,6 @@ static void sum_tables(int sums[4], byte_span body)
 
 static const char *unsupported_feature(chunk frame)
 {
-    uint64_t components = span_big(frame.body, 5, 1);
     if (frame.type == JPEG_LS_FRAME)
         return "JPEG-LS coding";
     if (frame.type & 4)
@@ -63,7 +62,7 @@ static const char *unsupported_feature(chunk frame)
         return "samples of 12 bits";
     if (SPAN_HAS(frame.body, 1, "\0\0"))
         return "a height that is given only after the pixels (DNL)";
-    return components == 2 ? "two colour components" : NULL;
+    return NULL;
 }
 
 static void read_sampling(jpeg_layout *layout)

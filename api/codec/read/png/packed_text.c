@@ -33,7 +33,7 @@ static byte_span stream_of(const chunk *piece)
     return after_text(after_text((byte_span){rest.data + 2, rest.size - 2}));
 }
 
-bool packed_text_limit(GByteArray **header, decoder *dec, api_error *error)
+bool packed_text_limit(GByteArray **header, packed_profile *profile, decoder *dec, api_error *error)
 {
     byte_span file = dec->file;
     inflater *in = NULL;
@@ -45,7 +45,10 @@ bool packed_text_limit(GByteArray **header, decoder *dec, api_error *error)
             if (!in && !(in = inflater_new(0)))
                 return api_fail_memory(error);
             inflater_start_plain(in, stream);
-            total += CHUNK_COST + inflater_skip(in, MAX_UNPACKED_BYTES - total, dec->exec);
+            size_t size = inflater_skip(in, MAX_UNPACKED_BYTES - total, dec->exec);
+            total += CHUNK_COST + size;
+            if (piece.type == CHUNK_TYPE("iCCP") && !profile->size && total <= MAX_UNPACKED_BYTES)
+                *profile = (packed_profile){stream, size};
         }
         bool fits = !stream.size || total <= MAX_UNPACKED_BYTES;
         if (!fits && !*header)
@@ -62,4 +65,16 @@ bool packed_text_limit(GByteArray **header, decoder *dec, api_error *error)
     dec->held_bytes +=
         3 * MIN(total, MAX_UNPACKED_BYTES) + (*header ? 2 * (size_t)(*header)->len : 0);
     return !warp_exec_cancelled(dec->exec) || api_check(error, WARP_CANCELLED);
+}
+
+bool packed_profile_use(decoder *dec, packed_profile profile, api_error *error)
+{
+    inflater *in = inflater_new(profile.size);
+    if (!in)
+        return api_fail_memory(error);
+    inflater_start_plain(in, profile.stream);
+    decoder_set_profile(dec, g_memdup2(inflater_take(in, profile.size), profile.size),
+                        profile.size);
+    free(in);
+    return true;
 }

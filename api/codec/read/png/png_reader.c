@@ -70,12 +70,14 @@ static bool list_frames(decoder *dec, api_error *error)
 static bool read_header(decoder *dec, api_error *error)
 {
     png_state *state = dec->state;
-    if (!packed_text_limit(&state->header, dec, error))
+    packed_profile profile = {0};
+    if (!packed_text_limit(&state->header, &profile, dec, error))
         return false;
     loader_params params = {.format = FORMAT_PNG, .one_page = true};
     if (state->header)
         params.input.file = (byte_span){state->header->data, state->header->len};
-    return loader_open(dec, &params, error);
+    return loader_open(dec, &params, error) &&
+           (dec->profile.size || !profile.size || packed_profile_use(dec, profile, error));
 }
 
 static bool open_png(decoder *dec, api_error *error)
@@ -98,6 +100,8 @@ static bool open_png(decoder *dec, api_error *error)
     dec->header.lossless = true;
     dec->header.has_palette = png->type == PNG_TYPE_INDEXED;
     dec->header.bits = png->bits;
+    dec->header.dpi_is_assumed = !SPAN_HAS(png->resolution, 8, "\1") &&
+                                 !vips_image_get_typeof(dec->metadata, VIPS_META_RESOLUTION_UNIT);
     dec->space = png->space;
     if (png->has_code_points)
         decoder_set_profile(dec, NULL, 0);

@@ -17,8 +17,10 @@ static void read_point(double xy[2], byte_span body, size_t at)
 static void read_space(png_structure *png, const color_chunks *found)
 {
     color_space *space = &png->space;
-    /* The samples must be RGB, and of full range. */
-    png->has_code_points = SPAN_HAS(found->code_points, 2, "\0\1");
+    /* The samples must be RGB, and of full range. An unspecified colour space overrules nothing. */
+    png->has_code_points =
+        SPAN_HAS(found->code_points, 2, "\0\1") &&
+        color_space_knows_cicp(found->code_points.data[0], found->code_points.data[1]);
     if (png->has_code_points) {
         *space = color_space_from_cicp(found->code_points.data[0], found->code_points.data[1]);
         uint64_t peak = span_big(found->content_light, 0, 4);
@@ -51,17 +53,12 @@ png_structure png_structure_of(byte_span file)
         const char *type;
         byte_span *body;
     } wanted[] = {
-        {"PLTE", &png.palette},
-        {"tRNS", &png.transparency},
-        {"acTL", &animation},
-        {"gAMA", &colors.gamma},
-        {"cHRM", &colors.primaries},
-        {"sRGB", &colors.srgb},
-        {"cICP", &colors.code_points},
-        {"cLLI", &colors.content_light},
-        {"cLLi", &colors.content_light},
-        {"mDCV", &colors.mastering},
-        {"mDCv", &colors.mastering},
+        {"PLTE", &png.palette},          {"tRNS", &png.transparency},
+        {"pHYs", &png.resolution},       {"acTL", &animation},
+        {"gAMA", &colors.gamma},         {"cHRM", &colors.primaries},
+        {"sRGB", &colors.srgb},          {"cICP", &colors.code_points},
+        {"cLLI", &colors.content_light}, {"cLLi", &colors.content_light},
+        {"mDCV", &colors.mastering},     {"mDCv", &colors.mastering},
     };
     for (chunk piece = {.end = PNG_FIRST_CHUNK}; !png.has_end && chunk_next_png(&piece, file);) {
         bool is_data = piece.type == CHUNK_TYPE("IDAT");

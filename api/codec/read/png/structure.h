@@ -20,6 +20,7 @@ typedef struct png_structure {
     png_type type;
     bool interlaced;
     byte_span palette, transparency;
+    byte_span resolution; /* pHYs */
 
     color_space space;
     bool has_code_points; /* `space` is from cICP, which overrules a profile */

@@ -1,6 +1,7 @@
 #include "api/codec/read/tiff/tiff.h"
 
 #include "api/codec/color/alpha.h"
+#include "api/codec/read/jpeg/markers.h"
 #include "api/codec/read/loader.h"
 #include "api/codec/read/page_chain.h"
 #include "api/codec/read/tiff/pieces.h"
@@ -72,6 +73,24 @@ static bool is_known_to_libvips(const tiff_directory *page)
            !(page->tiled && page->planar && page->photometric == PHOTOMETRIC_PALETTE);
 }
 
+/* What libjpeg cannot decode in the page's first strip or tile, or NULL. */
+static const char *jpeg_feature(const tiff_directory *page)
+{
+    enum {
+        LOSSLESS_PROCESS = 14
+    };
+    uint16_t process = 0;
+    if (page->compression == COMPRESSION_OJPEG)
+        TIFFGetField(page->tiff, TIFFTAG_JPEGPROC, &process);
+    else if (page->compression != COMPRESSION_JPEG)
+        return NULL;
+    byte_span piece = span_after(page->file.file, TIFFGetStrileOffset(page->tiff, 0));
+    piece.size = MIN(piece.size, TIFFGetStrileByteCount(page->tiff, 0));
+    if (process == LOSSLESS_PROCESS)
+        return "lossless coding";
+    return SPAN_HAS(piece, 0, "\xff\xd8") ? markers_probe(piece).feature : NULL;
+}
+
 static bool check_features(const decoder *dec, api_error *error)
 {
     const tiff_state *state = dec->state;
@@ -80,17 +99,20 @@ static bool check_features(const decoder *dec, api_error *error)
     bool usual_bits = page->sample_format == SAMPLEFORMAT_IEEEFP
                           ? bits == 32
                           : bits <= 32 && !(bits & (bits - 1));
-    if (state->method == TIFF_BY_LIBVIPS && !usual_bits)
+    const char *in_jpeg = jpeg_feature(page);
+    if (state->method == TIFF_BY_LIBVIPS && !usual_bits && !in_jpeg)
         return api_fail(
             error, 422, "unsupported_image",
-            "the TIFF has samples of %d bits; save it with integers of 8 or 16 bits, or "
+            "the TIFF has %ssamples of %d bits; save it with integers of 8 or 16 bits, or "
             "floats of 32",
-            bits);
+            page->sample_format == SAMPLEFORMAT_IEEEFP ? "floating-point " : "", bits);
     char feature[128];
     const TIFFCodec *codec = TIFFFindCODEC(page->compression);
     if (!TIFFIsCODECConfigured(page->compression) && !is_jpeg_2000(page))
         snprintf(feature, sizeof feature, "the compression %d (%s)", page->compression,
                  codec ? codec->name : "unknown to libtiff");
+    else if (in_jpeg)
+        snprintf(feature, sizeof feature, "JPEG compression with %s", in_jpeg);
     else if (page->compression == COMPRESSION_JPEG && bits != 8)
         snprintf(feature, sizeof feature, "JPEG compression with %d bits", bits);
     else if (state->method == TIFF_AS_RGBA

@@ -4,9 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "api/codec/color/space.h"
 #include "api/codec/ifd.h"
 
 #define UNIT_INCH 2
+#define COLOR_SPACE_SRGB 1
 
 /* Replaces a tag with one of `count` zeroed values. Gives their bytes, or NULL. */
 static uint8_t *put_tag(ExifContent *directory, ExifTag tag, ExifFormat format, size_t count)
@@ -71,6 +73,24 @@ static bool describe_picture(ExifData *exif, const encode_plan *plan)
            correct_side(photo, EXIF_TAG_PIXEL_Y_DIMENSION, plan->shape.height);
 }
 
+/* Pixels that are now sRGB would be converted again if their EXIF still named Adobe RGB. */
+static bool describe_colors(ExifData *exif, byte_span source, const encode_plan *plan)
+{
+    static const ExifTag adobe_tags[] = {EXIF_TAG_WHITE_POINT, EXIF_TAG_PRIMARY_CHROMATICITIES,
+                                         EXIF_TAG_GAMMA};
+    if ((plan->input.profile && !plan->to_srgb) || plan->request.origin.colors_ignored ||
+        !color_space_from_exif(&(color_space){0}, source))
+        return true;
+    for (size_t i = 0; i < sizeof adobe_tags / sizeof *adobe_tags; i++) {
+        ExifEntry *entry = exif_data_get_entry(exif, adobe_tags[i]);
+        if (entry)
+            exif_content_remove_entry(entry->parent, entry);
+    }
+    return put_number(exif->ifd[EXIF_IFD_EXIF], EXIF_TAG_COLOR_SPACE, EXIF_FORMAT_SHORT,
+                      COLOR_SPACE_SRGB) &&
+           put_text(exif->ifd[EXIF_IFD_INTEROPERABILITY], EXIF_TAG_INTEROPERABILITY_INDEX, "R98");
+}
+
 /* The thumbnail would show the picture as it was. Directory 1 describes it. */
 static void drop_thumbnail(ExifData *exif)
 {
@@ -107,6 +127,7 @@ void exif_block_write(file_buffer *out, byte_span source, const encode_plan *pla
     uint8_t *saved = NULL;
     unsigned size = 0;
     if (exif && load(exif, source) && describe_picture(exif, plan) &&
+        describe_colors(exif, source, plan) &&
         put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_ARTIST, author) &&
         put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_COPYRIGHT, notice))
         exif_data_save_data(exif, &saved, &size);
@@ -121,19 +142,18 @@ void exif_block_write(file_buffer *out, byte_span source, const encode_plan *pla
 /* Zeroed unless the tag has that format. libexif would copy a whole TIFF file to find it. */
 static ifd_entry find_entry(const ifd_file *file, int tag, ExifFormat format)
 {
-    ifd_entry entry =
-        ifd_is_classic(file->bytes) ? ifd_find(file, file->first, tag) : (ifd_entry){0};
+    ifd_entry entry = ifd_find(file, file->first, tag);
     return entry.type == (int)format ? entry : (ifd_entry){0};
 }
 
 byte_span exif_block_text(byte_span tiff, int tag)
 {
-    ifd_file file = ifd_open(tiff);
+    ifd_file file = ifd_open_checked(tiff);
     return ifd_bytes(&file, find_entry(&file, tag, EXIF_FORMAT_ASCII));
 }
 
 int exif_block_short(byte_span tiff, int tag)
 {
-    ifd_file file = ifd_open(tiff);
+    ifd_file file = ifd_open_checked(tiff);
     return (int)ifd_value(&file, find_entry(&file, tag, EXIF_FORMAT_SHORT), 0);
 }

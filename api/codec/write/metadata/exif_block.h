@@ -8,8 +8,8 @@
 #define EXIF_PREFIX "Exif\0\0"
 #define EXIF_PREFIX_SIZE 6
 
-/* Writes `source` without its thumbnail, and with the picture's size, orientation and resolution.
- * `source` may be empty; `author` and `notice` are added unless they are NULL. */
+/* Writes `source` without its thumbnail, and with the picture's size, orientation, resolution and
+ * colour space. `source` may be empty; `author` and `notice` are added unless they are NULL. */
 void exif_block_write(file_buffer *out, byte_span source, const encode_plan *plan,
                       const char *author, const char *notice);
 

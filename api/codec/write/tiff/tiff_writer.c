@@ -9,8 +9,6 @@
 #include "core/base/numbers.h"
 
 #define STRIP_BYTES (512 << 10)
-/* TIFF requires a resolution, and this is the one that readers assume. */
-#define DEFAULT_DPI 72
 /* Strips of JPEG must end between blocks. */
 #define JPEG_BLOCK_ROWS 16
 
@@ -161,8 +159,8 @@ static bool set_metadata(TIFF *tiff, const encode_plan *plan, const metadata *me
     const char *author = meta->rights.texts[RIGHTS_AUTHOR];
     const char *notice = meta->rights.texts[RIGHTS_NOTICE];
     return TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH) &&
-           TIFFSetField(tiff, TIFFTAG_XRESOLUTION, plan->dpi_x ? plan->dpi_x : DEFAULT_DPI) &&
-           TIFFSetField(tiff, TIFFTAG_YRESOLUTION, plan->dpi_y ? plan->dpi_y : DEFAULT_DPI) &&
+           TIFFSetField(tiff, TIFFTAG_XRESOLUTION, plan->dpi_x) &&
+           TIFFSetField(tiff, TIFFTAG_YRESOLUTION, plan->dpi_y) &&
            TIFFSetField(tiff, TIFFTAG_ORIENTATION, plan->orientation) &&
            (!author || TIFFSetField(tiff, TIFFTAG_ARTIST, author)) &&
            (!notice || TIFFSetField(tiff, TIFFTAG_COPYRIGHT, notice)) &&

@@ -116,7 +116,23 @@ def test_a_damaged_tile_is_an_error(server):
     (scene(), RGB, {259: 50002}, "compression 50002"),
     (noise(8, 8, 3, 16), YCBCR, {530: [1, 1]}, "YCbCr"),
     (scene(), 10, {}, "photometric 10"),
+    (np.zeros((8, 8, 3), np.float16), RGB, {}, "floating-point samples of 16 bits"),
 ])
 def test_a_feature_that_cannot_be_read_is_named(server, pixels, photometric, tags, word):
     assert_problem(server.transform(tiff_of(pixels, photometric, tags)), 422, word,
                    code="unsupported_image")
+
+
+@pytest.mark.parametrize("marker, word", [(b"\xc3", "lossless"), (b"\xc5", "hierarchical")])
+@pytest.mark.parametrize("layout", [{278: 32}, {322: 32, 323: 32}, {259: 6, 512: 1}])
+def test_a_kind_of_jpeg_that_cannot_be_read_is_named(server, marker, word, layout):
+    piece = encode(scene(1, 32, 32), "JPEG").replace(b"\xff\xc0", b"\xff" + marker)
+    data = tiff_file({256: 32, 257: 32, 258: 8, 259: 7, 262: GREY, **layout}, [piece])
+    assert_problem(server.transform(data), 422, "JPEG", word, code="unsupported_image")
+
+
+def test_jpeg_of_grey_and_alpha(server):
+    pixels = np.dstack([scene(1), 255 - scene(1)])
+    data = run_tool("tiffcp -c jpeg:r:95 -r 16 {0} {out}.tif",
+                    tiff_of(pixels, GREY, {EXTRA_SAMPLES: 2}), suffix=".tif")
+    assert difference(read(server, data), pixels).mean() < 1

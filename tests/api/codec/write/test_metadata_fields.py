@@ -1,11 +1,13 @@
 """Resolution, `metadata: "copyright"`, and the warning when metadata has no place."""
 import io
 import struct
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
 from PIL import Image, ImageCms, PngImagePlugin, TiffImagePlugin
 
+from container_files import run_tool
 from harness import decode, encode
 from image_files import DISPLAY_P3, converted, difference, opened, rgb_profile, scene, vips
 from tagged_files import GPS, MAKE, phone_photo, segment
@@ -124,3 +126,13 @@ def test_each_page_of_a_tiff_keeps_its_size_kind_and_resolution(server):
         result.seek(index)
         assert (result.mode, result.info["dpi"]) == (page.mode, dpi[::-1])
         assert result.tobytes() == page.transpose(Image.ROTATE_270).tobytes()
+
+
+@pytest.mark.parametrize("order", ["-L", "-B"])
+def test_a_bigtiff_keeps_its_rights_and_fax_coding(server, tmp_path, order):
+    fax, file = encode(scene(1) > 128, "TIFF", tiffinfo={ARTIST: AUTHOR}), tmp_path / "big.tif"
+    file.write_bytes(run_tool(f"tiffcp -8 {order} -c g4 {{0}} {{out}}.tif", fax, suffix=".tif"))
+    subprocess.run(["tiffset", "-s", str(COPYRIGHT), NOTICE, file], check=True)
+    result = opened(converted(server, file.read_bytes(), format="tiff", metadata="copyright"))
+    assert (result.tag_v2[ARTIST], result.tag_v2[COPYRIGHT]) == (AUTHOR, NOTICE)
+    assert result.info["compression"] == "group4"
