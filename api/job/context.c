@@ -73,7 +73,8 @@ struct cached_geometry {
 static bool is_same(const op_call *a, const op_call *b)
 {
     return a->args == b->args && a->input.width == b->input.width &&
-           a->input.height == b->input.height && a->background.a == b->background.a;
+           a->input.height == b->input.height && a->background.a == b->background.a &&
+           a->pixel_aspect == b->pixel_aspect;
 }
 
 /* A displacement map is decoded during planning, before the job's estimate exists, so its memory

@@ -61,6 +61,8 @@ struct op_call {
     const op_loader *loader; /* NULL where there is no image, as when mapping points */
     warning_set *warnings;   /* added to; NULL where there is no image */
     const json_t *finding;   /* what the operation's detector answered; NULL until it has run */
+    /* For `resize`: an input pixel's height over its width, to make it square; else 0. */
+    double pixel_aspect;
 };
 
 /* The bytes of the part that a "@name" value refers to. */

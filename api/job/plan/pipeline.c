@@ -62,7 +62,9 @@ op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape)
                      .background = pipe->params.background,
                      .exec = context->request.exec,
                      .loader = &context->loader,
-                     .warnings = &context->warnings};
+                     .warnings = &context->warnings,
+                     .pixel_aspect =
+                         position == pipe->params.squaring_op ? pipe->params.pixel_aspect : 0};
 }
 
 const step *pipeline_find(const pipeline *pipe, step_kind kind)

@@ -77,6 +77,9 @@ typedef struct pipeline_params {
     /* NULL to end in sRGB; or the input's profile, to stay in that unless a step needs sRGB. */
     color_profile *target;
     const op_detector *preview_for; /* ends by reducing to the size that this wants; or NULL */
+    /* The position of a resize that makes the pixels square, and its op_call's pixel_aspect. */
+    int squaring_op;
+    double pixel_aspect;
 } pipeline_params;
 
 typedef struct pipeline {

@@ -8,6 +8,8 @@
 
 /* Input pixels to one output pixel, by area. Up to this, the input's detail is all still there. */
 #define LEAST_REDUCTION 1.1
+/* A fax's pixels are at most about four times as long one way as the other. */
+#define MOST_PIXEL_ASPECT 4.5
 
 static const warp_color white = {255, 255, 255, 255}, transparent = {0};
 
@@ -56,6 +58,39 @@ static encode_request request_for(const input *in, const json_t *options)
     };
 }
 
+/* Faxes and scans mean it when their two resolutions differ; in photos that is a writer's slip. */
+static bool has_oblong_pixels(const image_header *header)
+{
+    double ratio = header->dpi_y > 0 ? header->dpi_x / header->dpi_y : 1;
+    return fabs(ratio - 1) > 0.01 && ratio > 1 / MOST_PIXEL_ASPECT && ratio < MOST_PIXEL_ASPECT &&
+           (header->format == FORMAT_TIFF || warp_color_channels(header->shape.channels) == 1);
+}
+
+/* Has the first resize keep the paper's shape, unless it is told to stretch. */
+static bool plan_square_pixels(pipeline_params *params, image_header *origin, api_error *error)
+{
+    pipeline_params before = *params;
+    int position = 0;
+    while (position < params->ops.end && op_list_def(&params->ops, position) != op_find("resize"))
+        position++;
+    const json_t *args = op_list_args(&params->ops, position);
+    if (position == params->ops.end ||
+        (arg_is(args, "fit", "fill") && arg_has(args, "width") && arg_has(args, "height")))
+        return true;
+    /* Earlier operations may have turned or stretched the pixels. */
+    before.ops.end = position;
+    pipeline pipe = {0};
+    bool ok = pipeline_plan(&pipe, &before, error);
+    warp_matrix back = pipeline_jacobian(&pipe);
+    pipeline_free(&pipe);
+    double aspect = hypot(back.m[0][1] / origin->dpi_x, back.m[1][1] / origin->dpi_y) /
+                    hypot(back.m[0][0] / origin->dpi_x, back.m[1][0] / origin->dpi_y);
+    params->squaring_op = position;
+    params->pixel_aspect = isfinite(aspect) ? aspect : 0;
+    origin->dpi_x = origin->dpi_y = fmax(origin->dpi_x, origin->dpi_y);
+    return ok;
+}
+
 bool output_plan(output *out, input *in, int index, bool for_display, api_error *error)
 {
     const json_t *spec = in->context->request.spec;
@@ -78,6 +113,11 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
     params.frames = outlook.keeps_animation && !only_looks ? in->frame_count : 1;
     params.background = outlook.has_alpha ? transparent : white;
     params.target = !for_display && output_keeps_profile(options) ? params.start.profile : NULL;
+    /* Viewers of documents go by the resolution. Browsers show every pixel square. */
+    bool shows_square = options->dpi_x ? options->dpi_x == options->dpi_y : !outlook.has_pages;
+    if (shows_square && has_oblong_pixels(in->header) &&
+        !plan_square_pixels(&params, &out->request.origin.header, error))
+        return false;
     if (!context_check_pixels(in->context, "the image", params.start.shape, params.frames, error) ||
         !pipeline_plan(&out->pipe, &params, error))
         return false;
@@ -138,11 +178,12 @@ static bool plan_trunk(output_set *set, api_error *error)
     pipeline_params params = set->items[0].pipe.params;
     params.ops = op_list_of(params.ops.shared, NULL, -1);
     params.frames = most_frames(set);
-    bool profiles_differ = false, backgrounds_differ = false;
+    bool profiles_differ = false, backgrounds_differ = false, shapes_differ = false;
     for (int i = 1; i < set->count; i++) {
         const pipeline_params *other = &set->items[i].pipe.params;
         profiles_differ |= other->target != params.target;
         backgrounds_differ |= other->background.a != params.background.a;
+        shapes_differ |= other->pixel_aspect != params.pixel_aspect;
     }
     if (backgrounds_differ)
         params.background = transparent;
@@ -153,7 +194,8 @@ static bool plan_trunk(output_set *set, api_error *error)
     if (params.ops.end && params.ops.end < trunk->params.ops.end &&
         !pipeline_plan(trunk, &params, error))
         return false;
-    if (!params.ops.end || profiles_differ || (backgrounds_differ && ever_has_alpha(trunk)))
+    if (!params.ops.end || profiles_differ || shapes_differ ||
+        (backgrounds_differ && ever_has_alpha(trunk)))
         pipeline_free(trunk);
     return true;
 }

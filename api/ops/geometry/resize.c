@@ -22,6 +22,10 @@ static double side_of(const json_t *args, const char *name, double whole, double
 static warp_point scaled_size(const op_call *call, warp_point box)
 {
     double width = call->input.width, height = call->input.height;
+    if (call->pixel_aspect > 1)
+        height = round(height * call->pixel_aspect);
+    else if (call->pixel_aspect > 0)
+        width = round(width / call->pixel_aspect);
     warp_point size = box;
     if (!box.x || !box.y || !arg_is(call->args, "fit", "fill")) {
         bool covers = arg_is(call->args, "fit", "cover") || arg_is(call->args, "fit", "outside");
