@@ -71,7 +71,6 @@ void codec_load_all(format_set allowed)
     libavif_load();
     libjxl_load();
     modules_load_for(FORMAT_HEIC);
-    modules_load_for(FORMAT_JXL);
     if (allowed & FORMAT_BIT(FORMAT_PDF))
         modules_load_for(FORMAT_PDF);
 }

@@ -11,7 +11,6 @@ static struct module {
     GOnce once;
 } modules[] = {
     {"vips-heif", FORMAT_BIT(FORMAT_AVIF) | FORMAT_BIT(FORMAT_HEIC), G_ONCE_INIT},
-    {"vips-jxl", FORMAT_BIT(FORMAT_JXL), G_ONCE_INIT},
     {"vips-poppler", FORMAT_BIT(FORMAT_PDF), G_ONCE_INIT},
 };
 

@@ -4,6 +4,7 @@
 
 #include <glib.h>
 #include <jxl/decode.h>
+#include <jxl/encode.h>
 #include <jxl/version.h>
 
 #include "api/codec/dynamic/symbols.h"
@@ -14,6 +15,7 @@
 
 // clang-format off
 #define LIBJXL_FUNCTIONS(X) \
+    X(JxlColorEncodingSetToSRGB) \
     X(JxlDecoderCreate) \
     X(JxlDecoderDestroy) \
     X(JxlDecoderGetBasicInfo) \
@@ -36,7 +38,22 @@
     X(JxlDecoderSetPreferredColorProfile) \
     X(JxlDecoderSetUnpremultiplyAlpha) \
     X(JxlDecoderSubscribeEvents) \
-    X(JxlDecoderVersion)
+    X(JxlDecoderVersion) \
+    X(JxlEncoderAddBox) \
+    X(JxlEncoderAddImageFrame) \
+    X(JxlEncoderCloseInput) \
+    X(JxlEncoderCreate) \
+    X(JxlEncoderDestroy) \
+    X(JxlEncoderFrameSettingsCreate) \
+    X(JxlEncoderFrameSettingsSetOption) \
+    X(JxlEncoderInitBasicInfo) \
+    X(JxlEncoderProcessOutput) \
+    X(JxlEncoderSetBasicInfo) \
+    X(JxlEncoderSetColorEncoding) \
+    X(JxlEncoderSetFrameDistance) \
+    X(JxlEncoderSetFrameLossless) \
+    X(JxlEncoderSetICCProfile) \
+    X(JxlEncoderUseBoxes)
 // clang-format on
 
 typedef struct libjxl_functions {

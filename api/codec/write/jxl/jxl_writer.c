@@ -1,70 +1,110 @@
-/* JPEG XL through libvips. */
-#include "api/codec/chunks.h"
+/* JPEG XL through libjxl. Viewers take the orientation from the coded header and not from EXIF, and
+ * libvips' saver cannot set it there. */
+#include "api/codec/dynamic/libjxl.h"
 #include "api/codec/write/common/defaults.h"
-#include "api/codec/write/common/vips_saver.h"
 
 #define JXL_LEAST_EFFORT 3
-#define JXL_SIGNATURE "\0\0\0\x0cJXL \r\n\x87\n"
-#define JXL_FILE_TYPE "\0\0\0\024ftypjxl \0\0\0\0jxl "
+#define OUTPUT_STEP 65536
 
-/* `lead` zero bytes come before the body. */
-static void add_box(file_buffer *file, const char *type, int lead, const void *body, size_t size)
+static bool set_header(const libjxl_functions *lib, JxlEncoder *codec, const encode_plan *plan)
 {
-    if (!size)
-        return;
-    file_buffer_add_big(file, 8 + lead + size, 4);
-    file_buffer_add(file, type, 4);
-    file_buffer_add_big(file, 0, lead);
-    file_buffer_add(file, body, size);
+    warp_shape shape = plan->shape;
+    JxlBasicInfo info;
+    lib->JxlEncoderInitBasicInfo(&info);
+    info.xsize = shape.width;
+    info.ysize = shape.height;
+    info.bits_per_sample = shape.depth;
+    info.num_color_channels = warp_color_channels(shape.channels);
+    info.num_extra_channels = warp_has_alpha(shape.channels);
+    info.alpha_bits = info.num_extra_channels * shape.depth;
+    info.uses_original_profile = plan->lossless;
+    info.orientation = (JxlOrientation)plan->orientation;
+    JxlColorEncoding srgb;
+    lib->JxlColorEncodingSetToSRGB(&srgb, info.num_color_channels == 1);
+    return lib->JxlEncoderSetBasicInfo(codec, &info) == JXL_ENC_SUCCESS &&
+           (plan->profile.size
+                ? lib->JxlEncoderSetICCProfile(codec, plan->profile.data, plan->profile.size)
+                : lib->JxlEncoderSetColorEncoding(codec, &srgb)) == JXL_ENC_SUCCESS;
 }
 
-/* Metadata needs the container, which libjxl leaves out when it can. */
-static void add_jxl_with_metadata(file_buffer *file, byte_span coded, const metadata *meta)
+/* `lead` zero bytes come before the body. */
+static bool add_box(const libjxl_functions *lib, JxlEncoder *codec, const char *type, int lead,
+                    const file_buffer *body)
 {
-    bool bare = !SPAN_HAS(coded, 0, JXL_SIGNATURE);
-    size_t head = sizeof JXL_SIGNATURE - 1 + sizeof JXL_FILE_TYPE - 1;
-    chunk box = {0};
-    if (bare)
-        file_buffer_add(file, JXL_SIGNATURE JXL_FILE_TYPE, head);
-    while (!bare && chunk_next_box(&box, coded) && box.type != CHUNK_TYPE("jxlc") &&
-           box.type != CHUNK_TYPE("jxlp"))
-        continue;
-    file_buffer_add(file, coded.data, box.start);
-    add_box(file, "Exif", 4, meta->exif.data, meta->exif.size);
-    add_box(file, "xml ", 0, meta->xmp.data, meta->xmp.size);
-    if (bare)
-        add_box(file, "jxlc", 0, coded.data, coded.size);
-    else
-        file_buffer_add(file, coded.data + box.start, coded.size - box.start);
+    if (!body->size)
+        return true;
+    file_buffer box = {0};
+    file_buffer_add_big(&box, 0, lead);
+    file_buffer_add(&box, body->data, body->size);
+    bool ok = !box.failed && lib->JxlEncoderUseBoxes(codec) == JXL_ENC_SUCCESS &&
+              lib->JxlEncoderAddBox(codec, type, box.data, box.size, JXL_FALSE) == JXL_ENC_SUCCESS;
+    file_buffer_clear(&box);
+    return ok;
+}
+
+/* The Butteraugli distance, on the scale of cjxl and libvips. */
+static float distance_for(int quality)
+{
+    return (float)(quality >= 30 ? 0.1 + (100 - quality) * 0.09
+                                 : (53.0 / 3000 * quality - 23.0 / 20) * quality + 25);
+}
+
+static bool add_frame(const libjxl_functions *lib, JxlEncoder *codec, const encode_plan *plan,
+                      const warp_image *image)
+{
+    JxlEncoderFrameSettings *settings = lib->JxlEncoderFrameSettingsCreate(codec, NULL);
+    JxlPixelFormat format = {image->channels, image->depth == 8 ? JXL_TYPE_UINT8 : JXL_TYPE_UINT16,
+                             JXL_NATIVE_ENDIAN, .align = image->stride};
+    size_t size = (size_t)image->stride * (image->height - 1) +
+                  (size_t)image->width * warp_image_pixel_bytes(image);
+    return settings &&
+           lib->JxlEncoderFrameSettingsSetOption(settings, JXL_ENC_FRAME_SETTING_EFFORT,
+                                                 MAX(plan->effort, JXL_LEAST_EFFORT)) ==
+               JXL_ENC_SUCCESS &&
+           (plan->lossless
+                ? lib->JxlEncoderSetFrameLossless(settings, JXL_TRUE)
+                : lib->JxlEncoderSetFrameDistance(settings, distance_for(plan->quality))) ==
+               JXL_ENC_SUCCESS &&
+           lib->JxlEncoderAddImageFrame(settings, &format, image->data, size) == JXL_ENC_SUCCESS;
+}
+
+static warp_status take_output(const libjxl_functions *lib, JxlEncoder *codec,
+                               const write_target *target)
+{
+    lib->JxlEncoderCloseInput(codec);
+    JxlEncoderStatus status = JXL_ENC_NEED_MORE_OUTPUT;
+    while (status == JXL_ENC_NEED_MORE_OUTPUT) {
+        if (warp_exec_cancelled(target->plan->request.exec))
+            return WARP_CANCELLED;
+        size_t room = OUTPUT_STEP;
+        uint8_t *next = file_buffer_reserve(target->file, room);
+        if (!next)
+            return WARP_NO_MEMORY;
+        status = lib->JxlEncoderProcessOutput(codec, &next, &room);
+        target->file->size += OUTPUT_STEP - room;
+    }
+    return status == JXL_ENC_SUCCESS ? WARP_OK : WARP_SOURCE_FAILED;
 }
 
 static warp_status write_jxl(const write_target *target, const picture *pic)
 {
-    const encode_plan *plan = target->plan;
-    VipsImage *image = saver_wrap(pic, plan);
-    if (!image)
-        return WARP_NO_MEMORY;
-    if (plan->profile.size)
-        vips_image_set_blob_copy(image, VIPS_META_ICC_NAME, plan->profile.data, plan->profile.size);
-    void *data = NULL;
-    size_t size = 0;
-    /* Unless told to strip, a newer libvips makes up an EXIF block. */
-    int failed = vips_jxlsave_buffer(image, &data, &size, "lossless", plan->lossless, "Q",
-                                     plan->lossless ? 100 : plan->quality, "effort",
-                                     MAX(plan->effort, JXL_LEAST_EFFORT),
-#if VIPS_MAJOR_VERSION > 8 || VIPS_MINOR_VERSION >= 15
-                                     "keep", VIPS_FOREIGN_KEEP_ICC,
-#else
-                                     "strip", !plan->profile.size,
-#endif
-                                     NULL);
-    if (!failed && (target->meta->exif.size || target->meta->xmp.size))
-        add_jxl_with_metadata(target->file, (byte_span){data, size}, target->meta);
-    else
-        file_buffer_add(target->file, data, size);
-    g_free(data);
-    g_object_unref(image);
-    return saver_status(failed, plan);
+    const libjxl_functions *lib = libjxl_load();
+    JxlEncoder *codec = lib ? lib->JxlEncoderCreate(NULL) : NULL;
+    if (!codec)
+        return WARP_SOURCE_FAILED;
+    /* An EXIF box starts with the offset of its TIFF header. */
+    bool ok = set_header(lib, codec, target->plan) &&
+              add_box(lib, codec, "Exif", 4, &target->meta->exif) &&
+              add_box(lib, codec, "xml ", 0, &target->meta->xmp) &&
+              add_frame(lib, codec, target->plan, pic->frames);
+    warp_status status = ok ? take_output(lib, codec, target) : WARP_SOURCE_FAILED;
+    lib->JxlEncoderDestroy(codec);
+    return status;
+}
+
+static bool is_installed(void)
+{
+    return libjxl_load() != NULL;
 }
 
 static encode_memory memory(const encode_plan *plan)
@@ -80,7 +120,7 @@ const writer jxl_writer = {
     .holds = HOLDS_PROFILE | HOLDS_EXIF | HOLDS_XMP,
     .quality = 80,
     .effort = 4,
-    .saver = "jxlsave_buffer",
+    .is_installed = is_installed,
     .resolve = plan_keep_graphics_lossless,
     .memory = memory,
     .write = write_jxl,
