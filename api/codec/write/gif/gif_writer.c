@@ -9,6 +9,12 @@
 /* A GIF counts time in steps of 10 ms, and browsers play a single step as ten. */
 #define STEP_MS 10
 #define LEAST_STEPS 2
+/* Stronger dithering hides no more of the banding, and its noise packs badly. */
+#define DITHER 0.6
+/* A pixel that stays within this distance in RGB is not drawn again. */
+#define UNSEEN_CHANGE 4.0
+/* Leaves colours for smooth edges, and for what the operations add. */
+#define LEAST_PALETTE_BITS 6
 
 static int append_bytes(void *file, const uint8_t *data, size_t size)
 {
@@ -71,6 +77,27 @@ static warp_status add_frames(CGIF *gif, const write_target *target, color_table
     return status;
 }
 
+/* Reducing a GIF blends its colours into many more, which would fill the largest palette and could
+ * make the file grow. libvips lists the input's palette if all its frames share one. */
+static int palette_bits(const encode_plan *plan)
+{
+    const encode_request *request = &plan->request;
+    VipsImage *fields = request->origin.metadata;
+    int *colors, count;
+    if (!request->reduced || request->options.palette == TRISTATE_OFF || !fields ||
+        !vips_image_get_typeof(fields, "gif-palette") ||
+        vips_image_get_array_int(fields, "gif-palette", &colors, &count))
+        return 8;
+    /* A palette is padded with repeats, and one entry more may be that padding, or clear. */
+    int used = 1;
+    for (int i = 1; i < count; i++)
+        used += colors[i] != colors[i - 1];
+    int bits = LEAST_PALETTE_BITS;
+    while (bits < 8 && used > (1 << bits) + 1)
+        bits++;
+    return bits;
+}
+
 /* For a picture with too many colours. */
 static warp_status write_quantized(const write_target *target, const picture *pic)
 {
@@ -85,9 +112,11 @@ static warp_status write_quantized(const write_target *target, const picture *pi
     }
     void *data = NULL;
     size_t size = 0;
-    int failed =
-        vips_gifsave_buffer(image, &data, &size, "effort", plan->effort + 1, "interlace",
-                            plan->progressive, "dither", pic->palette_size ? 0.0 : 1.0, NULL);
+    bool is_exact = pic->palette_size || plan->request.options.lossless == TRISTATE_ON;
+    int failed = vips_gifsave_buffer(
+        image, &data, &size, "effort", plan->effort + 1, "interlace", plan->progressive, "bitdepth",
+        is_exact ? 8 : palette_bits(plan), "dither", pic->palette_size ? 0.0 : DITHER,
+        "interframe_maxerror", is_exact ? 0.0 : UNSEEN_CHANGE, NULL);
     file_buffer_add(target->file, data, size);
     g_free(data);
     g_object_unref(image);
@@ -109,18 +138,34 @@ static warp_status write_frames(const write_target *target, const picture *pic)
     return status;
 }
 
-/* Rounds the time at which each frame ends, so that errors do not add up. A frame that would be too
- * short gives its time to the next. Returns how many are kept. */
-static int retime(warp_image *kept, int *kept_delays, const picture *pic, const int *delays)
+static bool frames_equal(const warp_image *a, const warp_image *b)
 {
+    for (int y = 0; y < a->height; y++)
+        if (memcmp(warp_image_row(a, y), warp_image_row(b, y),
+                   (size_t)a->width * warp_image_pixel_bytes(a)) != 0)
+            return false;
+    return true;
+}
+
+/* Rounds the time at which each frame ends, so that errors do not add up. A frame that would be too
+ * short, or that the next one repeats, gives its time to the next. Returns how many are kept. */
+static int retime(warp_image *kept, int *kept_delays, const picture *pic,
+                  const write_target *target)
+{
+    const int *delays = target->delays;
     int64_t elapsed = 0, written_steps = 0;
     int count = 0;
     for (int i = 0; i < pic->frame_count; i++) {
         elapsed += delays[i];
         int64_t steps = (elapsed + STEP_MS / 2) / STEP_MS - written_steps;
         bool last = i == pic->frame_count - 1;
-        if (steps < LEAST_STEPS && !last)
+        if (!last && steps + delays[i + 1] / STEP_MS < UINT16_MAX &&
+            frames_equal(&pic->frames[i], &pic->frames[i + 1]))
             continue;
+        if (steps < LEAST_STEPS && !last) {
+            plan_warn(target->plan, WARNING_FRAMES_DROPPED);
+            continue;
+        }
         written_steps += steps;
         /* The last frame stays on show when the animation stops, so it takes its time from the one
          * before, or replaces that if it has none to spare. */
@@ -128,7 +173,10 @@ static int retime(warp_image *kept, int *kept_delays, const picture *pic, const 
             int64_t both = steps + kept_delays[count - 1] / STEP_MS;
             steps = both < 2 * LEAST_STEPS ? both : LEAST_STEPS;
             kept_delays[count - 1] = (int)(both - steps) * STEP_MS;
-            count -= both == steps;
+            if (both == steps) {
+                plan_warn(target->plan, WARNING_FRAMES_DROPPED);
+                count--;
+            }
         }
         kept[count] = pic->frames[i];
         kept_delays[count++] = (int)CLAMP(steps, LEAST_STEPS, UINT16_MAX) * STEP_MS;
@@ -144,10 +192,8 @@ static warp_status write_gif(const write_target *target, const picture *pic)
     write_target timed = *target;
     int *delays = g_new(int, pic->frame_count);
     shown.frames = g_new0(warp_image, pic->frame_count);
-    shown.frame_count = retime(shown.frames, delays, pic, target->delays);
+    shown.frame_count = retime(shown.frames, delays, pic, target);
     timed.delays = delays;
-    if (shown.frame_count < pic->frame_count)
-        plan_warn(target->plan, WARNING_FRAMES_DROPPED);
     warp_status status = write_frames(&timed, &shown);
     g_free(shown.frames);
     g_free(delays);
