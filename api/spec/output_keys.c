@@ -24,8 +24,9 @@ static void drop_format_defaults(json_t *output)
     if (!format->keeps_16_bits)
         drop_if_equal(output, "depth", 8);
     /* A quality stays even if it is the usual one, since the default depends on the input. */
-    if (!arg_has(output, "max_bytes") && arg_bool(output, "subsample") &&
-        arg_int(output, "quality") < FULL_CHROMA_QUALITY)
+    bool subsamples_unasked = format != &avif_writer && format != &webp_writer &&
+                              arg_int(output, "quality") < FULL_CHROMA_QUALITY;
+    if (subsamples_unasked && !arg_has(output, "max_bytes") && arg_bool(output, "subsample"))
         json_object_del(output, "subsample");
 }
 

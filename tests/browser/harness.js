@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const PROGRAM = process.env.TEST_IMGWARP ?? join(ROOT, "build/imgwarp");
+export const PROGRAM = process.env.TEST_IMGWARP ?? join(ROOT, "build/imgwarp");
 
 /** @param {string[]} flags */
 export async function startServer(...flags) {

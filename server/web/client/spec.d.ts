@@ -62,7 +62,7 @@ export type Output = {
   progressive?: boolean;
   /** More takes longer and gives a smaller file. The default depends on the format. */
   effort?: number;
-  /** Keep colour at half the resolution (4:2:0) in JPEG and AVIF. By default that is done below quality 90. */
+  /** Keep colour at half the resolution (4:2:0) in JPEG and AVIF. By default that is done below quality 90, except in an AVIF still of up to 4 megapixels. */
   subsample?: boolean;
   /** Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR input. */
   depth?: 8 | 16;

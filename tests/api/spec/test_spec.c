@@ -88,6 +88,8 @@ TEST(what_may_differ_from_the_default_is_kept)
         {"{'output': {'format': 'webp', 'lossless': false}}", "lossless"},
         {"{'output': {'format': 'jpeg', 'quality': 80, 'max_bytes': 900}}", "quality"},
         {"{'output': {'format': 'jpeg', 'quality': 95, 'subsample': true}}", "subsample"},
+        {"{'output': {'format': 'avif', 'subsample': true}}", "subsample"},
+        {"{'output': {'format': 'webp', 'subsample': true}}", "subsample"},
         {"{'output': {'format': 'png', 'depth': 8}}", "depth"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(outputs); i++) {

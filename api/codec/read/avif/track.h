@@ -8,8 +8,9 @@
  * libavif 0.11 does not read the plays, and every version takes quadratic time for the delays. */
 int avif_read_timing(int *delays, int frames, byte_span file);
 
-/* Whether the file has a track that does not name its colours. Chromium takes that as video's
- * limited range whatever the AV1 data says, and the tools that write such tracks mean it so. */
+/* Whether the file has a track that does not name its colours. The tools that write such tracks
+ * mean video's limited range, whatever the AV1 data says. Chromium takes every track so, but one
+ * that names the full range does have it, as in the files of earlier versions of imgwarp. */
 bool avif_track_is_video(byte_span file);
 
 #endif

@@ -7,6 +7,9 @@
 #include "core/base/numbers.h"
 
 #define MAX_METHOD 6
+#define LEAST_SHARP_EFFORT 3
+/* Moves more of the bytes from busy areas to smooth ones than libwebp's usual 50. */
+#define NOISE_SHAPING 70
 #define MAX_DURATION ((1 << 24) - 1)
 /* For lossless coding, libwebp's quality is a second measure of effort. */
 #define LOSSLESS_EFFORT 75
@@ -24,6 +27,13 @@ static int append_bytes(const uint8_t *data, size_t size, const WebPPicture *fra
     return !file->failed;
 }
 
+/* Chooses luma and chroma together, so that they come closest to the picture once upsampled. */
+static bool uses_sharp_yuv(const encode_plan *plan)
+{
+    tristate subsample = plan->request.options.subsample;
+    return subsample ? subsample == TRISTATE_OFF : plan->effort >= LEAST_SHARP_EFFORT;
+}
+
 static bool configure(WebPConfig *config, const encode_plan *plan)
 {
     if (!WebPConfigInit(config))
@@ -31,7 +41,10 @@ static bool configure(WebPConfig *config, const encode_plan *plan)
     config->lossless = plan->lossless;
     config->quality = (float)(plan->lossless ? LOSSLESS_EFFORT : plan->quality);
     config->method = min_int(plan->effort, MAX_METHOD);
-    config->use_sharp_yuv = plan->request.options.subsample == TRISTATE_OFF;
+    config->sns_strength = NOISE_SHAPING;
+    config->use_sharp_yuv = uses_sharp_yuv(plan);
+    /* Otherwise libwebp replaces the colour under clear pixels with whatever packs best. */
+    config->exact = plan->request.options.lossless == TRISTATE_ON;
     return true;
 }
 
@@ -156,7 +169,7 @@ const writer webp_writer = {
     .rgb_only = true,
     .holds = HOLDS_PROFILE | HOLDS_EXIF | HOLDS_XMP,
     .quality = 80,
-    .effort = 4,
+    .effort = 5,
     .resolve = plan_keep_graphics_lossless,
     .memory = memory,
     .write = write_webp,

@@ -277,6 +277,12 @@ def test_a_sequence_that_does_not_name_its_colours_has_the_range_of_video(server
     assert difference(read(server, data, frames=0)[0, ::8, 0], [0, 128, 255]).max() <= 1
 
 
+def test_a_sequence_that_names_the_full_range_has_it(server):
+    levels = np.broadcast_to(np.array([16, 126, 235], np.uint8).repeat(8)[:, None], (8, 24, 3))
+    data = avifenc("-y 444 -r full", levels, levels)
+    assert difference(read(server, data, frames=0)[..., :3], levels).max() <= 1
+
+
 def test_a_matrix_that_cannot_be_undone_is_named(server):
     data = heif([item_of(avifenc("-y 444", PHOTO), nclx(9, 16, matrix=14))], brand=b"avif")
     assert_problem(server.transform(data), 422, "matrix coefficients 14", code="unsupported_image")

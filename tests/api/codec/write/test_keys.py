@@ -112,7 +112,9 @@ def test_max_bytes_gives_the_highest_quality_that_fits(server, format):
 
     fitting = written(quality=55)
     assert len(fitting) < len(written(quality=60))
-    assert len(fitting) == len(written(max_bytes=len(fitting)))
+    # Sizes this small do not rise at every step of quality.
+    found = written(max_bytes=len(fitting))
+    assert len(found) <= len(fitting) and found in (written(quality=q) for q in range(55, 60))
     assert written(max_bytes=10 ** 6) == written()
 
 

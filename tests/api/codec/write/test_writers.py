@@ -65,8 +65,8 @@ def test_animated_avif(server, tmp_path):
         converted(server, animation(moving_bar(4), "webp"), format="avif", lossless=True,
                   animate=True))
     for index, frame in enumerate(moving_bar(4)):
-        told = subprocess.check_output(["avifdec", "--index", str(index), "a.avif", "a.png"],
-                                       cwd=tmp_path)
+        told = subprocess.check_output(
+            ["avifdec", "--depth", "8", "--index", str(index), "a.avif", "a.png"], cwd=tmp_path)
         shown = rgba((tmp_path / "a.png").read_bytes())
         assert np.array_equal(shown[..., 3], frame[..., 3]), told
         assert np.array_equal(shown[frame[..., 3] > 0], frame[frame[..., 3] > 0])
