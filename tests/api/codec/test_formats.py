@@ -90,7 +90,8 @@ def test_a_heif_is_turned_once(server):
     exif[0x112] = 6
     data = vips(encode(scene(), "JPEG", exif=exif), ".avif[effort=0]")
     expected = decode(vips(data, ".png[strip]"))
-    assert np.array_equal(decode(converted(server, data, format="png")), expected)
+    # libheif 1.15 does not interpolate chroma.
+    assert difference(decode(converted(server, data, format="png")), expected).mean() < 1.5
 
 
 @pytest.mark.parametrize("format", ["JPEG", "WEBP"])
