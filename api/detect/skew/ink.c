@@ -69,13 +69,61 @@ static void mark(PIX *marks, const warp_image *image, const warp_image *mean, in
     }
 }
 
+/* A square of SURROUND pixels. */
+typedef struct block {
+    int ground; /* the level furthest from the ink's */
+    int marks;
+} block;
+
+static int ground_range(const block *blocks, int columns, int rows, int column, int row)
+{
+    int least = 255, most = 0;
+    for (int y = max_int(row - 1, 0); y < min_int(row + 2, rows); y++) {
+        for (int x = max_int(column - 1, 0); x < min_int(column + 2, columns); x++) {
+            least = min_int(least, blocks[y * columns + x].ground);
+            most = max_int(most, blocks[y * columns + x].ground);
+        }
+    }
+    return most - least;
+}
+
+static warp_status measure_ground(ink_map *ink, const warp_image *image, int depth)
+{
+    int columns = image->width / SURROUND, rows = image->height / SURROUND;
+    block *blocks = calloc((size_t)columns * rows, sizeof *blocks);
+    if (!blocks)
+        return WARP_NO_MEMORY;
+    int flip = depth < 0 ? 255 : 0;
+    for (int y = 0; y < rows * SURROUND; y++) {
+        const uint8_t *row = warp_image_row(image, y);
+        const l_uint32 *words = pixGetData(ink->marks) + (ptrdiff_t)y * pixGetWpl(ink->marks);
+        for (int x = 0; x < columns * SURROUND; x++) {
+            block *at = &blocks[y / SURROUND * columns + x / SURROUND];
+            at->ground = max_int(at->ground, row[x] ^ flip);
+            at->marks += (int)(words[x / 32] >> (31 - x % 32) & 1);
+        }
+    }
+    double all = 0, plain = 0;
+    for (int i = 0; i < columns * rows; i++) {
+        all += blocks[i].marks;
+        if (ground_range(blocks, columns, rows, i % columns, i / columns) < 2 * abs(depth))
+            plain += blocks[i].marks;
+    }
+    free(blocks);
+    ink->on_plain_ground = plain / fmax(all, 1);
+    return WARP_OK;
+}
+
 warp_status ink_map_create(ink_map *ink, const warp_image *image, const warp_exec *exec)
 {
     *ink = (ink_map){.marks = pixCreate(image->width, image->height, 1)};
     warp_image mean = {0};
     warp_status status = ink->marks ? local_mean(&mean, image, exec) : WARP_NO_MEMORY;
-    if (status == WARP_OK)
-        mark(ink->marks, image, &mean, measure_contrast(ink, image, &mean));
+    if (status == WARP_OK) {
+        int depth = measure_contrast(ink, image, &mean);
+        mark(ink->marks, image, &mean, depth);
+        status = measure_ground(ink, image, depth);
+    }
     warp_image_free(&mean);
     return status;
 }

@@ -23,6 +23,7 @@
 /* How many times the usual score a lean must have. Pages of print have 15 or more. */
 #define ENOUGH 5.0
 #define PRINT_ASYMMETRY 0.16
+#define PRINT_ON_PLAIN_GROUND 0.85
 
 typedef struct shearer {
     PIX *marks, *sheared;
@@ -177,8 +178,9 @@ bool skew_detect(skew_finding *finding, const warp_image *image, double max_angl
 
     /* A horizon is as straight as a line of print, so no score makes up for looking like a photo.
      */
-    double evidence =
-        fmin(lean.score, 10 * ENOUGH) * pow(fmin(1, ink.asymmetry / PRINT_ASYMMETRY), 2);
+    double evidence = fmin(lean.score, 10 * ENOUGH) *
+                      pow(fmin(1, ink.asymmetry / PRINT_ASYMMETRY), 2) *
+                      pow(fmin(1, ink.on_plain_ground / PRINT_ON_PLAIN_GROUND), 3);
     if (fabs(lean.angle) <= max_angle + 2 * FINE_STEP)
         finding->confidence = evidence / (evidence + ENOUGH);
     finding->found = finding->confidence >= 0.5;

@@ -1,9 +1,10 @@
 """/v1/detect/skew and `deskew`, on text turned by known angles."""
 import io
 
+import cv2
 import numpy as np
 import pytest
-from PIL import Image, ImageSequence
+from PIL import Image, ImageDraw, ImageFont, ImageSequence
 
 from documents import detect, printed, sample_photo, turned
 from harness import assert_problem, decode, encode
@@ -40,6 +41,22 @@ def test_the_lean_is_found(server, angle):
 )
 def test_awkward_scans(server, scan):
     assert detect(server, "skew", turned(scan, 2.6))["angle"] == pytest.approx(2.6, abs=0.15)
+
+
+@pytest.mark.parametrize("paper, ink", [(0, 255), (255, 0)])
+def test_light_print_leans_as_dark_print_does(server, paper, ink):
+    page, font = Image.new("L", (1240, 1754), paper), ImageFont.truetype("DejaVuSans.ttf", 20)
+    for y in range(100, 1650, 36):
+        ImageDraw.Draw(page).text((100, y), "The quick brown fox jumps over a dog " * 2, ink, font)
+    lean = detect(server, "skew", turned(np.array(page), 2.3))["angle"]
+    assert lean == pytest.approx(2.3, abs=0.06)
+
+
+def test_straight_lines_in_a_photo_are_not_print(server):
+    photo = sample_photo("coffee.png")
+    for y in range(60, 200, 35):
+        cv2.line(photo, (100, y), (500, y + 60), (255, 255, 255), 2)
+    assert not detect(server, "skew", photo)["found"]
 
 
 def test_max_angle_bounds_the_search(server):
