@@ -23,6 +23,7 @@ typedef struct border {
     double print;    /* with print on a light ground further outside */
     double rough;    /* over which the difference between the two keeps changing its sense */
     double overlap;  /* of the colours outside it with those of the inside */
+    double paper;    /* with the same paper a little further outside */
 } border;
 
 static border examine_side(const edge_map *map, warp_point from, warp_point to, const spot *paper,
@@ -36,7 +37,8 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
     double last = 0;
     for (int i = 0; i < ALONG; i++) {
         warp_point at = between(from, to, 0.05 + 0.9 * (i + 0.5) / ALONG);
-        spot edge = spot_at(map, at.x, at.y);
+        /* A hair inside, so that a side on the frame is seen. */
+        spot edge = spot_at(map, at.x + 1e-3 * in.x, at.y + 1e-3 * in.y);
         if (!edge.seen)
             continue;
         spot inner = spot_at(map, at.x + 3 * in.x, at.y + 3 * in.y);
@@ -56,6 +58,8 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
             spot beyond = spot_at(map, at.x - k * in.x, at.y - k * in.y);
             marks += beyond.seen && spot_is_print(&beyond) && beyond.light > 0.85 * paper->light;
         }
+        spot past = spot_at(map, at.x - (4 + i % 4 * 4) * in.x, at.y - (4 + i % 4 * 4) * in.y);
+        sum.paper += past.seen * spot_is_same(&past, paper);
         sum.margin += spot_is_paper(&inner, paper);
         sum.darker += ramp(-lighter, 0.02, 0.15);
         sum.distinct += differs;
@@ -72,7 +76,8 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
                     sum.ruled / count,
                     sum.print / count,
                     sum.rough / count,
-                    spot_palette_overlap(within, &around)};
+                    spot_palette_overlap(within, &around),
+                    sum.paper / count};
 }
 
 /* 1 for a true rectangle, as in a scan; 0 for one with a degree or two of perspective. */
@@ -91,10 +96,24 @@ typedef struct features {
     spot paper;
     double blank, printed; /* shares of the inside */
     border mean, worst;    /* of the four sides */
+    double reached;        /* 0 to 1: the outline runs up to each of the cuts */
+    int cuts;              /* sides that are the picture's frame, of which only `margin` counts */
+    double continued;      /* 0 to 1: the paper and its outline both go on past some side */
 } features;
 
-static features measure(const warp_point corners[4], const edge_map *map)
+/* From 0 to 1: whether a side parts paper from background right up to its end on the frame. */
+static double reaches_frame(const edge_map *map, warp_point from, warp_point to, bool at_start,
+                            const spot *paper, const spot_palette *within)
 {
+    double share = fmin(1, 14 / hypot(to.x - from.x, to.y - from.y));
+    border end = at_start ? examine_side(map, from, between(from, to, share), paper, within)
+                          : examine_side(map, between(to, from, share), to, paper, within);
+    return ramp(end.distinct - end.darker, 0.3, 0.6) * ramp(end.margin, 0.4, 0.7);
+}
+
+static features measure(const page_quad *quad, const edge_map *map)
+{
+    const warp_point *corners = quad->corners;
     spot inside[GRID * GRID];
     for (int j = 0; j < GRID; j++) {
         warp_point left = between(corners[0], corners[3], (j + 0.5) / GRID);
@@ -114,21 +133,79 @@ static features measure(const warp_point corners[4], const edge_map *map)
     }
 
     border mean = {0}, worst = {.margin = 1};
+    bool cut[4];
+    int real = 4;
+    for (int i = 0; i < 4; i++) {
+        cut[i] = quad_side_is_frame(corners[i], corners[(i + 1) % 4], map->width, map->height);
+        real -= cut[i];
+    }
+    double continued = 0, reached = 1;
     for (int i = 0; i < 4; i++) {
         border one = examine_side(map, corners[i], corners[(i + 1) % 4], &paper, &within);
         mean.margin += one.margin / 4;
-        mean.darker += one.darker / 4;
-        mean.distinct += one.distinct / 4;
-        mean.ruled += one.ruled / 4;
-        mean.print += one.print / 4;
-        mean.rough += one.rough / 4;
-        mean.overlap += one.overlap / 4;
-        worst.overlap = fmax(worst.overlap, one.overlap);
         worst.margin = fmin(worst.margin, one.margin);
+        if (cut[i])
+            continue;
+        for (int end = 0; end < 2; end++)
+            if (cut[(i + (end ? 1 : 3)) % 4])
+                reached = fmin(reached, reaches_frame(map, corners[i], corners[(i + 1) % 4], !end,
+                                                      &paper, &within));
+        continued =
+            fmax(continued, ramp(quad->overrun[i], 0.3, 0.6) *
+                                fmax(ramp(one.paper, 0.15, 0.4), ramp(one.print, 0.3, 0.6)));
+        mean.darker += one.darker / real;
+        mean.distinct += one.distinct / real;
+        mean.ruled += one.ruled / real;
+        mean.print += one.print / real;
+        mean.rough += one.rough / real;
+        mean.overlap += one.overlap / real;
+        worst.overlap = fmax(worst.overlap, one.overlap);
         worst.ruled = fmax(worst.ruled, one.ruled);
         worst.print = fmax(worst.print, one.print);
     }
-    return (features){paper, blank, printed, mean, worst};
+    return (features){paper, blank, printed, mean, worst, reached, 4 - real, continued};
+}
+
+static bool contains(const warp_point corners[4], warp_point at, double margin)
+{
+    for (int i = 0; i < 4; i++) {
+        warp_point a = corners[i], b = corners[(i + 1) % 4];
+        if ((b.x - a.x) * (at.y - a.y) - (b.y - a.y) * (at.x - a.x) <
+            -margin * hypot(b.x - a.x, b.y - a.y))
+            return false;
+    }
+    return true;
+}
+
+double page_is_printed_on_sheet(const page_quad *quad, const edge_map *map)
+{
+    enum {
+        ACROSS = 40
+    };
+    spot around[ACROSS * ACROSS];
+    int count = 0;
+    for (int j = 0; j < ACROSS; j++) {
+        for (int i = 0; i < ACROSS; i++) {
+            /* Staggered, so that no row of samples falls between two lines of print. */
+            warp_point at = {(i + 0.5) * map->width / ACROSS,
+                             (j + (i % 8 + 0.5) / 8) * map->height / ACROSS};
+            if (!contains(quad->corners, at, 4))
+                around[count++] = spot_at(map, at.x, at.y);
+        }
+    }
+    if (count == 0)
+        return 0;
+    spot sheet = spot_paper(around, count), own = measure(quad, map).paper;
+    double blank = 0, printed = 0;
+    for (int i = 0; i < count; i++) {
+        double same = spot_is_same(&around[i], &sheet);
+        blank += same / count;
+        printed += same * spot_is_print(&around[i]) / count;
+    }
+    /* A desk can be pale and scratched too, but not paler than the page, unless that is a scan. */
+    double paler = ramp(sheet.light - own.light, -8, 8);
+    return ramp(blank, 0.5, 0.7) * ramp(printed, 0.004, 0.012) * ramp(sheet.light, 140, 180) *
+           fmax(paler, flatness(quad->corners) * ramp(sheet.light, 215, 235));
 }
 
 /* Each fault takes up to its own share off. */
@@ -150,6 +227,7 @@ static double likeness_of(const features *seen)
         {mean->print, 0.3},
         /* A part of it, cut off by a cable, a band of print or a shadow. */
         {worst->overlap - mean->overlap, 0.8},
+        {seen->continued, 0.4},
         /* A part of the background. */
         {mean->overlap, 0.25},
         {ramp(seen->printed, 0.03, 0), 0.15},
@@ -172,7 +250,7 @@ double page_highest_rank(const page_quad *quad)
 
 page_verdict page_judge(const page_quad *quad, const edge_map *map)
 {
-    features seen = measure(quad->corners, map);
+    features seen = measure(quad, map);
     const border *mean = &seen.mean, *worst = &seen.worst;
     /* Print on light paper is a page even with a broken outline; anything else needs a clear one.
      */
@@ -192,7 +270,15 @@ page_verdict page_judge(const page_quad *quad, const edge_map *map)
                           ramp(seen.printed, 0.7, 0.9));
     /* Any street or room has small rectangles. */
     double incidental = ramp(quad->area, 0.1, 0.02);
+    /* Any two lines make a shape with the frame, so it must be plain that this is printed paper. */
+    double sheet = seen.cuts ? document * seen.reached * ramp(seen.printed, 0.02, 0.06) *
+                                   ramp(worst->margin, 0.4, 0.7) *
+                                   ramp(mean->distinct - mean->darker, 0.4, 0.7) *
+                                   ramp(quad->outline, 0.5, 0.75)
+                             : 1;
+    score *= sheet;
     return (page_verdict){
+        .partial = seen.continued > 0.5 || partial > 0.5,
         .rank = score * quad->size,
         .quality = score * (0.75 + 0.25 * document) * (1 - 0.6 * figure) * (1 - 0.3 * partial) *
                    (1 - 0.6 * texture) * (1 - 0.5 * incidental),

@@ -156,7 +156,7 @@ static void extract_lines(line_set *set, hough *space)
         space->angles[i] = (int)(angle * (ANGLES / WARP_PI) + 0.5) % ANGLES;
         cast_votes(space, i, 1);
     }
-    while (set->count < MAX_LINES) {
+    while (set->count < MAX_LINES - FRAME_LINES) {
         int *cell = strongest_cell(space);
         if (*cell < LEAST_LENGTH * VOTE)
             break;
@@ -174,6 +174,14 @@ static void extract_lines(line_set *set, hough *space)
     }
 }
 
+static void add_frame(line_set *set, const edge_map *map)
+{
+    const page_line frame[FRAME_LINES] = {
+        {{1, 0}, 0}, {{0, 1}, 0}, {{1, 0}, map->width}, {{0, 1}, map->height}};
+    memcpy(set->lines + set->count, frame, sizeof frame);
+    set->count += FRAME_LINES;
+}
+
 warp_status line_set_find(line_set *set, const edge_map *map)
 {
     *set = (line_set){.reach = reach_of(map->width, map->height)};
@@ -183,8 +191,10 @@ warp_status line_set_find(line_set *set, const edge_map *map)
     space.angles = malloc(map->count + 1);
     space.nearby = malloc((map->count + 1) * sizeof(int));
     bool allocated = set->support && space.votes && space.angles && space.nearby;
-    if (allocated)
+    if (allocated) {
         extract_lines(set, &space);
+        add_frame(set, map);
+    }
     free(space.votes);
     free(space.angles);
     free(space.nearby);

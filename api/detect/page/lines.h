@@ -6,7 +6,8 @@
 
 #include "api/detect/page/edge_map.h"
 
-#define MAX_LINES 72
+#define FRAME_LINES 4
+#define MAX_LINES (72 + FRAME_LINES)
 
 /* The points p with normal · p = offset. A position along it is direction · p, where the direction
  * is (-normal.y, normal.x). */
@@ -17,7 +18,7 @@ typedef struct page_line {
 
 typedef struct line_set {
     int count;
-    page_line lines[MAX_LINES]; /* the strongest first */
+    page_line lines[MAX_LINES]; /* the strongest first, and last the picture's frame */
     int reach;                  /* positions in the picture are within this of 0 */
     float *support;             /* for each line, running sums of the edge at each position */
 } line_set;

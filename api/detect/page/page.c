@@ -12,6 +12,7 @@
 
 #define SEARCH_PIXELS 0.13e6
 #define LEAST_SIDE 24
+#define CLOSE_CONTEST 0.85
 #define ENOUGH 0.39 /* the quality that gives a confidence of one half */
 
 warp_shape page_shape(int width, int height)
@@ -38,8 +39,8 @@ static bool extends(const page_quad *outer, const page_quad *inner)
     return shared == 2 && outer->area > 1.15 * inner->area && outer->outline >= inner->outline;
 }
 
-/* Gives the quality of the best, from 0 to 1. */
-static double choose(warp_point corners[4], const quad_list *list, const edge_map *map)
+/* The best of the list; its quality is 0 if there is none. */
+static page_verdict choose(page_quad *chosen, const quad_list *list, const edge_map *map)
 {
     const page_quad *winner = NULL;
     page_verdict best = {0};
@@ -53,21 +54,22 @@ static double choose(warp_point corners[4], const quad_list *list, const edge_ma
         }
     }
     if (!winner)
-        return 0;
+        return best;
     /* A dark band across a page, such as a card's stripe, can pass for the background. In a close
      * contest, it is better to keep too much than to cut a part off. */
     for (const page_quad *quad = list->quads; quad < list->quads + list->count; quad++) {
         if (!extends(quad, winner))
             continue;
         page_verdict verdict = page_judge(quad, map);
-        if (verdict.rank > 0.85 * best.rank) {
-            best.quality = verdict.quality;
+        if (verdict.rank > CLOSE_CONTEST * best.rank) {
+            best = verdict;
             winner = quad;
             break;
         }
     }
-    memcpy(corners, winner->corners, sizeof winner->corners);
-    return best.quality;
+    *chosen = *winner;
+    best.quality *= 1 - 0.7 * page_is_printed_on_sheet(winner, map);
+    return best;
 }
 
 static warp_status search(warp_point corners[4], double *quality, const warp_image *small,
@@ -79,10 +81,24 @@ static warp_status search(warp_point corners[4], double *quality, const warp_ima
     warp_status status = edge_map_create(&map, small);
     if (status == WARP_OK)
         status = line_set_find(&lines, &map);
+    page_quad whole = {0}, cut = {0};
+    page_verdict best = {0};
     if (status == WARP_OK)
-        status = quad_list_find(&quads, &lines, map.width, map.height, exec);
-    if (status == WARP_OK)
-        *quality = choose(corners, &quads, &map);
+        status = quad_list_find(&quads, &lines, map.width, map.height, false, exec);
+    if (status == WARP_OK) {
+        best = choose(&whole, &quads, &map);
+        status = quad_list_find(&quads, &lines, map.width, map.height, true, exec);
+    }
+    if (status == WARP_OK) {
+        /* A sheet that runs out of the frame replaces only what is no page, or a part of one. */
+        page_verdict other = choose(&cut, &quads, &map);
+        bool use_cut =
+            other.quality >= ENOUGH &&
+            (best.quality < ENOUGH ||
+             (cut.area > whole.area && (best.partial || other.rank > CLOSE_CONTEST * best.rank)));
+        memcpy(corners, use_cut ? cut.corners : whole.corners, sizeof whole.corners);
+        *quality = use_cut ? other.quality : best.quality;
+    }
     line_set_free(&lines);
     edge_map_free(&map);
     return status;
@@ -133,6 +149,7 @@ bool page_detect(page_finding *finding, const warp_image *image, const warp_exec
         for (int i = 0; i < 4; i++)
             corners[i] = (warp_point){corners[i].x * scale.x, corners[i].y * scale.y};
         page_refine_corners(corners, image, 3.5 * scale.x);
+        quad_square_cuts(corners, image->width, image->height);
         start_at_top_left(finding->corners, corners);
     }
     return true;

@@ -2,12 +2,14 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/detect/page/proportions.h"
 #include "core/base/numbers.h"
 
 #define LEAST_AREA 0.025
 #define LEAST_COVER 0.3    /* of any side by edge */
+#define FRAME_COVER 0.8    /* what the frame counts as */
 #define MOST_ELONGATED 6.0 /* a till receipt */
 #define OVERHANG 0.2       /* how far outside the picture a corner may be, in its mean side */
 
@@ -20,6 +22,7 @@ typedef struct crossing {
 typedef struct quad_search {
     const line_set *set;
     int width, height;
+    bool cut;
     double least_side;
     crossing crossings[MAX_LINES][MAX_LINES];
     double enters[MAX_LINES], leaves[MAX_LINES]; /* the picture, as positions on each line */
@@ -70,6 +73,18 @@ static void cross_lines(quad_search *search)
     }
 }
 
+static bool is_frame(const quad_search *search, int line)
+{
+    return line >= search->set->count - FRAME_LINES;
+}
+
+/* The share of a line that is edge, just past `end` as seen from `start`. */
+static double edge_beyond(const line_set *set, int line, double start, double end)
+{
+    const double gap = 3, length = 12, sense = end > start ? 1 : -1;
+    return line_support(set, line, end + sense * gap, end + sense * (gap + length)) / length;
+}
+
 static bool measure_side(side *result, const quad_search *search, int line, int first, int second)
 {
     const crossing *a = &search->crossings[line][first], *b = &search->crossings[line][second];
@@ -80,14 +95,17 @@ static bool measure_side(side *result, const quad_search *search, int line, int 
     double seen = min_double(to, search->leaves[line]) - max_double(from, search->enters[line]);
     if (length < search->least_side || seen < 0.25 * length)
         return false;
+    if (is_frame(search, line)) {
+        *result = (side){line, FRAME_COVER, 0};
+        return search->cut;
+    }
     /* What lies outside the picture counts a little against it. */
     double cover = line_support(search->set, line, from, to) / (seen + 0.3 * (length - seen));
     if (cover < LEAST_COVER)
         return false;
-    const double gap = 3, beyond = 12;
-    double overshoot = line_support(search->set, line, from - gap - beyond, from - gap) +
-                       line_support(search->set, line, to + gap, to + gap + beyond);
-    *result = (side){line, min_double(cover, 1), overshoot / beyond};
+    double overshoot =
+        edge_beyond(search->set, line, to, from) + edge_beyond(search->set, line, from, to);
+    *result = (side){line, min_double(cover, 1), overshoot};
     return true;
 }
 
@@ -140,23 +158,84 @@ static double outline_of(const side sides[4])
     return (0.7 * mean + 0.3 * least) * (1 - 0.08 * overshoot);
 }
 
+bool quad_side_is_frame(warp_point from, warp_point to, int width, int height)
+{
+    const double near = 1e-6;
+    return fabs(from.x) + fabs(to.x) < near || fabs(from.y) + fabs(to.y) < near ||
+           fabs(from.x - width) + fabs(to.x - width) < near ||
+           fabs(from.y - height) + fabs(to.y - height) < near;
+}
+
+static warp_point direction(warp_point from, warp_point to)
+{
+    double length = hypot(to.x - from.x, to.y - from.y);
+    return (warp_point){(to.x - from.x) / length, (to.y - from.y) / length};
+}
+
+void quad_square_cuts(warp_point corners[4], int width, int height)
+{
+    warp_point old[4];
+    memcpy(old, corners, sizeof old);
+    for (int i = 0; i < 4; i++) {
+        warp_point a = old[i], b = old[(i + 1) % 4], c = old[(i + 2) % 4], d = old[(i + 3) % 4];
+        if (!quad_side_is_frame(a, b, width, height))
+            continue;
+        warp_point past_a = direction(d, a), past_b = direction(c, b), end = direction(d, c);
+        /* Outward, and square to the sheet's other end if that is in view. */
+        warp_point out = quad_side_is_frame(c, d, width, height)
+                             ? (warp_point){past_a.x + past_b.x, past_a.y + past_b.y}
+                             : (warp_point){end.y, -end.x};
+        double lead = (b.x - a.x) * out.x + (b.y - a.y) * out.y;
+        warp_point along = lead > 0 ? past_a : past_b;
+        warp_point *behind = &corners[lead > 0 ? i : (i + 1) % 4];
+        double distance = fabs(lead) / (along.x * out.x + along.y * out.y);
+        behind->x += distance * along.x;
+        behind->y += distance * along.y;
+    }
+}
+
+/* How far the line of side `along` runs on past side `end`. */
+static double runs_past(const quad_search *search, const side sides[4], int along, int end)
+{
+    const crossing *on_line = search->crossings[sides[along].line];
+    return edge_beyond(search->set, sides[along].line, on_line[sides[(end + 2) % 4].line].position,
+                       on_line[sides[end].line].position);
+}
+
+static bool has_wanted_cuts(const quad_search *search, const side sides[4])
+{
+    bool across = is_frame(search, sides[0].line) || is_frame(search, sides[2].line);
+    bool down = is_frame(search, sides[1].line) || is_frame(search, sides[3].line);
+    return across + down == search->cut;
+}
+
 static void consider(quad_list *list, const quad_search *search, const side sides[4])
 {
     page_quad quad = {.outline = outline_of(sides)};
-    if (quad.outline <= least_rank(list))
+    if (quad.outline <= least_rank(list) || !has_wanted_cuts(search, sides))
         return;
     for (int i = 0; i < 4; i++)
         quad.corners[i] = search->crossings[sides[i].line][sides[(i + 1) % 4].line].point;
+    warp_point second = quad.corners[1];
     quad.area = orient(quad.corners) / ((double)search->width * search->height);
     /* Past 60% of the picture, a larger one is as likely to be the desk. */
     quad.size = pow(min_double(quad.area / 0.6, 1), 0.2);
     if (quad.area < LEAST_AREA || quad.outline * quad.size <= least_rank(list))
         return;
-    page_proportions shape = page_proportions_of(quad.corners, search->width, search->height);
+    warp_point whole[4];
+    memcpy(whole, quad.corners, sizeof whole);
+    quad_square_cuts(whole, search->width, search->height);
+    page_proportions shape = page_proportions_of(whole, search->width, search->height);
     if (shape.aspect > MOST_ELONGATED || shape.aspect < 1 / MOST_ELONGATED)
         return;
     quad.outline /= 1 + pow(shape.cosine / 0.2, 2);
     quad.rank = quad.outline * quad.size;
+    bool reversed = quad.corners[1].x != second.x || quad.corners[1].y != second.y;
+    for (int i = 0; i < 4; i++) {
+        int end = reversed ? (4 - i) % 4 : (i + 1) % 4;
+        quad.overrun[i] = min_double(runs_past(search, sides, (end + 1) % 4, end),
+                                     runs_past(search, sides, (end + 3) % 4, end));
+    }
     insert(list, &quad);
 }
 
@@ -178,7 +257,7 @@ static void close_pair(quad_list *list, const quad_search *search, int first, in
     }
 }
 
-warp_status quad_list_find(quad_list *list, const line_set *set, int width, int height,
+warp_status quad_list_find(quad_list *list, const line_set *set, int width, int height, bool cut,
                            const warp_exec *exec)
 {
     list->count = 0;
@@ -186,6 +265,7 @@ warp_status quad_list_find(quad_list *list, const line_set *set, int width, int 
     if (!search)
         return WARP_NO_MEMORY;
     search->set = set;
+    search->cut = cut;
     search->width = width;
     search->height = height;
     search->least_side = fmax(8, 0.08 * sqrt((double)width * height));

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "api/detect/page/lines.h"
+#include "api/detect/page/quads.h"
 #include "core/base/numbers.h"
 
 #define STATIONS 48 /* places along a side where the edge is sought */
@@ -134,8 +134,10 @@ static page_line refine_side(warp_point from, warp_point to, const warp_image *i
     course path = strongest_course(change);
     for (int i = 0; i < 3; i++)
         path = fit_course(path, change);
-    from = point_at(&frame, -1, offset_on(path, -1));
-    to = point_at(&frame, 1, offset_on(path, 1));
+    if (!quad_side_is_frame(from, to, image->width, image->height)) {
+        from = point_at(&frame, -1, offset_on(path, -1));
+        to = point_at(&frame, 1, offset_on(path, 1));
+    }
     double length = hypot(to.x - from.x, to.y - from.y);
     warp_point normal = {(from.y - to.y) / length, (to.x - from.x) / length};
     return (page_line){normal, normal.x * from.x + normal.y * from.y};

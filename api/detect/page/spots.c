@@ -33,6 +33,12 @@ double spot_is_paper(const spot *at, const spot *paper)
            ramp(spot_tint_distance(at, paper), 0.25, 0.1);
 }
 
+double spot_is_same(const spot *at, const spot *paper)
+{
+    return ramp(at->light / (paper->light + 1.0), 0.75, 0.88) *
+           ramp(spot_tint_distance(at, paper), 0.12, 0.06);
+}
+
 void spot_palette_add(spot_palette *colors, const spot *at, const spot *paper)
 {
     double own = 1.0 / (at->light + 16), base = 1.0 / (paper->light + 16);

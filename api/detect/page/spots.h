@@ -50,6 +50,8 @@ spot spot_paper(const spot *spots, int count);
 double spot_tint_distance(const spot *a, const spot *b);
 /* From 0 to 1: whether it could be the same paper, perhaps in shade. */
 double spot_is_paper(const spot *at, const spot *paper);
+/* The same, in the same light. */
+double spot_is_same(const spot *at, const spot *paper);
 
 /* Bins are finest around the colour of `paper`, which must be the same for all. */
 void spot_palette_add(spot_palette *colors, const spot *at, const spot *paper);

@@ -110,6 +110,46 @@ def test_photos_and_scans_that_fill_the_frame_have_no_page(server):
     assert found == [False] * 8
 
 
+def receipt(barcode):
+    margin = 14
+    paper = printed(240, 640)
+    paper[barcode - 15:barcode + 75] = 245
+    bars = np.random.default_rng(4).random((240 - 2 * margin) // 2).repeat(2) < 0.6
+    paper[barcode:barcode + 60, margin:-margin][:, bars] = 15
+    return paper
+
+
+@pytest.mark.parametrize("ground", [WOOD, (205, 205, 200)])
+def test_a_receipt_is_not_cut_at_its_barcode(server, ground):
+    corners = projected(240 / 640, pitch=-0.2, yaw=0.1, distance=1.45)
+    photo = photographed(laid_on(desk(ground, grain=2), receipt(520), corners))
+    assert np.array(detect(server, "page", photo)["corners"]) == pytest.approx(corners, abs=1.5)
+
+
+@pytest.mark.parametrize("turn", [0, 8, -15])
+@pytest.mark.parametrize("top, barcode", [(60, 300), (60, 560), (-100, 330)])
+def test_a_receipt_that_runs_out_of_the_frame_is_kept_up_to_it(server, top, barcode, turn):
+    def placed(first, last):
+        spin = cv2.getRotationMatrix2D((320, 240), turn, 1)
+        return np.array([[200, first, 1], [440, first, 1], [440, last, 1], [200, last, 1]]) @ spin.T
+
+    photo = photographed(laid_on(desk(WOOD), receipt(barcode), placed(top, top + 640 + 50)))
+    # Square to the receipt, through the last point of it that is in view.
+    reach = 240 / np.cos(np.radians(turn)) + 120 * abs(np.tan(np.radians(turn)))
+    assert np.array(detect(server, "page", photo)["corners"]) == pytest.approx(
+        placed(max(top, 240 - reach), 240 + reach), abs=2
+    )
+
+
+@pytest.mark.parametrize("color", [(255, 240, 170), (40, 70, 150)])
+@pytest.mark.parametrize("gap, turn", [(200, 0), (200, 2)])
+def test_a_box_on_a_scan_is_no_page(server, color, gap, turn):
+    scan = np.dstack([printed(840, 1188)] * 3)
+    scan[400 - gap:800 + gap] = 245
+    scan[400:800, 120:720] = printed(600, 400, paper=255)[..., None] / 255 * color
+    assert not detect(server, "page", turned(scan, turn))["found"]
+
+
 def test_corners_are_those_of_the_upright_picture_at_full_size(server):
     exif = Image.Exif()
     exif[0x112] = 6
