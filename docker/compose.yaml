@@ -5,6 +5,8 @@ x-replica: &replica
     dockerfile: docker/Dockerfile
   environment:
     IMGWARP_REDIS: redis://redis
+    # Only nginx can reach the replicas.
+    IMGWARP_TRUSTED_PROXY: 0.0.0.0/0
     IMGWARP_SOURCE: originals=/originals,uploads=/var/lib/imgwarp
     IMGWARP_API_KEY: ${IMGWARP_API_KEY:-}
     IMGWARP_SIGNING_KEY: ${IMGWARP_SIGNING_KEY:-}

@@ -14,6 +14,8 @@
 #define SMALLEST_WINDOW (64 << 10)
 #define LARGEST_WINDOW (4 << 20)
 #define LIMIT_PER_WINDOW_BYTE 32
+/* So a source's two lanes for reading ahead take at most half of the room for uploads. */
+#define LIMIT_PER_READ_AHEAD_BYTE 8
 
 static bool fail_resources(api_error *error)
 {
@@ -28,7 +30,8 @@ static uint64_t spare_capacity(const config *settings)
 
 static engine_setup engine_setup_of(const config *settings)
 {
-    uint64_t window = settings->memory_limit / LIMIT_PER_WINDOW_BYTE / settings->workers;
+    uint64_t window =
+        settings->memory_limit / LIMIT_PER_WINDOW_BYTE / engine_channels(settings->workers);
     return (engine_setup){
         .workers = settings->workers,
         .simd = settings->simd,
@@ -106,7 +109,7 @@ static bool start_jobs(service *self, api_error *error)
     self->jobs = job_queue_create(&(job_queue_params){
         .dispatch = {self->engine, self->strikes, self->memory, engine_setup_of(settings),
                      settings->timeout, settings->stuck_after},
-        .queue_limit = settings->queue,
+        .turns = self->turns,
         .results = settings->cache_size ? self->results : NULL,
         .tiers = self->tiers,
         .box = self->box,
@@ -139,6 +142,10 @@ bool service_start(service *self, const config *settings, api_error *error)
         .results = cache_create(settings->cache_size),
         .strikes = quarantine_create(),
     };
+    budget_keep_headroom(self->memory, dispatch_headroom(settings->memory_limit));
+    self->turns = scheduler_create(&(scheduler_params){
+        settings->workers, settings->queue, .limits_only_bodies = settings->queue_is_default,
+        .read_ahead_bytes = settings->memory_limit / LIMIT_PER_READ_AHEAD_BYTE, self->box});
     self->originals = source_cache_create(spare_capacity(settings) / 2, self->memory);
     if (!self->log || !self->box)
         return fail_resources(error);
@@ -169,6 +176,7 @@ bool service_stop(service *self)
     reloader_free(self->files);
     source_cache_free(self->originals);
     cache_free(self->results);
+    scheduler_free(self->turns);
     budget_free(self->memory);
     metrics_free(self->metrics);
     logger_free(self->log);
@@ -178,6 +186,7 @@ bool service_stop(service *self)
 void service_expire(const service *self, double now)
 {
     watchdog_reset(self->watch);
+    scheduler_expire(self->turns, now);
     job_queue_expire(self->jobs, now);
     sources_expire(self->sources, now);
     reloader_poll(self->files, self->writers, self->box);

@@ -16,6 +16,7 @@ typedef struct service {
     metrics *metrics;
     budget *memory;
     mailbox *box;
+    scheduler *turns;
     cache *results;
     tiers *tiers;
     tier *disk; /* one of those, or NULL */

@@ -18,6 +18,7 @@ struct job_context {
     struct cached_geometry *geometries;
     double fitting_bytes; /* the most that working out one of those takes */
 
+    double seconds; /* as job_seconds gives them */
     double decode_ms, encode_ms;
     warning_set warnings;
 };

@@ -112,6 +112,11 @@ size_t job_peak_bytes(const job *work)
     return estimate_to_size(work->peak_bytes + work->context.fitting_bytes + OVERHEAD_BYTES);
 }
 
+double job_seconds(const job *work)
+{
+    return work->context.seconds;
+}
+
 bool job_run(job_result *result, job *work, api_error *error)
 {
     *result = (job_result){0};

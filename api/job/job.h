@@ -26,6 +26,9 @@ job *job_plan(const job_request *request, api_error *error);
 /* A bound on the memory that running it takes, beyond the request's own bytes. */
 size_t job_peak_bytes(const job *work);
 
+/* A rough guess at the time that running it takes on one core; 0 unless it is a transform. */
+double job_seconds(const job *work);
+
 bool job_run(job_result *result, job *work, api_error *error);
 void job_free(job *work);
 

@@ -58,6 +58,7 @@ static bool listen_and_serve(const service *running, api_error *error)
         return false;
     http_context context = {.settings = settings,
                             .memory = running->memory,
+                            .turns = running->turns,
                             .box = running->box,
                             .metrics = running->metrics,
                             .log = running->log,

@@ -91,7 +91,8 @@ static void fit_to_machine(config *settings)
 {
     if (!settings->workers)
         settings->workers = MIN(machine_cpus(), CONFIG_MAX_WORKERS);
-    if (settings->queue < 0)
+    settings->queue_is_default = settings->queue < 0;
+    if (settings->queue_is_default)
         settings->queue = QUEUE_PER_WORKER * settings->workers;
     if (!settings->memory_limit)
         settings->memory_limit = machine_memory() / 2;
@@ -116,6 +117,7 @@ static void read_all(config *settings, unsigned groups, char *const *arguments, 
         .signing_keys = g_ptr_array_new_with_free_func(g_free),
         .sources = g_ptr_array_new_with_free_func(g_free),
         .cors_origins = g_ptr_array_new_with_free_func(g_free),
+        .trusted_proxies = g_ptr_array_new_with_free_func(g_free),
         .parts = g_ptr_array_new_with_free_func(g_free),
         .operands = g_ptr_array_new(),
     };
@@ -165,6 +167,7 @@ void config_free(config *settings)
     g_ptr_array_unref(settings->signing_keys);
     g_ptr_array_unref(settings->sources);
     g_ptr_array_unref(settings->cors_origins);
+    g_ptr_array_unref(settings->trusted_proxies);
     g_ptr_array_unref(settings->parts);
     g_ptr_array_unref(settings->operands);
 }

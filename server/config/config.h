@@ -60,6 +60,7 @@ typedef struct cli_options {
 typedef struct config {
     socket_address listen;
     int workers, queue, max_connections;
+    bool queue_is_default;
     uint64_t cache_size, memory_limit, max_upload, max_pixels;
     uint64_t max_result_pixels; /* 0 for no limit */
     double timeout, client_timeout, stuck_after;
@@ -69,7 +70,8 @@ typedef struct config {
     GPtrArray *api_keys, *cors_origins;
     GPtrArray *signing_keys;
     edit_level public_edits;
-    GPtrArray *sources; /* NAME=LOCATION */
+    GPtrArray *trusted_proxies; /* ip_networks */
+    GPtrArray *sources;         /* NAME=LOCATION */
     double source_timeout, revalidate_after, stale_if_error, expires_in;
     bool aws_instance_metadata;
     int max_age;

@@ -34,7 +34,7 @@ flag_parser parse_switch;  /* bool */
 flag_parser parse_redis;   /* redis_address */
 flag_parser parse_address, parse_simd, parse_log_level, parse_edit_level, parse_allowed_format,
     parse_presets;
-flag_parser parse_texts, parse_key, parse_key_file, parse_origin, parse_assignment,
+flag_parser parse_texts, parse_key, parse_key_file, parse_origin, parse_network, parse_assignment,
     parse_source; /* lists */
 
 #endif

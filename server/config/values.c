@@ -6,6 +6,7 @@
 #include "api/args/names.h"
 #include "api/spec/spec.h"
 #include "server/base/files.h"
+#include "server/base/ip.h"
 #include "server/config/flags.h"
 #include "server/sources/uploads_store.h"
 
@@ -216,6 +217,16 @@ bool parse_origin(void *field, const char *text, const flag *self G_GNUC_UNUSED,
         return refuse(error, "\"%s\" is not * or an origin, such as https://example.com (no path)",
                       text);
     return add_to_list(field, text);
+}
+
+bool parse_network(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
+{
+    ip_network network;
+    if (!ip_network_read(&network, text))
+        return refuse(
+            error, "\"%s\" is not an address or a network, such as 10.0.0.0/8 or fd00::/8", text);
+    g_ptr_array_add(*(GPtrArray **)field, g_memdup2(&network, sizeof network));
+    return true;
 }
 
 bool parse_assignment(void *field, const char *text, const flag *self, api_error *error)

@@ -5,11 +5,11 @@
 #include <string.h>
 #include <sys/socket.h>
 
-channel channel_of_worker(int worker, int fd, shared_memory *shared, const engine_setup *setup)
+channel channel_at(int index, int fd, shared_memory *shared, const engine_setup *setup)
 {
     return (channel){.fd = fd,
-                     .flags = &shared->jobs[worker],
-                     .window = shared->windows + worker * setup->window_size,
+                     .flags = &shared->jobs[index],
+                     .window = shared->windows + index * setup->window_size,
                      .window_size = setup->window_size};
 }
 

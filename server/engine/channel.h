@@ -1,6 +1,6 @@
-/* One worker's connection between the front and the engine. Short messages go through a socket.
- * A stream of bytes goes through a window of shared memory, a windowful at a time, so that every
- * job reuses the same pages whatever its size. One thread on each side uses a channel.
+/* A connection for one job at a time between the front and the engine. Short messages go through a
+ * socket. A stream of bytes goes through a window of shared memory, a windowful at a time, so that
+ * every job reuses the same pages whatever its size. One thread on each side uses a channel.
  *
  * A function that returns false leaves the channel unusable. */
 #ifndef SERVER_ENGINE_CHANNEL_H
@@ -14,6 +14,9 @@ typedef enum message_type {
     MESSAGE_STREAM,   /* the window holds the start, or the next part, of `size` bytes */
     MESSAGE_CONTINUE, /* the window has been read */
     MESSAGE_RESERVE,  /* the job needs `size` more bytes of the memory budget */
+    /* The same for a job that has been planned and has not begun, so it may be made to wait. */
+    MESSAGE_START_QUICK,
+    MESSAGE_START_LONG,
     MESSAGE_GRANTED,
     MESSAGE_REFUSED,
 } message_type;
@@ -33,7 +36,7 @@ typedef struct channel {
     int tick_ms;
 } channel;
 
-channel channel_of_worker(int worker, int fd, shared_memory *shared, const engine_setup *setup);
+channel channel_at(int index, int fd, shared_memory *shared, const engine_setup *setup);
 
 /* Never waits. */
 bool channel_send(channel *link, message_type type, uint64_t size);

@@ -26,7 +26,7 @@ typedef struct worker_thread {
 
 /* Static, since the threads go on until the process has gone. */
 static worker_context context;
-static worker_thread workers[CONFIG_MAX_WORKERS];
+static worker_thread workers[ENGINE_MAX_CHANNELS];
 static pool *worker_threads;
 
 static int fail(const char *reason)
@@ -46,12 +46,12 @@ static shared_memory *connect_to_front(engine_setup *setup)
     close(memory_fd);
     if (shared == MAP_FAILED)
         return NULL;
-    for (int i = 0; i < setup->workers; i++) {
+    for (int i = 0; i < engine_channels(setup->workers); i++) {
         char filler;
         int fd = descriptor_receive(CONTROL_FD, &filler, 1);
         if (fd < 0)
             return NULL;
-        workers[i].link = channel_of_worker(i, fd, shared, setup);
+        workers[i].link = channel_at(i, fd, shared, setup);
     }
     return shared;
 }
@@ -104,9 +104,10 @@ static void do_nothing(void *link G_GNUC_UNUSED)
 {
 }
 
-static bool start_workers(int count)
+static bool start_workers(void)
 {
-    context.helpers = pool_create(count - 1, 0);
+    int count = engine_channels(context.setup.workers);
+    context.helpers = pool_create(context.setup.workers - 1, 0);
     worker_threads = pool_create(count, 0);
     for (int i = 0; worker_threads && i < count; i++) {
         workers[i].task =
@@ -145,7 +146,7 @@ int engine_main(void)
     hello.negotiable = format_negotiable();
     hello.fingerprint = fingerprint(setup->allowed_formats);
     context.frames = frame_cache_create(shared, setup->largest_frame);
-    if (!start_workers(setup->workers))
+    if (!start_workers())
         return fail("the system allows too few threads");
     if (write(CONTROL_FD, &hello, sizeof hello) != sizeof hello)
         return EXIT_FAILURE;

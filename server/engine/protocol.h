@@ -1,12 +1,13 @@
 /* What the front and the engine share. Both are the same program, so structs cross as they are.
  *
  * The engine's standard input is the control socket. On it the front sends an engine_setup with the
- * shared memory's descriptor, then one socket for each worker, and the engine answers with an
+ * shared memory's descriptor, then one socket for each channel, and the engine answers with an
  * engine_hello. After that a byte means "frame_room has fallen", and the end means "exit".
  *
- * On a worker's channel:
+ * On a channel:
  *
- *   front → job_message,  (engine → RESERVE, front → GRANTED or REFUSED)...,  engine → job_reply
+ *   front → job_message,  (engine → RESERVE or START, front → GRANTED or REFUSED)...,
+ *   engine → job_reply
  *
  * The engine parses strangers' files, so the front checks all that it reads after the hello. */
 #ifndef SERVER_ENGINE_PROTOCOL_H
@@ -18,9 +19,12 @@
 #include "api/codec/format.h"
 #include "server/base/digest.h"
 #include "server/config/config.h"
+#include "server/work/scheduler.h"
 
 /* The one argument that makes the program an engine. */
 #define ENGINE_ARGUMENT "--engine"
+
+#define ENGINE_MAX_CHANNELS (SCHEDULER_JOB_LANES * CONFIG_MAX_WORKERS)
 
 typedef struct engine_setup {
     int workers;
@@ -48,13 +52,19 @@ typedef struct job_flags {
 typedef struct shared_memory {
     _Atomic uint64_t frame_room;  /* set by the front: what the frame cache may hold */
     _Atomic uint64_t frame_bytes; /* set by the engine: what it holds */
-    job_flags jobs[CONFIG_MAX_WORKERS];
+    job_flags jobs[ENGINE_MAX_CHANNELS];
     _Alignas(64) uint8_t windows[];
 } shared_memory;
 
+/* One for each job that can run at once. */
+static inline int engine_channels(int workers)
+{
+    return SCHEDULER_JOB_LANES * workers;
+}
+
 static inline size_t shared_memory_size(const engine_setup *setup)
 {
-    return sizeof(shared_memory) + setup->workers * setup->window_size;
+    return sizeof(shared_memory) + engine_channels(setup->workers) * setup->window_size;
 }
 
 #endif

@@ -5,6 +5,9 @@
 #include "server/engine/job_message.h"
 #include "server/process/allocator.h"
 
+/* Above what a thumbnail of a camera's JPEG takes. */
+#define LONG_SECONDS 0.2
+
 typedef struct running_job {
     worker_context *context;
     channel *link;
@@ -25,29 +28,39 @@ static void share(void *opaque, void (*work)(void *argument), void *argument, in
 }
 
 /* The front knows why it refused, and replaces the job's error. */
-static bool reserve(void *opaque, size_t bytes)
+static bool ask(running_job *running, message_type type, size_t bytes)
 {
-    running_job *running = opaque;
-    uint64_t spare = running->granted - running->reserved;
-    if (bytes > spare) {
+    uint64_t more = bytes - MIN(bytes, running->granted - running->reserved);
+    if (more || type == MESSAGE_START_LONG) {
         message answer;
-        if (!channel_send(running->link, MESSAGE_RESERVE, bytes - spare) ||
-            !channel_receive(running->link, &answer) || answer.type != MESSAGE_GRANTED)
+        if (!channel_send(running->link, type, more) || !channel_receive(running->link, &answer) ||
+            answer.type != MESSAGE_GRANTED)
             return false;
-        running->granted += bytes - spare;
+        running->granted += more;
     }
     running->reserved += bytes;
     allocator_make_room(bytes);
     return true;
 }
 
+static bool reserve(void *opaque, size_t bytes)
+{
+    return ask(opaque, MESSAGE_RESERVE, bytes);
+}
+
+static bool ask_to_start(running_job *running, const job *planned)
+{
+    bool is_long = job_seconds(planned) > LONG_SECONDS;
+    return ask(running, is_long ? MESSAGE_START_LONG : MESSAGE_START_QUICK,
+               job_peak_bytes(planned));
+}
+
 static bool plan_and_run(job_result *result, const job_request *request, api_error *error)
 {
     job *planned = job_plan(request, error);
-    bool ok =
-        planned &&
-        (reserve(request->reserve_opaque, job_peak_bytes(planned)) || api_fail_memory(error)) &&
-        job_run(result, planned, error);
+    bool ok = planned &&
+              (ask_to_start(request->reserve_opaque, planned) || api_fail_memory(error)) &&
+              job_run(result, planned, error);
     job_free(planned);
     return ok;
 }

@@ -2,6 +2,7 @@
 
 #include <glib.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,6 +14,8 @@
 
 struct request_body {
     budget *memory;
+    scheduler *turns;
+    ticket arriving;
     uint64_t limit, announced;
     uint8_t *data;
     size_t size, capacity;
@@ -35,12 +38,18 @@ request_body *body_create(const body_params *params, api_error *error)
 {
     /* Memory is taken as bytes arrive, so that merely announcing them starves nobody. */
     if (!check_size(params->announced, params->limit, error) ||
-        !budget_check_upload(params->memory, 0, params->announced, error))
+        !(budget_check_upload(params->memory, 0, params->announced, error) ||
+          (error->status == 503 &&
+           scheduler_can_reclaim(params->turns, params->client, params->announced))))
         return NULL;
     bool is_form = header_is(params->content_type, "multipart/form-data");
     int max_parts = !is_form ? 1 : params->many_parts ? MULTIPART_MANY_PARTS : MULTIPART_MAX_PARTS;
     request_body *body = g_rc_box_alloc0(sizeof *body + max_parts * sizeof(body_part));
     body->memory = params->memory;
+    body->turns = params->turns;
+    body->arriving =
+        (ticket){params->client, INFINITY, .on_turn = params->on_refused, params->opaque};
+    scheduler_enter(scheduler_lane(body->turns, LANE_ARRIVING), &body->arriving, error);
     body->limit = params->limit;
     body->announced = params->announced;
     body->hash = hasher_create();
@@ -63,6 +72,7 @@ request_body *body_retain(request_body *body)
 static void clear(void *opaque)
 {
     request_body *body = opaque;
+    ticket_leave(&body->arriving);
     free(body->data);
     budget_return_upload(body->memory, body->size);
     hasher_free(body->hash);
@@ -119,11 +129,21 @@ static void hash_parts(request_body *body, bool complete)
     }
 }
 
+/* Other clients' bodies give way, for as long as they take more than this client's will. */
+static bool take_memory(request_body *body, size_t size, api_error *error)
+{
+    uint64_t to_come = MAX(body->announced, body->size + size) - body->size;
+    while (!budget_take_upload(body->memory, body->size, size, error))
+        if (error->status != 503 || !scheduler_reclaim(body->turns, body->arriving.client, to_come))
+            return false;
+    body->arriving.body_bytes += size;
+    return true;
+}
+
 bool body_append(request_body *body, const void *data, size_t size, api_error *error)
 {
     if (!check_size(body->size + size, body->limit, error) ||
-        !make_room(body, body->size + size, error) ||
-        !budget_take_upload(body->memory, body->size, size, error))
+        !make_room(body, body->size + size, error) || !take_memory(body, size, error))
         return false;
     memcpy(body->data + body->size, data, size);
     body->size += size;
@@ -135,6 +155,7 @@ bool body_append(request_body *body, const void *data, size_t size, api_error *e
 
 bool body_finish(request_body *body, api_error *error)
 {
+    ticket_leave(&body->arriving);
     if (body->form && !multipart_finish(body->form, error))
         return false;
     hash_parts(body, true);

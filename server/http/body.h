@@ -7,6 +7,7 @@
 #include "api/base/part.h"
 #include "server/base/digest.h"
 #include "server/work/budget.h"
+#include "server/work/scheduler.h"
 
 typedef struct request_body request_body;
 
@@ -16,6 +17,11 @@ typedef struct body_params {
     uint64_t limit;
     bool many_parts;
     budget *memory;
+    scheduler *turns;
+    client_id client;
+    /* Called if another client needs its memory before it is complete. It must release the body. */
+    void (*on_refused)(void *opaque, const api_error *refusal);
+    void *opaque;
 } body_params;
 
 typedef struct body_part {

@@ -1,4 +1,4 @@
-/* How long each connection may take. For the network thread only.
+/* Who is on each connection, and how long it may take. For the network thread only.
  *
  * A client has --client-timeout to send its next request's headers. While a body moves, either way,
  * it may fall that far behind CLIENT_MIN_RATE. While the server works, it has no deadline. */
@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "server/http/listener.h"
+#include "server/work/scheduler.h"
 
 #define CLIENT_MIN_RATE 8192 /* bytes a second */
 
@@ -23,6 +24,12 @@ typedef struct client {
     struct request *request; /* or NULL between requests */
     GList link;
 } client;
+
+/* Who a request counts against: the holder of its key, which must have been checked, or else its
+ * address. Behind trusted proxies that is the last address in X-Forwarded-For that is not one of
+ * them. Both headers may be NULL. */
+client_id client_identify(const client *peer, const char *authorization, const char *forwarded_for,
+                          const GPtrArray *trusted_proxies);
 
 /* Starts the clock afresh, for a client that has that many bytes to read. */
 void client_allow(client *peer, uint64_t bytes);

@@ -127,8 +127,8 @@ static void on_completed(void *opaque, struct MHD_Connection *connection,
 static unsigned affordable_clients(const config *settings, logger *log)
 {
     unsigned wanted = settings->max_connections;
-    unsigned others =
-        OTHER_DESCRIPTORS + settings->workers + DESCRIPTORS_PER_SOURCE * settings->sources->len;
+    unsigned others = OTHER_DESCRIPTORS + SCHEDULER_JOB_LANES * settings->workers +
+                      DESCRIPTORS_PER_SOURCE * settings->sources->len;
     struct rlimit files;
     getrlimit(RLIMIT_NOFILE, &files);
     files.rlim_cur = MAX(files.rlim_cur, MIN(files.rlim_max, wanted + others));

@@ -78,6 +78,21 @@ GArray *request_query(const request *req)
     return fields;
 }
 
+client_id request_client(const request *req)
+{
+    const config *settings = req->context->settings;
+    const char *authorization = request_header(req, "Authorization");
+    api_error ignored;
+    bool has_key = settings->api_keys->len && authorization &&
+                   access_check_key(settings, authorization, &ignored);
+    char *forwarded_for =
+        settings->trusted_proxies->len ? request_header_list(req, "X-Forwarded-For") : NULL;
+    client_id id = client_identify(req->peer, has_key ? authorization : NULL, forwarded_for,
+                                   settings->trusted_proxies);
+    g_free(forwarded_for);
+    return id;
+}
+
 bool request_is_during_shutdown(const request *req)
 {
     return req->context->stopping;
@@ -148,6 +163,11 @@ static uint64_t announced_size(const request *req)
     return length ? g_ascii_strtoull(length, NULL, 10) : 0;
 }
 
+static void refuse_body(void *req, const api_error *refusal)
+{
+    request_fail(req, refusal);
+}
+
 /* Everything that can be refused from the headers alone. */
 static bool admit(request *req, api_error *error)
 {
@@ -165,7 +185,11 @@ static bool admit(request *req, api_error *error)
                           .announced = announced_size(req),
                           .limit = settings->max_upload,
                           .many_parts = req->route->traits & ROUTE_MANY_PARTS,
-                          .memory = req->context->memory};
+                          .memory = req->context->memory,
+                          .turns = req->context->turns,
+                          .client = request_client(req),
+                          .on_refused = refuse_body,
+                          .opaque = req};
     req->body = body_create(&params, error);
     return req->body != NULL;
 }

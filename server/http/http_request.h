@@ -32,6 +32,7 @@ const char *request_header(const request *req, const char *name);
 char *request_header_list(const request *req, const char *name);
 /* A new array of the query's spec_fields, whose texts last as long as the request. */
 GArray *request_query(const request *req);
+client_id request_client(const request *req);
 bool request_is_during_shutdown(const request *req);
 /* The metrics of the server that the request came to. */
 void request_print_connections(GString *text, const request *req);
@@ -52,6 +53,7 @@ void request_wait(request *req, void (*give_up)(void *opaque), void *opaque);
 typedef struct http_context {
     const config *settings;
     budget *memory;
+    scheduler *turns;
     mailbox *box;
     metrics *metrics;
     logger *log;

@@ -19,6 +19,7 @@ typedef struct job_progress {
     const dispatcher *context;
     const dispatch_request *request;
     job_identity identity;
+    job_slot *slot;
     job_message job;
     uint64_t input_bytes; /* in the front */
     uint64_t copy_bytes;  /* of the inputs, in the engine */
@@ -60,10 +61,10 @@ static attempt_outcome after_death(job_reply *reply, job_progress *progress,
             quarantine_strike(context->strikes, &progress->identity, death.fault);
         else if (death.jobs_running == 1 && ++progress->kills > FORGIVEN_KILLS)
             quarantine_strike(context->strikes, &progress->identity, ENGINE_TOO_LARGE);
-    } else if (call->started && call->stuck) {
+    } else if (call->started && call->stuck && clock_now() > call->deadline) {
         quarantine_strike(context->strikes, &progress->identity, ENGINE_STUCK);
     }
-    if (warp_exec_cancelled(progress->request->exec) ||
+    if (warp_exec_cancelled(progress->request->exec) || progress->slot->yielding ||
         ++progress->interruptions > MOST_INTERRUPTIONS)
         return ATTEMPT_FINAL;
     *progress->request->deadline = clock_now() + context->timeout;
@@ -85,6 +86,8 @@ static attempt_outcome do_without_frames(job_progress *progress)
 static attempt_outcome after_reply(job_reply *reply, job_progress *progress,
                                    const engine_call *call)
 {
+    if (!reply->ok && progress->slot->yielding)
+        return ATTEMPT_FINAL;
     if (!reply->ok && call->shortfall) {
         reply->error = call->refusal;
         if (call->refusal.status == 413)
@@ -106,6 +109,8 @@ static attempt_outcome call_engine(job_reply *reply, job_progress *progress, boo
                         .exec = progress->request->exec,
                         .deadline = *progress->request->deadline,
                         .stuck_after = context->stuck_after,
+                        .slot = progress->slot,
+                        .engine = context->engine,
                         .memory = context->memory,
                         .input_bytes = progress->input_bytes,
                         .largest_body = context->setup.memory_limit,
@@ -125,6 +130,21 @@ static attempt_outcome call_engine(job_reply *reply, job_progress *progress, boo
     return outcome;
 }
 
+/* A quick job that must wait for more than the headroom waits as a long one, in order. */
+static bool await_memory(job_progress *progress, api_error *error)
+{
+    const dispatcher *context = progress->context;
+    job_slot *slot = progress->slot;
+    uint64_t bytes = progress->copy_bytes + progress->job.granted;
+    if (budget_try_job(context->memory, progress->input_bytes, bytes, !slot->is_long, error))
+        return true;
+    if (error->status == 413 ||
+        (bytes > dispatch_headroom(context->setup.memory_limit) && !job_slot_lengthen(slot)))
+        return false;
+    return (slot->is_long ? budget_take_job : budget_take_quick)(
+        context->memory, bytes, progress->input_bytes, progress->request->exec, error);
+}
+
 static attempt_outcome attempt(job_reply *reply, job_progress *progress)
 {
     const dispatcher *context = progress->context;
@@ -132,10 +152,11 @@ static attempt_outcome attempt(job_reply *reply, job_progress *progress)
     bool has_strike;
     if (!quarantine_admit(&has_strike, context->strikes, &progress->identity, &reply->error))
         return ATTEMPT_FINAL;
-    if (!budget_take_job(context->memory, progress->copy_bytes + progress->job.granted,
-                         progress->input_bytes, progress->request->exec, &reply->error))
-        return do_without_frames(progress);
-    return call_engine(reply, progress, has_strike || progress->suspect);
+    bool alone = has_strike || progress->suspect;
+    progress->slot->is_long |= alone; /* no other job could use its lane meanwhile */
+    if (!await_memory(progress, &reply->error))
+        return progress->slot->yielding ? ATTEMPT_FINAL : do_without_frames(progress);
+    return call_engine(reply, progress, alone);
 }
 
 static void attempt_until_final(job_reply *reply, job_progress *progress)
@@ -169,10 +190,12 @@ void dispatch_job(job_reply *reply, const dispatcher *context, const dispatch_re
     /* jansson writes 17 digits, so every number arrives as it was. */
     char *spec = json_dumps(inputs->spec, JSON_COMPACT);
     char *options = json_dumps(inputs->options, JSON_COMPACT);
+    job_slot unscheduled = {.is_long = true, .is_spare = true};
     job_progress progress = {
         context,
         request,
         {cache_key_hash_files(inputs), request->key},
+        request->slot ? request->slot : &unscheduled,
         .job = {.kind = inputs->kind,
                 .accepted = inputs->accepted,
                 .zip = inputs->zip,

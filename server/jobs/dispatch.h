@@ -5,6 +5,7 @@
 
 #include "server/engine/job_reply.h"
 #include "server/jobs/job_inputs.h"
+#include "server/jobs/job_slot.h"
 #include "server/jobs/quarantine.h"
 
 typedef struct dispatcher {
@@ -20,8 +21,16 @@ typedef struct dispatch_request {
     digest key;
     const warp_exec *exec;    /* it must count the job as cancelled after the deadline */
     _Atomic double *deadline; /* moved on by the time that others' faults cost the job */
+    job_slot *slot;           /* NULL for work that never changes its lane */
 } dispatch_request;
 
+/* The part of the memory budget that long jobs leave for quick ones. */
+static inline uint64_t dispatch_headroom(uint64_t memory_limit)
+{
+    return memory_limit / 8;
+}
+
+/* If it fails and the slot is yielding, the error means nothing: the job has yet to run. */
 void dispatch_job(job_reply *reply, const dispatcher *context, const dispatch_request *request);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "server/engine/job_message.h"
 #include "server/engine/job_reply.h"
+#include "server/jobs/job_slot.h"
 #include "server/jobs/supervisor.h"
 #include "server/work/budget.h"
 
@@ -11,6 +12,8 @@ typedef struct engine_call {
     const job_message *job;
     const warp_exec *exec; /* says when to cancel */
     double deadline, stuck_after;
+    job_slot *slot;
+    supervisor *engine;
     budget *memory;
     uint64_t input_bytes;  /* that the job's request holds of the budget */
     uint64_t largest_body; /* of a believable result */

@@ -15,7 +15,7 @@
 #define IDLE_BYTES (64 * MEGABYTE)
 #endif
 /* Mostly the stacks of the threads that codecs start. */
-#define UNTOUCHED_BYTES_A_WORKER (1024 * MEGABYTE)
+#define UNTOUCHED_BYTES_A_JOB (1024 * MEGABYTE)
 
 /* About as fast as one thread can touch fresh huge pages. */
 #define GROWTH_BYTES_A_MILLISECOND (8 * MEGABYTE)
@@ -31,7 +31,7 @@ engine_memory_limit engine_memory_limit_for(const engine_setup *setup)
     return (engine_memory_limit){
         .resident = resident,
         .together = usable - MIN(usable / 2, shared_memory_size(setup)),
-        .allocated = 4 * resident + setup->workers * UNTOUCHED_BYTES_A_WORKER,
+        .allocated = 4 * resident + engine_channels(setup->workers) * UNTOUCHED_BYTES_A_JOB,
     };
 }
 

@@ -83,7 +83,7 @@ static bool launch(engine_process *child)
 static bool send_setup(engine_process *child, const engine_setup *setup, int memory_fd)
 {
     bool ok = descriptor_send(child->control_fd, memory_fd, setup, sizeof *setup);
-    for (int ends[2]; ok && child->channel_count < setup->workers;) {
+    for (int ends[2]; ok && child->channel_count < engine_channels(setup->workers);) {
         if (!open_sockets(ends))
             return false;
         child->channel_fds[child->channel_count++] = ends[0];

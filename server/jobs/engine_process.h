@@ -12,7 +12,7 @@
 typedef struct engine_process {
     pid_t pid;
     int control_fd;
-    int channel_fds[CONFIG_MAX_WORKERS], channel_count;
+    int channel_fds[ENGINE_MAX_CHANNELS], channel_count;
     engine_hello hello;
     logger *log;   /* private, like the rest */
     int output_fd; /* its standard output and error */

@@ -19,6 +19,9 @@ void job_inputs_free(job_inputs *inputs)
         return;
     if (inputs->owner.release)
         inputs->owner.release(inputs->owner.opaque, inputs->memory);
+    if (inputs->read_ahead)
+        ticket_leave(inputs->read_ahead);
+    g_free(inputs->read_ahead);
     if (inputs->spec_bytes)
         budget_return_upload(inputs->memory, inputs->spec_bytes);
     json_decref(inputs->spec);

@@ -8,6 +8,7 @@
 #include "api/job/job.h"
 #include "server/base/digest.h"
 #include "server/work/budget.h"
+#include "server/work/scheduler.h"
 
 typedef struct hashed_part {
     api_part part;
@@ -37,6 +38,10 @@ typedef struct job_inputs {
     bool caches_frames;
     bool preloads;    /* an idle worker afterwards decodes the sizes that other specs could need */
     bool memory_only; /* its source forbids storing it, so the result stays off disk and Redis */
+    ticket *read_ahead;    /* from g_malloc: the original's place, until the job starts */
+    lane *long_read_ahead; /* where that moves, if the job must wait as a long one */
+    bool is_long;          /* an earlier attempt has shown it */
+    double queue_ms;       /* that the request has waited already */
 
     budget *memory;
     uint64_t spec_bytes; /* of the budget */

@@ -7,7 +7,7 @@
 
 struct job_queue {
     job_queue_params params;
-    pool *workers; /* each waits on the engine's worker for one job */
+    pool *workers; /* each waits on a thread of the engine for one job */
     single_flight *running, *looking_up;
     preloader *idle_work;
 };
@@ -17,10 +17,12 @@ typedef struct result_flight {
     flight base;
     job_queue *owner;
     job_inputs *inputs; /* NULL for a look-up */
-    double submitted;
-    atomic_bool started;
+    background_task task;
+    double queued_at;
+    bool for_body, postponed;
 
-    /* The other thread's, until the flight ends. */
+    /* The other thread's, while it runs. */
+    job_slot slot;
     cache_entry *entry;
     job_reply reply;
     double queue_ms;
@@ -34,26 +36,21 @@ static bool is_cancelled(void *opaque)
 
 static void fail_overdue(api_error *error, const result_flight *work)
 {
-    double timeout = work->owner->params.dispatch.timeout;
-    if (work->started)
-        api_fail(error, 504, "timeout", "the job did not finish in %g s (--timeout)", timeout);
-    else
-        api_fail(error, 503, "queue_timeout", "no worker came free in %g s; try again later",
-                 timeout);
+    api_fail(error, 504, "timeout", "the job did not finish in %g s (--timeout)",
+             work->owner->params.dispatch.timeout);
 }
 
-static void run(flight *self)
+static void run(void *opaque)
 {
-    result_flight *work = (result_flight *)self;
+    result_flight *work = opaque;
+    flight *self = &work->base;
     const job_queue_params *params = &work->owner->params;
-    double now = clock_now();
-    work->queue_ms = (now - work->submitted) * 1e3;
-    self->deadline = now + params->dispatch.timeout;
-    work->started = true;
-
+    if (work->inputs->read_ahead)
+        ticket_leave(work->inputs->read_ahead);
     warp_exec exec = {.cancelled = is_cancelled, .opaque = self};
     dispatch_job(&work->reply, &params->dispatch,
-                 &(dispatch_request){work->inputs, self->key, &exec, &self->deadline});
+                 &(dispatch_request){work->inputs, self->key, &exec, &self->deadline, &work->slot});
+    ticket_leave(&work->slot.place);
     if (!work->reply.ok) {
         if (is_cancelled(self))
             fail_overdue(&work->reply.error, work);
@@ -67,6 +64,57 @@ static void run(flight *self)
     }
 }
 
+static void on_turn(void *opaque, const api_error *refusal)
+{
+    result_flight *work = opaque;
+    job_queue *jobs = work->owner;
+    if (refusal) {
+        work->reply.error = *refusal;
+        flight_end(&work->base);
+        return;
+    }
+    double now = clock_now();
+    work->queue_ms += (now - work->queued_at) * 1e3;
+    work->base.deadline = now + jobs->params.dispatch.timeout;
+    /* The pool has a thread for every place in the lanes. */
+    background_start(&work->task, jobs->workers, jobs->params.box);
+}
+
+/* All of a request's waits together may take --timeout. */
+static void enqueue(result_flight *work, bool is_long)
+{
+    const job_queue_params *params = &work->owner->params;
+    job_slot *slot = &work->slot;
+    slot->is_long = is_long;
+    slot->yielding = slot->is_spare = false;
+    work->base.deadline = INFINITY;
+    work->queued_at = clock_now();
+    slot->place.deadline = work->queued_at + params->dispatch.timeout - work->queue_ms * 1e-3;
+    api_error refusal;
+    ticket_status status = scheduler_enter(
+        scheduler_lane(params->turns, is_long ? LANE_LONG : LANE_QUICK), &slot->place, &refusal);
+    if (status != TICKET_WAITS)
+        on_turn(work, status == TICKET_REFUSED ? &refusal : NULL);
+}
+
+static void on_ran(void *opaque)
+{
+    result_flight *work = opaque;
+    const job_inputs *inputs = work->inputs;
+    bool yielded = !work->reply.ok && work->slot.yielding && !is_cancelled(&work->base);
+    work->postponed = yielded && inputs->read_ahead &&
+                      !ticket_move(inputs->read_ahead, inputs->long_read_ahead) && !work->for_body;
+    if (yielded && !work->postponed)
+        enqueue(work, true);
+    else
+        flight_end(&work->base);
+}
+
+static bool withdraw(flight *self)
+{
+    return ticket_cancel(&((result_flight *)self)->slot.place);
+}
+
 static void notify(flight *self, flight_waiter *member, bool overdue)
 {
     const result_flight *work = (const result_flight *)self;
@@ -78,7 +126,9 @@ static void notify(flight *self, flight_waiter *member, bool overdue)
         outcome.error = &late;
     } else {
         outcome.entry = work->entry;
-        outcome.error = work->inputs && !work->entry ? &work->reply.error : NULL;
+        outcome.error =
+            work->inputs && !work->entry && !work->postponed ? &work->reply.error : NULL;
+        outcome.postponed = work->postponed;
         outcome.queue_ms = work->queue_ms;
     }
     waiter->on_done(waiter->opaque, &outcome);
@@ -88,8 +138,7 @@ static void destroy(flight *self)
 {
     result_flight *work = (result_flight *)self;
     const job_queue *jobs = work->owner;
-    /* With no queue, a request would be refused instead of interrupting the preloading. */
-    if (work->inputs && work->inputs->preloads && jobs->workers && jobs->params.queue_limit)
+    if (work->inputs && work->inputs->preloads && jobs->workers)
         preloader_offer(jobs->idle_work, work->inputs, work->reply.frame);
     job_inputs_free(work->inputs);
     cache_entry_release(work->entry);
@@ -98,15 +147,17 @@ static void destroy(flight *self)
 
 job_queue *job_queue_create(const job_queue_params *params)
 {
-    static const flight_ops ops = {.run = run, .notify = notify, .destroy = destroy};
-    pool *workers = pool_create(params->dispatch.setup.workers, params->queue_limit);
+    static const flight_ops ops = {.notify = notify, .destroy = destroy, .withdraw = withdraw};
+    /* A thread leaves its lane before it has stored the result, so the next may queue for it. */
+    int threads = engine_channels(params->dispatch.setup.workers);
+    pool *workers = pool_create(threads, threads);
     if (!workers)
         return NULL;
     job_queue *jobs = g_new(job_queue, 1);
-    *jobs = (job_queue){*params, workers,
-                        single_flight_create(&ops, params->box, params->results != NULL),
-                        single_flight_create(&ops, params->box, true),
-                        preloader_create(&jobs->params.dispatch, workers, params->box)};
+    *jobs = (job_queue){
+        *params, workers, single_flight_create(&ops, params->box, params->results != NULL),
+        single_flight_create(&ops, params->box, true),
+        preloader_create(&jobs->params.dispatch, params->turns, workers, params->box)};
     return jobs;
 }
 
@@ -135,11 +186,14 @@ static bool share_result(job_queue *jobs, const digest *key, job_waiter *waiter)
         cache_entry_release(entry);
         return true;
     }
-    flight *equal = single_flight_find(jobs->running, key);
+    result_flight *equal = (result_flight *)single_flight_find(jobs->running, key);
+    if (!equal)
+        return false;
     waiter->origin = RESULT_COALESCED;
-    if (equal)
-        flight_join(equal, &waiter->member);
-    return equal != NULL;
+    equal->for_body |= waiter->has_body;
+    ticket_add_client(&equal->slot.place, waiter->client);
+    flight_join(&equal->base, &waiter->member);
+    return true;
 }
 
 static void on_looked_up(void *opaque, cache_entry *entry)
@@ -177,14 +231,24 @@ void job_queue_run(job_queue *jobs, const digest *key, job_inputs *inputs, job_w
         return;
     }
     result_flight *work = g_new(result_flight, 1);
-    *work = (result_flight){.owner = jobs, .inputs = inputs, .submitted = clock_now()};
+    uint64_t body_bytes = waiter->has_body ? inputs->owner.bytes + inputs->spec_bytes : 0;
+    *work = (result_flight){
+        .owner = jobs,
+        .inputs = inputs,
+        .task = {run, on_ran, .opaque = work},
+        .for_body = waiter->has_body,
+        .slot = {jobs->params.turns,
+                 .place = {waiter->client, .body_bytes = body_bytes, on_turn, .opaque = work}},
+        .queue_ms = inputs->queue_ms,
+    };
     waiter->origin = RESULT_MISS;
-    flight_begin(&work->base, jobs->running, key, work->submitted + jobs->params.dispatch.timeout,
-                 &waiter->member);
-    if (flight_submit(&work->base, jobs->workers))
-        return;
-    pool_fail_full(&work->reply.error);
-    flight_end(&work->base);
+    flight_begin(&work->base, jobs->running, key, INFINITY, &waiter->member);
+    enqueue(work, inputs->is_long);
+}
+
+bool job_queue_has(const job_queue *jobs, const digest *key)
+{
+    return single_flight_find(jobs->running, key);
 }
 
 void job_queue_leave(job_waiter *waiter)
@@ -200,5 +264,6 @@ void job_queue_expire(job_queue *jobs, double now)
 
 job_queue_stats job_queue_measure(const job_queue *jobs)
 {
-    return (job_queue_stats){pool_measure(jobs->workers), single_flight_dropped(jobs->running)};
+    return (job_queue_stats){scheduler_measure(jobs->params.turns),
+                             single_flight_dropped(jobs->running)};
 }

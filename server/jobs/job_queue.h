@@ -12,7 +12,7 @@ typedef struct job_queue job_queue;
 /* What it points to is borrowed. */
 typedef struct job_queue_params {
     dispatcher dispatch;
-    int queue_limit;
+    scheduler *turns;
     cache *results; /* NULL turns off caching and coalescing */
     tiers *tiers;
     mailbox *box;
@@ -30,6 +30,9 @@ typedef struct job_outcome {
     const api_error *error;
     result_origin origin;
     double queue_ms;
+    /* The job is a long one, and there was no room to keep its original while it waits. Ask again
+     * once the long jobs' lane for reading ahead has room. */
+    bool postponed;
 } job_outcome;
 
 /* The asker's memory, borrowed until `on_done` is called or it leaves. */
@@ -37,6 +40,8 @@ typedef struct job_waiter {
     flight_waiter member; /* private */
     void (*on_done)(void *opaque, const job_outcome *outcome);
     void *opaque;
+    client_id client;
+    bool has_body;        /* so it cannot ask again, and the job is never postponed */
     result_origin origin; /* private */
 } job_waiter;
 
@@ -50,6 +55,8 @@ void job_queue_free(job_queue *jobs);
  * does not ask disk or Redis, and takes over the inputs. */
 void job_queue_find(job_queue *jobs, const digest *key, job_waiter *waiter);
 void job_queue_run(job_queue *jobs, const digest *key, job_inputs *inputs, job_waiter *waiter);
+/* Whether either would join a job that is queued or running. */
+bool job_queue_has(const job_queue *jobs, const digest *key);
 /* `on_done` will not be called. The job is dropped if nobody else waits for it. */
 void job_queue_leave(job_waiter *waiter);
 
@@ -57,7 +64,7 @@ void job_queue_leave(job_waiter *waiter);
 void job_queue_expire(job_queue *jobs, double now);
 
 typedef struct job_queue_stats {
-    pool_load load;
+    scheduler_load load;
     uint64_t dropped; /* because all their clients had gone */
 } job_queue_stats;
 

@@ -1,5 +1,5 @@
 /* After a job on a stored image, has an idle worker decode the sizes that other specs could
- * need. Nobody waits for that, and it stops as soon as a job needs the worker. For the network
+ * need. Nobody waits for that, and it stops as soon as jobs need every worker. For the network
  * thread. */
 #ifndef SERVER_JOBS_PRELOADER_H
 #define SERVER_JOBS_PRELOADER_H
@@ -9,7 +9,8 @@
 
 typedef struct preloader preloader;
 
-preloader *preloader_create(const dispatcher *dispatch, pool *workers, mailbox *box);
+preloader *preloader_create(const dispatcher *dispatch, scheduler *turns, pool *workers,
+                            mailbox *box);
 /* After the pool has finished, and then the mailbox has been freed. */
 void preloader_free(preloader *idle_work);
 

@@ -54,7 +54,7 @@ bool quarantine_admit(bool *suspect, quarantine *strikes, const job_identity *id
     strike_record request = find(strikes, &identity->request);
     pthread_mutex_unlock(&strikes->lock);
     const strike_record *worst = input.count > request.count ? &input : &request;
-    *suspect = worst->count > 0;
+    *suspect = input.count || (request.count && request.fault != ENGINE_STUCK);
     return worst->count < STRIKES_TO_REFUSE ||
            api_fail(error, 422, "quarantined_image",
                     "%s more than once, and is refused for %d minutes", charges[worst->fault],

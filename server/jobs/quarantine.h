@@ -1,7 +1,8 @@
 /* Remembers what has killed the engine. Any thread may call any function.
  *
  * A job earns a strike only if it is certainly at fault: it was alone in the engine, or it was the
- * one that was stuck. With one strike it runs alone, and with two it is refused. A crash counts
+ * one that was stuck. With two it is refused. With one it runs alone, so that the next fault can be
+ * traced to it, unless it was stuck: that shows in any company. A crash counts
  * against the input, whatever the spec. Time and memory depend on the spec, so being stuck or too
  * large counts against that one request. */
 #ifndef SERVER_JOBS_QUARANTINE_H
@@ -21,7 +22,7 @@ typedef struct job_identity {
 quarantine *quarantine_create(void);
 void quarantine_free(quarantine *strikes);
 
-/* False, with a 422, for a job that is refused. Otherwise says whether it has a strike. */
+/* False, with a 422, for a job that is refused. Otherwise says whether it must run alone. */
 bool quarantine_admit(bool *suspect, quarantine *strikes, const job_identity *identity,
                       api_error *error);
 void quarantine_strike(quarantine *strikes, const job_identity *identity, engine_fault fault);

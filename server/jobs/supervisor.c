@@ -43,8 +43,8 @@ struct supervisor {
     engine_process child; /* other threads may use it only while READY */
     engine_death death;
     bool reaped; /* the engine has ended, and `death` says how */
-    channel channels[CONFIG_MAX_WORKERS];
-    bool lent[CONFIG_MAX_WORKERS];
+    channel channels[ENGINE_MAX_CHANNELS];
+    bool lent[ENGINE_MAX_CHANNELS];
     int lent_count, waiting_alone;
     bool lent_alone;
 };
@@ -66,7 +66,7 @@ static void condemn(supervisor *engine, engine_fault fault)
     /* An engine that is dead already was not killed by us. end_engine checks the signal. */
     engine->death = (engine_death){
         fault, 0, fault == ENGINE_CRASHED && engine_process_has_hung_up(&engine->child)};
-    for (int i = 0; i < engine->setup.workers; i++)
+    for (int i = 0; i < engine->child.channel_count; i++)
         engine->death.jobs_running += engine->lent[i] && engine->shared->jobs[i].started;
     kill(engine->child.pid, SIGKILL);
 }
@@ -79,9 +79,9 @@ static bool start_engine(supervisor *engine, api_error *error)
                               error))
         return false;
     engine_memory_enforce(&engine->limit, engine->child.pid);
-    for (int i = 0; i < engine->setup.workers; i++)
+    for (int i = 0; i < engine->child.channel_count; i++)
         engine->channels[i] =
-            channel_of_worker(i, engine->child.channel_fds[i], engine->shared, &engine->setup);
+            channel_at(i, engine->child.channel_fds[i], engine->shared, &engine->setup);
     return true;
 }
 
@@ -273,6 +273,14 @@ channel *supervisor_acquire(supervisor *engine, bool alone, const warp_exec *exe
     engine->waiting_alone -= alone;
     pthread_mutex_unlock(&engine->lock);
     return link;
+}
+
+bool supervisor_is_awaited(supervisor *engine)
+{
+    pthread_mutex_lock(&engine->lock);
+    bool awaited = engine->waiting_alone;
+    pthread_mutex_unlock(&engine->lock);
+    return awaited;
 }
 
 void supervisor_release(supervisor *engine, channel *link)

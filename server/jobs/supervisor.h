@@ -29,8 +29,10 @@ bool supervisor_stop(supervisor *engine);
 void supervisor_free(supervisor *engine);
 
 /* Waits for an engine; and, to run `alone`, until it has no other job. NULL if the job is cancelled
- * or the server stops. At most `workers` threads may hold or await a channel. */
+ * or the server stops. No more threads may hold or await a channel than there are channels. */
 channel *supervisor_acquire(supervisor *engine, bool alone, const warp_exec *exec);
+/* Whether a job waits to run alone, and so holds up every other. */
+bool supervisor_is_awaited(supervisor *engine);
 void supervisor_release(supervisor *engine, channel *link);
 /* Releases a channel that has failed, and has the engine replaced. It returns once the engine is
  * dead, with the first fault that was reported. */

@@ -2,11 +2,19 @@
 
 #include "server/jobs/cache_key.h"
 
+void exchange_drop_original(exchange *self)
+{
+    original_drop(g_steal_pointer(&self->stored.file), self->service->memory);
+    if (self->stored.read_ahead)
+        ticket_leave(self->stored.read_ahead);
+    g_free(g_steal_pointer(&self->stored.read_ahead));
+}
+
 static void exchange_free(exchange *self)
 {
     cache_entry_release(self->result);
     job_inputs_free(self->inputs);
-    original_drop(self->stored.file, self->service->memory);
+    exchange_drop_original(self);
     parameters_clear(&self->params);
     body_release(self->body);
     definitions_release(self->defined);
@@ -22,9 +30,8 @@ static void doubt_original(const exchange *self)
         source_forget(self->stored.source, self->stored.key);
 }
 
-void exchange_resume(exchange *self, bool ok)
+void exchange_go_on(exchange *self, phase_status status)
 {
-    phase_status status = phase_status_of(ok);
     while (status == PHASE_NEXT)
         status = (*self->next++)(self);
     if (status == PHASE_FAILED) {
@@ -33,6 +40,11 @@ void exchange_resume(exchange *self, bool ok)
     }
     if (status != PHASE_WAITING)
         exchange_free(self);
+}
+
+void exchange_resume(exchange *self, bool ok)
+{
+    exchange_go_on(self, phase_status_of(ok));
 }
 
 void exchange_start(request *req, const service *front, phase *const *phases, job_kind kind)

@@ -22,6 +22,10 @@ typedef struct stored_image {
     const char *key;
     original *file; /* in use; or NULL */
     source_facts facts;
+    ticket *read_ahead;    /* its place among the originals that may be read; or NULL */
+    double waiting_since;  /* for that */
+    bool is_long;          /* its job was postponed */
+    phase *const *restart; /* where it goes on after waiting for that place */
     bool needs_api_key, is_signed;
     int64_t url_expires; /* in seconds since 1970 */
 } stored_image;
@@ -53,8 +57,9 @@ struct exchange {
     job_waiter for_job;
     source_waiter for_source;
 
-    /* Private. */
     phase *const *next;
+
+    /* Private. */
     void (*stop_waiting)(exchange *self);
     bool (*work)(exchange *self);
     void (*after_work)(exchange *self);
@@ -74,11 +79,16 @@ static inline phase_status phase_status_of(bool ok)
 void exchange_wait(exchange *self, void (*stop_waiting)(exchange *self));
 /* Goes on with the next phase, or fails with the exchange's `error`. */
 void exchange_resume(exchange *self, bool ok);
+/* The same, as if the waiting phase had returned that status. */
+void exchange_go_on(exchange *self, phase_status status);
 
 /* Does a phase's work on a pool, where it must not use the request. `after_work` is optional, and
  * follows on the network thread even if the client has left. */
 phase_status exchange_in_background(exchange *self, pool *threads, bool (*work)(exchange *self),
                                     void (*after_work)(exchange *self));
+
+/* Gives up the original, and its place. */
+void exchange_drop_original(exchange *self);
 
 /* Starts `inputs`, sharing the body if there is one. */
 void exchange_create_inputs(exchange *self);

@@ -52,7 +52,13 @@ static void on_outcome(void *opaque, const job_outcome *outcome)
     cache_entry_release(self->result);
     self->result = outcome->entry ? cache_entry_retain(outcome->entry) : NULL;
     self->origin = outcome->origin;
-    self->queue_ms = outcome->queue_ms;
+    self->queue_ms = MAX(self->queue_ms, outcome->queue_ms);
+    if (outcome->postponed) {
+        self->stored.is_long = true;
+        self->parsed = self->inputs != NULL;
+        exchange_go_on(self, await_read_ahead(self));
+        return;
+    }
     if (outcome->error)
         self->error = *outcome->error;
     exchange_resume(self, !outcome->error);
@@ -65,7 +71,10 @@ static void leave_job(exchange *self)
 
 static job_waiter *wait_for_job(exchange *self)
 {
-    self->for_job = (job_waiter){.on_done = on_outcome, .opaque = self};
+    self->for_job = (job_waiter){.on_done = on_outcome,
+                                 .opaque = self,
+                                 .client = request_client(self->req),
+                                 .has_body = self->body != NULL};
     exchange_wait(self, leave_job);
     return &self->for_job;
 }
@@ -73,6 +82,8 @@ static job_waiter *wait_for_job(exchange *self)
 phase_status find_result(exchange *self)
 {
     digest key = exchange_key(self);
+    if (job_queue_has(self->service->jobs, &key))
+        exchange_drop_original(self);
     job_queue_find(self->service->jobs, &key, wait_for_job(self));
     return PHASE_WAITING;
 }

@@ -38,6 +38,7 @@ static void print_state(GString *text, const service *front)
     } rows[] = {
         {"imgwarp_workers", "Worker threads.", settings->workers},
         {"imgwarp_jobs_running", "Jobs that have a worker.", jobs.load.running},
+        {"imgwarp_jobs_long", "Running jobs that count as long.", jobs.load.running_long},
         {"imgwarp_jobs_queued", "Jobs that wait for a worker.", jobs.load.queued},
         {"imgwarp_queue_limit", "Jobs that may wait.", settings->queue},
         {"imgwarp_jobs_dropped_total", "Jobs whose clients all left.", jobs.dropped},

@@ -24,6 +24,9 @@ phase authorize_url;     /* checks the URL's signature, or else the API key */
 phase find_source;       /* looks up the source that the path names */
 phase identify_original; /* learns the file's hash, if possible without reading it */
 phase fetch_original;    /* gets the file from the source cache, or from the source */
+/* Not in any list. It waits, holding nothing, until the original may be read, and then goes back to
+ * identify_original: meanwhile the file may have changed, or the result been made. */
+phase await_read_ahead;
 
 /* result_phases.c */
 phase send_not_modified; /* answers 304 if the client's copy is current */

@@ -1,6 +1,7 @@
 /* The phases that lead from /v1/images/{source}/{key} to a stored image. */
 #include <string.h>
 
+#include "server/base/clock.h"
 #include "server/http/access.h"
 #include "server/http/signature.h"
 #include "server/routes/phases.h"
@@ -35,6 +36,55 @@ phase_status find_source(exchange *self)
     return phase_status_of(self->stored.source != NULL);
 }
 
+static void on_turn(void *opaque, const api_error *refusal)
+{
+    exchange *self = opaque;
+    self->queue_ms += (clock_now() - self->stored.waiting_since) * 1e3;
+    if (refusal)
+        self->error = *refusal;
+    exchange_resume(self, !refusal);
+}
+
+/* Starts the exchange's ticket, and gives the lane that it is for. */
+static lane *prepare_read_ahead(exchange *self)
+{
+    stored_image *stored = &self->stored;
+    stored->waiting_since = clock_now();
+    double left = self->service->settings->timeout - self->queue_ms * 1e-3;
+    stored->read_ahead = g_new(ticket, 1);
+    *stored->read_ahead = (ticket){request_client(self->req), stored->waiting_since + left,
+                                   .on_turn = on_turn, .opaque = self};
+    return scheduler_read_ahead(self->service->turns, stored->source, stored->is_long);
+}
+
+static bool try_read_ahead(exchange *self)
+{
+    if (self->stored.read_ahead)
+        return true;
+    lane *wanted = prepare_read_ahead(self);
+    return scheduler_try(wanted, self->stored.read_ahead);
+}
+
+phase_status await_read_ahead(exchange *self)
+{
+    exchange_drop_original(self);
+    self->next = self->stored.restart;
+    lane *wanted = prepare_read_ahead(self);
+    ticket_status status = scheduler_enter(wanted, self->stored.read_ahead, &self->error);
+    if (status != TICKET_WAITS)
+        return phase_status_of(status == TICKET_HOLDS);
+    exchange_wait(self, exchange_drop_original);
+    return PHASE_WAITING;
+}
+
+/* A page's <img> never tries again, so it waits for memory rather than being refused. */
+static phase_status await_memory(exchange *self)
+{
+    if (try_read_ahead(self))
+        scheduler_back_off(self->stored.read_ahead);
+    return await_read_ahead(self);
+}
+
 static void drop_original(void *file, budget *memory)
 {
     original_drop(file, memory);
@@ -46,6 +96,11 @@ static void give_original_to_job(exchange *self)
     job_inputs *inputs = self->inputs;
     inputs->image = (hashed_part){{"image", file->bytes.data, file->bytes.size}, file->hash};
     inputs->owner = (part_owner){drop_original, file, file->bytes.size};
+    ticket_weigh(self->stored.read_ahead, file->bytes.size);
+    inputs->read_ahead = g_steal_pointer(&self->stored.read_ahead);
+    inputs->long_read_ahead = scheduler_read_ahead(self->service->turns, self->stored.source, true);
+    inputs->is_long = self->stored.is_long;
+    inputs->queue_ms = self->queue_ms;
     inputs->memory_only = self->stored.facts.no_store;
     inputs->caches_frames = !inputs->memory_only;
     /* Only uploads are preloaded: other sources' images are often requested just once. */
@@ -69,9 +124,15 @@ static bool accept_outcome(exchange *self, const source_outcome *outcome)
     return true;
 }
 
-static void on_outcome(void *self, const source_outcome *outcome)
+static void on_outcome(void *opaque, const source_outcome *outcome)
 {
-    exchange_resume(self, accept_outcome(self, outcome));
+    exchange *self = opaque;
+    if (!outcome->hash && !outcome->error)
+        exchange_go_on(self, await_read_ahead(self));
+    else if (accept_outcome(self, outcome))
+        exchange_resume(self, true);
+    else
+        exchange_go_on(self, self->error.status == 503 ? await_memory(self) : PHASE_FAILED);
 }
 
 static void leave_source(exchange *self)
@@ -81,7 +142,8 @@ static void leave_source(exchange *self)
 
 static phase_status ask_source(exchange *self, bool needs_file)
 {
-    self->for_source = (source_waiter){on_outcome, self, .needs_file = needs_file};
+    self->for_source = (source_waiter){on_outcome, self, .needs_file = needs_file,
+                                       .avoids_reading = !self->stored.read_ahead};
     exchange_wait(self, leave_source);
     source_ask(self->stored.source, self->stored.key, &self->for_source);
     return PHASE_WAITING;
@@ -89,6 +151,7 @@ static phase_status ask_source(exchange *self, bool needs_file)
 
 phase_status identify_original(exchange *self)
 {
+    self->stored.restart = self->next - 1;
     return ask_source(self, false);
 }
 
@@ -105,6 +168,8 @@ static original *use_cached(source_cache *originals, const digest *hash, budget 
 phase_status fetch_original(exchange *self)
 {
     const service *front = self->service;
+    if (!try_read_ahead(self))
+        return await_read_ahead(self);
     if (!self->stored.file)
         self->stored.file = use_cached(front->originals, &self->image_hash, front->memory);
     if (!self->stored.file)

@@ -363,7 +363,7 @@ static bool open_uploads(source *origin, api_error *error)
 source *source_create(const sources_params *params, const char *name, const char *location,
                       api_error *error)
 {
-    static const flight_ops ops = {run_fetch, remember, notify, destroy_fetch};
+    static const flight_ops ops = {run_fetch, remember, notify, .destroy = destroy_fetch};
     backend *files = backend_open(
         location,
         &(backend_params){params->timeout, params->instance_metadata, params->log, params->spare},

@@ -12,9 +12,11 @@
 struct budget {
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    uint64_t limit;
+    uint64_t limit, headroom;
     budget_use use;
-    GQueue queue; /* of waiting jobs' sizes, so that small ones cannot starve a large one */
+    uint64_t quick; /* of use.jobs */
+    GQueue queue;   /* of waiting jobs' sizes, so that small ones cannot starve a large one */
+    GQueue passing; /* the same for quick jobs, which keep no order */
     struct {
         void (*grew)(void *opaque);
         void *opaque;
@@ -36,6 +38,11 @@ void budget_free(budget *memory)
     pthread_cond_destroy(&memory->changed);
     pthread_mutex_destroy(&memory->lock);
     g_free(memory);
+}
+
+void budget_keep_headroom(budget *memory, uint64_t bytes)
+{
+    memory->headroom = bytes;
 }
 
 void budget_watch(budget *memory, void (*grew)(void *opaque), void *opaque)
@@ -138,23 +145,46 @@ void budget_return_job(budget *memory, uint64_t bytes)
     give_back(memory, &memory->use.jobs, bytes);
 }
 
-/* A job that would not fit even if no other were running lets later ones pass: their uploads are
- * what is in its way. */
-static bool has_turn(const budget *memory, const GList *place)
+/* Whether a job that is not quick would fit beside that many bytes of others like it. */
+static bool fits_beside(const budget *memory, uint64_t bytes, uint64_t others)
 {
-    for (const GList *ahead = place->prev; ahead; ahead = ahead->prev)
-        if (memory->use.uploads + *(const uint64_t *)ahead->data <= memory->limit)
-            return false;
-    return true;
+    uint64_t spared = others > memory->headroom ? memory->headroom : 0;
+    return memory->use.uploads + others + bytes + spared <= memory->limit;
+}
+
+static uint64_t slow_bytes(const budget *memory)
+{
+    return memory->use.jobs - MIN(memory->use.jobs, memory->quick);
+}
+
+/* The size of the job whose turn it is, or NULL. One that would not fit even if no other were
+ * running lets later ones pass: their uploads are what is in its way. */
+static const uint64_t *first_in_turn(const budget *memory)
+{
+    for (const GList *link = memory->queue.head; link; link = link->next)
+        if (fits_beside(memory, *(const uint64_t *)link->data, 0))
+            return link->data;
+    return NULL;
+}
+
+static bool may_take(const budget *memory, const uint64_t *bytes, bool quick)
+{
+    const uint64_t *first = first_in_turn(memory);
+    if (!quick)
+        return (!first || first == bytes) && fits(memory, *bytes) &&
+               fits_beside(memory, *bytes, slow_bytes(memory));
+    bool would_delay =
+        first && fits_beside(memory, *first, slow_bytes(memory)) && !fits(memory, *first + *bytes);
+    return fits(memory, *bytes) && !would_delay;
 }
 
 /* With the lock held. If no job runs for a while, then none will free any memory, so the first in
  * the queue gives up. */
-static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, const warp_exec *exec)
+static bool wait_for_room(budget *memory, const GList *place, bool quick, const warp_exec *exec)
 {
     double last_progress = clock_now();
     while (!warp_exec_cancelled(exec)) {
-        if (fits(memory, bytes) && has_turn(memory, place))
+        if (may_take(memory, place->data, quick))
             return true;
         if (memory->use.jobs || place->prev)
             last_progress = clock_now();
@@ -166,21 +196,66 @@ static bool wait_for_room(budget *memory, const GList *place, uint64_t bytes, co
     return false;
 }
 
+static bool take_in_turn(budget *memory, uint64_t bytes, bool quick, const warp_exec *exec)
+{
+    GList place = {.data = &bytes};
+    GQueue *queue = quick ? &memory->passing : &memory->queue;
+    pthread_mutex_lock(&memory->lock);
+    g_queue_push_tail_link(queue, &place);
+    bool ok = wait_for_room(memory, &place, quick, exec);
+    if (ok)
+        memory->use.jobs += bytes;
+    g_queue_unlink(queue, &place);
+    pthread_cond_broadcast(&memory->changed);
+    unlock_after_taking(memory);
+    return ok;
+}
+
 bool budget_take_job(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
                      api_error *error)
 {
-    if (!budget_check_job(memory, own_upload, bytes, error))
+    return budget_check_job(memory, own_upload, bytes, error) &&
+           (take_in_turn(memory, bytes, false, exec) || fail_full(error));
+}
+
+bool budget_take_quick(budget *memory, uint64_t bytes, uint64_t own_upload, const warp_exec *exec,
+                       api_error *error)
+{
+    return budget_check_job(memory, own_upload, bytes, error) &&
+           (take_in_turn(memory, bytes, true, exec) || fail_full(error));
+}
+
+bool budget_try_job(budget *memory, uint64_t held, uint64_t more, bool quick, api_error *error)
+{
+    if (!budget_check_job(memory, held, more, error))
         return false;
-    GList place = {.data = &bytes};
     pthread_mutex_lock(&memory->lock);
-    g_queue_push_tail_link(&memory->queue, &place);
-    bool ok = wait_for_room(memory, &place, bytes, exec);
+    bool ok = !more || may_take(memory, &more, quick);
     if (ok)
-        memory->use.jobs += bytes;
-    g_queue_unlink(&memory->queue, &place);
-    pthread_cond_broadcast(&memory->changed);
+        memory->use.jobs += more;
     unlock_after_taking(memory);
     return ok || fail_full(error);
+}
+
+void budget_mark_quick(budget *memory, uint64_t *marked, uint64_t bytes)
+{
+    if (bytes == *marked)
+        return;
+    pthread_mutex_lock(&memory->lock);
+    memory->quick += bytes - *marked;
+    pthread_mutex_unlock(&memory->lock);
+    *marked = bytes;
+}
+
+bool budget_is_awaited(budget *memory, uint64_t bytes)
+{
+    pthread_mutex_lock(&memory->lock);
+    const uint64_t *first = first_in_turn(memory), *quick = g_queue_peek_head(&memory->passing);
+    uint64_t others = slow_bytes(memory) - MIN(slow_bytes(memory), bytes);
+    bool awaited = (first && fits_beside(memory, *first, others)) ||
+                   (quick && memory->use.uploads + others + *quick <= memory->limit);
+    pthread_mutex_unlock(&memory->lock);
+    return awaited;
 }
 
 budget_use budget_measure(budget *memory)

@@ -70,8 +70,9 @@ static void abandon(flight *self)
     unlist(self);
     self->abandoned = true;
     notify_all(self, true);
-    if (background_withdraw(&self->task))
-        self->group->ops->destroy(self);
+    const flight_ops *ops = self->group->ops;
+    if (ops->withdraw ? ops->withdraw(self) : background_withdraw(&self->task))
+        ops->destroy(self);
 }
 
 void single_flight_expire(single_flight *group, double now)

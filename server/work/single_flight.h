@@ -29,6 +29,9 @@ typedef struct flight_ops {
      * so nothing that it writes may be read. */
     void (*notify)(flight *self, flight_waiter *waiter, bool overdue);
     void (*destroy)(flight *self);
+    /* Optional, for work that does not run through flight_submit. True if it was still waiting, and
+     * now will never run. */
+    bool (*withdraw)(flight *self);
 } flight_ops;
 
 /* The first member of the owner's own struct, which starts zeroed. */
@@ -56,7 +59,8 @@ void single_flight_expire(single_flight *group, double now);
 /* How many flights were abandoned because all their waiters left. */
 uint64_t single_flight_dropped(const single_flight *group);
 
-/* Lists a new flight, with its first waiter. Follow it with flight_submit or flight_post. */
+/* Lists a new flight, with its first waiter. Follow it with flight_submit, flight_post or
+ * flight_end. */
 void flight_begin(flight *self, single_flight *group, const digest *key, double deadline,
                   flight_waiter *waiter);
 /* Queues ops->run. If the pool is full it returns false: note the error, and call flight_end. */

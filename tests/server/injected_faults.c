@@ -93,6 +93,14 @@ static void hang(void)
     sleep(60);
 }
 
+/* Like a codec's long call, it cannot be cancelled. */
+static void hold(void)
+{
+    dprintf(STDERR_FILENO, "holding\n");
+    while (is_asked_for("hold"))
+        usleep(5000);
+}
+
 static void cause(const char *fault)
 {
     char folder[2048];
@@ -104,6 +112,8 @@ static void cause(const char *fault)
         hang();
     else if (strstr(fault, "fault:pause") == fault && is_asked_for("pause"))
         hang();
+    else if (strstr(fault, "fault:hold") == fault)
+        hold();
     else if (strstr(fault, "fault:memory") == fault)
         take_memory();
     else if (strstr(fault, "fault:babble") == fault)

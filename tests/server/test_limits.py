@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from harness import Server, assert_problem, encode, noise
-from wire import PICTURE, Wire, await_metric, logged, metric, padded, slow_path
+from wire import FLAT, PICTURE, Wire, await_metric, logged, long_path, metric, padded, slow_path
 
 MEGABYTE = 1 << 20
 
@@ -120,11 +120,11 @@ def test_queue_coalescing_and_dropped_jobs():
     with Server("--workers", 1, "--queue", 1, "--simd", "scalar") as server:
         with Wire(server) as first, Wire(server) as twin, Wire(server) as queued:
             first.post(slow_path())
-            await_metric(server, "jobs_running", 1)
+            await_metric(server, "jobs_long", 1)
             twin.post(slow_path())
-            queued.post("/v1/transform")
+            queued.post(long_path(), FLAT)
             await_metric(server, "jobs_queued", 1)
-            assert_problem(server.post("/v1/info", data=PICTURE), 503, code="queue_full")
+            assert_problem(server.post(long_path(1), data=FLAT), 503, code="queue_full")
             assert server.get("/healthz").status_code == 200
 
             first.socket.close()
@@ -136,13 +136,13 @@ def test_queue_coalescing_and_dropped_jobs():
 
             with Wire(server) as blocker, Wire(server) as follower:
                 blocker.post(slow_path())
-                await_metric(server, "jobs_running", 1)
-                queued.post("/v1/info")
+                await_metric(server, "jobs_long", 1)
+                queued.post(long_path(2), FLAT)
                 await_metric(server, "jobs_queued", 1)
-                follower.post("/v1/info")
+                follower.post(long_path(2), FLAT)
                 # Requests are read and then parsed in order, so these wait for the follower.
                 server.get("/healthz")
-                assert_problem(server.post("/v1/info?w=5", data=PICTURE), 503, code="queue_full")
+                assert_problem(server.post(long_path(3), data=FLAT), 503, code="queue_full")
                 blocker.socket.close()
                 states = [wire.answer().headers["X-Cache"] for wire in (queued, follower)]
                 assert states == ["miss", "coalesced"]

@@ -4,7 +4,7 @@ import importlib
 import pathlib
 import sys
 
-PARTS = ["mixed", "memory", "health", "kill", "outages", "process"]
+PARTS = ["mixed", "memory", "health", "kill", "scheduling", "public", "outages", "process"]
 OPTIONAL_PARTS = ["allocators"]
 
 

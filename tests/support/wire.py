@@ -13,6 +13,7 @@ import requests
 from harness import encode, noise
 
 PICTURE = encode(noise(24, 32))
+FLAT = encode(noise(1, 1))
 
 
 def wait_until(condition):
@@ -78,6 +79,18 @@ def slow_path(rounds=32, angle=1):
     return "/v1/transform?spec=" + urllib.parse.quote(json.dumps(spec))
 
 
+def long_path(number=0):
+    """For FLAT: the engine expects it to take long, and it does not."""
+    grow = {"op": "resize", "width": 800 + number, "height": 800, "fit": "fill", "enlarge": True}
+    spec = {"ops": [grow], "output": {"format": "png", "effort": 9}}
+    return "/v1/transform?spec=" + urllib.parse.quote(json.dumps(spec))
+
+
+def sent_by(client):
+    """The header that a trusted proxy adds for the client of that number."""
+    return f"X-Forwarded-For: 192.0.2.{client}"
+
+
 class Wire:
     """One connection, on which a test sends what it likes when it likes."""
 
@@ -98,8 +111,12 @@ class Wire:
         lines = [f"POST {path} HTTP/1.1", "Host: test", f"Content-Length: {size}", *headers]
         return self.send("\r\n".join([*lines, "", ""]).encode())
 
-    def post(self, path, body=PICTURE):
-        return self.begin(path, len(body)).send(body)
+    def post(self, path, body=PICTURE, *headers):
+        return self.begin(path, len(body), *headers).send(body)
+
+    def get(self, path, *headers):
+        return self.send("\r\n".join([f"GET {path} HTTP/1.1", "Host: test", *headers, "", ""])
+                         .encode())
 
     def answer(self):
         """Shaped like an answer from `requests`."""

@@ -61,6 +61,7 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
         waiting += work->waiting[i] = waiting_bytes(out);
     }
     *peak_bytes = most + waiting;
+    context->seconds = outputs_seconds(set);
     return true;
 }
 

@@ -42,6 +42,9 @@ typedef struct output_set {
  * says, and of an animation that the spec leaves alone only the first frame is made. */
 bool outputs_plan(output_set *set, input *in, bool for_display, api_error *error);
 
+/* A guess at the time from the input to the files, on one core. */
+double outputs_seconds(const output_set *set);
+
 /* Hands each picture in turn to `deliver`, which may change it. */
 typedef bool output_sink(void *opaque, int index, picture *pic, api_error *error);
 bool outputs_run(output_set *set, output_sink *deliver, void *opaque, api_error *error);

@@ -89,8 +89,8 @@ def test_a_new_engine_has_none_of_the_fronts_secrets_or_descriptors():
         engine = engine_pid(server)
         assert holds_secret(server.process.pid) and not holds_secret(engine)
         targets = [os.readlink(fd) for fd in pathlib.Path(f"/proc/{engine}/fd").iterdir()]
-        # The control socket, and one for each worker.
-        assert sum(target.startswith("socket:") for target in targets) == 3
+        # The control socket, and three for each worker.
+        assert sum(target.startswith("socket:") for target in targets) == 7
         assert server.log_file.name not in targets
 
 
@@ -118,7 +118,7 @@ def test_the_fronts_threads_that_take_requests_have_a_filter_and_engines_still_s
         inherited = filters(pathlib.Path("/proc/self"))
         front = pathlib.Path(f"/proc/{server.process.pid}")
         assert filters(front) == inherited + 1
-        # The network thread, the parser, four writers and two workers.
+        # The network thread, the parser, four writers and the workers.
         assert sum(filters(task) > inherited for task in (front / "task").iterdir()) >= 8
         kill_engine(server)
         assert server.post("/v1/transform", data=PICTURE).status_code == 200

@@ -14,7 +14,9 @@ static char *parse_in_steps(const char *type, const char *text, size_t step)
 {
     api_error error;
     budget *memory = budget_create(1 << 24);
-    request_body *body = body_create(&(body_params){type, 0, 1 << 20, .memory = memory}, &error);
+    scheduler *turns = scheduler_create(&(scheduler_params){0});
+    request_body *body =
+        body_create(&(body_params){type, 0, 1 << 20, .memory = memory, turns}, &error);
     bool ok = body != NULL;
     for (size_t at = 0, size = strlen(text); ok && at < size; at += step)
         ok = body_append(body, text + at, MIN(step, size - at), &error);
@@ -31,6 +33,7 @@ static char *parse_in_steps(const char *type, const char *text, size_t step)
     body_release(body);
     assert_int_equal(budget_measure(memory).uploads, 0);
     budget_free(memory);
+    scheduler_free(turns);
     return g_string_free(summary, FALSE);
 }
 

@@ -130,11 +130,13 @@ def test_a_slow_source_holds_up_nothing_else_and_is_asked_once_a_key():
 def test_stalled_downloads_keep_to_their_share_of_memory_and_end_with_their_clients():
     over = threading.Event()
     with Origin(lambda r: (r.reply(200, bytes(6 << 20), Content_Length=7 << 20), over.wait(30))) \
-            as slow, Server("--source", f"slow={slow.url}", "--memory-limit", "32M") as server:
+            as slow, Server("--source", f"slow={slow.url}", "--memory-limit", "32M",
+                            "--timeout", 2) as server:
         with socket.create_connection(("127.0.0.1", server.port)) as wire:
             wire.sendall(b"GET /v1/images/slow/first HTTP/1.1\r\nHost: x\r\n\r\n")
             await_metric(server, "memory_uploads_bytes", 6 << 20)
-            assert_problem(server.get("/v1/images/slow/second"), 503, "share")
+            assert_problem(server.get("/v1/images/slow/second"), 503, code="queue_timeout")
+            assert slow.paths == ["/first"]
             assert server.post("/v1/info", data=picture(size=(1200, 1200))).status_code == 200
         await_metric(server, "memory_uploads_bytes", 0)
         over.set()

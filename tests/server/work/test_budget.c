@@ -110,6 +110,40 @@ TEST(a_job_that_uploads_keep_out_lets_their_jobs_go_first)
     budget_free(memory);
 }
 
+TEST(quick_jobs_pass_until_they_alone_are_in_the_way)
+{
+    api_error error;
+    claimant large;
+    uint64_t marked = 0;
+    budget *memory = budget_create(1000);
+    budget_charge_job(memory, 600);
+    start_waiting(&large, memory, 950);
+    assert_true(budget_is_awaited(memory, 600) && !budget_is_awaited(memory, 100));
+    assert_false(budget_try_job(memory, 0, 100, false, &error));
+    assert_true(budget_take_quick(memory, 100, 0, NULL, &error));
+    budget_mark_quick(memory, &marked, 100);
+    budget_return_job(memory, 600);
+    assert_false(budget_try_job(memory, 0, 100, true, &error));
+    budget_mark_quick(memory, &marked, 0);
+    budget_return_job(memory, 100);
+    pthread_join(large.thread, NULL);
+    assert_true(large.admitted);
+    budget_free(memory);
+}
+
+TEST(long_jobs_leave_headroom_unless_one_needs_it_alone)
+{
+    api_error error;
+    budget *memory = budget_create(1000);
+    budget_keep_headroom(memory, 100);
+    assert_true(budget_try_job(memory, 0, 1000, false, &error));
+    budget_return_job(memory, 500);
+    assert_false(budget_try_job(memory, 0, 401, false, &error));
+    assert_true(budget_try_job(memory, 0, 400, false, &error));
+    assert_true(budget_try_job(memory, 0, 100, true, &error));
+    budget_free(memory);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -117,6 +151,8 @@ int main(void)
         cmocka_unit_test(a_job_that_waiting_cannot_help_is_refused),
         cmocka_unit_test(jobs_wait_in_order_and_may_leave_the_line),
         cmocka_unit_test(a_job_that_uploads_keep_out_lets_their_jobs_go_first),
+        cmocka_unit_test(quick_jobs_pass_until_they_alone_are_in_the_way),
+        cmocka_unit_test(long_jobs_leave_headroom_unless_one_needs_it_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -59,7 +59,7 @@ static void destroy(flight *self)
 
 static void set_up(fixture *test, int threads, int queue, bool coalescing)
 {
-    static const flight_ops ops = {run, finish, notify, destroy};
+    static const flight_ops ops = {run, finish, notify, .destroy = destroy};
     *test = (fixture){pool_create(threads, queue), mailbox_create(), .started = LATCH_INIT,
                       .released = LATCH_INIT};
     test->group = single_flight_create(&ops, test->box, coalescing);
