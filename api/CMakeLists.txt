@@ -1,6 +1,6 @@
 pkg_check_modules(API_DEPS REQUIRED IMPORTED_TARGET
   vips>=8.14 jansson lcms2 pangoft2 zlib libjpeg libtiff-4 libwebp libwebpmux cgif>=0.3 gmodule-2.0
-  harfbuzz lept libexif libavif libjxl libdeflate libisal)
+  harfbuzz lept libexif libavif libjxl libdeflate libisal librsvg-2.0>=2.52 libxml-2.0 pangocairo)
 pkg_get_variable(vips_libdir vips libdir)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)

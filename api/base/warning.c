@@ -24,6 +24,8 @@ static const struct {
     [WARNING_TEXT_CLIPPED] =
         {"text_clipped",
          "text runs out of the picture or its box; give it a width and a height that hold it"},
+    [WARNING_CONTENT_DROPPED] =
+        {"content_dropped", "part of the SVG, such as a font or a linked image, was not drawn"},
 };
 
 const char *warning_code(api_warning warning)

@@ -17,6 +17,7 @@ typedef enum api_warning {
     WARNING_METADATA_DROPPED,
     WARNING_NOT_FOUND,
     WARNING_TEXT_CLIPPED,
+    WARNING_CONTENT_DROPPED,
     WARNING_COUNT,
 } api_warning;
 

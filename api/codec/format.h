@@ -52,9 +52,6 @@ image_format format_sniff(const uint8_t *data, size_t size);
 /* A phrase such as "a ZIP archive" for bytes in none of these formats; NULL if unknown. */
 const char *format_guess_foreign(const uint8_t *data, size_t size);
 
-/* The name of a markup document's first element, and all after it; empty if there is none. */
-byte_span format_root_element(byte_span file);
-
 /* Whether this installation has the codec. Only after codec_init. */
 bool format_can_read(image_format format);
 bool format_can_write(image_format format);

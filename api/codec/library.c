@@ -11,8 +11,8 @@ const char *library_loader(image_format format)
         [FORMAT_JPEG] = "jpegload_source", [FORMAT_PNG] = "pngload_source",
         [FORMAT_WEBP] = "webpload_source", [FORMAT_GIF] = "gifload_source",
         [FORMAT_TIFF] = "tiffload_source", [FORMAT_AVIF] = "heifload_source",
-        [FORMAT_HEIC] = "heifload_source", [FORMAT_SVG] = "svgload_source",
-        [FORMAT_PDF] = "pdfload_source",   [FORMAT_JP2] = "jp2kload_source",
+        [FORMAT_HEIC] = "heifload_source", [FORMAT_PDF] = "pdfload_source",
+        [FORMAT_JP2] = "jp2kload_source",
     };
     return loaders[format];
 }

@@ -3,6 +3,7 @@
 #define API_CODEC_ORIGIN_H
 
 #include <warp/image.h>
+#include <warp/matrix.h>
 
 #include "api/base/warning.h"
 #include "api/codec/format.h"
@@ -24,6 +25,9 @@ typedef struct image_header {
     int bits;         /* of a sample or a palette index: 1 to 32 */
     int quality;      /* a JPEG's, from 1 to 100, estimated from its tables; else 0 */
     int subsample_x, subsample_y; /* a JPEG's pixels to one colour sample: 2, 2 for 4:2:0; else 1 */
+
+    /* Of an SVG or a PDF, the size that `shape` is rounded from; 0 for any other format. */
+    warp_point drawing_size;
 
     warning_set warnings;
 } image_header;

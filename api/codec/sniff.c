@@ -7,6 +7,10 @@
 
 #define MAGIC(offset, literal) offset, literal, sizeof(literal) - 1
 
+#define MAX_NAME 16
+#define MAX_PROLOG (1 << 20)
+#define PDF_HEADER_BYTES 1024
+
 static bool has_brand(byte_span file, const char *const *brands)
 {
     size_t end = MIN(span_big(file, 0, 4), 256);
@@ -53,22 +57,46 @@ static bool is_pnm(byte_span file)
     return file.data[at] == '#' || (at > 2 && g_ascii_isdigit(file.data[at]));
 }
 
-byte_span format_root_element(byte_span file)
+/* The character at that place in text of `unit` bytes to one, or 0 past the end. */
+static uint32_t character(byte_span text, size_t at, int unit, bool is_big)
 {
-    size_t at = SPAN_HAS(file, 0, "\xef\xbb\xbf") ? 3 : 0;
-    while (at < file.size && g_ascii_isspace(file.data[at]))
-        at++;
-    if (!SPAN_HAS(file, at, "<"))
-        return (byte_span){0};
-    for (size_t end = MIN(file.size, 65536); at < end; at++) {
-        if (SPAN_HAS(file, at, "<!--")) {
-            while (at < end && !SPAN_HAS(file, at, "-->"))
-                at++;
-        } else if (file.data[at] == '<' && g_ascii_isalpha(span_big(file, at + 1, 1))) {
-            return (byte_span){file.data + at + 1, file.size - at - 1};
+    return is_big ? span_big(text, at * unit, unit) : span_little(text, at * unit, unit);
+}
+
+/* Copies the name of an XML file's root, without its prefix. False if it is no such file. */
+static bool read_root_name(char name[MAX_NAME], byte_span file)
+{
+    bool is_big = SPAN_HAS(file, 0, "\xfe\xff") || SPAN_HAS(file, 0, "\0<\0?");
+    int unit = is_big || SPAN_HAS(file, 0, "\xff\xfe") || SPAN_HAS(file, 0, "<\0?\0") ? 2 : 1;
+    size_t at = SPAN_HAS(file, 0, "\xef\xbb\xbf") ? 3 : character(file, 0, unit, is_big) == 0xfeff;
+    size_t length = 0, end = MIN(file.size / unit, MAX_PROLOG);
+    uint32_t recent = 0; /* the last four characters */
+    for (bool in_comment = false; at < end; at++) {
+        char next = (char)MIN(character(file, at, unit, is_big), 127);
+        if (!recent && g_ascii_isspace(next))
+            continue;
+        if (!recent && next != '<')
+            return false;
+        if (length && (g_ascii_isspace(next) || next == '>' || next == '/'))
+            break;
+        if (length || (!in_comment && (recent & 255) == '<' && g_ascii_isalpha(next))) {
+            length = (recent & 255) == ':' ? 0 : MIN(length, MAX_NAME - 2);
+            name[length++] = next;
         }
+        recent = recent << 8 | (uint8_t)next;
+        in_comment = in_comment ? (recent & 0xffffff) != 0x2d2d3e /* --> */
+                                : recent == 0x3c212d2d;           /* <!-- */
     }
-    return (byte_span){0};
+    name[length] = '\0';
+    return length > 0;
+}
+
+/* A PDF whose header is not at the very start. Text may only speak of one, and a ZIP hold one. */
+static bool is_pdf(byte_span file)
+{
+    const uint8_t *header = memmem(file.data, MIN(file.size, PDF_HEADER_BYTES), "%PDF-", 5);
+    return header && !SPAN_HAS(file, 0, "PK\3\4") &&
+           memmem(header, file.data + file.size - header, " obj", 4);
 }
 
 image_format format_sniff(const uint8_t *data, size_t size)
@@ -105,11 +133,13 @@ image_format format_sniff(const uint8_t *data, size_t size)
         return FORMAT_WEBP;
     if (SPAN_HAS(file, 4, "ftyp"))
         return sniff_heif(file);
-    return is_bmp(file)                                    ? FORMAT_BMP
-           : is_ico(file)                                  ? FORMAT_ICO
-           : is_pnm(file)                                  ? FORMAT_PNM
-           : SPAN_HAS(format_root_element(file), 0, "svg") ? FORMAT_SVG
-                                                           : FORMAT_UNKNOWN;
+    char root[MAX_NAME];
+    return is_bmp(file)                                         ? FORMAT_BMP
+           : is_ico(file)                                       ? FORMAT_ICO
+           : is_pnm(file)                                       ? FORMAT_PNM
+           : read_root_name(root, file) && !strcmp(root, "svg") ? FORMAT_SVG
+           : size && is_pdf(file)                               ? FORMAT_PDF
+                                                                : FORMAT_UNKNOWN;
 }
 
 static bool is_text(byte_span file)
@@ -157,5 +187,6 @@ const char *format_guess_foreign(const uint8_t *data, size_t size)
         if (span_matches(file, magics[i].offset, magics[i].bytes, magics[i].count))
             return magics[i].phrase;
     }
-    return format_root_element(file).size ? "HTML or XML" : is_text(file) ? "text" : NULL;
+    char root[MAX_NAME];
+    return read_root_name(root, file) ? "HTML or XML" : is_text(file) ? "text" : NULL;
 }

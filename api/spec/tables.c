@@ -75,6 +75,10 @@ const arg_def spec_input_fields[] = {
      "Apply the file's colour profile, gamma or HDR curve. `false` takes the pixel values as the "
      "file stores them.",
      .preset = "true"},
+    {"dpi", ARG_NUMBER,
+     "The resolution that gives a PDF or an SVG its size in pixels: by default 72 for a PDF and 96 "
+     "for an SVG. Other formats ignore it.",
+     .min = 1, .max = 9600},
     {"raw", ARG_OBJECT,
      "Read the image as bare pixels with no header: row by row from the top, with each pixel's "
      "channels together. Its size in bytes must match these keys exactly.",

@@ -27,11 +27,6 @@ typedef struct loader {
     bool ran_out;            /* of a truncated file's rows */
 } loader;
 
-static bool is_drawing(image_format format)
-{
-    return format == FORMAT_SVG || format == FORMAT_PDF;
-}
-
 static bool has_option(VipsOperation *op, const char *name)
 {
     return g_object_class_find_property(G_OBJECT_GET_CLASS(op), name);
@@ -106,18 +101,6 @@ static bool load_header(decoder *dec, api_error *error)
     return dec->metadata || fail(dec, error);
 }
 
-/* libvips gives a side that is beyond its range as 1, at any scale. */
-static bool is_oversized_svg(const decoder *dec)
-{
-    const VipsImage *plain = dec->metadata;
-    if (dec->header.format != FORMAT_SVG || MIN(plain->Xsize, plain->Ysize) > 1)
-        return false;
-    VipsImage *larger = load(dec, -1, 1, 4);
-    bool stuck = larger && MIN(larger->Xsize, larger->Ysize) == 1;
-    g_clear_object(&larger);
-    return stuck;
-}
-
 static void read_timing(decoder *dec)
 {
     int *delays = NULL, count = 0;
@@ -144,8 +127,6 @@ bool loader_open(decoder *dec, const loader_params *params, api_error *error)
     if (!load_header(dec, error) ||
         !samples_describe(dec, dec->metadata, params->spare_samples, error))
         return false;
-    if (is_oversized_svg(dec))
-        return decoder_fail_side(dec, WARP_MAX_SIDE, error);
     if (dec->header.animated)
         read_timing(dec);
     /* One pixel a millimetre is what libvips reports for a file that does not say. */
@@ -168,16 +149,11 @@ double loader_scratch_bytes(const decoder *dec, reduction size)
     return FIXED_BYTES + (double)CACHED_ROWS * size.width * dec->loader_pixel_bytes;
 }
 
-/* A drawing's own size need not be whole, so it can miss the size that was promised. */
-static VipsImage *load_drawing(const decoder *dec, int page)
+/* A PDF's page need not be whole pixels, so it can miss the size that was promised. */
+static VipsImage *load_page(const decoder *dec, int page)
 {
     reduction size = dec->size;
     VipsImage *drawn = load(dec, page, 1, size.scale), *fitted = NULL;
-    if (drawn && (abs(drawn->Xsize - size.width) > 1 || abs(drawn->Ysize - size.height) > 1)) {
-        double fit = MIN((double)size.width / drawn->Xsize, (double)size.height / drawn->Ysize);
-        g_object_unref(drawn);
-        drawn = load(dec, page, 1, size.scale * fit);
-    }
     if (drawn)
         vips_embed(drawn, &fitted, 0, 0, size.width, size.height, "extend", VIPS_EXTEND_COPY, NULL);
     g_clear_object(&drawn);
@@ -189,12 +165,13 @@ static VipsImage *load_pixels(const decoder *dec, int frame)
     loader *state = dec->loader;
     if (dec->header.animated)
         return load(dec, frame, state->frames, 1);
-    if (!state->header_is_used && dec->size.scale == 1) {
+    if (!state->header_is_used && dec->size.scale == 1 && dec->size.width == dec->metadata->Xsize &&
+        dec->size.height == dec->metadata->Ysize) {
         state->header_is_used = true;
         return g_object_ref(dec->metadata);
     }
-    return is_drawing(dec->header.format) ? load_drawing(dec, dec->page)
-                                          : load(dec, dec->page, 1, dec->size.scale);
+    return dec->header.format == FORMAT_PDF ? load_page(dec, dec->page)
+                                            : load(dec, dec->page, 1, dec->size.scale);
 }
 
 static void stop(loader *state)
@@ -236,7 +213,7 @@ bool loader_start(decoder *dec, int frame, api_error *error)
 static warp_status skip_to(const decoder *dec, int row)
 {
     loader *state = dec->loader;
-    for (; !is_drawing(dec->header.format) && state->next_row + SKIP_ROWS < row;
+    for (; dec->header.format != FORMAT_PDF && state->next_row + SKIP_ROWS < row;
          state->next_row += SKIP_ROWS) {
         if (warp_exec_cancelled(dec->exec))
             return WARP_CANCELLED;

@@ -25,7 +25,7 @@ size_t patched_size(const patched_file *in);
 size_t patched_read(void *out, const patched_file *in, size_t offset, size_t count);
 
 /* A new reference; NULL on failure. If there are patches, the loaders that need the file in one
- * piece (GIF, WebP, SVG and PDF) copy it. */
+ * piece (GIF, WebP and PDF) copy it. */
 VipsSource *patched_source(const patched_file *in);
 
 #endif

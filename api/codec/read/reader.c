@@ -1,6 +1,10 @@
 #include "api/codec/read/reader.h"
 
+#include <float.h>
+#include <math.h>
 #include <stdlib.h>
+
+#include "api/args/arg.h"
 
 void reader_close(decoder *dec)
 {
@@ -92,6 +96,18 @@ bool decoder_set_shape(decoder *dec, int64_t width, int64_t height, int channels
         return decoder_fail_side(dec, WARP_MAX_SIDE, error);
     dec->header.shape = (warp_shape){(int)width, (int)height, channels, depth};
     return true;
+}
+
+bool decoder_set_drawing(decoder *dec, warp_point size, double units_an_inch, api_error *error)
+{
+    image_header *header = &dec->header;
+    header->dpi_x = header->dpi_y =
+        arg_has(dec->input, "dpi") ? arg_number(dec->input, "dpi") : units_an_inch;
+    double scale = header->dpi_x / units_an_inch;
+    header->drawing_size = size =
+        (warp_point){fmax(size.x * scale, DBL_EPSILON), fmax(size.y * scale, DBL_EPSILON)};
+    return decoder_set_shape(dec, llround(CLAMP(size.x, 1, INT_MAX)),
+                             llround(CLAMP(size.y, 1, INT_MAX)), 4, 8, error);
 }
 
 bool decoder_check_page(const decoder *dec, api_error *error)

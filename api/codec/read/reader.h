@@ -85,6 +85,9 @@ bool decoder_check(const decoder *dec, warp_status status, api_error *error);
 bool decoder_set_shape(decoder *dec, int64_t width, int64_t height, int channels, int depth,
                        api_error *error);
 
+/* The same for an SVG or a PDF, whose size is in units of 1/`units_an_inch`, at `input.dpi`. */
+bool decoder_set_drawing(decoder *dec, warp_point size, double units_an_inch, api_error *error);
+
 /* Takes over `profile`, which is from g_malloc or NULL, in place of any earlier one. */
 void decoder_set_profile(decoder *dec, void *profile, size_t size);
 

@@ -36,18 +36,27 @@ double reduction_limit(warp_shape full)
     return MAX(1.0, (double)MIN(full.width, full.height) / MIN_REDUCED_SIDE);
 }
 
-double reduction_for_drawing(warp_shape full, double shrink)
+reduction reduction_of_drawing(warp_shape full, warp_point exact, double shrink)
 {
-    double least = MIN(1.0, (double)MAX(full.width, full.height) / MAX_DRAWN_SIDE);
-    return CLAMP(shrink, least, reduction_limit(full));
+    int longer = MAX(full.width, full.height);
+    shrink = CLAMP(shrink, MIN(1.0, (double)longer / MAX_DRAWN_SIDE), reduction_limit(full));
+    if (shrink == 1)
+        return reduction_none(full);
+    double scale = rint(longer / shrink) / MAX(exact.x, exact.y);
+    int width = MAX(1, (int)round(exact.x * scale)), height = MAX(1, (int)round(exact.y * scale));
+    return (reduction){width, height, (double)full.width / width, (double)full.height / height,
+                       scale};
 }
 
 /* Poppler scales both sides alike, so the last row or column is only part of a pixel, and has to be
  * left out. At the page's own size nothing is left over, and at any other here next to nothing. */
-reduction reduction_of_page(warp_shape full, double shrink)
+reduction reduction_of_page(warp_shape full, warp_point exact, double shrink)
 {
     double most = MAX(1, sqrt((double)full.width * full.height / MIN_PAGE_PIXELS));
-    shrink = reduction_for_drawing(full, MIN(shrink, most));
-    return (reduction){MAX(1, (int)(full.width / shrink + 1e-6)),
-                       MAX(1, (int)(full.height / shrink + 1e-6)), shrink, shrink, 1 / shrink};
+    reduction size = reduction_of_drawing(full, exact, MIN(shrink, most));
+    if (size.scale == 1)
+        return size;
+    double width = MAX(1, exact.x * size.scale), height = MAX(1, exact.y * size.scale);
+    return (reduction){(int)(width + 1e-6), (int)(height + 1e-6), full.width / width,
+                       full.height / height, size.scale};
 }

@@ -3,6 +3,7 @@
 #define API_CODEC_READ_REDUCTION_H
 
 #include <warp/image.h>
+#include <warp/matrix.h>
 
 typedef struct reduction {
     int width, height;
@@ -21,10 +22,9 @@ reduction reduction_fitted(warp_shape full, double shrink);
 /* The most that a codec may shrink such a picture. */
 double reduction_limit(warp_shape full);
 
-/* The size at which to draw a PDF's page. */
-reduction reduction_of_page(warp_shape full, double shrink);
-
-/* `shrink`, within the range at which an SVG or PDF of that size is drawn. */
-double reduction_for_drawing(warp_shape full, double shrink);
+/* The size at which to draw an SVG, or a PDF's page. `exact` is the size that `full` is rounded
+ * from, whose proportions they keep; `shrink` is that of the longer side. */
+reduction reduction_of_drawing(warp_shape full, warp_point exact, double shrink);
+reduction reduction_of_page(warp_shape full, warp_point exact, double shrink);
 
 #endif

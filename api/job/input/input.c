@@ -197,7 +197,10 @@ bool input_hold(input *in, double shrink, api_error *error)
     if (key)
         in->held_in_store = store->find(store->opaque, key);
     bool ok = in->held_in_store || decode_held(in, shrink, error);
-    if (ok && key && !in->held_in_store && !in->missing_rows)
+    /* Only drawing finds what is dropped, and a stored frame would come without the warning. */
+    bool is_whole =
+        !in->missing_rows && !(in->header->warnings & WARNING_BIT(WARNING_CONTENT_DROPPED));
+    if (ok && key && !in->held_in_store && is_whole)
         in->held_in_store = store->keep(store->opaque, key, &in->held.image);
     if (in->held_in_store)
         in->held.image = *in->held_in_store;

@@ -34,6 +34,8 @@ export type Input = {
   shrink_on_load?: boolean | "fast";
   /** Apply the file's colour profile, gamma or HDR curve. `false` takes the pixel values as the file stores them. @default true */
   profile?: boolean;
+  /** The resolution that gives a PDF or an SVG its size in pixels: by default 72 for a PDF and 96 for an SVG. Other formats ignore it. */
+  dpi?: number;
   /** Read the image as bare pixels with no header: row by row from the top, with each pixel's channels together. Its size in bytes must match these keys exactly. */
   raw?: {
     /** Pixels in a row. */
@@ -1473,4 +1475,4 @@ export type LensQuery = {
   model?: "brown" | "fisheye";
 };
 
-export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped";
+export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped" | "content_dropped";

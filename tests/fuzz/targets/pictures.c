@@ -1,8 +1,10 @@
-/* The readers of JPEG, PNG, GIF and WebP, and the headers of TIFF, SVG and JPEG 2000. */
+/* The readers of JPEG, PNG, GIF and WebP, the rewriting of SVG, and the headers of TIFF and JPEG
+ * 2000. */
 #include <zlib.h>
 
 #include "api/codec/chunks.h"
 #include "api/codec/decoder.h"
+#include "api/codec/read/svg/document.h"
 #include "tests/fuzz/fuzz.h"
 
 #define MAX_PIXELS 300000
@@ -51,11 +53,27 @@ static bool decode(decoder *dec, api_error *error)
     return decode_frame(dec, 0, 5, error) && decode_frame(dec, 0, 20, error);
 }
 
+/* What librsvg would be given must parse again. It is not drawn, which has no bound in time. */
+static void rewrite_svg(byte_span file)
+{
+    svg_document doc, again;
+    if (svg_parse(&doc, file, false)) {
+        svg_rewrite(&doc, &(svg_rewrite_params){{40, 20}, 1, .is_embedded = true});
+        g_autoptr(GBytes) text = svg_serialize(&doc);
+        byte_span written = {g_bytes_get_data(text, NULL), g_bytes_get_size(text)};
+        REQUIRE(svg_parse(&again, written, false) || again.refusal);
+        svg_document_free(&again);
+    }
+    svg_document_free(&doc);
+}
+
 void fuzz_picture(const uint8_t *data, size_t size)
 {
     g_autofree uint8_t *copy = g_memdup2(data, size);
     if (format_sniff(copy, size) == FORMAT_PNG)
         correct_checksums(copy, size);
+    if (format_sniff(copy, size) == FORMAT_SVG)
+        rewrite_svg((byte_span){copy, size});
     json_t *input = json_pack("{sb}", "allow_truncated", true);
     decoder_params params = {copy, size, input,
                              .allowed = FORMAT_BIT(FORMAT_SVG) | FORMAT_BIT(FORMAT_JP2)};

@@ -16,6 +16,7 @@ const WARNINGS = {
   profile_ignored: "The colour profile is unusable, so the picture was read as sRGB.",
   metadata_dropped: "This format cannot hold some of the metadata.",
   not_found: "No page or lines of text were found, so that operation did nothing.",
+  content_dropped: "Part of the SVG, such as a font or a linked image, was not drawn.",
 };
 
 function createAlert() {

@@ -1,4 +1,4 @@
-"""Transparency in a PDF."""
+"""Transparency, resolution and stray bytes in a PDF."""
 import pytest
 
 from harness import Server, assert_problem
@@ -35,3 +35,20 @@ def test_a_password_is_named(pdf_server):
     lock = b"/Encrypt<</Filter/Standard/V 1/R 2/P -4/O(%32d)/U(%32d)>>/ID[(a)(a)]" % (1, 2)
     data = pdf((9, 9, "")).replace(b"/Root", lock + b"/Root")
     assert_problem(pdf_server.transform(data), 422, "password", code="unsupported_image")
+
+
+@pytest.mark.parametrize("before, after", [
+    (b"\xef\xbb\xbf", b""), (b"\r\n", b""), (b"", bytes(8192)), (b"\n", b"<p>100%</p>" * 9000),
+], ids=["mark", "blank line", "padding", "markup"])
+def test_bytes_around_the_document(pdf_server, before, after):
+    data = pdf((9, 9, "1 0 0 rg 0 0 9 9 re f"))
+    assert (rgba(converted(pdf_server, before + data + after)) == (255, 0, 0, 255)).all()
+    assert_problem(pdf_server.transform(before + data[:-40] + after), 422, code="truncated_image")
+
+
+@pytest.mark.parametrize("dpi, width, height", [(36, 36, 18), (144, 144, 72), (300, 300, 150)])
+def test_dpi(pdf_server, dpi, width, height):
+    ops = [{"op": "resize", "width": 2000, "enlarge": False}]
+    result = rgba(converted(pdf_server, pdf((72, 36, "0 0 36 36 re f")), ops, {"dpi": dpi}))
+    assert result.shape == (height, width, 4)
+    assert not result[:, :width // 2, :3].any() and result[:, width // 2:].min() == 255
