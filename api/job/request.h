@@ -45,6 +45,7 @@ typedef struct job_request {
     const char *include; /* for JOB_INFO: "histogram,stats" and the like, or NULL */
     uint64_t max_pixels;
     uint64_t max_result_pixels; /* in each file that is written; 0 for no limit */
+    uint64_t memory_limit; /* of all jobs together, which bounds what is optional; 0 for none */
     const warp_exec *exec;
     const job_frame_store *frame_store; /* or NULL */
     /* Optional. Asks for memory beyond job_peak_bytes: for a displacement map, which planning

@@ -171,6 +171,7 @@ bool runner_run(job_result *result, const runner *local, job_request request, co
     request.allowed = settings->allowed_formats;
     request.max_pixels = settings->max_pixels;
     request.max_result_pixels = settings->max_result_pixels;
+    request.memory_limit = settings->memory_limit;
     bool ok = run_when_it_fits(result, local, request, error);
     free(file.data);
     return ok;

@@ -35,6 +35,12 @@ void input_close(input *in);
  * is part of the picture, and this is 1. */
 int input_exif_orientation(const input *in);
 
+/* Whether it is an SVG or a PDF, which can be drawn at any size. */
+static inline bool input_is_drawing(const input *in)
+{
+    return in->header->drawing_size.x > 0;
+}
+
 /* Whether the request names one frame or page. */
 bool input_picks_frame(const input *in);
 /* Warns if the file has more frames or pages than are kept, unless the request picked one. */

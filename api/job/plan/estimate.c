@@ -33,7 +33,7 @@ static double full_size_scratch(const step *warp)
 static double op_scratch_bytes(const pipeline *pipe, const step *part)
 {
     const op_def *def = op_list_def(&pipe->params.ops, part->first_op);
-    op_call call = pipeline_call(pipe, part->first_op, part->input);
+    op_call call = step_call(pipe, part, part->first_op);
     return def->scratch_bytes ? (double)def->scratch_bytes(&call) : 0;
 }
 
@@ -81,7 +81,7 @@ bool estimate_steps(pipeline *pipe, int first, api_error *error)
                                        : held + added_bytes(pipe, part);
         bool loads_parts = part->kind == STEP_APPLY || part->kind == STEP_CURVES;
         for (int position = part->first_op; loads_parts && position < part->end_op; position++) {
-            op_call call = pipeline_call(pipe, position, part->input);
+            op_call call = step_call(pipe, part, position);
             if (!context->estimate_parts(&bytes, context, &call, error))
                 return op_list_blame(&params->ops, position, error);
         }

@@ -67,6 +67,14 @@ op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape)
                          position == pipe->params.squaring_op ? pipe->params.pixel_aspect : 0};
 }
 
+op_call step_call(const pipeline *pipe, const step *part, int position)
+{
+    op_call call = pipeline_call(pipe, position, part->input);
+    if (part->args)
+        call.args = part->args;
+    return call;
+}
+
 const step *pipeline_find(const pipeline *pipe, step_kind kind)
 {
     for (int i = 0; i < pipe->step_count; i++)
@@ -77,14 +85,15 @@ const step *pipeline_find(const pipeline *pipe, step_kind kind)
 
 double pipeline_shrink(const pipeline *pipe)
 {
-    return warp_plan_shrink(pipeline_find(pipe, STEP_WARP)->plan);
+    return pipe->drawing_shrink ? pipe->drawing_shrink
+                                : warp_plan_shrink(pipeline_find(pipe, STEP_WARP)->plan);
 }
 
 input_pass pipeline_first_pass(const pipeline *pipe)
 {
     const step *reading = pipeline_find(pipe, STEP_WARP);
     bool converts = reading > pipe->steps && reading[-1].kind == STEP_TO_SRGB;
-    return (input_pass){reading->plan, warp_plan_shrink(reading->plan),
+    return (input_pass){reading->plan, pipeline_shrink(pipe),
                         .convert = converts ? pipe->params.start.profile : NULL};
 }
 
@@ -110,12 +119,18 @@ static warp_matrix jacobian_then(warp_matrix jacobian, const warp_stage *stage)
     return isfinite(xs[0] + xs[1] + xs[2]) ? warp_matrix_then(local, jacobian) : jacobian;
 }
 
+warp_matrix step_jacobian(warp_matrix jacobian, const step *next)
+{
+    for (int i = 0; i < next->geometry.stage_count; i++)
+        jacobian = jacobian_then(jacobian, &next->geometry.stages[i]);
+    return jacobian;
+}
+
 warp_matrix pipeline_jacobian(const pipeline *pipe)
 {
     warp_matrix jacobian = warp_matrix_identity();
     for (const step *each = pipe->steps; each < pipe->steps + pipe->step_count; each++)
-        for (int i = 0; i < each->geometry.stage_count; i++)
-            jacobian = jacobian_then(jacobian, &each->geometry.stages[i]);
+        jacobian = step_jacobian(jacobian, each);
     return jacobian;
 }
 
@@ -131,6 +146,7 @@ void pipeline_truncate(pipeline *pipe, int kept)
     while (pipe->step_count > kept) {
         step *last = &pipe->steps[--pipe->step_count];
         warp_plan_free(last->plan);
+        json_decref(last->args);
         free((void *)last->geometry.stages);
     }
 }

@@ -5,6 +5,7 @@
 #include <warp/splat.h>
 
 #include "api/job/input/pyramid.h"
+#include "api/spec/spec.h"
 
 /* A spec's operations, followed by those of one variant. */
 typedef struct op_list {
@@ -51,6 +52,10 @@ typedef struct step {
     const op_detector *detector; /* of a STEP_DETECT */
     warp_stage lead;             /* that comes before its operations, as in pipeline_start */
     warp_shape subject;          /* what the detector sees a reduction of, or the largest window */
+    /* In a drawing that is enlarged later: its pixels to one of those that the operations speak
+     * of, and the arguments of a STEP_APPLY at that density, which it owns. Otherwise zeroed. */
+    warp_point density;
+    json_t *args;
 } step;
 
 /* Where the first STEP_WARP reads its frames: `pic` if it is set, else `held`, else the decoder. */
@@ -68,6 +73,13 @@ typedef struct pipeline_start {
     warp_stage lead;        /* an exact permutation to begin with, unless its width is 0 */
 } pipeline_start;
 
+/* What an operation has chosen of a drawing, which is then drawn again with that as a crop. */
+typedef struct known_window {
+    warp_rect area;       /* of the operation's input; it need not be whole pixels */
+    int width, height;    /* 0 until it is chosen */
+    double least_density; /* to choose it at, if a first choice was too coarse */
+} known_window;
+
 typedef struct pipeline_params {
     frame_source source;
     pipeline_start start;
@@ -80,6 +92,9 @@ typedef struct pipeline_params {
     /* The position of a resize that makes the pixels square, and its op_call's pixel_aspect. */
     int squaring_op;
     double pixel_aspect;
+    int least_side; /* a drawing ends enlarged until its longer side has this many pixels */
+    /* By position. An overlay's operations may have two more than its spec gave. */
+    known_window windows[SPEC_MAX_OPS + 2];
 } pipeline_params;
 
 typedef struct pipeline {
@@ -91,6 +106,7 @@ typedef struct pipeline {
     warp_shape unreduced;   /* what the operations give, before the reduction to a preview */
     bool provisional;       /* the output's size depends on the content */
     double peak_bytes; /* a bound on the steps that are still to run, without reading the source */
+    double drawing_shrink; /* the pipeline_shrink of a drawing; else 0 */
 } pipeline;
 
 /* Parameters for the first frame of an input: upright, in sRGB, on a transparent background. */
@@ -112,6 +128,14 @@ bool pipeline_plan_rest(pipeline *pipe, int kept, const pipeline_start *start, a
 
 op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape);
 
+/* The call of one of the step's operations. */
+op_call step_call(const pipeline *pipe, const step *part, int position);
+
+/* Whether the source is an SVG or a PDF that has yet to be drawn. */
+bool pipeline_draws(const pipeline *pipe);
+/* Gives the steps of such a pipeline, none of which has run, the pixels that its result needs. */
+bool pipeline_plan_drawing(pipeline *pipe, api_error *error);
+
 /* The first step of that kind; NULL if there is none. */
 const step *pipeline_find(const pipeline *pipe, step_kind kind);
 
@@ -126,6 +150,8 @@ double pipeline_detection_shrink(const pipeline *pipe);
 
 /* How a step in the output moves in the input, near the centre. */
 warp_matrix pipeline_jacobian(const pipeline *pipe);
+/* The same for the steps that gave `jacobian`, and one more. */
+warp_matrix step_jacobian(warp_matrix jacobian, const step *next);
 
 warp_splat_params step_splat(const step *forward);
 

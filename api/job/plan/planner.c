@@ -2,6 +2,7 @@
 #include "api/job/plan/pipeline.h"
 
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,7 +12,7 @@
 
 /* At most: the run before it, a step for each of its stages, and a window. */
 #define MAX_STEPS_AN_OP (OP_MAX_STAGES + 2)
-/* The last run, a preview's reduction, a detection and the conversion to sRGB. */
+/* The last run, a preview's or an icon's resize, a detection and the conversion to sRGB. */
 #define MAX_OTHER_STEPS 4
 
 typedef struct planner {
@@ -27,6 +28,8 @@ typedef struct planner {
     int end_of_guess;    /* the position after the first operation of guessed size, or 0 */
     int sizing_op;       /* the position of the last operation that changed the size */
     int blamed_op;       /* the position that an error points to */
+    /* The height over the width of a drawing's pixel, which rounding its size has left. */
+    double pixel_aspect;
 } planner;
 
 static step *start_step(planner *state, step_kind kind, int end_op)
@@ -206,15 +209,48 @@ static bool fuse(planner *state, const op_geometry *geometry, int position, api_
     return true;
 }
 
+static bool plan_known_window(planner *state, const known_window *window, int position,
+                              api_error *error)
+{
+    warp_rect area = window->area;
+    double x = (area.right - area.left) / window->width,
+           y = (area.bottom - area.top) / window->height;
+    warp_stage crop = {.width = window->width,
+                       .height = window->height,
+                       .backward = warp_matrix_then(warp_matrix_scaling(x, y),
+                                                    warp_matrix_translation(area.left, area.top)),
+                       .fills_output = true};
+    state->pixel_aspect *= y / x;
+    return fuse(state, &(op_geometry){.stages = {crop}, .stage_count = 1}, position, error);
+}
+
+/* Only moving whole pixels keeps their shape. A resize makes them square. */
+static void follow_pixel_aspect(planner *state, const op_geometry *geometry)
+{
+    for (int i = 0; i < geometry->stage_count && state->pixel_aspect != 1; i++) {
+        if (!warp_stage_is_permutation(&geometry->stages[i]))
+            state->pixel_aspect = 1;
+        else if (fabs(geometry->stages[i].backward.m[0][0]) < 0.5)
+            state->pixel_aspect = 1 / state->pixel_aspect;
+    }
+}
+
 static bool plan_geometric(planner *state, const op_def *def, int position, api_error *error)
 {
     op_call call = pipeline_call(state->pipe, position, state->shape);
+    if (state->pixel_aspect != 1 && arg_bool(call.args, "enlarge"))
+        call.pixel_aspect = state->pixel_aspect;
     op_geometry geometry;
-    return geometry_cache_get(&geometry, pipeline_context(state->pipe), def, &call, error) &&
-           (!geometry.detector || plan_detection(state, &geometry, position, error)) &&
+    if (!geometry_cache_get(&geometry, pipeline_context(state->pipe), def, &call, error))
+        return false;
+    follow_pixel_aspect(state, &geometry);
+    const known_window *window = &state->pipe->params.windows[position];
+    return (!geometry.detector || plan_detection(state, &geometry, position, error)) &&
            (geometry.method == OP_BACKWARD || plan_alone(state, &geometry, position, error)) &&
            fuse(state, &geometry, position, error) &&
-           (!geometry.window_width || plan_window(state, &geometry, position, error));
+           (!geometry.window_width ||
+            (window->width ? plan_known_window(state, window, position, error)
+                           : plan_window(state, &geometry, position, error)));
 }
 
 static bool plan_pixels(planner *state, const op_def *def, int position, api_error *error)
@@ -235,16 +271,27 @@ static bool plan_pixels(planner *state, const op_def *def, int position, api_err
     return true;
 }
 
-static bool plan_preview(planner *state, int end_op, api_error *error)
+/* The resize that no operation asks for: down to a preview, or up to an icon. */
+static bool plan_last_resize(planner *state, int end_op, api_error *error)
 {
-    warp_shape full = state->shape,
-               reduced = state->pipe->params.preview_for->preview_shape(full.width, full.height);
-    op_geometry reduction = {
-        .stages = {warp_stage_resize(full.width, full.height, reduced.width, reduced.height)},
+    const pipeline_params *params = &state->pipe->params;
+    warp_shape full = state->shape, wanted;
+    if (params->preview_for) {
+        wanted = params->preview_for->preview_shape(full.width, full.height);
+    } else if (params->least_side > max_int(full.width, full.height)) {
+        double height = full.height * state->pixel_aspect;
+        double scale = params->least_side / fmax(full.width, height);
+        wanted.width = (int)fmax(round(full.width * scale), 1);
+        wanted.height = (int)fmax(round(height * scale), 1);
+    } else {
+        return true;
+    }
+    op_geometry resize = {
+        .stages = {warp_stage_resize(full.width, full.height, wanted.width, wanted.height)},
         .stage_count = 1,
-        .interpolation = WARP_BICUBIC,
+        .interpolation = params->preview_for ? WARP_BICUBIC : WARP_INTERPOLATION_AUTO,
     };
-    return fuse(state, &reduction, end_op, error);
+    return fuse(state, &resize, end_op, error);
 }
 
 static bool plan_ops(planner *state, int end_op, api_error *error)
@@ -259,8 +306,7 @@ static bool plan_ops(planner *state, int end_op, api_error *error)
         ok = (def->geometry ? plan_geometric : plan_pixels)(state, def, position, error);
     }
     state->pipe->unreduced = state->shape;
-    if (ok && (!params->preview_for || plan_preview(state, end_op, error)) &&
-        close_run(state, end_op, error))
+    if (ok && plan_last_resize(state, end_op, error) && close_run(state, end_op, error))
         return true;
     return end_op > state->start->first_op && op_list_blame(&params->ops, state->blamed_op, error);
 }
@@ -269,13 +315,18 @@ static planner restart(pipeline *pipe, int kept, const pipeline_start *start)
 {
     pipeline_truncate(pipe, kept);
     pipe->output = start->shape;
+    warp_point exact = pipe->params.source.in->header->drawing_size;
+    double aspect = kept || !pipeline_draws(pipe)
+                        ? 1
+                        : exact.y * start->shape.width / (exact.x * start->shape.height);
     return (planner){pipe,
                      start,
                      kept,
                      .run_start = start->first_op,
                      .shape = start->shape,
                      .first_in_srgb = INT_MAX,
-                     .sizing_op = start->first_op};
+                     .sizing_op = start->first_op,
+                     .pixel_aspect = aspect};
 }
 
 /* What is too large for the whole picture may suit what a trim leaves of it. */
@@ -344,6 +395,8 @@ bool pipeline_plan_rest(pipeline *pipe, int kept, const pipeline_start *start, a
         return api_fail_memory(error);
     pipe->steps = steps;
     if (!plan_as_far_as_known(&state, error))
+        return false;
+    if (!kept && pipeline_draws(pipe) && !pipeline_plan_drawing(pipe, error))
         return false;
     plan_conversion(&state);
     pipe->provisional = state.steps_to_trim || state.end_of_guess;

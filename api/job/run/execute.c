@@ -1,9 +1,15 @@
 #include "api/job/run/execute.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "api/job/context.h"
 #include "api/job/plan/fusion.h"
+
+/* A trim is chosen again if the drawing turns out to be enlarged by this much more, so that no
+ * margin shows; but in no more pixels than these. */
+#define COARSE_TRIM 1.2
+#define MOST_TRIMMED_PIXELS 16e6
 
 static bool read_frame(const warp_image *dst, const frame_source *from, int frame,
                        const input_pass *pass, api_error *error)
@@ -127,14 +133,24 @@ static bool resolve_detection(pipeline_start *rest, const pipeline *pipe, const 
 }
 
 /* The chosen window leads the remaining operations, and so fuses with them. */
-static bool resolve_window(pipeline_start *rest, const pipeline *pipe, const step *unknown,
+static bool resolve_window(pipeline_start *rest, pipeline *pipe, const step *unknown,
                            const picture *pic, api_error *error)
 {
     const op_list *ops = &pipe->params.ops;
     op_call call = pipeline_call(pipe, unknown->first_op, unknown->input);
-    warp_box box = {0, 0, unknown->subject.width, unknown->subject.height};
+    warp_point density = unknown->density.x ? unknown->density : (warp_point){1, 1};
+    warp_box box = {0, 0, (int)round(unknown->subject.width * density.x),
+                    (int)round(unknown->subject.height * density.y)};
     if (!op_list_def(ops, unknown->first_op)->choose_window(&box, pic, &call, error))
         return op_list_blame(ops, unknown->first_op, error);
+    if (pipeline_draws(pipe)) {
+        known_window *known = &pipe->params.windows[unknown->first_op];
+        known->area =
+            (warp_rect){box.x / density.x, box.y / density.y, (box.x + box.width) / density.x,
+                        (box.y + box.height) / density.y};
+        known->width = (int)fmax(round(box.width / density.x), 1);
+        known->height = (int)fmax(round(box.height / density.y), 1);
+    }
     *rest = pipeline_start_from(pic, unknown->end_op);
     if (box.width != unknown->input.width || box.height != unknown->input.height)
         rest->lead = crop_stage(box);
@@ -149,19 +165,59 @@ static double bytes_from(const pipeline *pipe, int next)
                                       : estimate_from_decoder(pipe);
 }
 
+static bool enlarges_from(const pipeline *pipe, int next)
+{
+    for (const step *each = pipe->steps + next; each < pipe->steps + pipe->step_count; each++)
+        if (each->kind == STEP_WARP && warp_plan_shrink(each->plan) < 1 - 1e-6)
+            return true;
+    return false;
+}
+
+/* Plans a drawing from its start, now that the unknown's geometry is known. */
+static bool plan_again(pipeline *pipe, const step *unknown, api_error *error)
+{
+    double shrink = pipeline_shrink(pipe);
+    if (!pipeline_plan_rest(pipe, 0, &pipe->params.start, error))
+        return false;
+    known_window *window = &pipe->params.windows[unknown->first_op];
+    double more = fmin(shrink / pipeline_shrink(pipe),
+                       sqrt(MOST_TRIMMED_PIXELS / unknown->input.width / unknown->input.height));
+    if (unknown->kind != STEP_WINDOW || window->least_density || more < COARSE_TRIM)
+        return true;
+    *window = (known_window){.least_density = more * fmax(unknown->density.x, 1)};
+    return pipeline_plan_rest(pipe, 0, &pipe->params.start, error);
+}
+
+/* Resolves the unknown at `next`, and plans what follows. A drawing that is to be enlarged starts
+ * again, to be drawn at the scale that is now known. */
+static bool resolve(picture *pic, pipeline *pipe, int *next, api_error *error)
+{
+    const step unknown = pipe->steps[*next];
+    bool draws = *next > 0 && pipeline_draws(pipe), is_dense = unknown.density.x > 0;
+    double planned = bytes_from(pipe, *next), planned_whole = draws ? bytes_from(pipe, 0) : 0;
+    pipeline_start rest;
+    if (!(unknown.kind == STEP_WINDOW ? resolve_window(&rest, pipe, &unknown, pic, error)
+                                      : resolve_detection(&rest, pipe, &unknown, pic, error)) ||
+        (!is_dense && !pipeline_plan_rest(pipe, *next, &rest, error)))
+        return false;
+    if (draws && (is_dense || enlarges_from(pipe, *next))) {
+        picture_free(pic);
+        *pic = (picture){0};
+        *next = 0;
+        planned = planned_whole;
+        if (!plan_again(pipe, &unknown, error))
+            return false;
+    }
+    return context_reserve(pipeline_context(pipe), bytes_from(pipe, *next), planned, error);
+}
+
 bool pipeline_run(picture *pic, pipeline *pipe, api_error *error)
 {
     *pic = (picture){0};
     for (int next = 0; run_known_steps(pic, pipe, &next, error);) {
         if (next == pipe->step_count)
             return true;
-        const step *unknown = &pipe->steps[next];
-        double planned = bytes_from(pipe, next);
-        pipeline_start rest;
-        if (!(unknown->kind == STEP_WINDOW ? resolve_window
-                                           : resolve_detection)(&rest, pipe, unknown, pic, error) ||
-            !pipeline_plan_rest(pipe, next, &rest, error) ||
-            !context_reserve(pipeline_context(pipe), bytes_from(pipe, next), planned, error))
+        if (!resolve(pic, pipe, &next, error))
             break;
     }
     return false;

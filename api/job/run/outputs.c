@@ -118,6 +118,9 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
     if (shows_square && has_oblong_pixels(in->header) &&
         !plan_square_pixels(&params, &out->request.origin.header, error))
         return false;
+    for (int i = 0; input_is_drawing(in) && i < options->icon_size_count; i++)
+        if (options->format == FORMAT_ICO)
+            params.least_side = max_int(params.least_side, options->icon_sizes[i]);
     if (!context_check_pixels(in->context, "the image", params.start.shape, params.frames, error) ||
         !pipeline_plan(&out->pipe, &params, error))
         return false;
@@ -218,6 +221,12 @@ static bool plan_sharing(output_set *set, api_error *error)
     return true;
 }
 
+/* A drawing is drawn for each variant, at the scale that it needs. */
+static bool can_share(const output_set *set)
+{
+    return set->count > 1 && !input_is_drawing(set->in);
+}
+
 bool outputs_plan(output_set *set, input *in, bool for_display, api_error *error)
 {
     const json_t *variants = json_object_get(in->context->request.spec, "variants");
@@ -225,9 +234,10 @@ bool outputs_plan(output_set *set, input *in, bool for_display, api_error *error
     for (int i = 0; i < set->count; i++)
         if (!output_plan(&set->items[i], in, variants ? i : -1, for_display, error))
             return false;
-    if (set->count > 1)
+    if (can_share(set))
         return plan_sharing(set, error);
-    set->peak_bytes = estimate_from_decoder(&set->items[0].pipe);
+    for (int i = 0; i < set->count; i++)
+        set->peak_bytes = fmax(set->peak_bytes, estimate_from_decoder(&set->items[i].pipe));
     return true;
 }
 
@@ -268,7 +278,7 @@ bool outputs_run(output_set *set, output_sink *deliver, void *opaque, api_error 
     pyramid held = {0};
     bool shares = false;
     for (int i = 0; i < set->count; i++)
-        shares |= set->count > 1 && !set->items[i].is_direct;
+        shares |= can_share(set) && !set->items[i].is_direct;
     bool ok = !shares || (hold_shared(&held, set, error) && plan_branches(set, &held, error));
     for (int i = 0; ok && i < set->count; i++) {
         if (set->items[i].is_direct)

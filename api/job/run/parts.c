@@ -91,9 +91,10 @@ static bool estimate_value(double *bytes, job_context *context, const json_t *va
 static bool estimate_parts(double *bytes, job_context *context, const op_call *call,
                            api_error *error)
 {
-    const op_def *def = arg_has(call->args, "ops") ? op_find(arg_text(call->args, "op")) : NULL;
-    json_t *ops = def ? def->part_ops(call, error) : NULL;
-    bool ok = ops || !def;
+    const op_def *def = arg_has(call->args, "op") ? op_find(arg_text(call->args, "op")) : NULL;
+    bool has_ops = def && def->part_ops;
+    json_t *ops = has_ops ? def->part_ops(call, error) : NULL;
+    bool ok = ops || !has_ops;
     const char *name;
     const json_t *value;
     json_object_foreach ((json_t *)call->args, name, value) {

@@ -49,7 +49,7 @@ static warp_status fourier_frame(const warp_image *dst, const warp_image *src, c
 static bool apply(picture *pic, const pipeline *pipe, const step *current, api_error *error)
 {
     const op_list *ops = &pipe->params.ops;
-    op_call call = pipeline_call(pipe, current->first_op, current->input);
+    op_call call = step_call(pipe, current, current->first_op);
     if (!op_list_def(ops, current->first_op)->apply(pic, &call, error))
         return op_list_blame(ops, current->first_op, error);
     /* The steps that follow were planned for this shape, and would overrun another. */

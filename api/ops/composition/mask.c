@@ -1,6 +1,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "api/codec/format.h"
 #include "api/ops/composition/layer.h"
 #include "api/ops/rules.h"
 #include "core/base/numbers.h"
@@ -149,12 +150,33 @@ static int output_channels(const op_call *call)
     return warp_color_channels(call->input.channels) + 1;
 }
 
+/* An SVG or a PDF is drawn at the picture's size, as a layer that fills it would be. */
+static json_t *part_ops(const op_call *call, api_error *error)
+{
+    const json_t *image = json_object_get(call->args, "image");
+    const api_part *part = image ? op_part(call, image, &(api_error){0}) : NULL;
+    image_format format = part ? format_sniff(part->data, part->size) : FORMAT_UNKNOWN;
+    json_t *filling = json_pack("{s:[], s:s, s:b}", "ops", "fit", "fill", "enlarge", true);
+    bool ok = filling && ((format != FORMAT_SVG && format != FORMAT_PDF) ||
+                          (rule_default(filling, "width", "\"100%\"", error) &&
+                           rule_default(filling, "height", "\"100%\"", error)));
+    op_call as_layer = {.args = filling, .input = call->input};
+    json_t *ops = ok ? op_find("composite")->part_ops(&as_layer, error) : NULL;
+    json_decref(filling);
+    if (!ops)
+        api_fail_memory(error);
+    return ops;
+}
+
 static bool apply(picture *pic, const op_call *call, api_error *error)
 {
     warp_image part, mask = {0};
     bool ok = true;
     if (arg_has(call->args, "image")) {
-        if (!op_part_image(&part, call, json_object_get(call->args, "image"), NULL, error))
+        json_t *ops = part_ops(call, error);
+        ok = ops && op_part_image(&part, call, json_object_get(call->args, "image"), ops, error);
+        json_decref(ops);
+        if (!ok)
             return !error->pointer[0] && api_error_under(error, "image");
         ok = api_check(error, stretch_mask(&mask, &part, call));
         warp_image_free(&part);
@@ -174,7 +196,10 @@ static size_t scratch_bytes(const op_call *call)
     const json_t *image = json_object_get(call->args, "image");
     warp_shape part;
     api_error ignored;
-    if (!image || !op_part_shape(&part, call, image, NULL, &ignored))
+    json_t *ops = image ? part_ops(call, &ignored) : NULL;
+    bool is_readable = ops && op_part_shape(&part, call, image, ops, &ignored);
+    json_decref(ops);
+    if (!is_readable)
         return 0;
     warp_stage stage =
         warp_stage_resize(part.width, part.height, call->input.width, call->input.height);
@@ -196,6 +221,7 @@ const op_def mask_op = {
     .args = args,
     .example = "{\"shape\": \"ellipse\"}",
     .check = check,
+    .part_ops = part_ops,
     .apply = apply,
     .output_channels = output_channels,
     .scratch_bytes = scratch_bytes,

@@ -23,9 +23,9 @@ static warp_point scaled_size(const op_call *call, warp_point box)
 {
     double width = call->input.width, height = call->input.height;
     if (call->pixel_aspect > 1)
-        height = round(height * call->pixel_aspect);
+        height *= call->pixel_aspect;
     else if (call->pixel_aspect > 0)
-        width = round(width / call->pixel_aspect);
+        width /= call->pixel_aspect;
     warp_point size = box;
     if (!box.x || !box.y || !arg_is(call->args, "fit", "fill")) {
         bool covers = arg_is(call->args, "fit", "cover") || arg_is(call->args, "fit", "outside");
@@ -36,7 +36,7 @@ static warp_point scaled_size(const op_call *call, warp_point box)
             size.x = fmax(round(width * box.y / height), 1);
     }
     if (!arg_bool(call->args, "enlarge"))
-        size = (warp_point){fmin(size.x, width), fmin(size.y, height)};
+        size = (warp_point){fmin(size.x, round(width)), fmin(size.y, round(height))};
     return size;
 }
 
