@@ -90,7 +90,7 @@ static int ground_range(const block *blocks, int columns, int rows, int column, 
 static warp_status measure_ground(ink_map *ink, const warp_image *image, int depth)
 {
     int columns = image->width / SURROUND, rows = image->height / SURROUND;
-    block *blocks = calloc((size_t)columns * rows, sizeof *blocks);
+    block *blocks = calloc((size_t)columns * rows + 1, sizeof *blocks);
     if (!blocks)
         return WARP_NO_MEMORY;
     int flip = depth < 0 ? 255 : 0;
