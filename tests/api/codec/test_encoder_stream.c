@@ -139,13 +139,13 @@ TEST(a_jpeg_whose_first_rows_are_blank_is_sound_and_little_larger)
     memcpy(warp_image_row(&image, 1400), noise.data, noise.stride * noise.height);
     api_bytes sampled =
         streamed(&(encode_request){.options.format = FORMAT_JPEG}, &image, 48, false);
-    api_bytes standard = streamed(&(encode_request){.options = {FORMAT_JPEG, .has_effort = true}},
-                                  &image, 48, false);
-    assert_true(sampled.size < standard.size * 1.25);
-    warp_image expected = read_back(standard, "");
+    encode_request two_passes = {.options = {FORMAT_JPEG, .has_effort = true, .effort = 7}};
+    api_bytes optimal = streamed(&two_passes, &image, 48, false);
+    assert_true(sampled.size < optimal.size * 1.25);
+    warp_image expected = read_back(optimal, "");
     expect_pixels(sampled, "", &expected);
     free(sampled.data);
-    free(standard.data);
+    free(optimal.data);
     warp_image_free(&expected);
     warp_image_free(&noise);
     warp_image_free(&image);

@@ -3,6 +3,7 @@
 #include <glib.h>
 
 #include "api/codec/chunks.h"
+#include "api/codec/jpeg_quality.h"
 
 enum {
     FIRST_FRAME = 0xc0,
@@ -17,36 +18,14 @@ enum {
 /* libjpeg takes time in the square of their number. This many can hold 250 MB of metadata. */
 #define MAX_SEGMENTS 4096
 
-/* The quality at which the example table of ITU-T T.81, scaled as libjpeg does, has that sum. */
-static int quality_for(int sum)
-{
-    static const uint8_t luminance[64] = {
-        16, 11, 10, 16, 24,  40,  51,  61,  12, 12, 14, 19, 26,  58,  60,  55,
-        14, 13, 16, 24, 40,  57,  69,  56,  14, 17, 22, 29, 51,  87,  80,  62,
-        18, 22, 37, 56, 68,  109, 103, 77,  24, 35, 55, 64, 81,  104, 113, 92,
-        49, 64, 78, 87, 103, 121, 120, 101, 72, 92, 95, 98, 112, 100, 103, 99};
-    int low = 1, high = 100;
-    while (low < high) {
-        int quality = (low + high) / 2, scaled = 0;
-        int percent = quality < 50 ? 5000 / quality : 200 - 2 * quality;
-        for (int i = 0; i < 64; i++)
-            scaled += CLAMP((luminance[i] * percent + 50) / 100, 1, 255);
-        if (scaled <= sum)
-            high = quality;
-        else
-            low = quality + 1;
-    }
-    return low;
-}
-
-static void sum_tables(int sums[4], byte_span body)
+static void read_tables(uint8_t tables[4][64], byte_span body)
 {
     for (size_t at = 0; at < body.size;) {
-        int bytes = body.data[at] >> 4 ? 2 : 1, *sum = &sums[body.data[at] & 3];
-        *sum = 0;
+        int bytes = body.data[at] >> 4 ? 2 : 1;
+        uint8_t *steps = tables[body.data[at] & 3];
         at++;
         for (int i = 0; i < 64; i++, at += bytes)
-            *sum += (int)MIN(span_big(body, at, bytes), 255);
+            steps[warp_jpeg_zigzag[i]] = (uint8_t)MIN(span_big(body, at, bytes), 255);
     }
 }
 
@@ -95,7 +74,7 @@ jpeg_layout markers_probe(byte_span file)
 {
     jpeg_layout layout = {.has_end_marker = SPAN_HAS(file, file.size - 2, "\xff\xd9")};
     chunk piece = {.end = JPEG_FIRST_SEGMENT}, frame = {0};
-    int sums[4] = {0};
+    uint8_t tables[4][64] = {0};
     for (int count = 0; piece.type != SCAN; count++) {
         if (count == MAX_SEGMENTS)
             layout.feature = "more than " G_STRINGIFY(MAX_SEGMENTS) " segments in its header";
@@ -104,7 +83,7 @@ jpeg_layout markers_probe(byte_span file)
         if (is_frame(piece.type))
             frame = piece;
         if (piece.type == QUANTIZATION)
-            sum_tables(sums, piece.body);
+            read_tables(tables, piece.body);
     }
     layout.has_scan = true;
     /* Phones put videos and depth maps after the end marker. */
@@ -116,9 +95,10 @@ jpeg_layout markers_probe(byte_span file)
     layout.many_scans =
         layout.progressive || span_big(piece.body, 0, 1) < span_big(frame.body, 5, 1);
     layout.header_bytes = piece.start;
-    layout.quality = quality_for(sums[span_big(frame.body, 8, 1) & 3]);
     layout.frame = frame.body;
     read_sampling(&layout);
+    layout.quality = jpeg_quality_of(tables[span_big(frame.body, 8, 1) & 3], layout.subsample_x > 1,
+                                     &layout.has_perceptual_tables);
     return layout;
 }
 

@@ -14,6 +14,7 @@ typedef struct jpeg_layout {
     bool many_scans; /* so that all coefficients are held until the last */
     size_t header_bytes, coefficient_bytes;
     int quality;
+    bool has_perceptual_tables; /* the ones that imgwarp writes */
     int subsample_x, subsample_y;
     byte_span frame; /* the body of the frame header */
 } jpeg_layout;

@@ -1,10 +1,11 @@
 /* JPEG in one pass. Optimal Huffman tables take a second pass and all the coefficients in memory,
  * so they are estimated from tiles scattered over the rows that are at hand. */
+#include <glib.h>
 #include <math.h>
 
 #include "api/codec/write/common/defaults.h"
 #include "api/codec/write/common/row_sink.h"
-#include "api/codec/write/jpeg/jpeg_output.h"
+#include "api/codec/write/jpeg/jpeg_pixels.h"
 #include "core/base/numbers.h"
 
 /* Whole blocks at any subsampling, in runs long enough for the differences of DC to be typical. */
@@ -24,7 +25,7 @@
 #define SEGMENT_BYTES (65533 - 29)
 
 typedef struct jpeg_state {
-    jpeg_output output, sample;
+    jpeg_pixels whole, sample;
     file_buffer sample_file;
     const write_target *target;
     bool started;
@@ -41,43 +42,18 @@ static bool takes_two_passes(const encode_plan *plan)
     return plan->progressive || plan->effort >= TWO_PASS_EFFORT || (plan->effort > 0 && small);
 }
 
-static void configure(j_compress_ptr codec, const encode_plan *plan, int width, int height)
-{
-    codec->image_width = width;
-    codec->image_height = height;
-    codec->input_components = plan->shape.channels;
-    codec->in_color_space = plan->shape.channels == 1 ? JCS_GRAYSCALE : JCS_RGB;
-    jpeg_set_defaults(codec);
-    jpeg_set_quality(codec, plan->quality, TRUE);
-    if (!plan_subsamples(plan))
-        codec->comp_info[0].h_samp_factor = codec->comp_info[0].v_samp_factor = 1;
-}
-
-static void compress_rows(j_compress_ptr codec, const warp_image *rows)
-{
-    JSAMPROW pointers[TILE_HEIGHT];
-    for (int y = 0; y < rows->height;) {
-        int count = min_int(TILE_HEIGHT, rows->height - y);
-        for (int i = 0; i < count; i++)
-            pointers[i] = warp_image_row(rows, y + i);
-        y += (int)jpeg_write_scanlines(codec, pointers, count);
-    }
-}
-
 /* Leaves the optimal tables for the tiles in the sample's codec. */
 static warp_status compress_sample(jpeg_state *state, const warp_image *rows)
 {
-    if (setjmp(state->sample.on_failure))
-        return state->sample.failure;
+    if (setjmp(state->sample.output.on_failure))
+        return state->sample.output.failure;
     const encode_plan *plan = state->target->plan;
-    j_compress_ptr codec = &state->sample.codec;
     int width = min_int(TILE_WIDTH, rows->width);
     double wanted = (double)rows->width * rows->height / PIXELS_PER_SAMPLED_PIXEL;
     int tiles = (int)clamp_double(wanted / (width * TILE_HEIGHT), MIN_TILES, MAX_TILES);
-    jpeg_output_create(&state->sample, &state->sample_file, plan->request.exec);
-    configure(codec, plan, width, tiles * TILE_HEIGHT);
-    codec->optimize_coding = TRUE;
-    jpeg_start_compress(codec, TRUE);
+    jpeg_pixels_create(&state->sample, &state->sample_file, plan, width, tiles * TILE_HEIGHT);
+    state->sample.output.codec.optimize_coding = TRUE;
+    jpeg_pixels_start(&state->sample);
     int columns = (rows->width - width) / TILE_HEIGHT + 1, lines = rows->height / TILE_HEIGHT;
     for (int i = 0; i < tiles; i++) {
         /* Steps of the golden ratio spread evenly, and follow no pattern of the picture's. */
@@ -85,9 +61,8 @@ static warp_status compress_sample(jpeg_state *state, const warp_image *rows)
         int line = (int)((i + 0.5) / tiles * lines);
         warp_image tile = warp_image_view(
             rows, (warp_box){column * TILE_HEIGHT, line * TILE_HEIGHT, width, TILE_HEIGHT});
-        compress_rows(codec, &tile);
+        jpeg_pixels_write(&state->sample, &tile);
     }
-    jpeg_finish_compress(codec);
     return WARP_OK;
 }
 
@@ -105,33 +80,49 @@ static void adapt_tables(j_compress_ptr codec, j_compress_ptr sample, double see
     }
 }
 
+/* libjpeg's own script refines levels bit by bit, which loses on the few that a trellis leaves. */
+static void choose_scans(jpeg_pixels *pixels)
+{
+    static const jpeg_scan_info grey[] = {
+        {1, {0}, .Se = 0}, {1, {0}, .Ss = 1, .Se = 2}, {1, {0}, .Ss = 3, .Se = 63}};
+    static const jpeg_scan_info color[] = {
+        {3, {0, 1, 2}, .Se = 0},     {1, {0}, .Ss = 1, .Se = 2},  {1, {1}, .Ss = 1, .Se = 63},
+        {1, {2}, .Ss = 1, .Se = 63}, {1, {0}, .Ss = 3, .Se = 63},
+    };
+    j_compress_ptr codec = &pixels->output.codec;
+    if (!pixels->blocks) {
+        jpeg_simple_progression(codec);
+        return;
+    }
+    codec->scan_info = codec->num_components == 1 ? grey : color;
+    codec->num_scans = codec->num_components == 1 ? G_N_ELEMENTS(grey) : G_N_ELEMENTS(color);
+}
+
 static void start(jpeg_state *state, const warp_image *first_rows)
 {
     const encode_plan *plan = state->target->plan;
-    j_compress_ptr codec = &state->output.codec;
-    jpeg_output_create(&state->output, state->target->file, plan->request.exec);
-    configure(codec, plan, plan->shape.width, plan->shape.height);
+    j_compress_ptr codec = &state->whole.output.codec;
+    jpeg_pixels_create(&state->whole, state->target->file, plan, plan->shape.width,
+                       plan->shape.height);
     codec->optimize_coding = takes_two_passes(plan);
     if (plan->progressive)
-        jpeg_simple_progression(codec);
+        choose_scans(&state->whole);
     if (uses_sample(plan))
-        adapt_tables(codec, &state->sample.codec, (double)first_rows->height / codec->image_height);
-    jpeg_output_set_resolution(&state->output, plan);
-    jpeg_start_compress(codec, TRUE);
-    jpeg_output_write_metadata(&state->output, state->target);
+        adapt_tables(codec, &state->sample.output.codec,
+                     (double)first_rows->height / codec->image_height);
+    jpeg_output_set_resolution(&state->whole.output, plan);
+    jpeg_pixels_start(&state->whole);
+    jpeg_output_write_metadata(&state->whole.output, state->target);
     state->started = true;
 }
 
 static warp_status compress(jpeg_state *state, const warp_image *rows)
 {
-    if (setjmp(state->output.on_failure))
-        return state->output.failure;
-    j_compress_ptr codec = &state->output.codec;
+    if (setjmp(state->whole.output.on_failure))
+        return state->whole.output.failure;
     if (!state->started)
         start(state, rows);
-    compress_rows(codec, rows);
-    if (codec->next_scanline == codec->image_height)
-        jpeg_finish_compress(codec);
+    jpeg_pixels_write(&state->whole, rows);
     return WARP_OK;
 }
 
@@ -188,8 +179,8 @@ static warp_status write_rows(void *opaque, const warp_image *rows)
 static void close_writer(void *opaque)
 {
     jpeg_state *state = opaque;
-    jpeg_destroy_compress(&state->output.codec);
-    jpeg_destroy_compress(&state->sample.codec);
+    jpeg_pixels_clear(&state->whole);
+    jpeg_pixels_clear(&state->sample);
     file_buffer_clear(&state->sample_file);
     warp_image_free(&state->held);
 }
@@ -205,7 +196,7 @@ static encode_memory memory(const encode_plan *plan)
 {
     double samples = plan->shape.channels == 1 ? 1 : plan_subsamples(plan) ? 1.5 : 3;
     encode_memory bytes = plan_memory(plan, takes_two_passes(plan) ? samples * sizeof(JCOEF) : 0);
-    bytes.codec += plan_held_bytes(plan);
+    bytes.codec += plan_held_bytes(plan) + (double)warp_jpeg_blocks_bytes(plan->shape.width);
     bytes.file = plan_file_bytes(plan, plan->quality > 90 ? 2 * samples : samples);
     bytes.usual_file = bytes.file / 4;
     return bytes;

@@ -89,9 +89,10 @@ def test_a_jpeg_gains_no_quality_unless_it_is_reduced_or_asked_to(server):
     flipped = converted(server, data, FLIP)
     assert opened(flipped).quantization == tables(40) and len(flipped) <= len(data) * 1.25
     smaller = [{"op": "resize", "width": 99}]
+    usual = opened(converted(server, encode(PHOTO), format="jpeg", quality=80)).quantization
     for ops, output in (smaller, {}), (FLIP, {"format": "jpeg", "quality": 80}):
-        assert opened(converted(server, data, ops, **output)).quantization == tables(80)
-    assert opened(converted(server, encode(PHOTO, "JPEG", quality=95))).quantization == tables(80)
+        assert opened(converted(server, data, ops, **output)).quantization == usual
+    assert opened(converted(server, encode(PHOTO, "JPEG", quality=95))).quantization == usual
 
 
 @pytest.mark.parametrize("channels", [1, 3, 4])

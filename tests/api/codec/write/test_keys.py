@@ -43,7 +43,9 @@ def test_jpeg_settings(server):
     def written(**output):
         return opened(converted(server, TEXTURED, format="jpeg", **output))
 
-    assert written().quantization == opened(encode(scene(), "JPEG", quality=80)).quantization
+    standard = opened(encode(scene(), "JPEG", quality=80)).quantization
+    assert written(effort=0).quantization == standard
+    assert written().quantization == written(quality=80).quantization
     assert written(progressive=True).info["progressive"] and "progressive" not in written().info
     outputs = {}, {"subsample": False}, {"quality": 90}, {"quality": 90, "subsample": True}
     assert [JpegImagePlugin.get_sampling(written(**o)) for o in outputs] == [2, 0, 0, 2]
@@ -55,7 +57,7 @@ def test_quality_buys_size(server, format):
     assert low < high * .6
 
 
-@pytest.mark.parametrize("format", ["jpeg", "png", "tiff"])
+@pytest.mark.parametrize("format", ["png", "tiff"])
 def test_effort_saves_bytes_and_changes_no_pixel(server, format):
     least, most = (converted(server, TEXTURED, format=format, effort=e) for e in (0, 9))
     assert len(most) < len(least) and np.array_equal(decode(least), decode(most))

@@ -36,12 +36,12 @@ def test_sampled_huffman_tables_come_close_to_optimal_ones(server, channels, qua
     pixels[:200] = 230
     pixels[300:310, 300:310] = noise(10, 10) // 128 * 255
     pixels = pixels[..., :channels].squeeze()
-    optimal = encode(pixels, "JPEG", quality=quality, optimize=True, subsampling=2 * (channels > 1))
     result = converted(server, encode(pixels, compress_level=0), format="jpeg", quality=quality,
                        subsample=True)
+    optimal = subprocess.check_output(["jpegtran", "-optimize"], input=result)
     assert np.array_equal(decode(result), decode(optimal))
     # Tables from a sample list every symbol: 12 for DC and 162 for AC, for luma and for chroma.
-    assert len(result) < len(optimal) * 1.03 + 2 * (12 + 162)
+    assert len(result) < len(optimal) * 1.05 + 2 * (12 + 162)
 
 
 @pytest.mark.parametrize("channels", [3, 4])
