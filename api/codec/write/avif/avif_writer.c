@@ -12,8 +12,6 @@
 #define FASTEST_SPEED 9
 /* From this speed on, libaom searches little, and codes a sequence in its real-time mode. */
 #define QUICK_SPEED 7
-/* 4:4:4 looks better for its bytes, but takes half as much memory again. */
-#define MAX_FULL_CHROMA_PIXELS (1 << 22)
 
 /* The setters copy, and return nothing before libavif 1.0. */
 static bool set_metadata(const libavif_functions *lib, avifImage *image, const write_target *target)
@@ -32,8 +30,8 @@ static bool set_metadata(const libavif_functions *lib, avifImage *image, const w
 
 static bool subsamples(const encode_plan *plan)
 {
-    bool is_small_still = plan->frames == 1 &&
-                          (int64_t)plan->shape.width * plan->shape.height <= MAX_FULL_CHROMA_PIXELS;
+    /* 4:4:4 looks better for its bytes. */
+    bool is_small_still = plan->frames == 1 && !plan_is_large(plan);
     if (plan->lossless || (is_small_still && !plan->request.options.subsample))
         return false;
     return plan_subsamples(plan);

@@ -21,6 +21,13 @@ void plan_follow_palette(encode_plan *plan);
 /* Whether colour is kept at half the resolution, at the plan's quality. */
 bool plan_subsamples(const encode_plan *plan);
 
+/* Whether a frame is too large for better chroma, which takes half as much memory again, to be the
+ * default. */
+static inline bool plan_is_large(const encode_plan *plan)
+{
+    return (int64_t)plan->shape.width * plan->shape.height > 1 << 22;
+}
+
 /* For a codec that holds so many bytes for each pixel of a frame, and whose file is at worst about
  * as large as the pixels. */
 encode_memory plan_memory(const encode_plan *plan, double bytes_per_pixel);

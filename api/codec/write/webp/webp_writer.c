@@ -31,7 +31,8 @@ static int append_bytes(const uint8_t *data, size_t size, const WebPPicture *fra
 static bool uses_sharp_yuv(const encode_plan *plan)
 {
     tristate subsample = plan->request.options.subsample;
-    return subsample ? subsample == TRISTATE_OFF : plan->effort >= LEAST_SHARP_EFFORT;
+    return subsample ? subsample == TRISTATE_OFF
+                     : plan->effort >= LEAST_SHARP_EFFORT && !plan_is_large(plan);
 }
 
 static bool configure(WebPConfig *config, const encode_plan *plan)
@@ -158,7 +159,9 @@ static warp_status write_webp(const write_target *target, const picture *pic)
 static encode_memory memory(const encode_plan *plan)
 {
     bool codes_argb = plan->lossless || warp_has_alpha(plan->shape.channels);
-    return plan_memory(plan, (codes_argb ? 48 : 24) + (plan->frames > 1 ? 32 : 0));
+    /* Most of it is the list of coefficients, which grows with the quality. */
+    double lossy = (plan->quality > 90 ? 32 : 24) + (uses_sharp_yuv(plan) ? 6 : 0);
+    return plan_memory(plan, (codes_argb ? 48 : lossy) + (plan->frames > 1 ? 32 : 0));
 }
 
 const writer webp_writer = {

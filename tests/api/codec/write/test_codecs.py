@@ -128,6 +128,15 @@ def test_a_gif_does_not_redraw_what_barely_changes(server):
     assert six < one * 1.5
 
 
+def test_a_quantised_gif_leaves_no_trail(server):
+    frames = moving_bar(4)
+    frames[..., :3] = noise(40, 30)
+    frames = frames[[0, 1, 2, 0]]
+    frames[1, :10, :, 3] = 255
+    result = converted(server, frames_in("WEBP", frames, 50, lossless=True), format="gif")
+    assert np.array_equal(played(result, "RGBA")[0][..., 3], frames[..., 3])
+
+
 def test_a_reduced_gif_keeps_to_the_size_of_its_palette(server):
     data = save(Image.fromarray(scene(3, 128, 128) + noise(128, 128) // 8).quantize(64), "GIF")
     usual, full = (len(opened(converted(server, data, HALF, **output)).convert("RGB").getcolors())
