@@ -1,23 +1,16 @@
 """Requests in other formats, against sharp and libvips."""
 import ctypes
-import hashlib
 import itertools
-import json
-import subprocess
-import tempfile
 
 import numpy as np
 
 import inputs
 from harness import decode
-from measuring import (CALLS, CLIENT_CORE, WORK_CORE, assert_same_file, assert_same_picture, pinned,
-                       psnr, race, registered, report, timed)
-from peers import HERE, Request, Sharp, against_sharp, uncached_server
+from measuring import CALLS, CLIENT_CORE, WORK_CORE, assert_same_file, pinned, race, report, timed
+from peers import Request, Sharp, against_sharp, uncached_server
 from thumbnails import resize, sharp_resize
 
 SIZE_LIMIT = 1.05
-PSNR_SETTINGS = {"webp": {}, "avif": {"chromaSubsampling": "4:2:0", "tune": "psnr"}}
-CODED_PHOTOS = ["2.3 MP 4:2:0", "4.1 MP 4:2:0", "4.9 MP 4:2:2", "20 MP 4:2:2"]
 
 
 def answer(request):
@@ -62,61 +55,6 @@ def png_rows(server, sharp):
         against_sharp(title, cases, target, check, size_limit=SIZE_LIMIT)
 
 
-def pixels(file):
-    if file[4:8] != b"ftyp":
-        return decode(file)
-    with tempfile.NamedTemporaryFile(suffix=".avif") as avif, \
-            tempfile.NamedTemporaryFile(suffix=".y.png") as png:
-        avif.write(file)
-        avif.flush()
-        subprocess.run(["avifdec", "--png-compress", "0", avif.name, png.name], check=True,
-                       capture_output=True)
-        return decode(png.read())
-
-
-def assert_same_lossy_picture(*files):
-    assert_same_picture(*registered(*map(pixels, files)), 27)
-
-
-def best_settings(server, sharp, photo, format):
-    """sharp's least effort that gives our default's PSNR in a file that is no more than SIZE_LIMIT
-    times ours, or its default effort. Each side is measured against its own unencoded picture."""
-    ours = [answer(Request(server, photo, {"ops": [resize(800)], "output": {"format": each}}))
-            for each in ("png", format)]
-    wanted = psnr(*map(pixels, ours))
-    exact = answer(sharp.request(photo, [sharp_resize(800), ["png"]]))
-    for effort in range(5):
-        low, high, found = 20, 100, None
-        while low < high:
-            settings = {"quality": (low + high) // 2, "effort": effort, **PSNR_SETTINGS[format]}
-            file = answer(sharp.request(exact, [[format, settings]]))
-            if psnr(pixels(exact), pixels(file)) >= wanted - 0.05:
-                high, found = settings["quality"], (settings, len(file))
-            else:
-                low = settings["quality"] + 1
-        if found and found[1] <= SIZE_LIMIT * len(ours[1]):
-            break
-    return found[0]
-
-
-def coded_row(server, sharp, format, title):
-    """The search for sharp's settings is slow, so it is kept until our file, this script or
-    sharp changes."""
-    cases = {}
-    for name in CODED_PHOTOS:
-        photo = inputs.photos()[name].read_bytes()
-        spec = {"ops": [resize(800)], "output": {"format": format}}
-        key = hashlib.sha256(answer(Request(server, photo, spec)) + b"".join(
-            (HERE / each).read_bytes() for each in ("formats.py", "package-lock.json")))
-        kept = inputs.KEPT / f"{key.hexdigest()[:16]}.json"
-        if not kept.exists():
-            kept.write_text(json.dumps(best_settings(server, sharp, photo, format)))
-        calls = [sharp_resize(800), [format, json.loads(kept.read_text())]]
-        cases[name] = Request(server, photo, spec), sharp.request(photo, calls)
-    against_sharp(f"four JPEGs to 800-wide {title}, at equal PSNR", cases,
-                  check=assert_same_lossy_picture)
-
-
 def animation_rows(server, sharp):
     gif = inputs.animation().read_bytes()
     for format, title in ("webp", "WebP"), ("gif", "GIF"):
@@ -142,7 +80,5 @@ def heic_row(server):
 def run():
     with uncached_server() as server, Sharp() as sharp, pinned(CLIENT_CORE):
         png_rows(server, sharp)
-        coded_row(server, sharp, "webp", "WebP")
-        coded_row(server, sharp, "avif", "AVIF")
         animation_rows(server, sharp)
         heic_row(server)

@@ -16,8 +16,8 @@ import sys
 import numpy as np
 
 HERE = pathlib.Path(__file__).resolve().parent
-GROUPS = ["thumbnails", "formats", "memory", "kernels", "detecting", "comparing", "filters",
-          "scaling", "serving", "isolation"]
+GROUPS = ["thumbnails", "formats", "lossy", "memory", "kernels", "detecting", "comparing",
+          "filters", "scaling", "serving", "isolation"]
 Row = collections.namedtuple("Row", "work peer unit target ours theirs ratio low high worst")
 
 
@@ -84,7 +84,8 @@ def main():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(GROUPS))
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--plot", metavar="FILE.svg", help="draw the times against sharp")
+    parser.add_argument("--plot", metavar="FOLDER", type=pathlib.Path,
+                        help="draw performance.svg, and for the lossy group bytes.svg")
     parser.add_argument("--once", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if not set(arguments.groups) <= set(GROUPS):
