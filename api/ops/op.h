@@ -146,6 +146,7 @@ typedef struct op_def {
     json_t *(*part_ops)(const op_call *call, api_error *error);
     /* `apply` leaves the picture with a palette. */
     bool makes_palette;
+    bool posterizes; /* it leaves so few levels that even a JPEG has flat areas afterwards */
     /* The channels that `apply` leaves. NULL: as they were. */
     int (*output_channels)(const op_call *call);
     /* A bound on what it allocates beyond its input and one output frame. NULL: next to nothing. */

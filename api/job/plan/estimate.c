@@ -30,38 +30,38 @@ static double full_size_scratch(const step *warp)
     return render_scratch_bytes(warp->plan, source);
 }
 
-static double op_scratch_bytes(const pipeline *pipe, const step *part)
+static double op_scratch_bytes(const pipeline *pipe, const step *current)
 {
-    const op_def *def = op_list_def(&pipe->params.ops, part->first_op);
-    op_call call = step_call(pipe, part, part->first_op);
+    const op_def *def = op_list_def(&pipe->params.ops, current->first_op);
+    op_call call = step_call(pipe, current, current->first_op);
     return def->scratch_bytes ? (double)def->scratch_bytes(&call) : 0;
 }
 
 /* Beyond the frames that the step starts with. Those are replaced one at a time. */
-static double added_bytes(const pipeline *pipe, const step *part)
+static double added_bytes(const pipeline *pipe, const step *current)
 {
     int frames = pipe->params.frames;
-    double in = estimate_frames(part->input, 1), out = estimate_frames(part->output, 1);
+    double in = estimate_frames(current->input, 1), out = estimate_frames(current->output, 1);
     double remade = fmax(out, in + (out - in) * frames);
-    switch (part->kind) {
+    switch (current->kind) {
     case STEP_WARP:
-        return remade + full_size_scratch(part);
+        return remade + full_size_scratch(current);
     case STEP_FORWARD: {
-        warp_splat_params splat = step_splat(part);
-        return remade + (double)warp_splat_scratch_bytes(part->input, &splat);
+        warp_splat_params splat = step_splat(current);
+        return remade + (double)warp_splat_scratch_bytes(current->input, &splat);
     }
     case STEP_FOURIER:
-        return remade + (double)warp_fourier_scratch_bytes(part->input, part->output.width,
-                                                           part->output.height);
+        return remade + (double)warp_fourier_scratch_bytes(current->input, current->output.width,
+                                                           current->output.height);
     case STEP_CURVES:
         return CURVE_SCRATCH_BYTES;
     case STEP_APPLY:
-        return remade + op_scratch_bytes(pipe, part);
+        return remade + op_scratch_bytes(pipe, current);
     case STEP_WINDOW:
-        return remade + op_scratch_bytes(pipe, part) + WINDOW_SCRATCH_BYTES;
+        return remade + op_scratch_bytes(pipe, current) + WINDOW_SCRATCH_BYTES;
     case STEP_DETECT: {
-        op_call call = pipeline_call(pipe, part->end_op, part->subject);
-        return estimate_preview(part->detector, part->subject) +
+        op_call call = pipeline_call(pipe, current->end_op, current->subject);
+        return estimate_preview(current->detector, current->subject) +
                (double)part->detector->scratch_bytes(&call);
     }
     default:
@@ -75,13 +75,15 @@ bool estimate_steps(pipeline *pipe, int first, api_error *error)
     job_context *context = pipeline_context(pipe);
     const step *reading = pipeline_find(pipe, STEP_WARP);
     pipe->peak_bytes = 0;
-    for (const step *part = pipe->steps + first; part < pipe->steps + pipe->step_count; part++) {
-        double held = part > reading ? estimate_frames(part->input, params->frames) : 0;
-        double bytes = part == reading ? estimate_frames(part->output, params->frames)
-                                       : held + added_bytes(pipe, part);
-        bool loads_parts = part->kind == STEP_APPLY || part->kind == STEP_CURVES;
-        for (int position = part->first_op; loads_parts && position < part->end_op; position++) {
-            op_call call = step_call(pipe, part, position);
+    for (const step *current = pipe->steps + first; current < pipe->steps + pipe->step_count;
+         current++) {
+        double held = current > reading ? estimate_frames(current->input, params->frames) : 0;
+        double bytes = current == reading ? estimate_frames(current->output, params->frames)
+                                          : held + added_bytes(pipe, current);
+        bool loads_parts = current->kind == STEP_APPLY || current->kind == STEP_CURVES;
+        for (int position = current->first_op; loads_parts && position < current->end_op;
+             position++) {
+            op_call call = step_call(pipe, current, position);
             if (!context->estimate_parts(&bytes, context, &call, error))
                 return op_list_blame(&params->ops, position, error);
         }

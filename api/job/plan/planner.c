@@ -163,8 +163,8 @@ static bool plan_window(planner *state, const op_geometry *geometry, int positio
     return true;
 }
 
-/* The detector runs before the open run, so that what it finds can still fuse with that. Later
- * detections get their steps when the rest is planned again. */
+/* The detector runs before the open run, so that what it finds can still fuse with that. Only
+ * the first detection gets a step, since all that follows it is planned again once it has run. */
 static bool plan_detection(planner *state, const op_geometry *geometry, int position,
                            api_error *error)
 {

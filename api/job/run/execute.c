@@ -40,7 +40,7 @@ static bool read_frames(picture *pic, const pipeline *pipe, const step *reading,
     bool ok = true;
     for (int i = 0; ok && i < params->frames; i++)
         ok = read_frame(&pic->frames[i], &params->source, i, &pass, error);
-    /* What was decoded for a preview may serve the pass after it. */
+    /* After a detector's preview the decoded frame stays, to save decoding it for the result. */
     if (!params->preview_for)
         input_release(params->source.in);
     return ok;

@@ -11,7 +11,7 @@ void graphic_plan(output *out);
 
 /* Whether the format or the coding is open until graphic_settle has seen the picture. */
 bool graphic_is_open(const output *out);
-/* A bound on the memory that graphic_settle takes, and the encoder after it; 0 if nothing is open.
+/* A bound on the memory that graphic_settle takes.
  */
 double graphic_bytes(const output *out);
 

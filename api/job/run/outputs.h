@@ -12,7 +12,7 @@ typedef struct output {
     encode_request request;
     pipeline pipe;
     /* How many times the lossy file's size a lossless one may take; 0 if they are not compared. */
-    size_t lossless_allowance;
+    double lossless_allowance;
     bool has_pages; /* the file keeps the input's several pages, of which `pipe` makes the first */
     bool is_direct; /* it is not made as one whole picture, so outputs_run passes over it */
 } output;

@@ -14,19 +14,19 @@ typedef struct strip_sink {
     api_error failure; /* status 0 until a strip fails */
 } strip_sink;
 
-static bool is_pointwise(const pipeline *pipe, const step *part)
+static bool is_pointwise(const pipeline *pipe, const step *current)
 {
-    for (int position = part->first_op; position < part->end_op; position++)
+    for (int position = current->first_op; position < current->end_op; position++)
         if (!op_list_def(&pipe->params.ops, position)->curve_is_fixed)
             return false;
-    return part->kind == STEP_TO_SRGB || part == pipeline_find(pipe, STEP_CURVES);
+    return current->kind == STEP_TO_SRGB || current == pipeline_find(pipe, STEP_CURVES);
 }
 
 bool strips_can_run(const pipeline *pipe)
 {
     const step *reading = pipeline_find(pipe, STEP_WARP);
-    for (const step *part = pipe->steps; part < pipe->steps + pipe->step_count; part++)
-        if (part != reading && !is_pointwise(pipe, part))
+    for (const step *current = pipe->steps; current < pipe->steps + pipe->step_count; current++)
+        if (current != reading && !is_pointwise(pipe, current))
             return false;
     return true;
 }
@@ -43,13 +43,13 @@ static bool run_later_steps(strip_sink *sink, warp_image rows)
 {
     const pipeline *pipe = &sink->out->pipe;
     picture strip = {&rows, .frame_count = 1, .profile = pipe->params.start.profile};
-    const step *part = pipeline_find(pipe, STEP_WARP);
+    const step *current = pipeline_find(pipe, STEP_WARP);
     bool ok = true;
-    while (ok && ++part < pipe->steps + pipe->step_count)
-        ok = part->kind == STEP_CURVES
+    while (ok && ++current < pipe->steps + pipe->step_count)
+        ok = current->kind == STEP_CURVES
                  ? curve_look_up(&strip, &sink->curve, pipeline_context(pipe)->request.exec,
                                  &sink->failure)
-                 : step_run(&strip, pipe, part, &sink->failure);
+                 : step_run(&strip, pipe, current, &sink->failure);
     return ok;
 }
 

@@ -84,6 +84,7 @@ const op_def threshold_op = {
     .curve = curve,
     .is_curve = is_curve,
     .apply = curve_apply_alone,
+    .posterizes = true,
     .output_channels = output_channels,
     .scratch_bytes = curve_scratch_bytes,
 };

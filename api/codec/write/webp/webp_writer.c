@@ -13,6 +13,8 @@
 #define MAX_DURATION ((1 << 24) - 1)
 /* For lossless coding, libwebp's quality is a second measure of effort. */
 #define LOSSLESS_EFFORT 75
+/* libwebp keeps 96 levels of alpha at this setting, clear and opaque among them. */
+#define REDUCED_ALPHA_QUALITY 80
 
 static int keep_going(int percent, const WebPPicture *frame)
 {
@@ -43,6 +45,9 @@ static bool configure(WebPConfig *config, const encode_plan *plan)
     config->quality = (float)(plan->lossless ? LOSSLESS_EFFORT : plan->quality);
     config->method = min_int(plan->effort, MAX_METHOD);
     config->sns_strength = NOISE_SHAPING;
+    /* Reducing a hard edge leaves ripples in its alpha, which are costly to keep exactly. */
+    if (!plan->lossless && plan->request.reduced && !plan->request.options.quality)
+        config->alpha_quality = REDUCED_ALPHA_QUALITY;
     config->use_sharp_yuv = uses_sharp_yuv(plan);
     /* Otherwise libwebp replaces the colour under clear pixels with whatever packs best. */
     config->exact = plan->request.options.lossless == TRISTATE_ON;

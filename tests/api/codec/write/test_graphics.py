@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
-from harness import decode, encode, noise
+from harness import Server, assert_problem, decode, encode, noise
 from image_files import converted, difference, opened, rgba, save, scene
 
 FLIP = [{"op": "flip", "direction": "horizontal"}]
@@ -183,3 +183,32 @@ def test_the_fallback_of_auto_follows_the_pixels(server):
         info = server.transform(encode(pixels), {"output": {"format": "auto", **output}},
                                 path="/v1/info").json()
         assert (info["format"], info["channels"]) == (expected, channels)
+
+
+def test_a_title_card_does_not_make_a_video_a_graphic(server):
+    frames = [Image.fromarray(np.roll(PHOTO, 7 * i, 1)) for i in range(12)]
+    frames[5:8] = [PAGE.crop((i, 0, 300 + i, 200)) for i in range(3)]
+    data = save(frames[0], "PNG", save_all=True, append_images=frames[1:])
+    assert converted(server, data, format="webp") == converted(server, data, format="webp",
+                                                               lossless=False)
+
+
+def test_auto_keeps_the_colours_of_a_dither(server):
+    answer = automatic(server, encode(PHOTO, "JPEG"), [{"op": "dither"}], {"Accept": "*/*"})
+    assert opened(answer.content).mode == "P"
+
+
+def test_a_trial_does_not_get_round_max_bytes(server):
+    frames = [Image.fromarray(np.roll(PHOTO[:60, :60], 7 * i, 1)) for i in range(3)]
+    data = save(frames[0], "WEBP", lossless=True, save_all=True, append_images=frames[1:])
+    answer = server.transform(data, {"output": {"format": "auto", "max_bytes": 300}})
+    assert_problem(answer, 422, code="max_bytes_unreachable")
+
+
+def test_a_photo_does_not_pay_for_a_lossless_encoder():
+    """Lossy WebP is planned at 24 bytes a pixel, and lossless at 48."""
+    photo = np.tile(PHOTO, (7, 7, 1))
+    with Server("--memory-limit", "140M") as small:
+        for data in encode(photo, "JPEG"), encode(photo, "BMP"):
+            converted(small, data, [{"op": "negate"}], format="webp", effort=0)
+        assert_problem(small.transform(data, {"output": {"format": "webp", "lossless": True}}), 413)
