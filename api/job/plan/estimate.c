@@ -62,7 +62,7 @@ static double added_bytes(const pipeline *pipe, const step *current)
     case STEP_DETECT: {
         op_call call = pipeline_call(pipe, current->end_op, current->subject);
         return estimate_preview(current->detector, current->subject) +
-               (double)part->detector->scratch_bytes(&call);
+               (double)current->detector->scratch_bytes(&call);
     }
     default:
         return 0;
