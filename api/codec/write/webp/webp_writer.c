@@ -8,6 +8,7 @@
 
 #define MAX_METHOD 6
 #define LEAST_SHARP_EFFORT 3
+#define SHARP_GAIN 1.6
 /* Moves more of the bytes from busy areas to smooth ones than libwebp's usual 50. */
 #define NOISE_SHAPING 70
 #define MAX_DURATION ((1 << 24) - 1)
@@ -37,12 +38,20 @@ static bool uses_sharp_yuv(const encode_plan *plan)
                      : plan->effort >= LEAST_SHARP_EFFORT && !plan_is_large(plan);
 }
 
+/* Sharp YUV looks better at a given setting, so a lower one keeps the look of the quality. */
+static float lossy_quality(const encode_plan *plan)
+{
+    double gain =
+        uses_sharp_yuv(plan) ? clamp_double((100 - plan->quality) / 10.0, 0, SHARP_GAIN) : 0;
+    return (float)clamp_double(plan->quality - gain, 0, 100);
+}
+
 static bool configure(WebPConfig *config, const encode_plan *plan)
 {
     if (!WebPConfigInit(config))
         return false;
     config->lossless = plan->lossless;
-    config->quality = (float)(plan->lossless ? LOSSLESS_EFFORT : plan->quality);
+    config->quality = plan->lossless ? LOSSLESS_EFFORT : lossy_quality(plan);
     config->method = min_int(plan->effort, MAX_METHOD);
     config->sns_strength = NOISE_SHAPING;
     /* Reducing a hard edge leaves ripples in its alpha, which are costly to keep exactly. */
