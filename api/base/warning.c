@@ -26,6 +26,8 @@ static const struct {
          "text runs out of the picture or its box; give it a width and a height that hold it"},
     [WARNING_CONTENT_DROPPED] =
         {"content_dropped", "part of the SVG, such as a font or a linked image, was not drawn"},
+    [WARNING_TARGET_MISSED] = {"target_missed",
+                               "the format or max_bytes keeps the score below the target"},
 };
 
 const char *warning_code(api_warning warning)

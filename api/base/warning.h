@@ -18,6 +18,7 @@ typedef enum api_warning {
     WARNING_NOT_FOUND,
     WARNING_TEXT_CLIPPED,
     WARNING_CONTENT_DROPPED,
+    WARNING_TARGET_MISSED,
     WARNING_COUNT,
 } api_warning;
 

@@ -24,13 +24,13 @@ bool encoder_check(const encode_plan *plan, api_error *error);
 /* Starts zeroed, and must not move. After a failure it is only fit to be cleared. */
 typedef struct encoder {
     file_buffer file; /* all that is kept of the pages that are complete */
+    picture shown; /* what the writer is given; borrows the caller's frames, or the staged ones */
+    int *delays;   /* of those frames, in milliseconds */
     /* The rest is private. */
     row_sink sink;
     encode_plan plan;
     write_target target;
     metadata meta;
-    int *delays;
-    picture shown;  /* borrows the caller's frames, or the staged ones */
     picture staged; /* zeroed if the pixels are written as they are */
     warp_image scratch;
 } encoder;
@@ -40,7 +40,8 @@ double encoder_bytes(const encode_plan *plan);
 /* Borrows a picture of the plan's `input` format, which can then be written at several qualities.
  */
 bool encoder_load(encoder *enc, const encode_plan *plan, const picture *pic, api_error *error);
-bool encoder_write(api_bytes *bytes, encoder *enc, int quality, api_error *error);
+/* The plan is the one that was loaded, but for its quality and its option `subsample`. */
+bool encoder_write(api_bytes *bytes, encoder *enc, const encode_plan *plan, api_error *error);
 /* Plans, checks and writes in one call. */
 bool encode_picture(api_bytes *bytes, const picture *pic, const encode_request *request,
                     api_error *error);

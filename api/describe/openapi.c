@@ -97,7 +97,9 @@ static json_t *query_parameter(const arg_def *def)
     if (def->type == ARG_LIST) /* the key is repeated */
         return json_pack("{ss ss ss s{ss s{ss}}}", "name", def->name, "in", "query", "description",
                          def->help, "schema", "type", "array", "items", "type", "string");
-    bool is_text = def->type == ARG_RECT || def->type == ARG_COLOR || def->type == ARG_EITHER;
+    /* An integer that may be a word keeps its type, for the clients that are made from this. */
+    bool is_text = def->type == ARG_RECT || def->type == ARG_COLOR ||
+                   (def->type == ARG_EITHER && def->fields->type != ARG_INTEGER);
     return json_pack(
         "{ss ss ss so}", "name", def->name, "in", "query", "description", def->help, "schema",
         is_text ? json_pack("{ss}", "type", "string") : describe_argument_schema(def, HOME));

@@ -5,12 +5,15 @@
 #include <string.h>
 
 #include "api/codec/write/common/defaults.h"
+#include "api/spec/query.h"
 #include "api/spec/spec.h"
 #include "api/spec/tables.h"
 
+#define DEFAULT_TARGET 75
+
 static void drop_if_equal(json_t *output, const char *key, int usual)
 {
-    if (arg_int(output, key) == usual)
+    if (arg_number(output, key) == usual)
         json_object_del(output, key);
 }
 
@@ -25,9 +28,26 @@ static void drop_format_defaults(json_t *output)
         drop_if_equal(output, "depth", 8);
     /* A quality stays even if it is the usual one, since the default depends on the input. */
     bool subsamples_unasked = format != &avif_writer && format != &webp_writer &&
+                              !arg_is(output, "quality", "auto") &&
                               arg_int(output, "quality") < FULL_CHROMA_QUALITY;
     if (subsamples_unasked && !arg_has(output, "max_bytes") && arg_bool(output, "subsample"))
         json_object_del(output, "subsample");
+}
+
+/* A target and a number for the quality exclude each other. `own` holds the keys that were laid
+ * over the output last, and so says which of the two stands. */
+static bool settle_target(normalizer *n, json_t *output, const json_t *own, const char *quality_key)
+{
+    json_t *target = json_object_get(own, "target");
+    if (json_is_number(json_object_get(own, quality_key))) {
+        if (target)
+            return api_fail(n->error, 422, "invalid_argument",
+                            "target is for %s auto, and %s is %d; leave one of them out",
+                            quality_key, quality_key, arg_int(own, quality_key));
+        json_object_del(output, "target");
+    }
+    return !target || (put_member(n, output, "target", json_incref(target)) &&
+                       put_member(n, output, "quality", made(n, json_string("auto"))));
 }
 
 static bool finish_output(normalizer *n, json_t *output, const json_t *query)
@@ -37,6 +57,9 @@ static bool finish_output(normalizer *n, json_t *output, const json_t *query)
         return false;
     if (quality && !put_member(n, output, "quality", json_incref(quality)))
         return false;
+    if (!settle_target(n, output, query, "q"))
+        return query_fail_without_pointer(n->error);
+    drop_if_equal(output, "target", DEFAULT_TARGET);
     drop_format_defaults(output);
     return true;
 }
@@ -110,8 +133,14 @@ static bool settle_name(normalizer *n, json_t *variant, const json_t *earlier)
 static json_t *variant_output(normalizer *n, const json_t *variant, const json_t *common)
 {
     const json_t *own = json_object_get(variant, "output");
-    object_form form = {.owner = "output", .fields = spec_output_fields, .inherited = common};
-    return normalize_object(n, own ? own : common, &form);
+    object_form form = {.owner = "output", .fields = spec_output_fields};
+    json_t *alone = normalize_object(n, own ? own : common, &form);
+    form.inherited = common;
+    json_t *output = alone ? normalize_object(n, own ? own : common, &form) : NULL;
+    bool ok = output &&
+              (settle_target(n, output, alone, "quality") || api_error_under(n->error, "target"));
+    json_decref(alone);
+    return kept_if(ok, output);
 }
 
 /* `n` is a copy, so that each variant counts on from the common operations. */
@@ -148,6 +177,10 @@ bool normalize_outputs(normalizer *n, json_t *spec, const json_t *query)
     if (!normalize_member(n, spec, spec_field_named(spec_fields, "output"), &(object_form){0}))
         return false;
     json_t *output = json_object_get(spec, "output");
+    if (!settle_target(n, output, output, "quality")) {
+        api_error_under(n->error, "target");
+        return api_error_under(n->error, "output");
+    }
     const json_t *variants = json_object_get(spec, "variants");
     if (variants &&
         !put_member(n, spec, "variants", normalize_variants(n, variants, output, query)))
@@ -187,6 +220,10 @@ output_options output_options_read(const json_t *output)
         .dpi_y = json_number_value(json_array_get(dpi, 1)),
         .icon_size_count = (int)json_array_size(sizes),
     };
+    if (arg_is(output, "quality", "auto")) {
+        options.quality = 100;
+        options.target = arg_has(output, "target") ? arg_number(output, "target") : DEFAULT_TARGET;
+    }
     for (int i = 0; i < options.icon_size_count; i++)
         options.icon_sizes[i] = (int)json_number_value(json_array_get(sizes, i));
     return options;

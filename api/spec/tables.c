@@ -7,6 +7,9 @@
 
 #define FORMATS                                                                                    \
     ARG_CHOICES("jpeg", "png", "webp", "avif", "gif", "tiff", "jxl", "ico", "raw", "auto")
+#define QUALITIES                                                                                  \
+    ARG_FIELDS({.type = ARG_INTEGER, .min = 1, .max = 100},                                        \
+               {.type = ARG_CHOICE, .choices = ARG_CHOICES("auto")})
 #define DEPTHS ARG_CHOICES("8", "16")
 
 const arg_def spec_wide_fields[] = {
@@ -92,11 +95,15 @@ const arg_def spec_output_fields[] = {
      "JPEG, and anything else a PNG. On the command line, the output's extension sets the default. "
      "`auto` picks the best format that the `Accept` header names.",
      .choices = FORMATS},
-    {"quality", ARG_INTEGER,
+    {"quality", ARG_EITHER,
      "Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks "
      "about the same. If the input is a JPEG of lower quality and is not scaled down, the default "
-     "is lowered to match.",
-     .min = 1, .max = 100},
+     "is lowered to match. `auto` finds the lowest quality that scores `target`.",
+     .fields = QUALITIES},
+    {"target", ARG_NUMBER,
+     "The SSIMULACRA2 score for `quality: \"auto\"`, which it implies: 50 is fair, 70 good, and 90 "
+     "cannot be told from the original. The default is 75.",
+     .min = 30, .max = 95},
     {"lossless", ARG_BOOL,
      .help = "Write WebP, AVIF or JPEG XL without loss. That is the default in WebP and JPEG XL "
              "for graphics, such as screenshots. From JPEG to JPEG, `true` turns, flips or crops "
@@ -196,10 +203,11 @@ const arg_def spec_query_fields[] = {
                           {.type = ARG_CHOICE, .choices = ARG_CHOICES("max")})},
     {"bg", ARG_COLOR, .help = "Sets the spec's top-level `background`. A hex colour needs no `#`."},
     {"format", ARG_CHOICE, "The output format.", .choices = FORMATS},
-    {"q", ARG_INTEGER, "The output quality.", .min = 1, .max = 100},
+    {"q", ARG_EITHER, "The output quality.", .fields = QUALITIES},
+    {"target", ARG_NUMBER, "The score for `q=auto`, which it implies.", .min = 30, .max = 95},
     {"width", ARG_LENGTH_X, "The same as `w`.", .min = 1},
     {"height", ARG_LENGTH_Y, "The same as `h`.", .min = 1},
-    {"quality", ARG_INTEGER, "The same as `q`.", .min = 1, .max = 100},
+    {"quality", ARG_EITHER, "The same as `q`.", .fields = QUALITIES},
     {"fm", ARG_CHOICE, "The same as `format`.", .choices = FORMATS},
     {"auto", ARG_TEXT,
      .help = "For imgix's URLs. `auto=format` means `format=auto`, unless a format is named. "

@@ -239,6 +239,9 @@ test("the loader for Next.js reads a src as a path with a query", async () => {
   const load = createLoader({ baseUrl, source: "photos", signingKey: "secret" });
   const src = "/a b/caf%C3%A9+100%25%3F%23(1).png?ar=2:1";
   assert.equal(await sizeAt(load({ src, width: 16, quality: 50 })), "16x8");
+  const scored = { src: `${src}&q=auto&target=60`, width: 16 };
+  assert.equal(await sizeAt(load(scored)), "16x8");
+  assert.equal(await sizeAt(load({ ...scored, quality: 50 })), "16x8");
   assert.equal(
     createLoader({ baseUrl: "/img", source: "p", query: { q: 60 } })({ src: "5%.jpg", width: 64 }),
     "/img/v1/images/p/5%25.jpg?enlarge=false&format=auto&q=60&w=64",

@@ -142,9 +142,9 @@ static bool take_file(api_bytes *bytes, encoder *enc, warp_status status, api_er
     return ok;
 }
 
-bool encoder_write(api_bytes *bytes, encoder *enc, int quality, api_error *error)
+bool encoder_write(api_bytes *bytes, encoder *enc, const encode_plan *plan, api_error *error)
 {
-    enc->plan.quality = quality;
+    enc->plan = *plan;
     return take_file(bytes, enc, enc->plan.writer->write(&enc->target, &enc->shown), error);
 }
 
@@ -154,7 +154,7 @@ bool encode_picture(api_bytes *bytes, const picture *pic, const encode_request *
     encode_plan plan = encoder_plan(request, picture_format_of(pic));
     encoder enc = {0};
     bool ok = encoder_check(&plan, error) && encoder_load(&enc, &plan, pic, error) &&
-              encoder_write(bytes, &enc, plan.quality, error);
+              encoder_write(bytes, &enc, &plan, error);
     encoder_clear(&enc);
     return ok;
 }

@@ -26,6 +26,7 @@ typedef struct output_options {
     image_format format;
     bool negotiates; /* the format is `auto` */
     int quality, depth;
+    double target; /* the score that `quality: "auto"` looks for; `quality` is then the highest */
     bool has_effort;
     int effort;
     tristate lossless, palette, animate, subsample;

@@ -5,6 +5,8 @@
 
 #include "api/codec/write/jpeg/lossless_jpeg.h"
 #include "api/job/run/graphic.h"
+#include "api/job/run/quality_search.h"
+#include "api/job/run/scoring.h"
 
 /* A smaller result is cheap to hold, and encoders do a little better when they see all of it. */
 #define LEAST_BYTES_IN_STRIPS (24 << 20)
@@ -19,24 +21,16 @@ typedef struct file_maker {
     encoder whole; /* without a direct method */
 } file_maker;
 
-/* A test of a file, which every lower quality passes too. */
-typedef bool candidate_test(const api_bytes *candidate, const encode_plan *plan);
-
-static bool fits_max_bytes(const api_bytes *candidate, const encode_plan *plan)
-{
-    size_t limit = plan->request.options.max_bytes;
-    return !limit || candidate->size <= limit;
-}
-
 static bool searches(const encode_plan *plan)
 {
-    return plan->quality && plan->request.options.max_bytes;
+    return quality_search_scores(plan) || (plan->quality && plan->request.options.max_bytes);
 }
 
 /* A search keeps its best file while it makes the next. */
 static double search_bytes(const encode_plan *plan)
 {
-    return searches(plan) ? plan->memory.file * plan->frames : 0;
+    return (searches(plan) ? plan->memory.file * plan->frames : 0) +
+           (quality_search_scores(plan) ? scoring_bytes(plan) : 0);
 }
 
 static const direct_method *choose_method(const output *out, const encode_plan *plan,
@@ -72,39 +66,47 @@ static bundle_file file_for(const output *out, const encode_plan *plan, api_byte
                          bytes};
 }
 
-static bool make_file(bundle_file *file, file_maker *maker, int quality, api_error *error)
+static bool make_file(bundle_file *file, file_maker *maker, const quality_search *search,
+                      api_error *error)
 {
     encode_plan plan = maker->plan;
-    plan.quality = quality;
+    plan.quality = search->quality;
+    plan.request.options.subsample = search->subsample;
     *file = file_for(maker->out, &plan, (api_bytes){0});
     if (maker->direct)
         return maker->direct->write(file, maker->out, &plan, error);
-    return encoder_write(&file->bytes, &maker->whole, quality, error) ||
+    return encoder_write(&file->bytes, &maker->whole, &plan, error) ||
            output_blame(maker->out, error);
 }
 
-/* Bisects for the highest quality, up to the plan's, whose file passes. If none does, `best` is
- * left without bytes. */
-static bool search_quality(bundle_file *best, size_t *smallest, file_maker *maker,
-                           candidate_test *passes, api_error *error)
+/* Leaves `best` without bytes if no file fits. */
+static bool search_quality(bundle_file *best, size_t *smallest, file_maker *maker, api_error *error)
 {
-    int high = maker->plan.quality, low = high ? 1 : 0;
+    const encode_plan *plan = &maker->plan;
+    file_scorer scorer = {&maker->whole, plan, .context = pipeline_context(&maker->out->pipe)};
+    quality_search search = quality_search_start(plan);
     *smallest = SIZE_MAX;
-    for (int quality = high; low <= high; quality = (low + high + 1) / 2) {
+    while (!search.is_done) {
         bundle_file candidate;
-        if (!make_file(&candidate, maker, quality, error))
+        if (!make_file(&candidate, maker, &search, error))
             return false;
-        if (candidate.bytes.size < *smallest)
-            *smallest = candidate.bytes.size;
-        if (passes(&candidate.bytes, &maker->plan)) {
+        size_t size = candidate.bytes.size;
+        double score = 0;
+        bool ok = !quality_search_scores(plan) || !quality_search_fits(&search, size) ||
+                  scoring_run(&score, &scorer, &candidate.bytes, error);
+        if (size < *smallest)
+            *smallest = size;
+        if (ok && quality_search_add(&search, size, score)) {
             free(best->bytes.data);
             *best = candidate;
-            low = quality + 1;
         } else {
             free(candidate.bytes.data);
-            high = quality - 1;
         }
+        if (!ok)
+            return false;
     }
+    if (quality_search_fell_short(&search))
+        plan_warn(plan, WARNING_TARGET_MISSED);
     return true;
 }
 
@@ -112,7 +114,7 @@ static bool write_within_limit(bundle_file *file, file_maker *maker, api_error *
 {
     const encode_plan *plan = &maker->plan;
     size_t smallest;
-    if (!search_quality(file, &smallest, maker, fits_max_bytes, error))
+    if (!search_quality(file, &smallest, maker, error))
         return false;
     if (file->bytes.data)
         return true;

@@ -25,7 +25,8 @@ export function createLoader({ source, query, ...settings }) {
     const given = { ...query, ...Object.fromEntries(new URLSearchParams(search)) };
     const format = given.format ?? given.fm ?? "auto";
     const q = quality ?? given.q ?? given.quality;
-    const merged = { ...given, format, fm: undefined, q, quality: undefined };
+    const target = quality === undefined ? given.target : undefined;
+    const merged = { ...given, format, fm: undefined, q, quality: undefined, target };
     return address({ source, key: decoded(path) }, atWidth(merged, width));
   };
 }

@@ -52,8 +52,10 @@ export type Input = {
 export type Output = {
   /** By default a JPEG, PNG, WebP, GIF or AVIF keeps its format, a HEIC without alpha becomes a JPEG, and anything else a PNG. On the command line, the output's extension sets the default. `auto` picks the best format that the `Accept` header names. */
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
-  /** Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks about the same. If the input is a JPEG of lower quality and is not scaled down, the default is lowered to match. */
-  quality?: number;
+  /** Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks about the same. If the input is a JPEG of lower quality and is not scaled down, the default is lowered to match. `auto` finds the lowest quality that scores `target`. */
+  quality?: number | "auto";
+  /** The SSIMULACRA2 score for `quality: "auto"`, which it implies: 50 is fair, 70 good, and 90 cannot be told from the original. The default is 75. */
+  target?: number;
   /** Write WebP, AVIF or JPEG XL without loss. That is the default in WebP and JPEG XL for graphics, such as screenshots. From JPEG to JPEG, `true` turns, flips or crops without compressing again. For a TIFF, `false` allows JPEG compression. */
   lossless?: boolean;
   /** Reduce a PNG to at most 256 colours. `false` never writes a palette. By default one is written if the input had one and the result has at most 256 colours. */
@@ -1424,13 +1426,15 @@ export type Query = {
   /** The output format. */
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
   /** The output quality. */
-  q?: number;
+  q?: number | "auto";
+  /** The score for `q=auto`, which it implies. */
+  target?: number;
   /** The same as `w`. */
   width?: number | Percentage;
   /** The same as `h`. */
   height?: number | Percentage;
   /** The same as `q`. */
-  quality?: number;
+  quality?: number | "auto";
   /** The same as `format`. */
   fm?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
   /** For imgix's URLs. `auto=format` means `format=auto`, unless a format is named. `auto=compress` changes nothing. Join the two with a comma. */
@@ -1475,4 +1479,4 @@ export type LensQuery = {
   model?: "brown" | "fisheye";
 };
 
-export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped" | "content_dropped";
+export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped" | "content_dropped" | "target_missed";

@@ -250,7 +250,8 @@ static void resolve(encode_plan *plan)
     const output_options *options = &plan->request.options;
     /* People choose TIFF for exact pixels, so only `lossless: false` gives JPEG compression. */
     if (options->lossless == TRISTATE_OFF)
-        plan->quality = options->quality ? options->quality : plan->writer->quality;
+        plan->quality =
+            options->quality && !options->target ? options->quality : plan->writer->quality;
     plan_follow_palette(plan);
     /* Baseline TIFF has palettes of 4 and 8 bits only, and no alpha in them. */
     plan->least_palette_bits = 4;

@@ -5,6 +5,9 @@ import { isObject, withValue } from "../model/spec.js";
 import { choiceControl, lineControl } from "./inputs.js";
 import { starter } from "./starter.js";
 
+// A number starts at its least, but a quality of 1 would look like a fault.
+const USUAL_QUALITY = 80;
+
 /** @import { Argument, Control, Maker, Setter } from "../types.js" */
 
 /**
@@ -86,19 +89,21 @@ function resembles({ type }, value) {
  */
 export function eitherControl(argument, set, make) {
   const { alternatives = [], name, help } = argument;
+  /** @param {Argument} way */
+  const start = (way) => (name === "quality" ? USUAL_QUALITY : starter(way));
   const words = alternatives.flatMap((way) => way.choices ?? []);
   const kinds = alternatives
     .filter((way) => !way.choices)
     .map((way) => ({
       way,
       label: `${way.type === "object" ? "custom" : way.type.replace(/_.$/, "")}…`,
-      ...make({ ...way, name, help, required: true }, (value) => set(value ?? starter(way))),
+      ...make({ ...way, name, help, required: true }, (value) => set(value ?? start(way))),
     }));
   const menu = choiceControl(
     { ...argument, name: `${name} kind` },
     (choice) => {
       const kind = kinds.find(({ label }) => label === choice);
-      set(kind ? starter(kind.way) : choice);
+      set(kind ? start(kind.way) : choice);
     },
     [...words, ...kinds.map(({ label }) => label)],
   );
