@@ -89,9 +89,12 @@ typedef struct range {
 static range range_around(const warp_image *image, int x, int y, int channel)
 {
     range seen = {255, 0};
-    for (int v = y - 1; v <= y + 1; v++) {
-        for (int u = x - 1; u <= x + 1; u++) {
-            int value = sample_at(image, u, v, channel);
+    bool is_plain = image->channels == 3 && image->depth == 8 && channel < 3 && x > 0 && y > 0 &&
+                    x + 1 < image->width && y + 1 < image->height;
+    for (int v = -1; v <= 1; v++) {
+        for (ptrdiff_t u = -1; u <= 1; u++) {
+            int value = is_plain ? warp_image_row(image, y + v)[3 * (x + u) + channel]
+                                 : sample_at(image, x + (int)u, y + v, channel);
             seen = (range){min_int(seen.low, value), max_int(seen.high, value)};
         }
     }

@@ -8,13 +8,32 @@
 #include "api/analysis/ssim.h"
 #include "core/base/numbers.h"
 
-static void add_errors(difference *total, const warp_image *a, const warp_image *b, int y)
+/* Squares of 8-bit gaps fit in 32 bits for this many samples, which makes for narrower lanes. */
+#define SAMPLES_A_SUM 16384
+
+static void add_errors_8(difference *total, const uint8_t *a, const uint8_t *b, int count)
 {
-    const uint8_t *row_a = warp_image_row(a, y), *row_b = warp_image_row(b, y);
-    int count = a->width * a->channels, depth = a->depth, most = total->max_error;
+    for (int first = 0; first < count; first += SAMPLES_A_SUM) {
+        int squares = 0;
+        uint8_t most = 0;
+        for (int i = first; i < min_int(first + SAMPLES_A_SUM, count); i++) {
+            uint8_t high = a[i] > b[i] ? a[i] : b[i], low = a[i] < b[i] ? a[i] : b[i];
+            uint8_t gap = high - low;
+            int16_t signed_gap = (int16_t)(a[i] - b[i]);
+            squares += signed_gap * signed_gap;
+            most = gap > most ? gap : most;
+        }
+        total->max_error = max_int(total->max_error, most);
+        total->mse += squares;
+    }
+}
+
+static void add_errors_16(difference *total, const uint8_t *a, const uint8_t *b, int count)
+{
+    int most = total->max_error;
     uint64_t squares = 0;
     for (int i = 0; i < count; i++) {
-        int gap = abs(warp_sample_get(row_a, i, depth) - warp_sample_get(row_b, i, depth));
+        int gap = abs(warp_sample_get(a, i, 16) - warp_sample_get(b, i, 16));
         uint32_t square = (uint32_t)gap * (uint32_t)gap;
         squares += square;
         most = max_int(most, gap);
@@ -72,8 +91,10 @@ warp_status difference_measure(difference *measured, const warp_image *a, const 
     for (int y = 0; y < a->height; y++) {
         if (warp_exec_cancelled(exec))
             return WARP_CANCELLED;
-        if (memcmp(warp_image_row(a, y), warp_image_row(b, y), warp_image_row_bytes(a)) != 0)
-            add_errors(measured, a, b, y);
+        const uint8_t *row_a = warp_image_row(a, y), *row_b = warp_image_row(b, y);
+        if (memcmp(row_a, row_b, warp_image_row_bytes(a)) != 0)
+            (a->depth == 8 ? add_errors_8 : add_errors_16)(measured, row_a, row_b,
+                                                           a->width * a->channels);
     }
     warp_status status = warp_ssimulacra2(&measured->ssimulacra2, b, a, exec);
     if (status == WARP_OK)

@@ -130,6 +130,12 @@ score_row_avx2(double *scores, strip *strips, const warp_image *image, int y)
 {
     return score_row(scores, strips, image, y);
 }
+
+__attribute__((target("avx512bw,avx512dq,avx512vl"), flatten)) static double
+score_row_avx512(double *scores, strip *strips, const warp_image *image, int y)
+{
+    return score_row(scores, strips, image, y);
+}
 #endif
 
 static row_scorer scorer_for(const warp_exec *exec)
@@ -137,8 +143,9 @@ static row_scorer scorer_for(const warp_exec *exec)
     switch (warp_simd_resolve(exec ? exec->simd : WARP_SIMD_AUTO)) {
 #ifdef __x86_64__
     case WARP_SIMD_AVX2:
-    case WARP_SIMD_AVX512:
         return score_row_avx2;
+    case WARP_SIMD_AVX512:
+        return score_row_avx512;
 #endif
     default:
         return score_row;
