@@ -93,17 +93,29 @@ static warp_box tile_box(const metric_pass *pass, int index, int margin)
                       min_int(y + TILE_SIDE + margin, pass->pictures->height) - top};
 }
 
-static warp_status compare_tile(const void *job, int index, void *scratch)
+static bool differ(const warp_image *pictures, int x, int y, int count)
+{
+    const warp_image *a = &pictures[0], *b = &pictures[1];
+    return a->channels != b->channels || a->depth != b->depth ||
+           memcmp(warp_image_pixel(a, x, y), warp_image_pixel(b, x, y),
+                  (size_t)count * warp_image_pixel_bytes(a)) != 0;
+}
+
+/* Takes a row of tiles, since memory is read far faster along whole rows of pixels. */
+static warp_status compare_tiles(const void *job, int row, void *scratch)
 {
     (void)scratch;
     const metric_pass *pass = job;
-    warp_box box = tile_box(pass, index, TILE_MARGIN);
-    const warp_image *a = &pass->pictures[0], *b = &pass->pictures[1];
-    bool differs = a->channels != b->channels || a->depth != b->depth;
-    for (int y = box.y; !differs && y < box.y + box.height; y++)
-        differs = memcmp(warp_image_pixel(a, box.x, y), warp_image_pixel(b, box.x, y),
-                         (size_t)box.width * warp_image_pixel_bytes(a)) != 0;
-    pass->differs[index] = differs;
+    int first = row * pass->columns;
+    warp_box band = tile_box(pass, first, TILE_MARGIN);
+    for (int y = band.y; y < band.y + band.height; y++) {
+        if (!differ(pass->pictures, 0, y, pass->pictures->width))
+            continue;
+        for (int i = first; i < first + pass->columns; i++) {
+            warp_box box = tile_box(pass, i, TILE_MARGIN);
+            pass->differs[i] = pass->differs[i] || differ(pass->pictures, box.x, y, box.width);
+        }
+    }
     return WARP_OK;
 }
 
@@ -185,7 +197,7 @@ static warp_status run_passes(double *error, bool *has_transparency, metric_pass
     for (int p = 0; status == WARP_OK && !is_last && p < 2; p++)
         status = alloc_reduced(&pass.reduced[p], pass.pictures);
     if (status == WARP_OK)
-        status = warp_tasks_run(&(warp_tasks){count, compare_tile, .job = &pass}, exec);
+        status = warp_tasks_run(&(warp_tasks){pass.rows, compare_tiles, .job = &pass}, exec);
     if (status == WARP_OK)
         status = warp_tasks_run(
             &(warp_tasks){count, run_tile, &pass, TILE_SCRATCH_BYTES, .start = clear_scratch},

@@ -179,8 +179,8 @@ TEST(every_failure_is_reported)
 {
     pair both = make_pair(130, 130, NOISE, 3);
     check_allocation_failures(attempt, &both);
-    /* Four tiles, then one and one; each is compared and then scored. */
-    for (int polls = 0; polls < 12; polls++) {
+    /* The three passes compare 2, 1 and 1 rows of tiles, and score 4, 1 and 1 tiles. */
+    for (int polls = 0; polls < 10; polls++) {
         warp_exec exec = {.cancelled = cancels_at_zero, .opaque = &(int){polls}};
         assert_int_equal(warp_ssimulacra2(&(double){0}, &both.reference, &both.distorted, &exec),
                          WARP_CANCELLED);
