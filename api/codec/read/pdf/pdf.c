@@ -7,8 +7,7 @@
 #define POINTS_AN_INCH 72.0
 /* Where the trailer is. */
 #define END_BYTES 4096
-/* A page is measured at this many pixels on its longer side, since libvips gives only whole ones.
- */
+/* A page's longer side is measured at this many pixels, since libvips gives only whole ones. */
 #define MEASURED_SIDE 4e6
 #define MAX_LOADER_SCALE 1e5
 

@@ -75,6 +75,13 @@ static void start_element(void *opaque, const xmlChar *name, const xmlChar *pref
         xmlStopParser(parser);
 }
 
+static void skip_instruction(void *parser, const xmlChar *target, const xmlChar *data)
+{
+    (void)data;
+    ((parsing *)((xmlParserCtxt *)parser)->_private)->doc->dropped |=
+        xmlStrEqual(target, BAD_CAST "xml-stylesheet");
+}
+
 static int read_bytes(void *opaque, char *out, int most)
 {
     byte_span *unread = opaque;
@@ -115,7 +122,7 @@ bool svg_parse(svg_document *doc, byte_span file, bool root_only)
     sax->resolveEntity = NULL;
     sax->reference = NULL;
     sax->comment = NULL;
-    sax->processingInstruction = NULL;
+    sax->processingInstruction = skip_instruction;
     xmlDoc *tree = xmlCtxtReadIO(parser, read_bytes, NULL, &state.unread, NULL, NULL,
                                  XML_PARSE_NONET | XML_PARSE_NOENT | XML_PARSE_NOCDATA |
                                      XML_PARSE_HUGE | XML_PARSE_NOERROR | XML_PARSE_NOWARNING |
@@ -195,17 +202,6 @@ void svg_set(xmlNode *node, const char *name, const char *format, ...)
 xmlNode *svg_add(const svg_document *doc, xmlNode *parent, const char *name)
 {
     return xmlNewChild(parent, doc->root->ns, BAD_CAST name, NULL);
-}
-
-xmlNode *svg_add_rect(const svg_document *doc, xmlNode *parent, warp_rect area, const char *color)
-{
-    xmlNode *rect = svg_add(doc, parent, "path");
-    svg_set(rect, "d", "M%.9g %.9gH%.9gV%.9gH%.9gz", area.left, area.top, area.right, area.bottom,
-            area.left);
-    svg_set(rect, "fill", "none");
-    svg_set(rect, "style", "fill:%s!important;fill-opacity:1;opacity:1;stroke:none!important",
-            color);
-    return rect;
 }
 
 double svg_length(const char *text, double whole, double font_size)

@@ -20,7 +20,8 @@ typedef struct svg_document {
     GStringChunk *texts;  /* owns every string that these functions return */
     GHashTable *rules;    /* for each property, a GArray of its declarations in the style sheets */
     GHashTable *computed; /* the properties among those with a value that librsvg cannot compute */
-    int64_t work_left;    /* for styles and labels, in steps and bytes */
+    const char *background; /* the root's, in CSS, which librsvg does not paint; or NULL */
+    int64_t work_left;      /* for styles and labels, in steps and bytes */
 } svg_document;
 
 /* Reads no other file, and bounds what entities expand to. With `root_only` it stops after the
@@ -41,8 +42,6 @@ const char *svg_attribute(const xmlNode *node, const char *name);
 void svg_set(xmlNode *node, const char *name, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* Appends an element to `parent`, in the root's namespace. */
 xmlNode *svg_add(const svg_document *doc, xmlNode *parent, const char *name);
-/* Appends a rectangle of that colour, which the style sheets do not change. */
-xmlNode *svg_add_rect(const svg_document *doc, xmlNode *parent, warp_rect area, const char *color);
 /* In CSS pixels; 0 for NULL or for what is no length. A percentage is of `whole`. */
 double svg_length(const char *text, double whole, double font_size);
 /* The root's viewBox; all 0 if it has none. */
@@ -50,7 +49,7 @@ warp_rect svg_view_box(const svg_document *doc);
 
 /* style.c */
 
-/* Reads every style sheet, and takes out the at-rules, which librsvg must not follow. */
+/* Reads every style sheet, and leaves no at-rule, since librsvg would skip or follow it. */
 void svg_read_styles(svg_document *doc);
 /* The value that the cascade gives the element itself, without var(); NULL if there is none. */
 const char *svg_style(svg_document *doc, const xmlNode *node, const char *property);
@@ -75,5 +74,8 @@ typedef struct svg_rewrite_params {
 #define SVG_EMBEDDED_KEY "embedded"
 
 void svg_rewrite(svg_document *doc, const svg_rewrite_params *params);
+
+/* The pixels of the raster pictures in a file's base64 URLs. It is not parsed, to save memory. */
+double svg_embedded_pixels(byte_span file, const warp_exec *exec);
 
 #endif

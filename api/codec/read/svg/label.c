@@ -240,8 +240,15 @@ static void draw_run(const label *box, xmlNode *group, const PangoItem *item, wa
     const char *behind = NULL;
     for (const xmlNode *at = part->element; !behind && at != box->object; at = at->parent)
         behind = svg_style(doc, at, "background-color");
-    if (behind)
-        svg_add_rect(doc, group, area, behind);
+    if (behind) {
+        /* A path, since diagrams' style sheets have rules for every rect. */
+        xmlNode *rect = svg_add(doc, group, "path");
+        svg_set(rect, "d", "M%.9g %.9gH%.9gV%.9gH%.9gz", area.left, area.top, area.right,
+                area.bottom, area.left);
+        svg_set(rect, "fill", "none");
+        svg_set(rect, "style", "fill:%s!important;fill-opacity:1;opacity:1;stroke:none!important",
+                behind);
+    }
     g_autoptr(PangoFontDescription) font = font_of(doc, part);
     xmlNode *text = svg_add(doc, group, "text");
     xmlNodeAddContentLen(text, BAD_CAST box->text->str + item->offset, item->length);

@@ -8,6 +8,8 @@
 /* Of all the embedded pictures that are converted to PNG. */
 #define MAX_CONVERTED_PIXELS 32e6
 #define MAX_EMBEDDED_DRAWING_SIDE 2048
+/* How much of a data: URL is decoded to find a picture's size. */
+#define MAX_HEADER_TEXT (2 << 20)
 
 typedef struct rewriting {
     svg_document *doc;
@@ -70,6 +72,32 @@ static GBytes *read_data_url(const char *url)
     if (pending > 1)
         size += g_base64_decode_step("==", 4 - pending, data + size, &pending, &bits);
     return g_bytes_new_take(data, size);
+}
+
+double svg_embedded_pixels(byte_span file, const warp_exec *exec)
+{
+    double pixels = 0;
+    json_t *input = json_pack("{sb}", "allow_truncated", true);
+    const uint8_t *at = file.data, *end = at + file.size;
+    while (!warp_exec_cancelled(exec) && (at = memmem(at, end - at, ";base64,", 8))) {
+        g_autoptr(GString) url = g_string_new("data:");
+        /* Line breaks may be written as character references. */
+        for (bool in_reference = false; at < end && !strchr("\"')<", *at); at++) {
+            in_reference |= *at == '&';
+            if (!in_reference && url->len < MAX_HEADER_TEXT)
+                g_string_append_c(url, (char)*at);
+            in_reference &= *at != ';';
+        }
+        g_autoptr(GBytes) start = read_data_url(url->str);
+        decoder_params params = {.input = input, .exec = exec};
+        params.data = g_bytes_get_data(start, &params.size);
+        decoder *dec = params.data ? decoder_open(&params, &(api_error){0}) : NULL;
+        if (dec)
+            pixels += (double)decoder_header(dec)->shape.width * decoder_header(dec)->shape.height;
+        decoder_free(dec);
+    }
+    json_decref(input);
+    return pixels;
 }
 
 /* The first frame, upright and in sRGB; NULL on failure. */
@@ -182,31 +210,11 @@ static void rewrite_link(rewriting *state, xmlNode *node)
     }
 }
 
-/* CSS paints it over the whole viewport, which may reach past the viewBox on any side. */
-static void add_background(rewriting *state)
-{
-    svg_document *doc = state->doc;
-    const char *color = svg_style(doc, doc->root, "background-color");
-    color = color ? color : svg_style(doc, doc->root, "background");
-    warp_point size = state->params->size, view = state->viewport;
-    if (!color || !size.x)
-        return;
-    doc->dropped |= strstr(color, "gradient(") != NULL;
-    warp_rect box = svg_view_box(doc);
-    double reach = 2 * MAX(view.x / size.x, view.y / size.y) * MAX(size.x, size.y);
-    xmlNode *rect = svg_add_rect(
-        doc, doc->root,
-        (warp_rect){box.left - reach, box.top - reach, box.left + reach, box.top + reach}, color);
-    if (rect != doc->root->children)
-        xmlAddPrevSibling(doc->root->children, rect);
-}
-
 static void rewrite_element(rewriting *state, xmlNode *node)
 {
     svg_document *doc = state->doc;
     drop_undeclared_prefixes(node);
-    /* Browsers ignore it. draw.io uses it to show other programs a notice in place of its labels.
-     */
+    /* Browsers ignore it. With it, draw.io shows other programs a notice instead of labels. */
     remove_attribute(node, "requiredFeatures");
     /* One that needs an extension, such as Illustrator's, has an alternative beside it. */
     const char *extension = svg_attribute(node, "requiredExtensions");
@@ -229,7 +237,12 @@ void svg_rewrite(svg_document *doc, const svg_rewrite_params *params)
         if (svg_is(node, "symbol") && svg_attribute(node, "id") && !svg_attribute(node, "viewBox"))
             g_hash_table_add(symbols, g_strdup(svg_attribute(node, "id")));
     svg_read_styles(doc);
-    add_background(&state);
+    const char *behind = svg_style(doc, doc->root, "background-color");
+    doc->background = behind = behind ? behind : svg_style(doc, doc->root, "background");
+    doc->dropped |= behind && strstr(behind, "gradient(");
+    /* librsvg's default is 12. */
+    if (!svg_attribute(doc->root, "font-size"))
+        svg_set(doc->root, "font-size", "%g", SVG_FONT_SIZE);
     for (xmlNode *node = doc->root; node && !warp_exec_cancelled(params->exec);
          node = svg_next(node))
         rewrite_element(&state, node);

@@ -3,6 +3,8 @@
 
 #define MAX_VAR_DEPTH 16
 #define MAX_COMPOUNDS 32
+/* Of a document's work, for compiling a regular expression. */
+#define MATCH_WORK 1000
 #define SPACES " \t\r\n\f"
 
 /* Above any selector's specificity. */
@@ -67,10 +69,12 @@ static bool needs_computing(const char *value)
     return value && (strstr(value, "var(") || strstr(value, "light-dark("));
 }
 
-/* A url() that is not "#id", or an escape, which could spell one. */
-static void check_references(svg_document *doc, const char *css)
+/* Notes a url() that is not "#id", an escape, which could spell one, and colours that librsvg
+ * does not know. */
+static void check_css(svg_document *doc, const char *css)
 {
     doc->refers_out |= strchr(css, '\\') != NULL;
+    doc->dropped |= strstr(css, "lch(") || strstr(css, "lab(") || strstr(css, "color-mix(");
     for (const char *url = css; (url = strcasestr(url, "url("));) {
         url += 4;
         if (url[strspn(url, "'\"" SPACES)] != '#')
@@ -110,6 +114,21 @@ static void blank_comments(char *css)
     }
 }
 
+/* Whether the rules in an at-rule's block hold on a screen in light mode. */
+static bool block_applies(svg_document *doc, const char *prelude)
+{
+    static const char *const holds =
+        "^@(layer|supports(?!.*\\bnot\\b)|media(.*,)?(\\s|only|screen|all|and|"
+        "\\(\\s*prefers-color-scheme\\s*:\\s*light\\s*\\))++(,|$))";
+    if (!svg_spend(doc, MATCH_WORK))
+        return false;
+    if (g_regex_match_simple(holds, prelude, G_REGEX_CASELESS, 0))
+        return true;
+    /* These depend on the size of a viewer's window. */
+    doc->dropped |= strstr(prelude, "width") || strstr(prelude, "height");
+    return false;
+}
+
 static void read_sheet(svg_document *doc, xmlNode *element, bool *has_fonts)
 {
     char *css = (char *)xmlNodeGetContent(element);
@@ -120,7 +139,11 @@ static void read_sheet(svg_document *doc, xmlNode *element, bool *has_fonts)
         const char *open = find_outside(at, *at == '@' ? "{;" : "{");
         const char *close = *open == '{' ? find_outside(open + 1, "}") : open;
         size_t length = close + !!*close - at;
-        if (*at == '@') {
+        if (*at == '@' && *open == '{' && svg_spend(doc, length) &&
+            block_applies(doc, trimmed(doc, at, open))) {
+            memset(at + (close - at), ' ', !!*close);
+            memset(at, ' ', length = open + 1 - at);
+        } else if (*at == '@') {
             *has_fonts |= g_str_has_prefix(at, "@font-face") || g_str_has_prefix(at, "@import");
             memset(at, ' ', length);
         } else if (*open) {
@@ -130,7 +153,7 @@ static void read_sheet(svg_document *doc, xmlNode *element, bool *has_fonts)
         }
         at += length;
     }
-    check_references(doc, css);
+    check_css(doc, css);
     doc->refers_out |= strchr(css, '@') != NULL;
     xmlNodeSetContent(element, NULL);
     xmlNodeAddContent(element, BAD_CAST css);
@@ -269,7 +292,7 @@ void svg_compute_styles(svg_document *doc, xmlNode *node)
         if (strcmp(name, "style") != 0 && needs_computing(value))
             add_computed(added, doc, node, name);
         if (!g_str_has_prefix(name, "data-"))
-            check_references(doc, value);
+            check_css(doc, value);
     }
     GHashTableIter names;
     g_hash_table_iter_init(&names, doc->computed);
@@ -277,7 +300,7 @@ void svg_compute_styles(svg_document *doc, xmlNode *node)
         add_computed(added, doc, node, name);
     /* What a <use> shows would inherit its variables, but is computed once, where it is defined. */
     doc->dropped |= svg_is(node, "use") && own && strstr(own, "--");
-    check_references(doc, added->str);
+    check_css(doc, added->str);
     if (added->len)
         svg_set(node, "style", "%s%s", own ? own : "", added->str);
 }

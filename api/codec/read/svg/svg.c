@@ -18,7 +18,9 @@
 
 typedef struct svg_state {
     warp_point size; /* in CSS pixels */
+    double embedded_pixels;
     RsvgHandle *handle;
+    uint32_t background;
     uint32_t *pixels; /* of the band, as Cairo has them */
     warp_box band;
 } svg_state;
@@ -44,6 +46,26 @@ static bool parse(svg_document *doc, decoder *dec, bool root_only, api_error *er
                          : decoder_fail_unreadable(dec, error));
 }
 
+/* The pixel for a colour in CSS. A rectangle in the document itself would change which elements
+ * selectors such as :first-child pick. */
+static uint32_t pixel_of(const char *color)
+{
+    g_autofree char *text = g_markup_printf_escaped(
+        "<svg fill='none'><rect width='1' height='1' style='fill:%s'/></svg>", color);
+    RsvgHandle *handle = rsvg_handle_new_from_data((guint8 *)text, strlen(text), NULL);
+    uint32_t pixel = 0;
+    cairo_surface_t *surface =
+        cairo_image_surface_create_for_data((uint8_t *)&pixel, CAIRO_FORMAT_ARGB32, 1, 1, 4);
+    cairo_t *cairo = cairo_create(surface);
+    g_autoptr(GError) failure = NULL;
+    if (handle)
+        rsvg_handle_render_document(handle, cairo, &(RsvgRectangle){0, 0, 1, 1}, &failure);
+    cairo_destroy(cairo);
+    cairo_surface_destroy(surface);
+    g_clear_object(&handle);
+    return pixel;
+}
+
 /* Without a base URL, librsvg reads no file and no URL. */
 static bool load(decoder *dec, double scale, api_error *error)
 {
@@ -54,6 +76,7 @@ static bool load(decoder *dec, double scale, api_error *error)
         svg_rewrite(&doc, &(svg_rewrite_params){state->size, scale,
                                                 arg_bool(dec->input, SVG_EMBEDDED_KEY), dec->exec});
         text = svg_serialize(&doc);
+        state->background = doc.background ? pixel_of(doc.background) : 0;
     }
     svg_document_free(&doc);
     if (!text)
@@ -122,6 +145,7 @@ static bool open_svg(decoder *dec, api_error *error)
     if (!ok || ((!size.x || !size.y) && !measure(&size, dec, error)))
         return false;
     state->size = size;
+    state->embedded_pixels = svg_embedded_pixels(dec->file, dec->exec);
     return decoder_set_drawing(dec, size, SVG_PIXELS_AN_INCH, error);
 }
 
@@ -162,6 +186,8 @@ static warp_status draw_band(decoder *dec, int x, int y, int width)
     state->pixels = calloc((size_t)width * height, sizeof *state->pixels);
     state->band = (warp_box){x, y, width, height};
     warp_status status = state->pixels ? WARP_OK : WARP_NO_MEMORY;
+    for (int i = 0; state->pixels && state->background && i < width * height; i++)
+        state->pixels[i] = state->background;
     for (int left = 0; status == WARP_OK && left < width; left += MAX_SURFACE_SIDE)
         status = warp_exec_cancelled(dec->exec) ? WARP_CANCELLED
                  : draw_columns(dec, left)      ? WARP_OK
@@ -206,10 +232,13 @@ static reduction reduce_svg(const decoder *dec, double shrink)
     return reduction_of_drawing(dec->header.shape, dec->header.drawing_size, shrink);
 }
 
-/* A parsed document is many times its text; groups and filters take further surfaces. */
+/* A parsed document is many times its text; groups and filters take further surfaces. librsvg
+ * decodes an embedded picture whole and keeps a copy, after any conversion here. */
 static double scratch_of_svg(const decoder *dec, reduction size)
 {
-    return 36e6 + 32.0 * (double)dec->file.size + 36.0 * size.width * size.height;
+    const svg_state *state = dec->state;
+    return 36e6 + 32.0 * (double)dec->file.size + 36.0 * size.width * size.height +
+           20 * state->embedded_pixels;
 }
 
 const reader svg_reader = {.state_size = sizeof(svg_state),

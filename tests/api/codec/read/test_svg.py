@@ -1,6 +1,7 @@
 """SVG as a browser reads it. Sizes and colours are those that CSS and SVG define."""
 import base64
 import io
+import socket
 import subprocess
 
 import numpy as np
@@ -79,6 +80,44 @@ def test_the_background_fills_the_viewport(server, root, sheet):
     assert (result[:, :10] == BLUE).all() and (result[:, 30:] == BLUE).all()
 
 
+def test_the_background_is_no_child_of_the_root(server):
+    data = svg(f'<style>rect:nth-child(2){{fill:blue}}</style>{FULL}',
+               'width="40" height="20" style="background:white"')
+    assert (drawn(server, data) == BLUE).all()
+
+
+def test_an_em_is_16_pixels(server):
+    assert ink(drawn(server, svg('<rect width="2em" height="1em"/>'))) == (0, 0, 32, 16)
+
+
+@pytest.mark.parametrize("rule, color", [
+    ("@media screen", BLUE), ("@media only screen and (prefers-color-scheme: light)", BLUE),
+    ("@media screen, print", BLUE), ("@layer base", BLUE), ("@supports (fill: blue)", BLUE),
+    ("@media print", RED), ("@media (prefers-color-scheme: dark)", RED),
+    ("@supports not (fill: blue)", RED),
+])
+def test_at_rules(server, rule, color):
+    sheet = f"<style>{rule} {{ @media all {{ rect {{ fill: blue }} }} }} g {{ opacity: 1 }}</style>"
+    assert (drawn(server, svg(f'{sheet}<g opacity="0">{FULL}</g>')) == color).all()
+
+
+@pytest.mark.parametrize("scale", [1, 7])
+def test_pixels_are_those_of_libvips_loader(server, tmp_path, scale):
+    data = svg('<linearGradient id="a"><stop stop-color="#f80"/><stop offset="1" stop-color="#08f" '
+               'stop-opacity=".3"/></linearGradient><filter id="b"><feGaussianBlur stdDeviation='
+               '"1"/></filter><rect x="1.5" y="2" width="30" height="15" rx="5" fill="url(#a)"/>'
+               '<circle cx="30" cy="10" r="6" fill="green" filter="url(#b)"/>'
+               '<text x="3" y="14" font-size="9">A <tspan fill="red">&amp;</tspan> é</text>')
+    (tmp_path / "a.svg").write_bytes(data)
+    subprocess.run(["vips", "svgload", "a.svg", "a.png", f"--scale={scale}"], cwd=tmp_path,
+                   check=True)
+    expected = rgba((tmp_path / "a.png").read_bytes())
+    result = rgba(converted(server, data, [{"op": "scale", "factor": scale}]))
+    assert np.array_equal(result[..., 3], expected[..., 3])
+    # libvips rounds down where it divides by alpha.
+    assert difference(result, expected)[expected[..., 3] > 0].max() <= 1
+
+
 def test_percentages_in_a_symbol_are_of_each_use(server):
     inner = image(url(red_file("PNG"), "png"), 'width="100%" height="50%"')
     result = drawn(server, svg(f'<symbol id="s">{inner}</symbol>'
@@ -150,7 +189,10 @@ def test_html_labels(server, data, lines):
     '<style>@font-face{font-family:A;src:url(data:font/woff2;base64,AAAA)}</style><text>a</text>',
     f'<foreignObject width="9" height="9"><img {XHTML} src="a.png"/></foreignObject>',
     '<text><textPath href="#a">a</textPath></text>',
-], ids=["link", "damaged", "deep", "use", "font", "html", "textPath"])
+    '<rect width="9" height="9" fill="oklch(70% 0.1 200)"/>',
+    '<style>@media (min-width: 9px) { g { fill: blue } }</style>',
+    '<?xml-stylesheet href="a.css"?>',
+], ids=["link", "damaged", "deep", "use", "font", "html", "textPath", "oklch", "media", "sheet"])
 def test_what_cannot_be_drawn_is_reported(server, body):
     assert (drawn(server, svg(body + FULL), "content_dropped") == RED).all()
 
@@ -178,6 +220,15 @@ def test_a_picture_of_over_10_mb_inside(server):
     Image.new("RGB", (1700, 1700), "red").save(file, "PNG", compress_level=0)
     data = svg(image(url(file.getvalue(), "png")))
     assert len(data) > 11e6 and tuple(drawn(server, data)[10, 20]) == RED
+
+
+@pytest.mark.parametrize("kind", ["PNG", "JPEG"])
+def test_embedded_pixels_count_against_the_memory_limit(kind):
+    file = io.BytesIO()
+    Image.new("L", (5000, 5000)).save(file, kind)
+    link = url(file.getvalue(), kind.lower())
+    with Server("--allow-format", "svg", "--memory-limit", "128M") as small:
+        assert_problem(small.transform(svg(image(f"{link[:30]}&#10;{link[30:]}"))), 413, "memory")
 
 
 def with_entities(declarations, body):
@@ -209,3 +260,30 @@ def test_no_entity_is_read_from_a_file(tmp_path):
         done = subprocess.run([PROGRAM, "run", "--allow-format", "svg", "{}", "-", "-"],
                               input=data, capture_output=True)
         assert b"damaged" in done.stderr or not np.any(rgba(done.stdout))
+
+
+def test_no_link_is_followed(tmp_path):
+    """On the command line too. Whatever was read would leave ink, or a connection."""
+    (tmp_path / "a.png").write_bytes(red_file("PNG"))
+    (tmp_path / "a.css").write_text("rect { fill: red }")
+    (tmp_path / "a.svg").write_bytes(svg(
+        f'<g id="a">{FULL}</g><linearGradient id="b"><stop stop-color="red"/></linearGradient>'))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        body = ""
+        for base in "", f"{tmp_path}/", f"file://{tmp_path}/", \
+                f"http://127.0.0.1:{listener.getsockname()[1]}/":
+            body += (f'<?xml-stylesheet type="text/css" href="{base}a.css"?>'
+                     f'<style>@import "{base}a.css"; @media all {{ @\\69mport "{base}a.css"; }}'
+                     f'</style>{image(base + "a.png")}<use href="{base}a.svg#a"/>'
+                     f'<rect width="9" height="9" fill="url({base}a.svg#b)"/>'
+                     f'<filter id="{len(base)}"><feImage href="{base}a.png"/></filter>'
+                     f'<rect width="9" height="9" fill="none" filter="url(#{len(base)})"/>'
+                     '<text y="9"><include xmlns="http://www.w3.org/2001/XInclude" parse="text" '
+                     f'href="{base}a.css"/></text>')
+        (tmp_path / "in.svg").write_bytes(svg(body + image(url(svg(body), "svg+xml"))))
+        subprocess.run([PROGRAM, "run", "--allow-format", "svg", "{}", "in.svg", "out.png"],
+                       cwd=tmp_path, check=True, timeout=30)
+        assert not rgba((tmp_path / "out.png").read_bytes()).any()
+        listener.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            listener.accept()
