@@ -74,7 +74,8 @@ static bool is_same(const op_call *a, const op_call *b)
 {
     return a->args == b->args && a->input.width == b->input.width &&
            a->input.height == b->input.height && a->background.a == b->background.a &&
-           a->pixel_aspect == b->pixel_aspect;
+           a->pixel_aspect == b->pixel_aspect && a->drawn_pixel.x == b->drawn_pixel.x &&
+           a->drawn_pixel.y == b->drawn_pixel.y;
 }
 
 /* A displacement map is decoded during planning, before the job's estimate exists, so its memory

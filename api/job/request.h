@@ -65,4 +65,7 @@ typedef struct job_result {
     double decode_ms, transform_ms, encode_ms;
 } job_result;
 
+/* The most pixels that an SVG or a PDF is given for sharpness alone. Results depend on it. */
+double job_drawing_pixels(uint64_t max_pixels, uint64_t memory_limit);
+
 #endif

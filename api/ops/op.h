@@ -63,6 +63,8 @@ struct op_call {
     const json_t *finding;   /* what the operation's detector answered; NULL until it has run */
     /* For `resize`: an input pixel's height over its width, to make it square; else 0. */
     double pixel_aspect;
+    /* The true size of a pixel of an SVG or a PDF whose own size was rounded; else 0. */
+    warp_point drawn_pixel;
 };
 
 /* The bytes of the part that a "@name" value refers to. */

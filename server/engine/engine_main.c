@@ -84,11 +84,14 @@ static unsigned enter_sandbox(void)
     return protections;
 }
 
-static digest fingerprint(format_set allowed)
+static digest fingerprint(const engine_setup *setup)
 {
+    format_set allowed = setup->allowed_formats;
+    bool draws = allowed & (FORMAT_BIT(FORMAT_SVG) | FORMAT_BIT(FORMAT_PDF));
+    double drawn = draws ? job_drawing_pixels(setup->max_pixels, setup->memory_limit) : 0;
     char *libraries = codec_versions(allowed);
-    char *text =
-        g_strdup_printf("%s %d %x %s", IMGWARP_VERSION, JOB_ENGINE_VERSION, allowed, libraries);
+    char *text = g_strdup_printf("%s %d %x %.0f %s", IMGWARP_VERSION, JOB_ENGINE_VERSION, allowed,
+                                 drawn, libraries);
     digest hash = digest_of(text, strlen(text));
     g_free(text);
     g_free(libraries);
@@ -144,7 +147,7 @@ int engine_main(void)
         return fail(error.detail);
     codec_load_all(setup->allowed_formats);
     hello.negotiable = format_negotiable();
-    hello.fingerprint = fingerprint(setup->allowed_formats);
+    hello.fingerprint = fingerprint(setup);
     context.frames = frame_cache_create(shared, setup->largest_frame);
     if (!start_workers())
         return fail("the system allows too few threads");

@@ -18,8 +18,7 @@
 #define ROUNDING_RATIO 1.06
 #define DENSITY_STEP 0.8
 
-/* Besides tone curves. The others, such as `dither` and `convolve`, are defined by the pixel grid.
- */
+/* Besides tone curves. Others, such as `dither` and `convolve`, are defined by the pixel grid. */
 static const char *const scalable[] = {
     "flatten", "mask",     "composite", "text", "mark",        "blur",      "sharpen",
     "median",  "kuwahara", "grayscale", "lut",  "pseudocolor", "flatfield", NULL};
@@ -60,15 +59,16 @@ static json_t *scaled_value(const json_t *value, const arg_def *arg, warp_point 
                                                  : 2 * floor(pixels / 2) + 1);
 }
 
-/* An overlay's own size covers as many of the drawing's own pixels as it has. */
+/* An overlay's own size covers as many of the drawing's own pixels as it has. `scale` would go
+ * by its size before rounding. */
 static bool scale_overlay(json_t *args, warp_point by)
 {
     if (!arg_has(args, "ops"))
         return true;
     json_t *ops = json_copy(json_object_get(args, "ops"));
     return json_object_set_new(args, "ops", ops) == 0 &&
-           json_array_append_new(
-               ops, json_pack("{s:s, s:f, s:f}", "op", "scale", "x", by.x, "y", by.y)) == 0;
+           json_array_append_new(ops, json_pack("{s:s, s:[[f,i,i],[i,f,i]]}", "op", "affine",
+                                                "matrix", by.x, 0, 0, 0, by.y, 0)) == 0;
 }
 
 /* NULL if the operation cannot do the same at that density. */
@@ -108,12 +108,18 @@ static bool takes_density(const pipeline *pipe, step *first, const step *end, wa
     return true;
 }
 
+double job_drawing_pixels(uint64_t max_pixels, uint64_t memory_limit)
+{
+    /* A power of two, so that machines of nearly the same size can share a cache. */
+    double memory = memory_limit ? exp2(floor(log2((double)memory_limit))) : INFINITY;
+    return fmin((double)max_pixels, memory / BYTES_A_PIXEL);
+}
+
 static double most_pixels(const pipeline *pipe)
 {
     const job_request *request = &pipeline_context(pipe)->request;
-    double memory = request->memory_limit ? (double)request->memory_limit : INFINITY;
     /* Less what rounding the sides may add. */
-    return 0.98 * fmin((double)request->max_pixels, memory / BYTES_A_PIXEL);
+    return 0.98 * job_drawing_pixels(request->max_pixels, request->memory_limit);
 }
 
 /* The size of the pictures from one resampling up to the next: as near to the density wanted as the
@@ -209,8 +215,7 @@ bool pipeline_plan_drawing(pipeline *pipe, api_error *error)
     bool is_optional = false;
     for (int position = 0; position < pipe->params.ops.end; position++)
         is_optional |= pipe->params.windows[position].width > 0;
-    /* From the last resampling to the first. Each is planned again once its input's size is known.
-     */
+    /* From the last resampling to the first, each planned again once its input's size is known. */
     step *later = NULL;
     warp_shape later_size = {0};
     warp_point wanted = {1, 1};

@@ -28,8 +28,7 @@ typedef struct planner {
     int end_of_guess;    /* the position after the first operation of guessed size, or 0 */
     int sizing_op;       /* the position of the last operation that changed the size */
     int blamed_op;       /* the position that an error points to */
-    /* The height over the width of a drawing's pixel, which rounding its size has left. */
-    double pixel_aspect;
+    warp_point pixel;    /* its true size, which rounding a drawing's has left other than 1 */
 } planner;
 
 static step *start_step(planner *state, step_kind kind, int end_op)
@@ -220,30 +219,33 @@ static bool plan_known_window(planner *state, const known_window *window, int po
                        .backward = warp_matrix_then(warp_matrix_scaling(x, y),
                                                     warp_matrix_translation(area.left, area.top)),
                        .fills_output = true};
-    state->pixel_aspect *= y / x;
+    state->pixel = (warp_point){state->pixel.x * x, state->pixel.y * y};
     return fuse(state, &(op_geometry){.stages = {crop}, .stage_count = 1}, position, error);
 }
 
-/* Only moving whole pixels keeps their shape. A resize makes them square. */
-static void follow_pixel_aspect(planner *state, const op_geometry *geometry)
+/* Only moving whole pixels keeps their size. */
+static void follow_pixel(planner *state, const op_geometry *geometry)
 {
-    for (int i = 0; i < geometry->stage_count && state->pixel_aspect != 1; i++) {
+    for (int i = 0; i < geometry->stage_count; i++) {
         if (!warp_stage_is_permutation(&geometry->stages[i]))
-            state->pixel_aspect = 1;
+            state->pixel = (warp_point){1, 1};
         else if (fabs(geometry->stages[i].backward.m[0][0]) < 0.5)
-            state->pixel_aspect = 1 / state->pixel_aspect;
+            state->pixel = (warp_point){state->pixel.y, state->pixel.x};
     }
 }
 
 static bool plan_geometric(planner *state, const op_def *def, int position, api_error *error)
 {
     op_call call = pipeline_call(state->pipe, position, state->shape);
-    if (state->pixel_aspect != 1 && arg_bool(call.args, "enlarge"))
-        call.pixel_aspect = state->pixel_aspect;
+    if (fabs(state->pixel.x - 1) + fabs(state->pixel.y - 1) > 1e-9) {
+        call.drawn_pixel = state->pixel;
+        if (arg_bool(call.args, "enlarge"))
+            call.pixel_aspect = state->pixel.y / state->pixel.x;
+    }
     op_geometry geometry;
     if (!geometry_cache_get(&geometry, pipeline_context(state->pipe), def, &call, error))
         return false;
-    follow_pixel_aspect(state, &geometry);
+    follow_pixel(state, &geometry);
     const known_window *window = &state->pipe->params.windows[position];
     return (!geometry.detector || plan_detection(state, &geometry, position, error)) &&
            (geometry.method == OP_BACKWARD || plan_alone(state, &geometry, position, error)) &&
@@ -279,7 +281,7 @@ static bool plan_last_resize(planner *state, int end_op, api_error *error)
     if (params->preview_for) {
         wanted = params->preview_for->preview_shape(full.width, full.height);
     } else if (params->least_side > max_int(full.width, full.height)) {
-        double height = full.height * state->pixel_aspect;
+        double height = full.height * state->pixel.y / state->pixel.x;
         double scale = params->least_side / fmax(full.width, height);
         wanted.width = (int)fmax(round(full.width * scale), 1);
         wanted.height = (int)fmax(round(height * scale), 1);
@@ -316,9 +318,9 @@ static planner restart(pipeline *pipe, int kept, const pipeline_start *start)
     pipeline_truncate(pipe, kept);
     pipe->output = start->shape;
     warp_point exact = pipe->params.source.in->header->drawing_size;
-    double aspect = kept || !pipeline_draws(pipe)
-                        ? 1
-                        : exact.y * start->shape.width / (exact.x * start->shape.height);
+    warp_point pixel = {1, 1};
+    if (!kept && pipeline_draws(pipe))
+        pixel = (warp_point){exact.x / start->shape.width, exact.y / start->shape.height};
     return (planner){pipe,
                      start,
                      kept,
@@ -326,7 +328,7 @@ static planner restart(pipeline *pipe, int kept, const pipeline_start *start)
                      .shape = start->shape,
                      .first_in_srgb = INT_MAX,
                      .sizing_op = start->first_op,
-                     .pixel_aspect = aspect};
+                     .pixel = pixel};
 }
 
 /* What is too large for the whole picture may suit what a trim leaves of it. */

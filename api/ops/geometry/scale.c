@@ -37,6 +37,12 @@ static bool scale_by_spectrum(op_geometry *result, warp_point factor, const op_c
     return true;
 }
 
+/* The factor that takes a drawing's rounded side to its true one, scaled, in whole pixels. */
+static double factor_for_drawing(double factor, int side, double pixel)
+{
+    return pixel ? copysign(fmax(round(fabs(factor) * side * pixel), 1) / side, factor) : factor;
+}
+
 static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 {
     bool uniform = arg_has(call->args, "factor");
@@ -47,6 +53,8 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
                  "a factor of 0 makes the matrix singular: it flattens the picture");
         return api_error_under(error, uniform ? "factor" : factor.x == 0 ? "x" : "y");
     }
+    factor.x = factor_for_drawing(factor.x, call->input.width, call->drawn_pixel.x);
+    factor.y = factor_for_drawing(factor.y, call->input.height, call->drawn_pixel.y);
     if (arg_is(call->args, "interpolation", "fourier"))
         return scale_by_spectrum(result, factor, call, error);
     return geometry_from_matrix(result, warp_matrix_scaling(factor.x, factor.y), call, error);

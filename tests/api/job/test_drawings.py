@@ -123,6 +123,22 @@ def test_a_size_that_is_not_whole_keeps_its_proportions(server, data, before):
     assert result[:254].min() > 0.95 and result[257:].max() < 0.05
     turned = [*before, {"op": "rotate", "angle": 90}, {"op": "resize", "height": 1200}]
     assert run(server, data, turned).shape == (1200, 511, 4)
+    assert run(server, data, [*before, {"op": "scale", "factor": 50}]).shape == (520, 1220, 4)
+
+
+def test_a_circle_stays_round_when_such_a_drawing_is_turned(server):
+    data = svg('<circle cx="12.2" cy="5.2" r="4"/>', 'viewBox="0 0 24.4 10.4"')
+    ink = darkness(run(server, data, [{"op": "rotate", "angle": 30}, {"op": "scale", "factor": 30}]))
+    y, x = np.nonzero(ink > 0.5)
+    assert np.hypot(x - x.mean(), y - y.mean()).max() == pytest.approx(120, abs=1)
+    assert ink.sum() == pytest.approx(np.pi * 120 ** 2, rel=0.005)
+
+
+def test_such_a_drawing_covers_another_of_its_size(server):
+    base, cover = (svg(body, 'viewBox="0 0 24.4 10.4"')
+                   for body in ("", '<rect width="12.2" height="5.2"/>'))
+    ops = [{"op": "composite", "image": "@a", "x": 0, "y": 0}, RESIZE]
+    assert darkness(run(server, base, ops, {"a": cover})).mean() == pytest.approx(0.25, abs=0.005)
 
 
 @pytest.mark.parametrize("limit", [("--max-pixels", "200000"), ("--memory-limit", "128M")])
@@ -131,3 +147,11 @@ def test_sharpness_gives_way_to_the_limits(limit):
     with Server("--allow-format", "svg", *limit) as small:
         result = run(small, dot, [{"op": "trim"}, {"op": "flatten"}, RESIZE])
     assert result.shape == (240, 240, 4) and darkness(result)[60:180, 60:180].min() > 0.9
+
+
+def test_limits_that_change_the_sharpness_change_the_tag():
+    def tag(limit):
+        with Server("--allow-format", "svg", "--memory-limit", limit) as running:
+            return running.transform(RING).headers["ETag"]
+
+    assert tag("128M") != tag("300M") == tag("310M")
