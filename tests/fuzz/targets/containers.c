@@ -20,7 +20,7 @@ void fuzz_heif(const uint8_t *data, size_t size)
         heif_property(&items, heif_picture(&items, 0), "colr", "nclx");
         REQUIRE(heif_peak_nits(&items, heif_picture(&items, -1)) >= 0);
         g_free(heif_simplify(&items, heif_picture(&items, -1)));
-        g_free(heif_merge_tables(&items));
+        g_free(heif_suit_libavif(&items, heif_picture(&items, -1)));
     }
     heif_items_free(&items);
 }
