@@ -15,7 +15,7 @@
 
 /* What makes an output's file at any quality. */
 typedef struct file_maker {
-    const output *out;
+    output *out;
     encode_plan plan;
     const direct_method *direct;
     encoder whole; /* without a direct method */
@@ -26,11 +26,15 @@ static bool searches(const encode_plan *plan)
     return quality_search_scores(plan) || (plan->quality && plan->request.options.max_bytes);
 }
 
-/* A search keeps its best file while it makes the next. */
+/* A search keeps its best file while it makes the next. A plan knows only the first page. */
+static double kept_bytes(const encode_plan *plan)
+{
+    return searches(plan) ? plan->memory.file * plan->frames : 0;
+}
+
 static double search_bytes(const encode_plan *plan)
 {
-    return (searches(plan) ? plan->memory.file * plan->frames : 0) +
-           (quality_search_scores(plan) ? scoring_bytes(plan) : 0);
+    return kept_bytes(plan) + (quality_search_scores(plan) ? scoring_bytes(plan) : 0);
 }
 
 static const direct_method *choose_method(const output *out, const encode_plan *plan,
@@ -85,11 +89,14 @@ static bool search_quality(bundle_file *best, size_t *smallest, file_maker *make
     const encode_plan *plan = &maker->plan;
     file_scorer scorer = {&maker->whole, plan, .context = pipeline_context(&maker->out->pipe)};
     quality_search search = quality_search_start(plan);
+    double room = kept_bytes(plan);
     *smallest = SIZE_MAX;
     while (!search.is_done) {
         bundle_file candidate;
-        if (!make_file(&candidate, maker, &search, error))
+        if (!context_reserve(scorer.context, (double)best->bytes.size, room, error) ||
+            !make_file(&candidate, maker, &search, error))
             return false;
+        room = fmax(room, (double)best->bytes.size);
         size_t size = candidate.bytes.size;
         double score = 0;
         bool ok = !quality_search_scores(plan) || !quality_search_fits(&search, size) ||

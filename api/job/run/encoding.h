@@ -20,7 +20,7 @@ typedef struct direct_method {
     /* Refuses what cannot be done, and bounds the memory that `write` takes, the file included. */
     bool (*check)(double *bytes, const output *out, const encode_plan *plan, api_error *error);
     /* Fills in the file's bytes and size. */
-    bool (*write)(bundle_file *file, const output *out, const encode_plan *plan, api_error *error);
+    bool (*write)(bundle_file *file, output *out, const encode_plan *plan, api_error *error);
 } direct_method;
 
 extern const direct_method lossless_method, pages_method, strips_method;

@@ -83,8 +83,7 @@ static bool check(double *bytes, const output *out, const encode_plan *plan, api
            (lossless_jpeg_check(bytes, plan, params, error) || output_blame(out, error));
 }
 
-static bool write_file(bundle_file *file, const output *out, const encode_plan *plan,
-                       api_error *error)
+static bool write_file(bundle_file *file, output *out, const encode_plan *plan, api_error *error)
 {
     /* No pixel is converted, so the result is in the input's profile whatever the pipeline says. */
     picture_format result = {plan->input.shape, 1, .profile = out->pipe.params.start.profile};

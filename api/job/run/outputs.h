@@ -13,6 +13,7 @@ typedef struct output {
     pipeline pipe;
     /* How many times the lossy file's size a lossless one may take; 0 if they are not compared. */
     double lossless_allowance;
+    double page_room; /* the most memory that one of its pages has been granted so far */
     bool has_pages; /* the file keeps the input's several pages, of which `pipe` makes the first */
     bool is_direct; /* it is not made as one whole picture, so outputs_run passes over it */
 } output;

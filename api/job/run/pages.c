@@ -9,23 +9,23 @@
 #include "api/job/run/parts.h"
 
 typedef struct page_writer {
-    const output *whole;
+    output *whole;
     int quality;
     encoder stream;
-    double granted, asked; /* of memory: to any page so far, and by this one */
-    double pixels;         /* in the pages so far */
+    double asked;  /* of memory, by this page */
+    double pixels; /* in the pages so far */
 } page_writer;
 
 /* Lets each page use the memory that the pages before it have given up. */
 static bool reserve(void *opaque, size_t more_bytes)
 {
     page_writer *pages = opaque;
+    output *whole = pages->whole;
     api_error refusal;
     pages->asked += (double)more_bytes;
-    if (!context_reserve(pipeline_context(&pages->whole->pipe), pages->asked, pages->granted,
-                         &refusal))
+    if (!context_reserve(pipeline_context(&whole->pipe), pages->asked, whole->page_room, &refusal))
         return false;
-    pages->granted = fmax(pages->granted, pages->asked);
+    whole->page_room = fmax(whole->page_room, pages->asked);
     return true;
 }
 
@@ -103,10 +103,10 @@ static bool blame_page(int page, api_error *error)
     return false;
 }
 
-static bool write_file(bundle_file *file, const output *out, const encode_plan *plan,
-                       api_error *error)
+static bool write_file(bundle_file *file, output *out, const encode_plan *plan, api_error *error)
 {
-    page_writer pages = {out, plan->quality, .granted = page_bytes(out)};
+    page_writer pages = {out, .quality = plan->quality};
+    out->page_room = fmax(out->page_room, page_bytes(out));
     bool ok = true;
     for (int page = 0; ok && page < plan->request.origin.header.frames; page++)
         ok = add_page(&pages, file, page, error) || blame_page(page, error);

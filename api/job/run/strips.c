@@ -70,8 +70,7 @@ static warp_status write_strip(void *opaque, const warp_image *rows, int y)
     return ok ? WARP_OK : WARP_CANCELLED;
 }
 
-static bool write_file(bundle_file *file, const output *out, const encode_plan *plan,
-                       api_error *error)
+static bool write_file(bundle_file *file, output *out, const encode_plan *plan, api_error *error)
 {
     const pipeline *pipe = &out->pipe;
     const step *curves = pipeline_find(pipe, STEP_CURVES);

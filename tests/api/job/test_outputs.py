@@ -124,6 +124,22 @@ def test_a_jpeg_of_noise_is_held_to_the_memory_limit_as_its_file_grows(tmp_path)
     assert run("200M").returncode == 0
 
 
+def test_a_search_over_pages_needs_the_memory_of_one_try_and_the_kept_file(tmp_path):
+    (tmp_path / "in.tif").write_bytes(document(pages=[noise(8, 8), noise(700, 700)]))
+
+    def least_limit(**output):
+        spec, limit = json.dumps({"output": {"lossless": False, **output}}), 4 << 20
+        while refusal := subprocess.run(
+                [PROGRAM, "run", spec, "in.tif", "out.tif", "--memory-limit", str(limit)],
+                cwd=tmp_path, capture_output=True, text=True).stderr:
+            limit = int(re.search(r"about (\d+)", refusal)[1])
+        return limit
+
+    once = least_limit()
+    size = (tmp_path / "out.tif").stat().st_size * 2 // 3
+    assert least_limit(max_bytes=size) - once == pytest.approx(size, rel=0.1)
+
+
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers' own memory hides the program's")
 @pytest.mark.parametrize("ops, format", [([{"op": "rotate", "angle": 17}], "raw"),
                                          ([{"op": "flip"}], "jpeg")])
