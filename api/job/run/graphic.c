@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/job/run/quality_search.h"
 #include "core/base/numbers.h"
 
 /* How many times the lossy file's size a lossless one may take. Screenshots and line art come to
@@ -60,6 +61,7 @@ void graphic_plan(output *out)
     bool is_exact = !resamples(&out->pipe);
     /* These are lossless only by their author's choice, which stands while the pixels do. */
     bool is_chosen = header->lossless && is_exact && !out->request.options.negotiates &&
+                     !out->request.options.target &&
                      (header->format == FORMAT_WEBP || header->format == FORMAT_JXL);
     out->request.is_graphic = is_chosen || seems_graphic(&out->request.origin, is_exact);
     if (is_chosen)
@@ -177,18 +179,24 @@ static bool try_both(api_bytes *made, output *out, const picture *sample, api_er
 {
     api_bytes files[2] = {0};
     warning_set warnings[2] = {0};
+    /* A target asks for the smallest file, so the rival is the search's first guess. */
+    encode_plan lossy = plan_as(false, out, out->pipe.output, out->pipe.params.frames);
+    bool has_target = quality_search_scores(&lossy);
+    double allowance = has_target ? 1 : out->lossless_allowance;
     bool ok = true;
     for (int is_graphic = 0; ok && is_graphic < 2; is_graphic++) {
         encode_request request = request_as(is_graphic, out);
         request.warnings = &warnings[is_graphic];
+        if (has_target)
+            request.options.quality = quality_search_start(&lossy).quality;
         ok =
             encode_picture(&files[is_graphic], sample, &request, error) || output_blame(out, error);
     }
     double scale = estimate_frames(out->pipe.output, out->pipe.params.frames) /
                    estimate_frames(picture_shape(sample), sample->frame_count);
     double exact = (double)files[1].size, limit = (double)out->request.options.max_bytes;
-    bool is_graphic = exact <= out->lossless_allowance * (double)files[0].size &&
-                      (!limit || exact * scale <= limit);
+    bool is_graphic =
+        exact <= allowance * (double)files[0].size && (!limit || exact * scale <= limit);
     out->request.is_graphic = is_graphic;
     if (ok && scale == 1 && !limit) {
         *made = files[is_graphic];

@@ -230,7 +230,8 @@ static bool is_installed(void)
 static void resolve(encode_plan *plan)
 {
     const image_header *header = &plan->request.origin.header;
-    plan_choose_quality(plan, header->format == FORMAT_AVIF && header->lossless);
+    plan_choose_quality(plan, header->format == FORMAT_AVIF && header->lossless &&
+                                  !plan->request.options.target);
 }
 
 static encode_memory memory(const encode_plan *plan)

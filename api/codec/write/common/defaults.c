@@ -12,7 +12,7 @@ bool options_ask_for_loss(const output_options *options)
 {
     if (options->lossless)
         return options->lossless == TRISTATE_OFF;
-    return options->quality || options->max_bytes;
+    return (options->quality && !options->target) || options->max_bytes;
 }
 
 /* At full size, a higher quality than a JPEG had only spends bytes on its artefacts. */

@@ -55,11 +55,12 @@ static bool configure(WebPConfig *config, const encode_plan *plan)
     config->method = min_int(plan->effort, MAX_METHOD);
     config->sns_strength = NOISE_SHAPING;
     /* Reducing a hard edge leaves ripples in its alpha, which are costly to keep exactly. */
-    if (!plan->lossless && plan->request.reduced && !plan->request.options.quality)
+    const output_options *options = &plan->request.options;
+    if (!plan->lossless && plan->request.reduced && (!options->quality || options->target))
         config->alpha_quality = REDUCED_ALPHA_QUALITY;
     config->use_sharp_yuv = uses_sharp_yuv(plan);
     /* Otherwise libwebp replaces the colour under clear pixels with whatever packs best. */
-    config->exact = plan->request.options.lossless == TRISTATE_ON;
+    config->exact = options->lossless == TRISTATE_ON;
     return true;
 }
 

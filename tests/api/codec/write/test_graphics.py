@@ -47,6 +47,23 @@ def test_a_flip_is_exact_and_grows_by_a_quarter_at_most(server, kind):
         assert len(result) <= len(data) * 1.25
 
 
+@pytest.mark.parametrize("format", ["webp", "jxl", "auto"])
+def test_a_target_keeps_a_graphic_exact_where_that_is_smaller(server, format):
+    def written(data, **output):
+        return automatic(server, data, FLIP, {"Accept": "image/webp"}, format=format,
+                         **output).content
+
+    data = encode(np.array(PAGE))
+    exact = written(data, quality="auto")
+    assert exact == written(data) and len(exact) < len(written(data, target=75, lossless=False))
+
+
+@pytest.mark.parametrize("format", ["webp", "avif", "jxl"])
+def test_a_target_makes_a_lossless_photo_lossy(server, format):
+    data = converted(server, encode(PHOTO), format=format, lossless=True)
+    assert len(converted(server, data, format=format, target=60)) < len(data) / 3
+
+
 @pytest.mark.parametrize("image, options", [
     (BILEVEL, {"compression": "group4"}), (BILEVEL, {"compression": "tiff_adobe_deflate"}),
     (PAGE.quantize(200), {"compression": "tiff_adobe_deflate"})])
