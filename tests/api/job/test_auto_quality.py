@@ -72,7 +72,7 @@ def test_a_jpeg_is_scored_on_its_background(server):
     assert score(server, answer.content, flat) == pytest.approx(68, abs=2)
 
 
-@pytest.mark.parametrize("format", ["jpeg", "webp", "avif"])
+@pytest.mark.parametrize("format", FORMATS)
 def test_a_kept_orientation_does_not_disturb_the_score(server, format):
     image, stored = oriented(PIXELS, 6, "PNG"), {"input": {"auto_orient": False}}
     answer = made(server, image, stored, format=format, target=68, metadata="keep")
@@ -173,7 +173,7 @@ def test_a_target_beside_a_number_in_the_query_is_refused(server):
     assert_problem(server.transform(PHOTO, params={"q": 60, "target": 70}), 422, "target", "60")
 
 
-@pytest.mark.parametrize("format", ["jpeg", "webp", "avif"])
+@pytest.mark.parametrize("format", FORMATS)
 def test_the_command_gives_the_same_bytes_without_vector_kernels(server, tmp_path, format):
     (tmp_path / "in.png").write_bytes(PHOTO)
     spec = json.dumps({"output": {"quality": "auto"}})
