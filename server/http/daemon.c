@@ -22,8 +22,8 @@
 /* A connection that has been idle for less may be about to send its request. */
 #define EVICTION_IDLE_SECONDS 0.5
 #define OTHER_DESCRIPTORS (LINGER_MAX_SOCKETS + SPARE_CONNECTIONS + 128)
-/* Each of a source's threads has a connection, and libcurl a pair of sockets to wake it. */
-#define DESCRIPTORS_PER_SOURCE 100
+/* Each of a source's threads has up to two connections, and a pair of sockets to wake it. */
+#define DESCRIPTORS_PER_SOURCE 128
 
 struct http_daemon {
     http_context context;

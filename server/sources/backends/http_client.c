@@ -14,27 +14,48 @@
 #define MAX_FIELD_BYTES 4096
 /* A server that asks for a longer pause is left alone. */
 #define MAX_RETRY_AFTER_SECONDS 2
+#define POLL_MILLISECONDS 100
 
 struct http_client {
-    GAsyncQueue *idle; /* libcurl's handles, each with its connections */
+    GAsyncQueue *idle; /* sessions */
     char *ca_file;     /* or NULL */
 };
 
-/* What libcurl's callbacks share. */
-typedef struct exchange {
-    const http_request *request;
-    http_response *response;
-    CURL *handle;
-    api_error refusal; /* status 0 unless the download has refused */
-    bool text_is_cut;
-    double stall_seconds, last_moved; /* when `bytes_moved` last changed */
-    curl_off_t bytes_moved;
-    bool stalled, worth_retrying;
-} exchange;
+/* What one thread needs for a request. It keeps its connections open. */
+typedef struct session {
+    CURLM *multi;
+    CURL *handles[2];
+} session;
 
-static void close_handle(void *handle)
+/* What libcurl's callbacks share. */
+typedef struct attempt {
+    const http_request *request;
+    CURL *handle;
+    struct curl_slist *headers;
+    http_response response;
+    api_error refusal; /* status 0 unless the download has refused */
+    double last_moved; /* when `bytes_moved` last changed */
+    curl_off_t bytes_moved;
+    bool running, has_written; /* to the request's download, which only one attempt may do */
+    bool text_is_cut, worth_retrying;
+} attempt;
+
+static void close_session(void *opaque)
 {
-    curl_easy_cleanup(handle);
+    session *self = opaque;
+    curl_easy_cleanup(self->handles[0]);
+    curl_easy_cleanup(self->handles[1]);
+    curl_multi_cleanup(self->multi);
+    g_free(self);
+}
+
+static session *open_session(void)
+{
+    session *self = g_new(session, 1);
+    *self = (session){curl_multi_init(), {curl_easy_init(), curl_easy_init()}};
+    if (!self->multi || !self->handles[0] || !self->handles[1])
+        g_clear_pointer(&self, close_session);
+    return self;
 }
 
 http_client *http_client_create(const char *ca_file)
@@ -43,7 +64,7 @@ http_client *http_client_create(const char *ca_file)
     if (!ca_file)
         ca_file = getenv("SSL_CERT_FILE");
     http_client *client = g_new(http_client, 1);
-    *client = (http_client){g_async_queue_new_full(close_handle),
+    *client = (http_client){g_async_queue_new_full(close_session),
                             ca_file && *ca_file ? g_strdup(ca_file) : NULL};
     return client;
 }
@@ -78,7 +99,7 @@ static size_t on_header(char *line, size_t one G_GNUC_UNUSED, size_t size, void 
         [FIELD_BUCKET_REGION] = "x-amz-bucket-region:",
         [FIELD_REQUEST_ID] = "x-amz-request-id:",
     };
-    http_response *response = ((exchange *)opaque)->response;
+    http_response *response = &((attempt *)opaque)->response;
     /* What came before a status line belongs to an interim response, such as 103. */
     bool status_line = size >= strlen("HTTP/") && memcmp(line, "HTTP/", strlen("HTTP/")) == 0;
     for (int i = 0; i < FIELD_COUNT; i++) {
@@ -91,24 +112,27 @@ static size_t on_header(char *line, size_t one G_GNUC_UNUSED, size_t size, void 
     return size;
 }
 
-static void read_status(const exchange *state)
+static void read_status(attempt *state)
 {
     curl_off_t length = 0;
-    curl_easy_getinfo(state->handle, CURLINFO_RESPONSE_CODE, &state->response->status);
+    curl_easy_getinfo(state->handle, CURLINFO_RESPONSE_CODE, &state->response.status);
     curl_easy_getinfo(state->handle, CURLINFO_CONTENT_LENGTH_DOWNLOAD_T, &length);
-    state->response->length = MAX(length, 0);
-    state->response->unsized = length < 0;
+    state->response.length = MAX(length, 0);
+    state->response.unsized = length < 0;
 }
 
 static size_t on_body(char *data, size_t one G_GNUC_UNUSED, size_t size, void *opaque)
 {
-    exchange *state = opaque;
-    http_response *response = state->response;
+    attempt *state = opaque;
+    http_response *response = &state->response;
     download *into = state->request->into;
     read_status(state);
     if (!size)
         return 0;
     if (into && response->status == 200) {
+        if (into->capacity && !state->has_written)
+            return 0;
+        state->has_written = true;
         bool ok = (into->capacity || download_expect(into, response->length, &state->refusal)) &&
                   download_append(into, data, size, &state->refusal);
         return ok ? size : 0;
@@ -116,21 +140,6 @@ static size_t on_body(char *data, size_t one G_GNUC_UNUSED, size_t size, void *o
     g_string_append_len(response->text, data, (gssize)size);
     state->text_is_cut = response->status != 200 && response->text->len > MAX_ERROR_BYTES;
     return state->text_is_cut || response->text->len > MAX_TEXT_BYTES ? 0 : size;
-}
-
-/* libcurl calls this at least once a second. */
-static int on_progress(void *opaque, curl_off_t expected G_GNUC_UNUSED, curl_off_t received,
-                       curl_off_t to_send G_GNUC_UNUSED, curl_off_t sent)
-{
-    exchange *state = opaque;
-    const download *into = state->request->into;
-    double now = clock_now();
-    if (received + sent != state->bytes_moved) {
-        state->bytes_moved = received + sent;
-        state->last_moved = now;
-    }
-    state->stalled = now - state->last_moved > state->stall_seconds;
-    return state->stalled || (into && download_is_abandoned(into));
 }
 
 static void add_header(struct curl_slist **headers, const char *line)
@@ -161,7 +170,7 @@ static struct curl_slist *set_request(CURL *handle, const http_request *request)
     return headers;
 }
 
-static void set_options(CURL *handle, const http_client *client, exchange *state)
+static void set_options(CURL *handle, const http_client *client, attempt *state)
 {
     long milliseconds = (long)((state->request->deadline - clock_now()) * 1e3);
     curl_easy_setopt(handle, CURLOPT_TIMEOUT_MS, MAX(milliseconds, 1L));
@@ -174,9 +183,6 @@ static void set_options(CURL *handle, const http_client *client, exchange *state
     curl_easy_setopt(handle, CURLOPT_HEADERDATA, state);
     curl_easy_setopt(handle, CURLOPT_WRITEFUNCTION, on_body);
     curl_easy_setopt(handle, CURLOPT_WRITEDATA, state);
-    curl_easy_setopt(handle, CURLOPT_XFERINFOFUNCTION, on_progress);
-    curl_easy_setopt(handle, CURLOPT_XFERINFODATA, state);
-    curl_easy_setopt(handle, CURLOPT_NOPROGRESS, 0L);
 }
 
 /* As opposed to what would only happen again, such as a certificate that is not trusted. */
@@ -199,11 +205,11 @@ static bool is_network_fault(CURLcode outcome)
     }
 }
 
-static bool fail_unanswered(exchange *state, CURLcode outcome, api_error *error)
+static bool fail_unanswered(attempt *state, CURLcode outcome, api_error *error)
 {
-    state->response->transient = true;
-    state->worth_retrying = state->stalled || is_network_fault(outcome);
-    if (state->stalled || outcome == CURLE_OPERATION_TIMEDOUT)
+    state->response.transient = true;
+    state->worth_retrying = is_network_fault(outcome);
+    if (outcome == CURLE_OPERATION_TIMEDOUT)
         return backend_fail_late(error);
     long cause = 0;
     if (outcome == CURLE_COULDNT_CONNECT)
@@ -220,9 +226,9 @@ static bool is_transient(const http_response *response, const char *retry_text)
            (status >= 400 && retry_text && strstr(response->text->str, retry_text));
 }
 
-static bool conclude(exchange *state, CURLcode outcome, api_error *error)
+static bool conclude(attempt *state, CURLcode outcome, api_error *error)
 {
-    http_response *response = state->response;
+    http_response *response = &state->response;
     if (state->refusal.status) {
         *error = state->refusal;
         return false;
@@ -244,31 +250,99 @@ static bool conclude(exchange *state, CURLcode outcome, api_error *error)
     return true;
 }
 
+static void begin(attempt *state, CURLM *multi, const http_client *client, const retry *tries)
+{
+    state->response.text = g_string_new(NULL);
+    state->last_moved = clock_now();
+    state->headers = set_request(state->handle, state->request);
+    set_options(state->handle, client, state);
+    /* An HTTP/2 connection outlives a failed stream, and may be what is at fault. */
+    curl_easy_setopt(state->handle, CURLOPT_FRESH_CONNECT, (long)(tries->failures > 0));
+    state->running = curl_multi_add_handle(multi, state->handle) == CURLM_OK;
+}
+
+static void stop(attempt *state, CURLM *multi)
+{
+    if (state->running)
+        curl_multi_remove_handle(multi, state->handle);
+    state->running = false;
+}
+
+static double silent_seconds(attempt *state)
+{
+    curl_off_t received = 0, sent = 0;
+    curl_easy_getinfo(state->handle, CURLINFO_SIZE_DOWNLOAD_T, &received);
+    curl_easy_getinfo(state->handle, CURLINFO_SIZE_UPLOAD_T, &sent);
+    if (received + sent != state->bytes_moved) {
+        state->bytes_moved = received + sent;
+        state->last_moved = clock_now();
+    }
+    return clock_now() - state->last_moved;
+}
+
+/* Runs the first of the pair, and gives the one whose outcome counts. A server that stays silent
+ * may only be slow, so the second is then begun beside the first, and not in its place. */
+static attempt *perform(CURLcode *outcome, attempt pair[2], CURLM *multi, const http_client *client,
+                        retry *tries)
+{
+    double stall_seconds = retry_stall_seconds(tries);
+    begin(&pair[0], multi, client, tries);
+    int count;
+    while ((pair[0].running || pair[1].running) && curl_multi_perform(multi, &count) == CURLM_OK &&
+           !(tries->into && download_is_abandoned(tries->into))) {
+        for (int i = 0; i < 2; i++)
+            if (pair[i].has_written)
+                stop(&pair[!i], multi);
+        for (const CURLMsg *ended; (ended = curl_multi_info_read(multi, &count));) {
+            int i = ended->easy_handle == pair[1].handle;
+            *outcome = ended->data.result;
+            read_status(&pair[i]);
+            if (!pair[!i].running || (*outcome == CURLE_OK &&
+                                      !is_transient(&pair[i].response, pair->request->retry_text)))
+                return &pair[i];
+            stop(&pair[i], multi);
+        }
+        if (!tries->has_stalled && silent_seconds(&pair[0]) > stall_seconds) {
+            tries->has_stalled = true;
+            if (pair[0].has_written)
+                break;
+            retry_count(tries);
+            begin(&pair[1], multi, client, tries);
+        }
+        curl_multi_poll(multi, NULL, 0, POLL_MILLISECONDS, NULL);
+    }
+    *outcome = CURLE_OPERATION_TIMEDOUT;
+    return &pair[0];
+}
+
 bool http_send(http_response *response, http_client *client, const http_request *request,
                api_error *error)
 {
     *response = (http_response){0};
-    CURL *handle = g_async_queue_try_pop(client->idle);
-    if (!handle && !(handle = curl_easy_init()))
+    session *own = g_async_queue_try_pop(client->idle);
+    if (!own && !(own = open_session()))
         return api_fail_memory(error);
     retry tries = {request->deadline, .into = request->into};
-    exchange state;
-    bool ok;
+    bool ok, worth_retrying;
     do {
+        attempt pair[2] = {{request, .handle = own->handles[0]},
+                           {request, .handle = own->handles[1]}};
+        CURLcode outcome;
+        attempt *decisive = perform(&outcome, pair, own->multi, client, &tries);
+        ok = conclude(decisive, outcome, error);
+        worth_retrying = decisive->worth_retrying;
         http_response_clear(response);
-        *response = (http_response){.text = g_string_new(NULL), .attempts = tries.failures + 1};
-        state = (exchange){request, response, handle, .stall_seconds = retry_stall_seconds(&tries),
-                           .last_moved = clock_now()};
-        struct curl_slist *headers = set_request(handle, request);
-        set_options(handle, client, &state);
-        /* An HTTP/2 connection outlives a failed stream, and may be what is at fault. */
-        curl_easy_setopt(handle, CURLOPT_FRESH_CONNECT, (long)(tries.failures > 0));
-        ok = conclude(&state, curl_easy_perform(handle), error);
-        curl_easy_reset(handle);
-        curl_slist_free_all(headers);
-        tries.has_stalled |= state.stalled;
-    } while (state.worth_retrying && retry_again(&tries));
-    g_async_queue_push_front(client->idle, handle);
+        *response = decisive->response;
+        response->attempts = tries.failures + 1;
+        decisive->response = (http_response){0};
+        for (attempt *each = pair; each < pair + 2; each++) {
+            stop(each, own->multi);
+            curl_easy_reset(each->handle);
+            curl_slist_free_all(each->headers);
+            http_response_clear(&each->response);
+        }
+    } while (worth_retrying && retry_again(&tries));
+    g_async_queue_push_front(client->idle, own);
     return ok;
 }
 

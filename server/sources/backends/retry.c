@@ -9,15 +9,19 @@
 #define FIRST_PAUSE_SECONDS 0.1
 #define SHORTEST_STALL_SECONDS 0.75
 
-/* Only one attempt is given up for stalling, so a server that is merely slow still has three
- * quarters of the time. */
 double retry_stall_seconds(const retry *state)
 {
-    if (state->has_stalled || state->failures + 1 == MAX_ATTEMPTS ||
-        (state->into && state->into->one_attempt))
+    if (state->failures + 1 == MAX_ATTEMPTS || (state->into && state->into->one_attempt))
         return INFINITY;
     double left = state->deadline - clock_now();
     return left < 2 * SHORTEST_STALL_SECONDS ? INFINITY : MAX(left / 4, SHORTEST_STALL_SECONDS);
+}
+
+void retry_count(retry *state)
+{
+    state->failures++;
+    if (state->into)
+        state->into->retries++;
 }
 
 /* The pauses double, with jitter so that requests do not return together. */
@@ -25,13 +29,12 @@ bool retry_again(retry *state)
 {
     download *into = state->into;
     double seconds = FIRST_PAUSE_SECONDS * (1 << state->failures) * g_random_double_range(0.5, 1);
-    if (++state->failures == MAX_ATTEMPTS || clock_now() + 2 * seconds > state->deadline ||
+    if (state->failures + 1 == MAX_ATTEMPTS || clock_now() + 2 * seconds > state->deadline ||
         (into && (into->one_attempt || download_is_abandoned(into))))
         return false;
     if (into)
         download_discard(into);
     g_usleep((gulong)(seconds * G_USEC_PER_SEC));
-    if (into)
-        into->retries++;
+    retry_count(state);
     return !into || !download_is_abandoned(into);
 }

@@ -89,10 +89,37 @@ def test_a_failed_connect_is_retried_and_its_cause_is_logged(serve):
                 counted(server, "fetches_total", ',outcome="failed"')] == [4, 0, 1]
 
 
-def test_a_stalled_attempt_is_given_up_but_only_one(serve):
+@pytest.mark.parametrize("early_headers", [False, True])
+@pytest.mark.parametrize("second", ["is silent", "is refused"])
+def test_a_slow_attempt_goes_on_beside_its_retry(early_headers, second):
+    """The first attempt is answered once the second has come, and no other ever is."""
+    retried, over = threading.Event(), threading.Event()
+
+    def respond(request):
+        if len(origin.seen) > 1:
+            if second == "is refused":
+                request.reply(429)
+            retried.set()
+            return over.wait(30)
+        if not early_headers:
+            retried.wait(30)
+        request.reply(200, Content_Length=len(picture()))
+        retried.wait(30)
+        request.wfile.write(picture())
+
+    with Origin(respond) as origin, \
+            Server("--source", f"far={origin.url}", "--source-timeout", 3) as server:
+        assert_shows(server.get(PATH), picture())
+        assert counted(server, "retries_total") == 1
+        over.set()
+
+
+@pytest.mark.parametrize("mid_file", [False, True])
+def test_a_stalled_attempt_is_repeated_but_only_one(serve, mid_file):
     """The second attempt is silent for longer than the first was allowed to be."""
     over = threading.Event()
-    with Origin(failing(lambda r: over.wait(30),
+    with Origin(failing(lambda r: (mid_file and r.reply(200, b"\x89PNG", Content_Length=99),
+                                   over.wait(30)),
                         lambda r: (time.sleep(2.2), r.reply(200, picture(2))))) as origin, \
             serve(origin.url, "--source-timeout", 7) as server:
         assert_shows(server.get(PATH), picture(2))
