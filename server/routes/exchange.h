@@ -25,6 +25,7 @@ typedef struct stored_image {
     ticket *read_ahead;    /* its place among the originals that may be read; or NULL */
     double waiting_since;  /* for that */
     bool is_long;          /* its job was postponed */
+    bool is_cached;        /* that place is among the originals that need no reading */
     phase *const *restart; /* where it goes on after waiting for that place */
     bool needs_api_key, is_signed;
     int64_t url_expires; /* in seconds since 1970 */

@@ -45,6 +45,14 @@ static void on_turn(void *opaque, const api_error *refusal)
     exchange_resume(self, !refusal);
 }
 
+/* An original that is in memory does not wait behind downloads, which may hang. */
+static lane *read_ahead_lane(const exchange *self, bool for_long_jobs)
+{
+    const service *front = self->service;
+    const void *from = self->stored.is_cached ? (void *)front->originals : self->stored.source;
+    return scheduler_read_ahead(front->turns, from, for_long_jobs);
+}
+
 /* Starts the exchange's ticket, and gives the lane that it is for. */
 static lane *prepare_read_ahead(exchange *self)
 {
@@ -54,7 +62,7 @@ static lane *prepare_read_ahead(exchange *self)
     stored->read_ahead = g_new(ticket, 1);
     *stored->read_ahead = (ticket){request_client(self->req), stored->waiting_since + left,
                                    .on_turn = on_turn, .opaque = self};
-    return scheduler_read_ahead(self->service->turns, stored->source, stored->is_long);
+    return read_ahead_lane(self, stored->is_long);
 }
 
 static bool try_read_ahead(exchange *self)
@@ -98,7 +106,7 @@ static void give_original_to_job(exchange *self)
     inputs->owner = (part_owner){drop_original, file, file->bytes.size};
     ticket_weigh(self->stored.read_ahead, file->bytes.size);
     inputs->read_ahead = g_steal_pointer(&self->stored.read_ahead);
-    inputs->long_read_ahead = scheduler_read_ahead(self->service->turns, self->stored.source, true);
+    inputs->long_read_ahead = read_ahead_lane(self, true);
     inputs->is_long = self->stored.is_long;
     inputs->queue_ms = self->queue_ms;
     inputs->memory_only = self->stored.facts.no_store;
@@ -155,25 +163,25 @@ phase_status identify_original(exchange *self)
     return ask_source(self, false);
 }
 
-/* NULL if it is absent, or the budget has no room for it. */
-static original *use_cached(source_cache *originals, const digest *hash, budget *memory)
-{
-    api_error ignored;
-    original *file = source_cache_find(originals, hash);
-    bool usable = file && original_use(file, memory, &ignored);
-    original_release(file);
-    return usable ? file : NULL;
-}
-
 phase_status fetch_original(exchange *self)
 {
     const service *front = self->service;
-    if (!try_read_ahead(self))
+    original *cached = source_cache_find(front->originals, &self->image_hash);
+    bool is_cached = cached != NULL;
+    /* One that was evicted during its wait must take its turn among the downloads. */
+    if (self->stored.is_cached && !is_cached && !self->stored.file)
+        exchange_drop_original(self);
+    if (!self->stored.read_ahead)
+        self->stored.is_cached = is_cached;
+    bool has_turn = try_read_ahead(self);
+    if (has_turn && cached && !self->stored.file &&
+        original_use(cached, front->memory, &self->error))
+        self->stored.file = cached;
+    original_release(cached);
+    if (!has_turn)
         return await_read_ahead(self);
     if (!self->stored.file)
-        self->stored.file = use_cached(front->originals, &self->image_hash, front->memory);
-    if (!self->stored.file)
-        return ask_source(self, true);
+        return is_cached ? await_memory(self) : ask_source(self, true);
     give_original_to_job(self);
     return PHASE_NEXT;
 }

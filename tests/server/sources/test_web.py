@@ -7,7 +7,7 @@ import threading
 from harness import Server, assert_problem
 from origins import AWKWARD_KEYS, Origin, assert_shows, path_of, picture
 from services import Nginx, free_port
-from wire import await_metric, fetch, wait_until
+from wire import await_metric, fetch, metric, wait_until
 
 
 def test_nginx_is_revalidated(tmp_path):
@@ -125,6 +125,20 @@ def test_a_slow_source_holds_up_nothing_else_and_is_asked_once_a_key():
         go.set()
         assert [answer.result().status_code for answer in waiting] == [200] * len(keys)
         assert slow.paths.count("/same") == 1
+
+
+def test_a_cached_original_does_not_wait_behind_downloads_that_hang():
+    over = threading.Event()
+    with Origin(lambda r: (r.path == "/kept" or over.wait(30), r.reply(200, picture()))) as web, \
+            Server("--source", f"web={web.url}", "--memory-limit", "32M",
+                   "--timeout", 5) as server, concurrent.futures.ThreadPoolExecutor(9) as clients:
+        assert server.get("/v1/images/web/kept?w=5").status_code == 200
+        for number in range(9):
+            clients.submit(fetch, f"{server.url}/v1/images/web/{number}")
+        wait_until(lambda: metric(server, "imgwarp_jobs_queued") > 0)
+        answer = server.get("/v1/images/web/kept?w=6")
+        over.set()
+        assert answer.status_code == 200 and answer.headers["X-Image-Width"] == "6"
 
 
 def test_stalled_downloads_keep_to_their_share_of_memory_and_end_with_their_clients():
