@@ -9,13 +9,14 @@
 #define STEP_RATE 10 /* for a pixel that a step makes */
 #define JPEG_RATE 8  /* for a byte: a reduced JPEG costs little more than its entropy decoding */
 #define DETECT_TIME 1e8
+#define SEARCH_ENCODINGS 6 /* for max_bytes */
 
 static const struct {
     double read, write; /* for a pixel; the second at effort 4 */
     double growth;      /* of writing, with each step of effort */
 } rates[FORMAT_COUNT] = {
     [FORMAT_JPEG] = {1, 8, 1},     [FORMAT_PNG] = {12, 70, 1.5}, [FORMAT_WEBP] = {20, 110, 1.4},
-    [FORMAT_GIF] = {10, 700, 1.2}, [FORMAT_TIFF] = {8, 80, 1.2}, [FORMAT_AVIF] = {40, 1600, 2},
+    [FORMAT_GIF] = {10, 700, 1.2}, [FORMAT_TIFF] = {8, 80, 1.2}, [FORMAT_AVIF] = {40, 2400, 2},
     [FORMAT_JXL] = {50, 190, 1.9}, [FORMAT_HEIC] = {.read = 50}, [FORMAT_JP2] = {.read = 100},
 };
 
@@ -38,6 +39,8 @@ static double output_time(const output *out)
     image_format format = plan.writer->format;
     double rate = rates[format].write * pow(rates[format].growth, plan.effort - 4);
     double time = (rates[format].write ? rate : PLAIN_RATE) * pixels_of(plan.shape);
+    if (plan.quality && plan.request.options.max_bytes)
+        time *= SEARCH_ENCODINGS;
     for (const step *each = out->pipe.steps; each < out->pipe.steps + out->pipe.step_count; each++)
         time += each->kind == STEP_DETECT ? DETECT_TIME : STEP_RATE * pixels_of(each->output);
     return time;
