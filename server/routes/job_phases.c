@@ -53,10 +53,12 @@ static void on_outcome(void *opaque, const job_outcome *outcome)
     self->result = outcome->entry ? cache_entry_retain(outcome->entry) : NULL;
     self->origin = outcome->origin;
     self->queue_ms = MAX(self->queue_ms, outcome->queue_ms);
-    if (outcome->postponed) {
-        self->stored.is_long = true;
+    bool lacks_memory =
+        self->stored.restart && outcome->error && g_str_equal(outcome->error->code, "memory_full");
+    if (outcome->postponed || lacks_memory) {
+        self->stored.is_long |= outcome->postponed;
         self->parsed = self->inputs != NULL;
-        exchange_go_on(self, await_read_ahead(self));
+        exchange_go_on(self, lacks_memory ? await_memory(self) : await_read_ahead(self));
         return;
     }
     if (outcome->error)

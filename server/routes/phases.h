@@ -27,6 +27,8 @@ phase fetch_original;    /* gets the file from the source cache, or from the sou
 /* Not in any list. It waits, holding nothing, until the original may be read, and then goes back to
  * identify_original: meanwhile the file may have changed, or the result been made. */
 phase await_read_ahead;
+/* The same, after a pause: a page's <img> never tries again, so it is not refused for memory. */
+phase await_memory;
 
 /* result_phases.c */
 phase send_not_modified; /* answers 304 if the client's copy is current */

@@ -85,8 +85,7 @@ phase_status await_read_ahead(exchange *self)
     return PHASE_WAITING;
 }
 
-/* A page's <img> never tries again, so it waits for memory rather than being refused. */
-static phase_status await_memory(exchange *self)
+phase_status await_memory(exchange *self)
 {
     if (try_read_ahead(self))
         scheduler_back_off(self->stored.read_ahead);

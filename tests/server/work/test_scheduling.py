@@ -1,6 +1,7 @@
 """Who goes next, and who is refused. A held job stands for a codec that cannot be cancelled."""
 import contextlib
 import json
+import re
 import urllib.parse
 
 import pytest
@@ -86,6 +87,24 @@ def test_a_slow_upload_makes_room_for_another_client(start, tmp_path, method):
     assert server.request(method, path, data=PICTURE if method == "POST" else None).ok
     assert_problem(slow.send(b"x").answer(), 503, "share", code="memory_full")
     await_metric(server, "memory_uploads_bytes", 0)
+
+
+@pytest.mark.parametrize("uploader, status", [(1, 200), (2, 503)])
+def test_a_get_whose_job_is_kept_out_by_uploads(start, tmp_path, uploader, status):
+    """Another client's upload gives way. For its own client's, it waits until --timeout."""
+    (tmp_path / "a.png").write_bytes(FLAT)
+    ops = [{"op": "resize", "width": 1500, "height": 1500, "fit": "fill", "enlarge": True},
+           {"op": "blur", "sigma": 1}]
+    path = "/v1/images/f/a.png?format=jpeg&spec=" + urllib.parse.quote(json.dumps(ops))
+    flags = "--trusted-proxy", "127.0.0.1", f"--source=f={tmp_path}", "--memory-limit"
+    with Server(*flags, "8M") as small:
+        half = int(re.search(r"about (\d+) bytes", small.get(path).json()["detail"])[1]) * 3 // 4
+    server = start(*flags, 2 * half, "--timeout", 30 if status == 200 else 1)
+    server.connect().begin("/v1/info", half, sent_by(uploader)).send(bytes(half - 100000))
+    await_metric(server, "memory_uploads_bytes", half - 100000)
+    answer = server.get(path, headers={"X-Forwarded-For": "192.0.2.2"})
+    assert answer.status_code == status
+    assert status == 200 or answer.json()["code"] == "queue_timeout"
 
 
 def test_waiting_gets_hold_no_original_and_each_is_read_once(start):
