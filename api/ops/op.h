@@ -63,7 +63,7 @@ struct op_call {
     const json_t *finding;   /* what the operation's detector answered; NULL until it has run */
     /* For `resize`: an input pixel's height over its width, to make it square; else 0. */
     double pixel_aspect;
-    /* The true size of a pixel of an SVG or a PDF whose own size was rounded; else 0. */
+    /* For `scale` and `rotate`: a pixel's true size, if a drawing's was rounded; else 0. */
     warp_point drawn_pixel;
 };
 

@@ -59,11 +59,9 @@ static double added_bytes(const pipeline *pipe, const step *current)
         return remade + op_scratch_bytes(pipe, current);
     case STEP_WINDOW:
         return remade + op_scratch_bytes(pipe, current) + WINDOW_SCRATCH_BYTES;
-    case STEP_DETECT: {
-        op_call call = pipeline_call(pipe, current->end_op, current->subject);
+    case STEP_DETECT:
         return estimate_preview(current->detector, current->subject) +
-               (double)current->detector->scratch_bytes(&call);
-    }
+               (double)current->detector->scratch_bytes(&current->call);
     default:
         return 0;
     }

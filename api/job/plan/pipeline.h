@@ -50,6 +50,7 @@ typedef struct step {
     warp_plan *plan; /* of a STEP_WARP */
     bool keeps_palette;
     const op_detector *detector; /* of a STEP_DETECT */
+    op_call call;                /* as it was planned, which its finding is cached under */
     warp_stage lead;             /* that comes before its operations, as in pipeline_start */
     warp_shape subject;          /* what the detector sees a reduction of, or the largest window */
     /* In a drawing that is enlarged later: its pixels to one of those that the operations speak

@@ -164,8 +164,8 @@ static bool plan_window(planner *state, const op_geometry *geometry, int positio
 
 /* The detector runs before the open run, so that what it finds can still fuse with that. Only
  * the first detection gets a step, since all that follows it is planned again once it has run. */
-static bool plan_detection(planner *state, const op_geometry *geometry, int position,
-                           api_error *error)
+static bool plan_detection(planner *state, const op_geometry *geometry, const op_call *call,
+                           int position, api_error *error)
 {
     pipeline *pipe = state->pipe;
     if (!geometry->size_is_final && !state->end_of_guess)
@@ -180,6 +180,7 @@ static bool plan_detection(planner *state, const op_geometry *geometry, int posi
     state->run_start = made->first_op;
     made->detector = geometry->detector;
     made->subject = state->shape;
+    made->call = *call;
     if (is_first)
         made->lead = state->start->lead;
     return true;
@@ -238,7 +239,9 @@ static bool plan_geometric(planner *state, const op_def *def, int position, api_
 {
     op_call call = pipeline_call(state->pipe, position, state->shape);
     if (fabs(state->pixel.x - 1) + fabs(state->pixel.y - 1) > 1e-9) {
-        call.drawn_pixel = state->pixel;
+        /* Not for others, which would miss the cache and detect twice. */
+        if (def == op_find("scale") || def == op_find("rotate"))
+            call.drawn_pixel = state->pixel;
         if (arg_bool(call.args, "enlarge"))
             call.pixel_aspect = state->pixel.y / state->pixel.x;
     }
@@ -247,7 +250,7 @@ static bool plan_geometric(planner *state, const op_def *def, int position, api_
         return false;
     follow_pixel(state, &geometry);
     const known_window *window = &state->pipe->params.windows[position];
-    return (!geometry.detector || plan_detection(state, &geometry, position, error)) &&
+    return (!geometry.detector || plan_detection(state, &geometry, &call, position, error)) &&
            (geometry.method == OP_BACKWARD || plan_alone(state, &geometry, position, error)) &&
            fuse(state, &geometry, position, error) &&
            (!geometry.window_width ||

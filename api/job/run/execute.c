@@ -113,7 +113,7 @@ static bool resolve_detection(pipeline_start *rest, const pipeline *pipe, const 
     rest->lead = unknown->lead;
     job_context *context = pipeline_context(pipe);
     const op_def *def = op_list_def(&pipe->params.ops, unknown->end_op);
-    op_call call = pipeline_call(pipe, unknown->end_op, unknown->subject);
+    op_call call = unknown->call;
     op_geometry geometry;
     if (!geometry_cache_get(&geometry, context, def, &call, error))
         return false;

@@ -126,6 +126,17 @@ def test_a_size_that_is_not_whole_keeps_its_proportions(server, data, before):
     assert run(server, data, [*before, {"op": "scale", "factor": 50}]).shape == (520, 1220, 4)
 
 
+@pytest.mark.parametrize("finder", [
+    {"op": "deskew"}, {"op": "page"},
+    *({"op": "resize", "width": 20, "height": 20, "fit": "cover", "gravity": gravity}
+      for gravity in ("attention", "face")),
+], ids=str)
+def test_detection_in_such_a_drawing(server, finder):
+    data = svg('<rect width="99" height="99"/>', 'viewBox="0 0 24.4 10.4"')
+    for before in [], [{"op": "flatten"}], [{"op": "trim"}]:
+        assert darkness(run(server, data, [*before, finder, RESIZE])).min() > 0.95
+
+
 def test_a_circle_stays_round_when_such_a_drawing_is_turned(server):
     data = svg('<circle cx="12.2" cy="5.2" r="4"/>', 'viewBox="0 0 24.4 10.4"')
     ink = darkness(run(server, data, [{"op": "rotate", "angle": 30}, {"op": "scale", "factor": 30}]))
