@@ -1,6 +1,7 @@
 #include "api/detect/page/appearance.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "api/detect/page/spots.h"
 
@@ -26,6 +27,7 @@ typedef struct border {
     double paper;    /* with the same paper a little further outside */
 } border;
 
+/* Without `within`, the colours of the inside, it leaves out `overlap`, which takes longest. */
 static border examine_side(const edge_map *map, warp_point from, warp_point to, const spot *paper,
                            const spot_palette *within)
 {
@@ -44,7 +46,7 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
         spot inner = spot_at(map, at.x + 3 * in.x, at.y + 3 * in.y);
         spot outer = spot_at(map, at.x - 3 * in.x, at.y - 3 * in.y);
         /* Far enough to see past a cable or a printed band. */
-        for (int k = 0; k < 2; k++) {
+        for (int k = 0; within && k < 2; k++) {
             double distance = 3 + (i % 3 + 3 * k) * 0.02 * length;
             spot further = spot_at(map, at.x - distance * in.x, at.y - distance * in.y);
             spot_palette_add(&around, &further, paper);
@@ -76,7 +78,7 @@ static border examine_side(const edge_map *map, warp_point from, warp_point to, 
                     sum.ruled / count,
                     sum.print / count,
                     sum.rough / count,
-                    spot_palette_overlap(within, &around),
+                    within ? spot_palette_overlap(within, &around) : 0,
                     sum.paper / count};
 }
 
@@ -96,20 +98,9 @@ typedef struct features {
     spot paper;
     double blank, printed; /* shares of the inside */
     border mean, worst;    /* of the four sides */
-    double reached;        /* 0 to 1: the outline runs up to each of the cuts */
-    int cuts;              /* sides that are the picture's frame, of which only `margin` counts */
+    bool cut[4];           /* sides that are the picture's frame, of which only `margin` counts */
     double continued;      /* 0 to 1: the paper and its outline both go on past some side */
 } features;
-
-/* From 0 to 1: whether a side parts paper from background right up to its end on the frame. */
-static double reaches_frame(const edge_map *map, warp_point from, warp_point to, bool at_start,
-                            const spot *paper, const spot_palette *within)
-{
-    double share = fmin(1, 14 / hypot(to.x - from.x, to.y - from.y));
-    border end = at_start ? examine_side(map, from, between(from, to, share), paper, within)
-                          : examine_side(map, between(to, from, share), to, paper, within);
-    return ramp(end.distinct - end.darker, 0.3, 0.6) * ramp(end.margin, 0.4, 0.7);
-}
 
 static features measure(const page_quad *quad, const edge_map *map)
 {
@@ -139,17 +130,13 @@ static features measure(const page_quad *quad, const edge_map *map)
         cut[i] = quad_side_is_frame(corners[i], corners[(i + 1) % 4], map->width, map->height);
         real -= cut[i];
     }
-    double continued = 0, reached = 1;
+    double continued = 0;
     for (int i = 0; i < 4; i++) {
         border one = examine_side(map, corners[i], corners[(i + 1) % 4], &paper, &within);
         mean.margin += one.margin / 4;
         worst.margin = fmin(worst.margin, one.margin);
         if (cut[i])
             continue;
-        for (int end = 0; end < 2; end++)
-            if (cut[(i + (end ? 1 : 3)) % 4])
-                reached = fmin(reached, reaches_frame(map, corners[i], corners[(i + 1) % 4], !end,
-                                                      &paper, &within));
         continued =
             fmax(continued, ramp(quad->overrun[i], 0.3, 0.6) *
                                 fmax(ramp(one.paper, 0.15, 0.4), ramp(one.print, 0.3, 0.6)));
@@ -163,7 +150,53 @@ static features measure(const page_quad *quad, const edge_map *map)
         worst.ruled = fmax(worst.ruled, one.ruled);
         worst.print = fmax(worst.print, one.print);
     }
-    return (features){paper, blank, printed, mean, worst, reached, 4 - real, continued};
+    return (features){paper,    blank, printed, mean, worst, {cut[0], cut[1], cut[2], cut[3]},
+                      continued};
+}
+
+/* From 0 to 1: whether a side parts paper from background right up to its start or its end. A
+ * receipt curls, so an edge a little to either side of the straight line counts too, for less. */
+static double edge_at_end(const edge_map *map, warp_point from, warp_point to, bool at_start,
+                          const spot *paper)
+{
+    static const int shifts[] = {0, 2, -2, 4, -4, 6, -6};
+    double length = hypot(to.x - from.x, to.y - from.y), share = fmin(1, 14 / length), best = 0;
+    warp_point a = at_start ? from : between(to, from, share);
+    warp_point b = at_start ? between(from, to, share) : to;
+    for (size_t i = 0; best < 1 && i < sizeof shifts / sizeof *shifts; i++) {
+        double x = shifts[i] * (from.y - to.y) / length, y = shifts[i] * (to.x - from.x) / length;
+        border end = examine_side(map, (warp_point){a.x + x, a.y + y},
+                                  (warp_point){b.x + x, b.y + y}, paper, NULL);
+        double edge = ramp(end.distinct - end.darker, 0.3, 0.6) * ramp(end.margin, 0.4, 0.7);
+        best = fmax(best, edge * (1 - 0.05 * abs(shifts[i])));
+    }
+    return best;
+}
+
+static double cut_outline_credit(const page_quad *quad)
+{
+    return quad->is_cut ? ramp(quad->outline, 0.5, 0.75) : 1;
+}
+
+/* Any two lines make a shape with the frame, so such a shape must plainly be printed paper, whose
+ * outline runs up to the frame. Gives from 0 to 1 for that, and 1 for a shape with no cut side. */
+static double cut_credibility(const page_quad *quad, const edge_map *map, const features *seen,
+                              double document)
+{
+    if (!quad->is_cut)
+        return 1;
+    double sheet = document * ramp(seen->printed, 0.02, 0.06) * ramp(seen->worst.margin, 0.4, 0.7) *
+                   ramp(seen->mean.distinct - seen->mean.darker, 0.4, 0.7) *
+                   cut_outline_credit(quad);
+    double reached = 1;
+    for (int i = 0; i < 4; i++) {
+        for (int end = 0; end < 2; end++)
+            if (sheet * reached > 0 && seen->cut[(i + (end ? 1 : 3)) % 4])
+                reached =
+                    fmin(reached, edge_at_end(map, quad->corners[i], quad->corners[(i + 1) % 4],
+                                              !end, &seen->paper));
+    }
+    return sheet * reached;
 }
 
 static bool contains(const warp_point corners[4], warp_point at, double margin)
@@ -245,7 +278,7 @@ static double credited(double outline, double share)
 
 double page_highest_rank(const page_quad *quad)
 {
-    return quad->size * credited(quad->outline, 1);
+    return quad->size * credited(quad->outline, 1) * cut_outline_credit(quad);
 }
 
 page_verdict page_judge(const page_quad *quad, const edge_map *map)
@@ -270,13 +303,7 @@ page_verdict page_judge(const page_quad *quad, const edge_map *map)
                           ramp(seen.printed, 0.7, 0.9));
     /* Any street or room has small rectangles. */
     double incidental = ramp(quad->area, 0.1, 0.02);
-    /* Any two lines make a shape with the frame, so it must be plain that this is printed paper. */
-    double sheet = seen.cuts ? document * seen.reached * ramp(seen.printed, 0.02, 0.06) *
-                                   ramp(worst->margin, 0.4, 0.7) *
-                                   ramp(mean->distinct - mean->darker, 0.4, 0.7) *
-                                   ramp(quad->outline, 0.5, 0.75)
-                             : 1;
-    score *= sheet;
+    score *= cut_credibility(quad, map, &seen, document);
     return (page_verdict){
         .partial = seen.continued > 0.5 || partial > 0.5,
         .rank = score * quad->size,

@@ -39,11 +39,12 @@ static bool extends(const page_quad *outer, const page_quad *inner)
     return shared == 2 && outer->area > 1.15 * inner->area && outer->outline >= inner->outline;
 }
 
-/* The best of the list; its quality is 0 if there is none. */
-static page_verdict choose(page_quad *chosen, const quad_list *list, const edge_map *map)
+/* The best of the list; its quality is 0 if none ranks above `least_rank`. */
+static page_verdict choose(page_quad *chosen, const quad_list *list, const edge_map *map,
+                           double least_rank)
 {
     const page_quad *winner = NULL;
-    page_verdict best = {0};
+    page_verdict best = {.rank = least_rank};
     for (const page_quad *quad = list->quads; quad < list->quads + list->count; quad++) {
         if (page_highest_rank(quad) <= best.rank)
             continue;
@@ -86,16 +87,15 @@ static warp_status search(warp_point corners[4], double *quality, const warp_ima
     if (status == WARP_OK)
         status = quad_list_find(&quads, &lines, map.width, map.height, false, exec);
     if (status == WARP_OK) {
-        best = choose(&whole, &quads, &map);
+        best = choose(&whole, &quads, &map, 0);
         status = quad_list_find(&quads, &lines, map.width, map.height, true, exec);
     }
     if (status == WARP_OK) {
         /* A sheet that runs out of the frame replaces only what is no page, or a part of one. */
-        page_verdict other = choose(&cut, &quads, &map);
-        bool use_cut =
-            other.quality >= ENOUGH &&
-            (best.quality < ENOUGH ||
-             (cut.area > whole.area && (best.partial || other.rank > CLOSE_CONTEST * best.rank)));
+        bool found = best.quality >= ENOUGH;
+        page_verdict other =
+            choose(&cut, &quads, &map, found && !best.partial ? CLOSE_CONTEST * best.rank : 0);
+        bool use_cut = other.quality >= ENOUGH && (!found || cut.area > whole.area);
         memcpy(corners, use_cut ? cut.corners : whole.corners, sizeof whole.corners);
         *quality = use_cut ? other.quality : best.quality;
     }

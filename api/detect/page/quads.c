@@ -211,7 +211,7 @@ static bool has_wanted_cuts(const quad_search *search, const side sides[4])
 
 static void consider(quad_list *list, const quad_search *search, const side sides[4])
 {
-    page_quad quad = {.outline = outline_of(sides)};
+    page_quad quad = {.outline = outline_of(sides), .is_cut = search->cut};
     if (quad.outline <= least_rank(list) || !has_wanted_cuts(search, sides))
         return;
     for (int i = 0; i < 4; i++)
@@ -248,6 +248,9 @@ static void close_pair(quad_list *list, const quad_search *search, int first, in
         count += measure_side(&rungs[count], search, line, first, second);
     for (int i = 0; i < count; i++) {
         for (int j = i + 1; j < count; j++) {
+            /* The frame's lines come last, so a cut one has one as `second` or `rungs[j]`. */
+            if (search->cut && !is_frame(search, second) && !is_frame(search, rungs[j].line))
+                continue;
             side sides[4] = {{.cover = 1}, rungs[i], {.cover = 1}, rungs[j]};
             if (outline_of(sides) > least_rank(list) &&
                 measure_side(&sides[0], search, first, rungs[i].line, rungs[j].line) &&

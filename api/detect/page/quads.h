@@ -12,6 +12,7 @@ typedef struct page_quad {
     double outline; /* 0 to 1: how fully edges run along its sides, and stop at its corners */
     double size;    /* 0 to 1: a mild preference for a large area */
     double rank;    /* the product of those two */
+    bool is_cut;    /* one side, or two opposite ones, are the picture's frame */
     /* For the side from each corner to the next, 0 to 1: how far both of its neighbours run on. */
     double overrun[4];
 } page_quad;
@@ -22,8 +23,7 @@ typedef struct quad_list {
 } quad_list;
 
 size_t quad_list_bytes(void);
-/* With `cut`, those of which one side, or two opposite ones, are the picture's frame. Otherwise the
- * rest. */
+/* Finds those whose `is_cut` equals `cut`. */
 warp_status quad_list_find(quad_list *list, const line_set *set, int width, int height, bool cut,
                            const warp_exec *exec);
 

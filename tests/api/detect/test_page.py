@@ -141,6 +141,18 @@ def test_a_receipt_that_runs_out_of_the_frame_is_kept_up_to_it(server, top, barc
     )
 
 
+@pytest.mark.parametrize("curl", [-8, 8])
+@pytest.mark.parametrize("top", [40, -100])
+def test_a_curled_receipt_is_not_cut_at_its_barcode(server, top, curl):
+    corners = [[200, top], [440, top], [440, top + 640], [200, top + 640]]
+    flat = laid_on(desk(WOOD), receipt(340 - top), corners).astype(np.float32)
+    y, x = np.mgrid[:480, :640].astype(np.float32)
+    curled = cv2.remap(flat, x + curl * ((y - 240) / 240) ** 2, y, cv2.INTER_LINEAR,
+                       borderMode=cv2.BORDER_REPLICATE)
+    found = np.array(detect(server, "page", photographed(curled))["corners"])
+    assert found == pytest.approx(np.clip(corners, 0, 480), abs=8)
+
+
 @pytest.mark.parametrize("color", [(255, 240, 170), (40, 70, 150)])
 @pytest.mark.parametrize("gap, turn", [(200, 0), (200, 2)])
 def test_a_box_on_a_scan_is_no_page(server, color, gap, turn):
