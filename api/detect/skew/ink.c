@@ -11,6 +11,8 @@
 
 #define SURROUND 12 /* pixels: about a line of text */
 #define FAINTEST 6  /* levels; below it are grain and the back of the sheet showing through */
+/* Letters have strokes both ways. This is the least ratio of the rarer way to the other. */
+#define LETTER_BALANCE 0.6
 
 static warp_status resize(warp_image *dst, const warp_image *src, int width, int height,
                           const warp_exec *exec)
@@ -73,7 +75,13 @@ static void mark(PIX *marks, const warp_image *image, const warp_image *mean, in
 typedef struct block {
     int ground; /* the level furthest from the ink's */
     int marks;
+    int starts[2]; /* of runs of marks, across and down */
 } block;
+
+static int mark_at(const l_uint32 *words, int x)
+{
+    return (int)(words[x / 32] >> (31 - x % 32) & 1);
+}
 
 static int ground_range(const block *blocks, int columns, int rows, int column, int row)
 {
@@ -97,20 +105,29 @@ static warp_status measure_ground(ink_map *ink, const warp_image *image, int dep
     for (int y = 0; y < rows * SURROUND; y++) {
         const uint8_t *row = warp_image_row(image, y);
         const l_uint32 *words = pixGetData(ink->marks) + (ptrdiff_t)y * pixGetWpl(ink->marks);
+        const l_uint32 *above = y ? words - pixGetWpl(ink->marks) : words;
         for (int x = 0; x < columns * SURROUND; x++) {
             block *at = &blocks[y / SURROUND * columns + x / SURROUND];
             at->ground = max_int(at->ground, row[x] ^ flip);
-            at->marks += (int)(words[x / 32] >> (31 - x % 32) & 1);
+            if (mark_at(words, x)) {
+                at->marks++;
+                at->starts[0] += x && !mark_at(words, x - 1);
+                at->starts[1] += !mark_at(above, x);
+            }
         }
     }
-    double all = 0, plain = 0;
+    double all = 0, plain = 0, across = 0, down = 0;
     for (int i = 0; i < columns * rows; i++) {
         all += blocks[i].marks;
-        if (ground_range(blocks, columns, rows, i % columns, i / columns) < 2 * abs(depth))
+        if (ground_range(blocks, columns, rows, i % columns, i / columns) < 2 * abs(depth)) {
             plain += blocks[i].marks;
+            across += blocks[i].starts[0];
+            down += blocks[i].starts[1];
+        }
     }
     free(blocks);
     ink->on_plain_ground = plain / fmax(all, 1);
+    ink->has_dark_letters = depth > 0 && fmin(across, down) > LETTER_BALANCE * fmax(across, down);
     return WARP_OK;
 }
 

@@ -10,9 +10,8 @@ typedef struct ink_map {
     /* From 0 to 1: how far either the dark or the light details outweigh the others. Print is thin
      * marks on a plain ground, which makes it large; in a photo the two balance. */
     double asymmetry;
-    /* The share of the marks that have the same ground on all sides, as an object's edge has not.
-     */
-    double on_plain_ground;
+    double on_plain_ground; /* the share of the marks that have the same ground on all sides */
+    bool has_dark_letters;  /* those marks are neither highlights nor stripes */
 } ink_map;
 
 /* From 8-bit grey, at least 12 pixels on a side. The caller destroys `marks`. */

@@ -23,7 +23,10 @@
 /* How many times the usual score a lean must have. Pages of print have 15 or more. */
 #define ENOUGH 5.0
 #define PRINT_ASYMMETRY 0.16
+/* Shares of the ink that lie on a plain ground. In a photo of a page, much of it is the outline and
+ * the desk, so letters need less. */
 #define PRINT_ON_PLAIN_GROUND 0.85
+#define LETTERS_ON_PLAIN_GROUND 0.45
 
 typedef struct shearer {
     PIX *marks, *sheared;
@@ -176,11 +179,11 @@ bool skew_detect(skew_finding *finding, const warp_image *image, double max_angl
     if (sideways.score > 0)
         lean = (peak){sideways.angle, sideways.score / 2};
 
-    /* A horizon is as straight as a line of print, so no score makes up for looking like a photo.
-     */
+    double plain = ink.has_dark_letters ? LETTERS_ON_PLAIN_GROUND : PRINT_ON_PLAIN_GROUND;
+    /* A horizon is as straight as print, so no score makes up for looking like a photo. */
     double evidence = fmin(lean.score, 10 * ENOUGH) *
                       pow(fmin(1, ink.asymmetry / PRINT_ASYMMETRY), 2) *
-                      pow(fmin(1, ink.on_plain_ground / PRINT_ON_PLAIN_GROUND), 3);
+                      pow(fmin(1, ink.on_plain_ground / plain), 3);
     if (fabs(lean.angle) <= max_angle + 2 * FINE_STEP)
         finding->confidence = evidence / (evidence + ENOUGH);
     finding->found = finding->confidence >= 0.5;

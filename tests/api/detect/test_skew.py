@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont, ImageSequence
 
-from documents import detect, printed, sample_photo, turned
+from documents import desk, detect, laid_on, photographed, printed, projected, sample_photo, turned
 from harness import assert_problem, decode, encode
 
 
@@ -50,6 +50,15 @@ def test_light_print_leans_as_dark_print_does(server, paper, ink):
         ImageDraw.Draw(page).text((100, y), "The quick brown fox jumps over a dog " * 2, ink, font)
     lean = detect(server, "skew", turned(np.array(page), 2.3))["angle"]
     assert lean == pytest.approx(2.3, abs=0.06)
+
+
+@pytest.mark.parametrize("distance, lines", [(1.5, 7), (1.8, 14)])
+def test_a_short_letter_on_a_desk_is_levelled(server, distance, lines):
+    letter = printed()
+    letter[36 + 18 * lines:] = 245
+    corners = projected(420 / 594, pitch=0, yaw=0, roll=np.radians(6), distance=distance)
+    photo = photographed(laid_on(desk((150, 105, 70)), letter, corners))
+    assert detect(server, "skew", photo)["angle"] == pytest.approx(6, abs=0.3)
 
 
 def test_straight_lines_in_a_photo_are_not_print(server):
