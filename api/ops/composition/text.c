@@ -20,8 +20,8 @@ static const arg_def args[] = {
     {"italic", ARG_BOOL, "Use the family's italic face.", .preset = "false"},
     {"width", ARG_LENGTH_X, "Lines longer than this are wrapped.", .min = 1},
     {"height", ARG_LENGTH_Y,
-     "Text that does not fit a box of `width` by `height` shrinks from `size` until it does, with "
-     "no word broken.",
+     "Text that does not fit a box of `width` by `height` shrinks from `size` until it does. "
+     "Words are broken only to stay at 8 pixels or more.",
      .min = 1},
     {"align", ARG_CHOICE,
      "How several lines are aligned. In right-to-left text, `left` and `right` are swapped.",

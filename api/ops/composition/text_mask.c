@@ -10,6 +10,7 @@
 #include "core/base/numbers.h"
 
 #define MAX_PIXELS 64e6
+#define LEAST_LEGIBLE 8 /* pixels to the em */
 /* Fonts and Pango's own tables. */
 #define FIXED_BYTES (8 << 20)
 
@@ -84,12 +85,12 @@ static bool fits(PangoLayout *layout, const text_mask_params *params, double siz
            (params->wrap_width <= 0 || width <= pango_layout_get_width(layout));
 }
 
-/* Bisects for the largest size that fits with no word broken, in whole pixels unless it is the one
- * asked for. Gives 0 if there is none. */
-static double fitting_size(PangoFontMap *fonts, const text_mask_params *params)
+/* Bisects for the largest size that fits, in whole pixels unless it is the one asked for. Gives 0
+ * if there is none. */
+static double fitting_size(PangoFontMap *fonts, const text_mask_params *params, PangoWrapMode wrap)
 {
     PangoLayout *layout = lay_out(fonts, params);
-    pango_layout_set_wrap(layout, PANGO_WRAP_WORD);
+    pango_layout_set_wrap(layout, wrap);
     double size = largest_size(params);
     if (!fits(layout, params, size)) {
         int low = 0, high = (int)ceil(size);
@@ -229,8 +230,11 @@ bool text_mask_draw(text_mask *drawn, const text_mask_params *params, const warp
     font_map *fonts = font_map_take();
     int sizes = 1;
     if (params->fit_height > 0) {
-        sizes += (int)ceil(log2(fitted.size + 1));
-        fitted.size = fitting_size(fonts->pango, params);
+        sizes += 2 * (int)ceil(log2(fitted.size + 1));
+        fitted.size = fitting_size(fonts->pango, params, PANGO_WRAP_WORD);
+        /* A long word, such as a URL, is better broken than too small to read. */
+        if (fitted.size < LEAST_LEGIBLE)
+            fitted.size = fitting_size(fonts->pango, params, PANGO_WRAP_WORD_CHAR);
         drawn->overflows = fitted.size == 0;
     }
     bool ok = render(drawn, fonts->pango, &fitted, exec, error);

@@ -1163,7 +1163,7 @@ export type TextOp = {
   italic?: boolean;
   /** Lines longer than this are wrapped. */
   width?: number | Percentage;
-  /** Text that does not fit a box of `width` by `height` shrinks from `size` until it does, with no word broken. */
+  /** Text that does not fit a box of `width` by `height` shrinks from `size` until it does. Words are broken only to stay at 8 pixels or more. */
   height?: number | Percentage;
   /** How several lines are aligned. In right-to-left text, `left` and `right` are swapped. @default "left" */
   align?: "left" | "center" | "right";

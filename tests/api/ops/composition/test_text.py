@@ -142,6 +142,12 @@ def test_text_takes_the_largest_size_that_fits_its_box(server, text, height):
                for size in (largest - 1, largest, largest + 1))
 
 
+def test_a_long_word_is_broken_before_it_is_too_small_to_read(server):
+    word = "0123456789" * 12
+    assert np.array_equal(write(server, word, size=20, width=300, height=190),
+                          write(server, word, size=20, width=300))
+
+
 def test_text_that_fits_keeps_its_size(server):
     assert np.array_equal(write(server, "Hi", size=30.5, width=300, height=100),
                           write(server, "Hi", size=30.5))
