@@ -1,6 +1,8 @@
 #include "api/ops/op.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 warp_point op_preview_scale(const op_preview *preview)
 {
@@ -56,6 +58,18 @@ bool op_part_image(warp_image *image, const op_call *call, const json_t *referen
     bool ok = load(&loaded, call, reference, ops, NULL, error);
     *image = loaded.image;
     return ok;
+}
+
+bool op_blame_part(const op_call *call, const char *name, api_error *error)
+{
+    char added[32];
+    snprintf(added, sizeof added, "/ops/%zu", json_array_size(json_object_get(call->args, "ops")));
+    if (strncmp(error->pointer, added, strlen(added)) == 0) {
+        error->pointer[0] = 0;
+        if (arg_has(call->args, "width") || arg_has(call->args, "height"))
+            name = arg_has(call->args, "width") ? "width" : "height";
+    }
+    return !error->pointer[0] && api_error_under(error, name);
 }
 
 bool op_part_preview(op_preview *preview, const op_call *call, const json_t *reference,

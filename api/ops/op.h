@@ -76,7 +76,11 @@ const api_part *op_part(const op_call *call, const json_t *reference, api_error 
 bool op_part_image(warp_image *image, const op_call *call, const json_t *reference,
                    const json_t *ops, api_error *error);
 
-/* The same frame as that detector wants it. The caller frees its image. */
+/* Points the error of such a part at its argument, `name`, unless one of the user's `ops` failed.
+ * An operation that `part_ops` added is blamed on the size that asked for it. Returns false. */
+bool op_blame_part(const op_call *call, const char *name, api_error *error);
+
+/* A part's first frame as that detector wants it. The caller frees its image. */
 bool op_part_preview(op_preview *preview, const op_call *call, const json_t *reference,
                      const op_detector *detector, api_error *error);
 
@@ -143,8 +147,7 @@ typedef struct op_def {
 
     /* Any other operation has `apply`, which changes or replaces the frames. */
     bool (*apply)(picture *pic, const op_call *call, api_error *error);
-    /* With an `ops` argument: all that its part goes through, as a new reference; NULL on failure.
-     */
+    /* The operations that its part goes through, as a new reference; NULL on failure. */
     json_t *(*part_ops)(const op_call *call, api_error *error);
     /* `apply` leaves the picture with a palette. */
     bool makes_palette;

@@ -100,7 +100,7 @@ static bool estimate_parts(double *bytes, job_context *context, const op_call *c
     json_object_foreach ((json_t *)call->args, name, value) {
         /* Plain text may start with "@" too. */
         if (ok && strcmp(name, "text") != 0 && !estimate_value(bytes, context, value, ops, error))
-            ok = !error->pointer[0] && api_error_under(error, name);
+            ok = op_blame_part(call, name, error);
     }
     json_decref(ops);
     return ok;

@@ -73,7 +73,7 @@ static bool apply(picture *pic, const op_call *call, api_error *error)
         ops && op_part_image(&image, call, json_object_get(call->args, "image"), ops, error);
     json_decref(ops);
     if (!loaded)
-        return !error->pointer[0] && api_error_under(error, "image");
+        return op_blame_part(call, "image", error);
     layer top = layer_place(&image, (warp_box){0, 0, image.width, image.height}, call);
     bool ok = layer_draw_frames(pic, channels_under(call->input.channels, image.channels >= 3),
                                 &top, call->exec, error);

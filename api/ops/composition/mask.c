@@ -177,7 +177,7 @@ static bool apply(picture *pic, const op_call *call, api_error *error)
         ok = ops && op_part_image(&part, call, json_object_get(call->args, "image"), ops, error);
         json_decref(ops);
         if (!ok)
-            return !error->pointer[0] && api_error_under(error, "image");
+            return op_blame_part(call, "image", error);
         ok = api_check(error, stretch_mask(&mask, &part, call));
         warp_image_free(&part);
     }

@@ -222,6 +222,12 @@ def test_a_layer_is_sized_by_the_picture_below(server, arguments, size):
     assert np.array_equal(composite(server, under, top, gravity="southeast", **arguments), expected)
 
 
-def test_a_layers_size_is_bounded(server):
-    op = {"op": "composite", "image": "@image", "width": 30000}
-    assert_problem(server.transform(encode(noise(9, 9)), [op]), 413, "30000x30000")
+@pytest.mark.parametrize("arguments, pointer", [
+    ({"width": 30000}, "width"),
+    ({"height": 30000, "ops": [{"op": "trim"}]}, "height"),
+    ({"ops": [{"op": "resize", "width": 30000}]}, "ops/0"),
+])
+def test_a_layers_size_is_bounded(server, arguments, pointer):
+    op = {"op": "composite", "image": "@image", **arguments}
+    assert_problem(server.transform(encode(noise(9, 9)), [op]), 413, "30000x30000",
+                   pointer=f"/ops/0/{pointer}")
