@@ -4,11 +4,14 @@
 
 #include "api/codec/write/writer.h"
 #include "api/job/run/outputs.h"
+#include "api/job/run/quality_search.h"
 
 #define PLAIN_RATE 5 /* for a pixel of a format that is not listed */
 #define STEP_RATE 10 /* for a pixel that a step makes */
 #define JPEG_RATE 8  /* for a byte: a reduced JPEG costs little more than its entropy decoding */
 #define DETECT_TIME 1e8
+#define SCORE_RATE 50      /* for a pixel that a search decodes and scores */
+#define SCORED_ENCODINGS 2 /* for a target */
 #define SEARCH_ENCODINGS 6 /* for max_bytes */
 
 static const struct {
@@ -39,7 +42,9 @@ static double output_time(const output *out)
     image_format format = plan.writer->format;
     double rate = rates[format].write * pow(rates[format].growth, plan.effort - 4);
     double time = (rates[format].write ? rate : PLAIN_RATE) * pixels_of(plan.shape);
-    if (plan.quality && plan.request.options.max_bytes)
+    if (quality_search_scores(&plan))
+        time = SCORED_ENCODINGS * (time + SCORE_RATE * pixels_of(plan.shape));
+    else if (plan.quality && plan.request.options.max_bytes)
         time *= SEARCH_ENCODINGS;
     for (const step *each = out->pipe.steps; each < out->pipe.steps + out->pipe.step_count; each++)
         time += each->kind == STEP_DETECT ? DETECT_TIME : STEP_RATE * pixels_of(each->output);
