@@ -4,6 +4,7 @@
 #include "core/metric/xyb.h"
 
 #define TAPS (2 * BLUR_RADIUS + 1)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): `index` is declared here. */
 #define EACH(index, count) _Pragma("GCC unroll 9") for (int index = 0; index < (count); index++)
 
 /* What is blurred, for a reference a and a difference d = a - b. Working with d avoids subtracting

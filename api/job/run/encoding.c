@@ -104,6 +104,7 @@ static bool search_quality(bundle_file *best, size_t *smallest, file_maker *make
         if (size < *smallest)
             *smallest = size;
         if (ok && quality_search_add(&search, size, score)) {
+            /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): each candidate has its own bytes. */
             free(best->bytes.data);
             *best = candidate;
         } else {
