@@ -139,7 +139,8 @@ def test_detection_in_such_a_drawing(server, finder):
 
 def test_a_circle_stays_round_when_such_a_drawing_is_turned(server):
     data = svg('<circle cx="12.2" cy="5.2" r="4"/>', 'viewBox="0 0 24.4 10.4"')
-    ink = darkness(run(server, data, [{"op": "rotate", "angle": 30}, {"op": "scale", "factor": 30}]))
+    ops = [{"op": "rotate", "angle": 30}, {"op": "scale", "factor": 30}]
+    ink = darkness(run(server, data, ops))
     y, x = np.nonzero(ink > 0.5)
     assert np.hypot(x - x.mean(), y - y.mean()).max() == pytest.approx(120, abs=1)
     assert ink.sum() == pytest.approx(np.pi * 120 ** 2, rel=0.005)
