@@ -85,7 +85,9 @@ static const char *jpeg_feature(const tiff_directory *page)
     else if (page->compression != COMPRESSION_JPEG)
         return NULL;
     byte_span piece = span_after(page->file.file, TIFFGetStrileOffset(page->tiff, 0));
-    piece.size = MIN(piece.size, TIFFGetStrileByteCount(page->tiff, 0));
+    uint64_t stored = TIFFGetStrileByteCount(page->tiff, 0);
+    if (piece.size > 0 && piece.size > stored)
+        piece.size = stored;
     if (process == LOSSLESS_PROCESS)
         return "lossless coding";
     return SPAN_HAS(piece, 0, "\xff\xd8") ? markers_probe(piece).feature : NULL;
