@@ -67,11 +67,11 @@ op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape)
                          position == pipe->params.squaring_op ? pipe->params.pixel_aspect : 0};
 }
 
-op_call step_call(const pipeline *pipe, const step *part, int position)
+op_call step_call(const pipeline *pipe, const step *current, int position)
 {
-    op_call call = pipeline_call(pipe, position, part->input);
-    if (part->args)
-        call.args = part->args;
+    op_call call = pipeline_call(pipe, position, current->input);
+    if (current->args)
+        call.args = current->args;
     return call;
 }
 

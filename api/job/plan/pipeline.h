@@ -130,7 +130,7 @@ bool pipeline_plan_rest(pipeline *pipe, int kept, const pipeline_start *start, a
 op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape);
 
 /* The call of one of the step's operations. */
-op_call step_call(const pipeline *pipe, const step *part, int position);
+op_call step_call(const pipeline *pipe, const step *current, int position);
 
 /* Whether the source is an SVG or a PDF that has yet to be drawn. */
 bool pipeline_draws(const pipeline *pipe);

@@ -35,7 +35,8 @@ def test_a_part_that_nothing_refers_to_is_warned_of_on_a_hit_too():
         for state in "miss", "hit":
             assert warning(stamp, {"logo": logo}) == (state, None)
             assert warning(stamp, {"logo": logo, "widht": "9"}) == (state, "unused_part")
-        assert warning([{"op": "text", "text": "@logo"}], {"logo": logo})[1] == "unused_part"
+        caption = [{"op": "text", "text": "@logo"}]
+        assert warning(caption, {"logo": logo})[1] == "unused_part, text_clipped"
         assert warning(None, {"reference": PICTURE}, path="/v1/compare")[1] is None
 
 
