@@ -219,16 +219,13 @@ request *request_begin(const http_context *context, struct MHD_Connection *conne
 
     api_error error;
     req->misframed = !framing_check(connection, version, &error);
-    if (req->misframed) {
-        request_fail(req, &error);
-    } else if (peer->nul_in_target) {
-        api_fail(&error, 400, "malformed_url", "the URL contains %%00");
-        request_fail(req, &error);
-    } else if (!req->route) {
+    bool is_sound =
+        !req->misframed &&
+        (!peer->nul_in_target || api_fail(&error, 400, "malformed_url", "the URL contains %%00"));
+    if (is_sound && !req->route)
         request_respond(req, router_refuse(context->routes, method, path));
-    } else if (!admit(req, &error)) {
+    else if (!is_sound || !admit(req, &error))
         request_fail(req, &error);
-    }
     return req;
 }
 

@@ -42,9 +42,8 @@ static api_bytes run_in_engine(const job_inputs *inputs, const dispatcher *conte
 {
     _Atomic double deadline = clock_now() + TIMEOUT;
     job_reply reply;
-    dispatch_job(
-        &reply, context,
-        &(dispatch_request){inputs, .exec = &(warp_exec){0}, .deadline =.deadline = &deadline});
+    dispatch_job(&reply, context,
+                 &(dispatch_request){inputs, .exec = &(warp_exec){0}, .deadline = &deadline});
     require(reply.ok, &reply.error);
     return reply.result.body;
 }

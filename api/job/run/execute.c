@@ -74,6 +74,7 @@ static bool take_still(op_preview *still, picture *pic, const pipeline *pipe, ap
           picture_convert(pic, detector->preview_shape(full.width, full.height).channels, 8,
                           error)))
         return false;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): some step has read the frames. */
     *still = (op_preview){pic->frames[0], full.width, full.height};
     pic->frames[0] = (warp_image){0};
     return true;
