@@ -73,7 +73,7 @@ def heic_row(server):
         with pinned(WORK_CORE):
             by_libvips.size = CALLS.bench_vips_thumbnail(made, len(made), file, len(file), 800)
     ours, theirs = race(timed(request), timed(by_libvips), rounds=3)
-    assert_same_file(request.result, made.raw[:by_libvips.size])
+    assert_same_file(request.with_standard_tables(), made.raw[:by_libvips.size])
     report("12 MP HEIC to an 800-wide JPEG", ours, "libvips' thumbnail", theirs, 1)
 
 

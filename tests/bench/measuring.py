@@ -79,12 +79,13 @@ def detail(pixels):
 
 
 def assert_same_file(ours, theirs, least_psnr=28, detail_range=(0.93, 1.1)):
-    """The same frames at full size, filtered alike, and for JPEG the same chroma sampling.
-    A mean error alone would pass a blur, or no filter at all."""
+    """The same frames at full size, filtered alike, and for JPEG the same chroma sampling and
+    tables. A mean error alone would pass a blur, or no filter at all."""
     one, other = Image.open(io.BytesIO(ours)), Image.open(io.BytesIO(theirs))
     assert one.format == other.format and max(abs(np.subtract(one.size, other.size))) <= 2
     if one.format == "JPEG":
         assert JpegImagePlugin.get_sampling(one) == JpegImagePlugin.get_sampling(other)
+        assert one.quantization == other.quantization
     for frames in zip(*map(ImageSequence.Iterator, (one, other)), strict=True):
         mode = "RGBa" if one.mode == other.mode == "RGBA" else "RGB"
         pair = [np.array(frame.convert(mode)) for frame in frames]

@@ -56,13 +56,21 @@ class Request:
     def __init__(self, server, body, spec, headers=None, path="/v1/transform?spec="):
         self.connection = http.client.HTTPConnection("127.0.0.1", server.port)
         self.path = path + urllib.parse.quote(json.dumps(spec))
-        self.body, self.headers = body, headers or {}
+        self.server, self.body, self.spec, self.headers = server, body, spec, headers or {}
 
     def __call__(self):
         self.connection.request("POST", self.path, self.body, self.headers)
         self.answer = self.connection.getresponse()
         self.result = self.answer.read()
         assert self.answer.status == 200, self.result
+
+    def with_standard_tables(self):
+        """Its JPEG as libjpeg codes it, which the peers do, so that only the filters differ."""
+        spec = self.spec if isinstance(self.spec, dict) else {"ops": self.spec}
+        output = {**spec.get("output", {}), "effort": 0}
+        plain = Request(self.server, self.body, {**spec, "output": output}, self.headers)
+        plain()
+        return plain.result
 
     def transform_ms(self):
         """Sends it, and gives the server's own time for the transform stage."""
@@ -77,7 +85,8 @@ def against_sharp(work, cases, target=1, check=assert_same_file, peer="sharp", s
         times.append(race(timed(ours), timed(theirs), rounds=3 if len(cases) > 1 else 9))
         sizes.append((len(ours.result) / 1e3, len(theirs.result) / 1e3))
         try:
-            check(ours.result, theirs.result)
+            is_jpeg = theirs.result.startswith(b"\xff\xd8")
+            check(ours.with_standard_tables() if is_jpeg else ours.result, theirs.result)
         except AssertionError as error:
             raise AssertionError(f"{work}, {name}") from error
     mine, others = zip(*times)
