@@ -17,13 +17,12 @@ PHOTOS = ["Dune", "Garden", "LadyBird", "TwoWings"]
 DEFAULT, MOZJPEG = {}, {"mozjpeg": True}
 # Our effort, or None for the default; sharp's settings; and the ratio of bytes to reach.
 ROWS = {
-    "JPEG": [(0, DEFAULT, None), (None, DEFAULT, 1), (None, MOZJPEG, 1), (7, MOZJPEG, 1),
-             (9, MOZJPEG, 1)],
+    "JPEG": [(0, DEFAULT, None), (None, DEFAULT, 1), (None, MOZJPEG, 1), (7, MOZJPEG, 1)],
     "WebP": [(0, {"effort": 0}, None), (2, {"effort": 2}, None), (None, DEFAULT, 1),
              (None, {"smartSubsample": True}, None),
              (6, {"effort": 6, "smartSubsample": True}, None)],
-    "AVIF": [(0, {"effort": 0}, None), (None, {"effort": 1}, None), (None, DEFAULT, None),
-             (2, {"effort": 2}, None), (3, {"effort": 3}, None), (3, DEFAULT, 1 / 1.2)],
+    "AVIF": [(0, {"effort": 0}, None), (1, {"effort": 1}, None), (None, {"effort": 2}, None),
+             (None, DEFAULT, None), (3, {"effort": 3}, None), (3, DEFAULT, 1 / 1.2)],
 }
 FIRST_QUALITY = {"JPEG": 80, "WebP": 82, "AVIF": 60}
 

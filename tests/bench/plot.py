@@ -34,12 +34,13 @@ def bytes_against_time(rows):
             axes.plot(times, sizes, "o-", color=color, label=name, markersize=4, linewidth=1)
             for time, size, label in zip(times, sizes, labels):
                 text = label.split(", ", 1)[1].replace("effort ", "").replace("Subsample", "")
-                axes.annotate(text, (time, size), (4, 4 if name == "sharp" else -10),
+                axes.annotate(text, (time, size), (4, 4) if name == "sharp" else (-3, -10),
+                              ha="left" if name == "sharp" else "right",
                               textcoords="offset points", color=color, fontsize=8)
         axes.set(title=title, xscale="log", xlabel="milliseconds")
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
-        axes.margins(x=0.25, y=0.1)
+        axes.margins(x=0.3, y=0.1)
     figure.axes[0].set_ylabel("kB at equal SSIMULACRA2")
     figure.axes[-1].legend(frameon=False, title="numbers are efforts")
     return figure
