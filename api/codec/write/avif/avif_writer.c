@@ -114,7 +114,7 @@ static void set_quality(const libavif_functions *lib, avifEncoder *encoder, cons
         level *= 0.88;
     } else if (has_tune_iq(lib)) {
         set_option(lib, encoder, "color:tune", "iq");
-        level *= subsamples(plan) ? 1.12 : 1.21;
+        level *= subsamples(plan) ? 1.22 : 1.32;
     } else {
         /* Coarser steps for finer detail, and decisions that weigh errors in the same way. */
         set_option(lib, encoder, "color:tune", "ssim");
