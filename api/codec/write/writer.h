@@ -41,9 +41,7 @@ typedef struct writer {
     int quality, effort; /* the defaults; 0 where it has no such setting */
     /* Why `lossless: true` is refused; NULL if it is not. */
     const char *no_lossless;
-    /* Whether this installation has the codec: a saver that libvips must have, or a test. Optional.
-     */
-    const char *saver;
+    /* Whether this installation has the codec. Optional. */
     bool (*is_installed)(void);
 
     /* Completes a plan that has what the traits above imply. Optional. */

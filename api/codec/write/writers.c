@@ -1,5 +1,4 @@
 /* The table of writers. */
-#include "api/codec/codec.h"
 #include "api/codec/write/writer.h"
 
 static const writer *const writers[] = {
@@ -18,8 +17,7 @@ const writer *writer_for(image_format format)
 bool format_can_write(image_format format)
 {
     const writer *found = writer_for(format);
-    return found && (!found->saver || library_has(format, found->saver)) &&
-           (!found->is_installed || found->is_installed());
+    return found && (!found->is_installed || found->is_installed());
 }
 
 bool writer_check(api_error *error, warp_status status, const writer *format)

@@ -10,8 +10,6 @@
 
 /* A smaller result is cheap to hold, and encoders do a little better when they see all of it. */
 #define LEAST_BYTES_IN_STRIPS (24 << 20)
-/* Up to this size, it is worth holding a result whose pixels may choose a better format. */
-#define MOST_BYTES_TO_JUDGE (96 << 20)
 
 /* What makes an output's file at any quality. */
 typedef struct file_maker {
@@ -44,10 +42,10 @@ static const direct_method *choose_method(const output *out, const encode_plan *
         return &lossless_method;
     if (out->has_pages)
         return &pages_method;
-    /* Strips would be decoded and rendered again for each variant, and for each quality tried. */
-    bool in_strips = is_only_output && !searches(plan) &&
-                     estimate_frames(out->pipe.output, 1) >=
-                         (graphic_is_open(out) ? MOST_BYTES_TO_JUDGE : LEAST_BYTES_IN_STRIPS);
+    /* Strips would be decoded and rendered again for each variant, and for each quality tried. Nor
+     * can their pixels choose the format. */
+    bool in_strips = is_only_output && !searches(plan) && !graphic_is_open(out) &&
+                     estimate_frames(out->pipe.output, 1) >= LEAST_BYTES_IN_STRIPS;
     return in_strips && plan->streams && strips_can_run(&out->pipe) ? &strips_method : NULL;
 }
 

@@ -68,7 +68,7 @@ void graphic_plan(output *out)
         out->lossless_allowance = 0;
     else if (!header->lossless) /* The noise of lossy coding makes a photo of anything. */
         out->lossless_allowance = posterizes(&out->pipe.params.ops) ? ALLOWANCE_DRAWN : 0;
-    else if (header->format == FORMAT_SVG || header->format == FORMAT_PDF)
+    else if (input_is_drawing(out->pipe.params.source.in))
         out->lossless_allowance = ALLOWANCE_DRAWN;
     else
         out->lossless_allowance = is_exact ? ALLOWANCE_EXACT : ALLOWANCE_RESAMPLED;

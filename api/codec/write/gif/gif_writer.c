@@ -3,6 +3,7 @@
 #include <glib.h>
 #include <stdlib.h>
 
+#include "api/codec/codec.h"
 #include "api/codec/write/common/defaults.h"
 #include "api/codec/write/common/vips_saver.h"
 
@@ -200,6 +201,11 @@ static warp_status write_gif(const write_target *target, const picture *pic)
     return status;
 }
 
+static bool is_installed(void)
+{
+    return library_has(FORMAT_GIF, "gifsave_buffer");
+}
+
 static encode_memory memory(const encode_plan *plan)
 {
     return plan_memory(plan, 56);
@@ -212,7 +218,7 @@ const writer gif_writer = {
     .animates = true,
     .rgb_only = true,
     .effort = 4,
-    .saver = "gifsave_buffer",
+    .is_installed = is_installed,
     .memory = memory,
     .write = write_gif,
 };
