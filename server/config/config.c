@@ -116,6 +116,11 @@ static void read_all(config *settings, unsigned groups, char *const *arguments, 
         .api_keys = g_ptr_array_new_with_free_func(g_free),
         .signing_keys = g_ptr_array_new_with_free_func(g_free),
         .sources = g_ptr_array_new_with_free_func(g_free),
+        .allowed_urls = g_ptr_array_new_with_free_func(g_free),
+        .dialects = g_ptr_array_new_with_free_func(g_free),
+        .thumbor_keys = g_ptr_array_new_with_free_func(g_free),
+        .next_widths = g_ptr_array_new_with_free_func(g_free),
+        .imgproxy_variables = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
         .cors_origins = g_ptr_array_new_with_free_func(g_free),
         .trusted_proxies = g_ptr_array_new_with_free_func(g_free),
         .parts = g_ptr_array_new_with_free_func(g_free),
@@ -166,8 +171,24 @@ void config_free(config *settings)
     g_ptr_array_unref(settings->api_keys);
     g_ptr_array_unref(settings->signing_keys);
     g_ptr_array_unref(settings->sources);
+    g_free(settings->default_source);
+    g_free(settings->fallback_image);
+    g_ptr_array_unref(settings->allowed_urls);
+    g_ptr_array_unref(settings->dialects);
+    g_ptr_array_unref(settings->thumbor_keys);
+    g_ptr_array_unref(settings->next_widths);
+    g_hash_table_unref(settings->imgproxy_variables);
     g_ptr_array_unref(settings->cors_origins);
     g_ptr_array_unref(settings->trusted_proxies);
     g_ptr_array_unref(settings->parts);
     g_ptr_array_unref(settings->operands);
+}
+
+const char *config_take_imgproxy_variable(const config *settings, const char *name)
+{
+    char *variable = g_strconcat("IMGPROXY_", name, NULL);
+    const char *value = getenv(variable);
+    g_hash_table_remove(settings->imgproxy_variables, variable);
+    g_free(variable);
+    return value && *value ? value : NULL;
 }

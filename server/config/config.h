@@ -72,6 +72,12 @@ typedef struct config {
     edit_level public_edits;
     GPtrArray *trusted_proxies; /* ip_networks */
     GPtrArray *sources;         /* NAME=LOCATION */
+    char *default_source, *fallback_image; /* or NULL */
+    GPtrArray *allowed_urls;
+    GPtrArray *dialects; /* NAME or NAME=/PREFIX */
+    GPtrArray *thumbor_keys, *next_widths;
+    bool thumbor_unsafe;
+    GHashTable *imgproxy_variables; /* those that are set, and have not been taken */
     double source_timeout, revalidate_after, stale_if_error, expires_in;
     bool aws_instance_metadata;
     int max_age;
@@ -94,5 +100,9 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
 /* Reads a server's keys and presets again. All else in the result is unset. */
 void config_reread(config *fresh, const config *settings, GString *mistakes);
 void config_free(config *settings);
+
+/* The value of IMGPROXY_name, or NULL if that is unset or empty. Those that nothing has taken when
+ * the server starts are reported as having no effect. */
+const char *config_take_imgproxy_variable(const config *settings, const char *name);
 
 #endif

@@ -1479,4 +1479,4 @@ export type LensQuery = {
   model?: "brown" | "fisheye";
 };
 
-export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped" | "content_dropped" | "target_missed";
+export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped" | "content_dropped" | "target_missed" | "filter_skipped" | "hdr_dropped";
