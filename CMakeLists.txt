@@ -1,21 +1,29 @@
 cmake_minimum_required(VERSION 3.18)
-project(imgwarp VERSION 1.0.0 DESCRIPTION "HTTP image-transform service" LANGUAGES C)
 
-option(IMGWARP_TESTS "Build the tests (needs cmocka)" OFF)
-option(IMGWARP_WERROR "Treat warnings as errors" OFF)
-option(IMGWARP_CORE_ONLY "Build only the core library" OFF)
-set(IMGWARP_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
-
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+# Inside another project, only the library is built, and no setting of the parent's is changed.
+# Even a VERSION here would become the version of a parent that has none.
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  project(imgwarp VERSION 1.0.0 DESCRIPTION "HTTP image-transform service" LANGUAGES C)
+  set(IMGWARP_TOP_LEVEL ON)
+  option(IMGWARP_TESTS "Build the tests (needs cmocka)" OFF)
+  option(IMGWARP_WERROR "Treat warnings as errors" OFF)
+  option(IMGWARP_CORE_ONLY "Build only the core library" OFF)
+  set(IMGWARP_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  include(GNUInstallDirs)
+else()
+  project(imgwarp LANGUAGES C)
+  set(IMGWARP_CORE_ONLY ON)
 endif()
+
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 

@@ -5,6 +5,16 @@
 
 #include <stdbool.h>
 
+#ifdef __cplusplus
+#define WARP_BEGIN_DECLS extern "C" {
+#define WARP_END_DECLS }
+#else
+#define WARP_BEGIN_DECLS
+#define WARP_END_DECLS
+#endif
+
+WARP_BEGIN_DECLS
+
 typedef enum warp_status {
     WARP_OK,
     WARP_NO_MEMORY,
@@ -52,5 +62,7 @@ typedef struct warp_exec {
 } warp_exec;
 
 bool warp_exec_cancelled(const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

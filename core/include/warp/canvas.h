@@ -5,6 +5,8 @@
 
 #include <warp/map.h>
 
+WARP_BEGIN_DECLS
+
 /* The whole pixels that cover `length`, forgiving rounding error; at least 1. */
 double warp_canvas_side(double length);
 
@@ -20,5 +22,7 @@ warp_status warp_canvas_expand(warp_stage *stage, int input_width, int input_hei
  * input's centre lands. WARP_UNBOUNDED if there is no largest, or the centre lands nowhere. */
 warp_status warp_canvas_inscribe(warp_stage *stage, int input_width, int input_height,
                                  const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

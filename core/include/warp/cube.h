@@ -4,6 +4,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 #define WARP_CUBE_MAX_SIZE 256
 #define WARP_CUBE_MAX_1D_SIZE 65536
 
@@ -36,5 +38,7 @@ void warp_cube_free(warp_cube *cube);
  * are related as <warp/tone.h> says. */
 warp_status warp_cube_apply(const warp_image *dst, const warp_image *src, const warp_cube *cube,
                             const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 #define WARP_PALETTE_MAX_SIZE 256
 
 typedef struct warp_palette {
@@ -42,5 +44,7 @@ typedef struct warp_halftone_params {
  * moves the size by up to 1% and the angles by up to half a degree. */
 warp_status warp_halftone(const warp_image *frames, int frame_count,
                           const warp_halftone_params *params, const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 typedef struct warp_flatfield_params {
     /* An exposure of a blank field, of the picture's size and any channels and depth. If NULL, the
      * background is estimated: what is left when dark marks narrower than `size` are filled in. */
@@ -35,5 +37,7 @@ warp_status warp_stack_add(warp_stack *stack, const warp_image *image, const war
 /* The mean of the stack and `last`, with colour weighted by alpha. The stack does not change. */
 warp_status warp_stack_mean(const warp_image *dst, const warp_image *last, const warp_stack *stack,
                             const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

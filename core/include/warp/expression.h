@@ -11,6 +11,8 @@
 
 #include <warp/map.h>
 
+WARP_BEGIN_DECLS
+
 #define WARP_EXPRESSION_MAX_LENGTH 1024
 #define WARP_EXPRESSION_MAX_DEPTH 32
 
@@ -25,5 +27,7 @@ warp_status warp_expression_check(const char *text, warp_syntax_error *error);
 
 /* Where either formula is not finite, the point goes nowhere. The caller frees the map. */
 warp_status warp_map_expressions(warp_map **map, const char *x, const char *y, warp_rect frame);
+
+WARP_END_DECLS
 
 #endif

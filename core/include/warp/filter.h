@@ -7,6 +7,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 #define WARP_MAX_SIGMA 1000
 #define WARP_MAX_BLUR_SIZE 2001  /* of a box or a pyramid */
 #define WARP_MAX_KERNEL_SIZE 101 /* of a disc, a cone or a kernel of one's own */
@@ -96,5 +98,7 @@ typedef struct warp_edges_params {
 warp_status warp_edges(const warp_image *dst, const warp_image *src,
                        const warp_edges_params *params, const warp_exec *exec);
 size_t warp_edges_scratch_bytes(warp_shape shape, const warp_edges_params *params);
+
+WARP_END_DECLS
 
 #endif

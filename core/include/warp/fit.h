@@ -4,6 +4,8 @@
 
 #include <warp/matrix.h>
 
+WARP_BEGIN_DECLS
+
 #define WARP_MAX_TERMS 21
 
 /* from[i] should go to to[i]. */
@@ -66,5 +68,7 @@ warp_status warp_fit_inliers(bool *inliers, warp_model model, warp_pairs pairs, 
 
 /* Copies the marked pairs into `storage`, which has room for 2 · pairs.count points. */
 warp_pairs warp_pairs_select(warp_point *storage, warp_pairs pairs, const bool *marks);
+
+WARP_END_DECLS
 
 #endif

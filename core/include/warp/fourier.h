@@ -5,6 +5,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 /* A bound on what resizing to width × height allocates, with two threads at work. */
 size_t warp_fourier_scratch_bytes(warp_shape input, int width, int height);
 
@@ -13,5 +15,7 @@ size_t warp_fourier_scratch_bytes(warp_shape input, int width, int height);
  * own tables, of a few rows' size, cannot be allocated. */
 warp_status warp_fourier_resize(const warp_image *dst, const warp_image *src, bool linear,
                                 const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

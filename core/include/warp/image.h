@@ -7,6 +7,8 @@
 
 #include <warp/base.h>
 
+WARP_BEGIN_DECLS
+
 #define WARP_MAX_SIDE 10000000
 
 typedef struct warp_shape {
@@ -106,5 +108,7 @@ static inline void warp_sample_set(uint8_t *samples, ptrdiff_t index, int depth,
     else
         ((uint16_t *)samples)[index] = (uint16_t)value;
 }
+
+WARP_END_DECLS
 
 #endif

@@ -5,6 +5,8 @@
 #include <warp/image.h>
 #include <warp/matrix.h>
 
+WARP_BEGIN_DECLS
+
 typedef struct warp_map warp_map;
 
 /* What a nonlinear model provides. Points are changed in place; one that goes nowhere, or comes in
@@ -72,5 +74,7 @@ void warp_stage_backward(const warp_stage *stage, double *xs, double *ys, int co
 /* The other way. WARP_SINGULAR if one of its matrices is. */
 warp_status warp_stage_forward(const warp_stage *stage, double *xs, double *ys, int count,
                                const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

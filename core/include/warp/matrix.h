@@ -5,6 +5,8 @@
 
 #include <warp/base.h>
 
+WARP_BEGIN_DECLS
+
 #define WARP_PI 3.14159265358979323846
 
 typedef struct warp_point {
@@ -43,5 +45,7 @@ warp_matrix warp_matrix_facing_picture(warp_matrix matrix, warp_rect picture);
 warp_point warp_matrix_apply(const warp_matrix *matrix, warp_point point);
 /* The same, in place, for many points. */
 void warp_matrix_apply_all(const warp_matrix *matrix, double *xs, double *ys, int count);
+
+WARP_END_DECLS
 
 #endif

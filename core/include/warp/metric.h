@@ -4,6 +4,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 /* SSIMULACRA2 (version 2.1, by Jon Sneyers) of `distorted` against `reference`. The order matters:
  * an added edge and a lost one count differently.
  *
@@ -23,5 +25,7 @@ warp_status warp_ssimulacra2(double *score, const warp_image *reference,
 /* A bound on what that allocates on one thread: about 1.6 bytes a pixel. Each thread that helps
  * takes 230 kB more. */
 size_t warp_ssimulacra2_bytes(int width, int height);
+
+WARP_END_DECLS
 
 #endif

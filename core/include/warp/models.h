@@ -6,6 +6,8 @@
 #include <warp/fit.h>
 #include <warp/map.h>
 
+WARP_BEGIN_DECLS
+
 /* The map whose `backward` is a fitted polynomial. */
 warp_status warp_map_polynomial(warp_map **map, const warp_fit *fit);
 
@@ -62,5 +64,7 @@ warp_status warp_map_implode(warp_map **map, const warp_implode_params *params);
  * and the extremes are ± `strength`. On success the map owns the image, which is then zeroed. */
 warp_status warp_map_displacement(warp_map **map, warp_image *field, warp_rect frame,
                                   warp_point strength);
+
+WARP_END_DECLS
 
 #endif

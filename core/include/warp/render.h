@@ -4,6 +4,8 @@
 
 #include <warp/map.h>
 
+WARP_BEGIN_DECLS
+
 typedef enum warp_interpolation {
     WARP_INTERPOLATION_AUTO, /* Lanczos for axis-aligned scaling, else bicubic */
     WARP_NEAREST,            /* never mixes values */
@@ -94,5 +96,7 @@ warp_stage warp_stage_resize(int input_width, int input_height, int width, int h
 
 /* The stage that turns a stored picture upright, for an EXIF orientation from 1 to 8. */
 warp_stage warp_stage_orient(int input_width, int input_height, int orientation);
+
+WARP_END_DECLS
 
 #endif

@@ -5,6 +5,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 /* The low pass with cutoff c, at frequency f. */
 typedef enum warp_pass_shape {
     WARP_PASS_BUTTERWORTH, /* 1 / (1 + (f/c)^(2 · order)) */
@@ -43,5 +45,7 @@ size_t warp_deblur_scratch_bytes(warp_shape shape, const warp_deblur_params *par
  * height / 2), scaled so that this peak is white. `dst` has one channel. */
 warp_status warp_spectrum(const warp_image *dst, const warp_image *src, const warp_exec *exec);
 size_t warp_spectrum_scratch_bytes(warp_shape shape);
+
+WARP_END_DECLS
 
 #endif

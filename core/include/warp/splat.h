@@ -5,6 +5,8 @@
 
 #include <warp/map.h>
 
+WARP_BEGIN_DECLS
+
 typedef struct warp_splat_params {
     const warp_stage *stage; /* its `edge` plays no part */
     bool nearest;            /* land whole on one pixel, rather than be shared among four */
@@ -20,5 +22,7 @@ size_t warp_splat_scratch_bytes(warp_shape input, const warp_splat_params *param
 /* `dst` has the shape that warp_splat_output gives. */
 warp_status warp_splat(const warp_image *dst, const warp_image *src,
                        const warp_splat_params *params, const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

@@ -9,6 +9,8 @@
 
 #include <warp/image.h>
 
+WARP_BEGIN_DECLS
+
 /* Both add to `counts`, and leave out wholly transparent pixels. The first has 2^depth entries for
  * each colour channel in turn. The second, for colour images, has one for each R + G + B. */
 warp_status warp_count_levels(uint64_t *counts, const warp_image *image, const warp_exec *exec);
@@ -64,5 +66,7 @@ typedef struct warp_space_curves {
 
 warp_status warp_map_space(const warp_image *dst, const warp_image *src,
                            const warp_space_curves *curves, const warp_exec *exec);
+
+WARP_END_DECLS
 
 #endif

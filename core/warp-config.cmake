@@ -1,0 +1,11 @@
+# What find_package(warp) reads. It defines the target warp::warp.
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+find_dependency(PkgConfig)
+pkg_check_modules(WARP_FFTW QUIET IMPORTED_TARGET fftw3f)
+if(NOT WARP_FFTW_FOUND)
+  set(warp_FOUND FALSE)
+  set(warp_NOT_FOUND_MESSAGE "warp needs fftw3f, which pkg-config does not find")
+  return()
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/warp-targets.cmake)
