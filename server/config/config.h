@@ -49,9 +49,9 @@ typedef struct cli_options {
     char *max_angle, *model, *board;
     char *output, *name, *manifest;
     bool no_clobber, update;
-    char *max_changed, *align, *diff, *report;
+    char *max_changed, *tolerance, *align, *diff, *report;
     GPtrArray *ignore; /* never NULL */
-    bool pad;
+    bool pad, accept;
     double min_psnr, min_ssim, min_ssimulacra2, max_error; /* NAN unless given */
     bool markdown, typescript, schema, openapi;
 } cli_options;
