@@ -34,11 +34,19 @@ target_link_libraries(imgwarp PRIVATE imgwarp_server)
 set_target_properties(imgwarp PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS imgwarp)
 
-# The manual page comes from running the program.
+# The manual page and the shells' completion come from running the program.
 if(NOT CMAKE_CROSSCOMPILING AND NOT IMGWARP_SANITIZE)
   set(man_tool ${PROJECT_SOURCE_DIR}/docs/tools/man-page)
   add_custom_command(OUTPUT imgwarp.1 DEPENDS imgwarp ${man_tool}
     COMMAND ${man_tool} $<TARGET_FILE:imgwarp> imgwarp.1 COMMENT "" VERBATIM)
-  add_custom_target(man_page ALL DEPENDS imgwarp.1)
+  add_custom_command(OUTPUT imgwarp.bash _imgwarp DEPENDS imgwarp
+    COMMAND imgwarp completion bash > imgwarp.bash
+    COMMAND imgwarp completion zsh > _imgwarp COMMENT "" VERBATIM)
+  add_custom_target(man_page ALL DEPENDS imgwarp.1 imgwarp.bash _imgwarp)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/imgwarp.bash RENAME imgwarp
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+  set(IMGWARP_ZSH_FOLDER ${CMAKE_INSTALL_DATADIR}/zsh/site-functions CACHE STRING
+    "Where zsh's completion is installed")
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_imgwarp DESTINATION ${IMGWARP_ZSH_FOLDER})
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/imgwarp.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 endif()

@@ -9,11 +9,6 @@
 #include "server/process/allocator.h"
 #include "server/process/stderr_filter.h"
 
-static const command *const commands[] = {
-    &serve_command,  &run_command, &info_command, &compare_command,
-    &detect_command, &ops_command, &sign_command, NULL,
-};
-
 static int print_version(const config *settings)
 {
     printf(PROGRAM_NAME " " IMGWARP_VERSION " (%s)\n",
@@ -66,7 +61,7 @@ static int help_or_execute(const command *chosen, char *const *arguments)
 
 static const command *command_named(const char *name)
 {
-    const command *const *each = commands;
+    const command *const *each = all_commands;
     while (*each && g_strcmp0(name, (*each)->name) != 0)
         each++;
     return *each;
@@ -84,7 +79,7 @@ int main(int argc, char **argv)
         if (topic)
             help_print_command(topic);
         else
-            help_print_overview(stdout, commands);
+            help_print_overview(stdout, all_commands);
         return EXIT_SUCCESS;
     }
     if (strcmp(name, version_command.name) == 0)
@@ -94,6 +89,6 @@ int main(int argc, char **argv)
         return help_or_execute(chosen, argv + 2);
     if (*name)
         terminal_say("there is no command \"%s\"", name);
-    help_print_overview(stderr, commands);
+    help_print_overview(stderr, all_commands);
     return EXIT_USAGE;
 }

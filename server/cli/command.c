@@ -7,6 +7,12 @@
 #include "server/base/files.h"
 #include "server/cli/terminal.h"
 
+const command *const all_commands[] = {
+    &serve_command,   &run_command,        &info_command,
+    &compare_command, &detect_command,     &ops_command,
+    &sign_command,    &completion_command, NULL,
+};
+
 int command_fail_on(const char *path, const api_error *error)
 {
     bool points = *error->pointer;

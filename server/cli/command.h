@@ -1,5 +1,5 @@
 /* The program's commands. A new one is a file that defines one, declared here and listed in
- * main.c. */
+ * command.c. */
 #ifndef SERVER_CLI_COMMAND_H
 #define SERVER_CLI_COMMAND_H
 
@@ -18,7 +18,9 @@ typedef struct command {
 } command;
 
 extern const command serve_command, run_command, info_command, compare_command, detect_command,
-    ops_command, sign_command;
+    ops_command, sign_command, completion_command;
+/* Ends with NULL. */
+extern const command *const all_commands[];
 
 /* Prints the error, and gives the exit status for it. */
 int command_fail(const api_error *error);

@@ -11,9 +11,9 @@ void help_print_overview(FILE *stream, const command *const *commands)
 {
     fputs("usage: " PROGRAM_NAME " COMMAND [FLAGS]\n\n", stream);
     for (; *commands; commands++)
-        fprintf(stream, "  %-9s%s\n", (*commands)->name, (*commands)->summary);
+        fprintf(stream, "  %-12s%s\n", (*commands)->name, (*commands)->summary);
     fputs("\nFor example:\n"
-          "    " PROGRAM_NAME " run '{\"op\":\"resize\",\"width\":800}' photo.jpg small.webp\n"
+          "    " PROGRAM_NAME " run w=800 photo.jpg small.webp\n"
           "\n" PROGRAM_NAME
           " COMMAND --help gives a command's flags and more examples.\n" PROGRAM_NAME
           " --version gives the version and the CPU instructions in use.\n",
@@ -61,7 +61,7 @@ void help_print_command(const command *chosen)
         heading = NULL;
         print_flag(option);
     }
-    if (chosen->flag_groups != FLAGS_OPS) /* it has only switches */
+    if (chosen->flag_groups & ~FLAGS_OPS) /* those are only switches */
         fputs("\nSettings can also come from the environment: IMGWARP_MAX_PIXELS sets\n"
               "--max-pixels. A flag wins over its variable. A SIZE can end in K, M or G.\n",
               stdout);

@@ -48,7 +48,7 @@ typedef struct cli_options {
     char *spec, *format, *include;
     char *max_angle, *model, *board;
     char *output, *name, *manifest;
-    bool no_clobber, update;
+    bool no_clobber, update, dry_run;
     char *max_changed, *tolerance, *align, *diff, *report;
     GPtrArray *ignore; /* never NULL */
     bool pad, accept;
