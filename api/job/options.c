@@ -9,7 +9,7 @@
 #include "api/args/names.h"
 #include "api/detect/lens/chessboard.h"
 #include "api/ops/detect/detected.h"
-#include "api/ops/geometry/face_gravity.h"
+#include "api/ops/geometry/subject.h"
 
 /* Calibration takes many pictures, so it finds the boards itself and uses only the preview. */
 static const op_detector chessboard_preview = {.preview_shape = chessboard_shape};
@@ -27,6 +27,10 @@ const detection detections[] = {
                  .choices = ARG_CHOICES("brown", "fisheye")}),
      &chessboard_preview},
     {"faces", "Where the faces are.", (const arg_def[]){{0}}, &faces_detector},
+    {"crop", "The largest window of a shape that keeps the subject.",
+     ARG_FIELDS({"aspect", ARG_RATIO, "Width divided by height, as in 1.5 or 3:2.",
+                 .required = true, .min = 0.001, .max = 1000}),
+     &crop_detector},
     {0},
 };
 
@@ -117,7 +121,8 @@ json_t *detect_options_read(const char *what, const spec_field *fields, int coun
     const detection *kind = detection_named(what);
     if (!kind) {
         api_fail(error, 404, "not_found",
-                 "\"%.60s\" cannot be detected; choose skew, page, match, lens or faces", what);
+                 "\"%.60s\" cannot be detected; choose skew, page, match, lens, faces or crop",
+                 what);
         return NULL;
     }
     char owner[32];

@@ -35,14 +35,16 @@ warp_shape faces_shape(int width, int height);
 /* A bound on what faces_detect allocates for a picture of that shape. */
 size_t faces_scratch_bytes(warp_shape shape);
 
-/* `image` is upright sRGB and has the shape above. */
+/* `image` is upright sRGB and has the shape above, or that with an alpha, which is ignored. */
 bool faces_detect(faces_finding *finding, const warp_image *image, const warp_exec *exec,
                   api_error *error);
 
 /* The top left corner for a window of size `window` in a picture of size `picture` (x is the width
  * and y the height), both in the units of the faces, of which there must be one or more. The window
  * holds whole heads, hair and chin too, and prefers the large and sure ones when not all fit. It
- * stays inside the picture, or is centred along an axis on which it is the larger. */
-warp_point faces_place_window(const faces_finding *finding, warp_point picture, warp_point window);
+ * stays inside the picture, or is centred along an axis on which it is the larger. If `wish` is not
+ * NULL, it comes as near that corner as leaves the heads some room. */
+warp_point faces_place_window(const faces_finding *finding, warp_point picture, warp_point window,
+                              const warp_point *wish);
 
 #endif

@@ -72,10 +72,16 @@ static double inside_picture(double start, double picture, double window)
     return window < picture ? clamp_double(start, 0, picture - window) : (picture - window) / 2;
 }
 
-/* The best window around the heads that are whole in the one at `corner`. It is centred on them,
- * or moves by part of the spare room if that saves cutting through another head. */
+/* The share of the spare room that comes before the heads in a window that starts at `start`. */
+static double room_before(span heads, double start, double window)
+{
+    return (heads.low - start) / fmax(window - (heads.high - heads.low), 1e-9);
+}
+
+/* The best window around the heads that are whole in the one at `corner`. It is centred on them, or
+ * moves by part of the spare room: toward `wish`, or to save cutting through another head. */
 static double compose(warp_point *corner, const head *heads, int count, warp_point picture,
-                      warp_point window)
+                      warp_point window, const warp_point *wish)
 {
     span x = {INFINITY, -INFINITY}, y = x;
     for (int i = 0; i < count; i++) {
@@ -87,14 +93,16 @@ static double compose(warp_point *corner, const head *heads, int count, warp_poi
     double best = -INFINITY;
     if (x.low > x.high)
         return best;
-    static const double lefts[] = {0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8};
+    double left = wish ? clamp_double(room_before(x, wish->x, window.x), 0.2, 0.8) : 0.5;
+    double top = wish ? clamp_double(room_before(y, wish->y, window.y), 0.1, HEADROOM) : HEADROOM;
+    const double lefts[] = {left, 0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8};
     for (size_t i = 0; i < sizeof lefts / sizeof *lefts; i++) {
         warp_point at = {
             inside_picture(x.low - lefts[i] * (window.x - (x.high - x.low)), picture.x, window.x),
-            inside_picture(y.low - HEADROOM * (window.y - (y.high - y.low)), picture.y, window.y),
+            inside_picture(y.low - top * (window.y - (y.high - y.low)), picture.y, window.y),
         };
         double value = merit(heads, count, at, window);
-        value -= fabs(value) * 0.3 * fabs(lefts[i] - 0.5);
+        value -= fabs(value) * 0.3 * fabs(lefts[i] - left);
         if (value > best) {
             best = value;
             *corner = at;
@@ -103,7 +111,8 @@ static double compose(warp_point *corner, const head *heads, int count, warp_poi
     return best;
 }
 
-warp_point faces_place_window(const faces_finding *finding, warp_point picture, warp_point window)
+warp_point faces_place_window(const faces_finding *finding, warp_point picture, warp_point window,
+                              const warp_point *wish)
 {
     head heads[FACES_MAX];
     for (int i = 0; i < finding->count; i++)
@@ -118,7 +127,7 @@ warp_point faces_place_window(const faces_finding *finding, warp_point picture, 
             if (!is_whole(head_inside(&heads[i], corner, window)) ||
                 !is_whole(head_inside(&heads[j], corner, window)))
                 continue;
-            double value = compose(&corner, heads, finding->count, picture, window);
+            double value = compose(&corner, heads, finding->count, picture, window, wish);
             if (value > best_merit) {
                 best_merit = value;
                 best = corner;

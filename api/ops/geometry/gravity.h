@@ -8,7 +8,10 @@
 #define GRAVITY_COMPASS_WORDS                                                                      \
     "center", "north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"
 
-/* Those words; ends with NULL. */
+/* What a crop may be placed by. */
+#define GRAVITY_WORDS GRAVITY_COMPASS_WORDS, "auto", "face", "attention", "entropy"
+
+/* The compass words; ends with NULL. */
 extern const char *const gravity_compass[];
 
 /* The share of the spare room that goes left of a box and above it: 0, 0.5 or 1. Any other word,

@@ -8,8 +8,10 @@
     {                                                                                              \
         "gravity", ARG_EITHER,                                                                     \
             "Which part to keep when cropping: the `center`, a side or corner such as `north`, "   \
-            "the area around a point, people's heads (`face`), what draws the eye (`attention`), " \
-            "or the most detail (`entropy`). If `face` finds no face, it works like `attention`.", \
+            "the area around a point, the subject (`auto`), people's heads (`face`), bright and "  \
+            "busy "                                                                                \
+            "areas (`attention`), or the most detail (`entropy`). Without a clear face, `face` "   \
+            "is `auto`.",                                                                          \
             .preset = (default_json), .fields = window_gravity_forms                               \
     }
 

@@ -100,13 +100,13 @@ def test_the_query_makes_an_avatar_of_a_large_photo(server):
     assert_faces(detect(server, "faces", decode(avatar.content)), (210 - 250 * 0.3, 90, 90, 0))
 
 
-def test_without_a_face_the_gravity_is_attention(server):
+def test_without_a_face_the_gravity_is_auto(server):
     photo = sample_photo("rocket.jpg")
-    face, attention, center = (
+    face, auto, center = (
         server.render(photo, [{"op": "crop", "width": 150, "height": 150, "gravity": gravity}])
-        for gravity in ("face", "attention", "center")
+        for gravity in ("face", "auto", "center")
     )
-    assert np.array_equal(face, attention) and not np.array_equal(face, center)
+    assert np.array_equal(face, auto) and not np.array_equal(face, center)
 
 
 def test_missing_cascades_fail_only_what_needs_them(tmp_path):

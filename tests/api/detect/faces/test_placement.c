@@ -11,7 +11,7 @@ static warp_point place(const face_box *faces, int count, warp_point window)
     faces_finding finding = {.found = true, .count = count};
     for (int i = 0; i < count; i++)
         finding.faces[i] = faces[i];
-    return faces_place_window(&finding, picture, window);
+    return faces_place_window(&finding, picture, window, NULL);
 }
 
 /* With room for hair and chin, as far as the picture has it. */
