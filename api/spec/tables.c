@@ -184,10 +184,8 @@ const arg_def spec_query_fields[] = {
      .help = "`false` never makes the image larger. `fit=cover` still gives the aspect ratio of "
              "`w` and `h`. Without `w` and `h`, it applies to the spec's final `resize`."},
     {"gravity", ARG_EITHER, "What `fit=cover` keeps, or where `fit=contain` puts the image.",
-     .fields =
-         ARG_FIELDS({.type = ARG_CHOICE,
-                     .choices = ARG_CHOICES(GRAVITY_COMPASS_WORDS, "face", "attention", "entropy")},
-                    {.type = ARG_POINT})},
+     .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES(GRAVITY_WORDS)},
+                          {.type = ARG_POINT})},
     {"dpr", ARG_NUMBER,
      "The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's "
      "final `resize`.",

@@ -7,8 +7,10 @@
 
 static json_t *read_options(const char *what, const cli_options *flags, api_error *error)
 {
-    const spec_field all[] = {
-        {"max_angle", flags->max_angle}, {"model", flags->model}, {"board", flags->board}};
+    const spec_field all[] = {{"max_angle", flags->max_angle},
+                              {"model", flags->model},
+                              {"board", flags->board},
+                              {"aspect", flags->aspect}};
     spec_field given[G_N_ELEMENTS(all)];
     int count = 0;
     for (size_t i = 0; i < G_N_ELEMENTS(all); i++)
@@ -82,10 +84,11 @@ static int detect(const config *settings)
 const command detect_command = {
     .name = "detect",
     .operands = "WHAT FILE...",
-    .summary = "Find skew, a page, a match, a lens or faces.",
+    .summary = "Find skew, a page, a match, a lens, faces or a crop.",
     .details = "  imgwarp detect skew scan.png\n"
                "  imgwarp detect page photo.jpg\n"
                "  imgwarp detect faces photo.jpg\n"
+               "  imgwarp detect crop --aspect 16:9 photo.jpg\n"
                "  imgwarp detect match image.jpg reference.jpg\n"
                "  imgwarp detect lens --board 9x6 board-*.jpg\n"
                "\n"

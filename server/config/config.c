@@ -163,7 +163,7 @@ void config_free(config *settings)
     const cli_options *cli = &settings->cli;
     char *const texts[] = {cli->spec,  cli->format, cli->include, cli->max_angle, cli->model,
                            cli->board, cli->output, cli->name,    cli->manifest,  cli->max_changed,
-                           cli->align, cli->diff,   cli->report};
+                           cli->align, cli->diff,   cli->report,  cli->aspect};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
     g_ptr_array_unref(cli->ignore);

@@ -46,7 +46,7 @@ typedef enum edit_level {
 /* For the commands that work without a server. Texts are NULL unless given. */
 typedef struct cli_options {
     char *spec, *format, *include;
-    char *max_angle, *model, *board;
+    char *max_angle, *model, *board, *aspect;
     char *output, *name, *manifest;
     bool no_clobber, update, dry_run;
     char *max_changed, *tolerance, *align, *diff, *report;
@@ -70,8 +70,8 @@ typedef struct config {
     GPtrArray *api_keys, *cors_origins;
     GPtrArray *signing_keys;
     edit_level public_edits;
-    GPtrArray *trusted_proxies; /* ip_networks */
-    GPtrArray *sources;         /* NAME=LOCATION */
+    GPtrArray *trusted_proxies;            /* ip_networks */
+    GPtrArray *sources;                    /* NAME=LOCATION */
     char *default_source, *fallback_image; /* or NULL */
     GPtrArray *allowed_urls;
     GPtrArray *dialects; /* NAME or NAME=/PREFIX */

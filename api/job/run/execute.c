@@ -69,10 +69,10 @@ static bool take_still(op_preview *still, picture *pic, const pipeline *pipe, ap
     const op_detector *detector = pipe->params.preview_for;
     const warp_color white = {255, 255, 255, 255};
     warp_shape full = pipe->unreduced;
-    if (detector &&
-        !(picture_flatten(pic, white, pipeline_context(pipe)->request.exec, error) &&
-          picture_convert(pic, detector->preview_shape(full.width, full.height).channels, 8,
-                          error)))
+    int channels = detector ? detector->preview_shape(full.width, full.height).channels : 0;
+    if (detector && !((warp_has_alpha(channels) ||
+                       picture_flatten(pic, white, pipeline_context(pipe)->request.exec, error)) &&
+                      picture_convert(pic, channels, 8, error)))
         return false;
     /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): some step has read the frames. */
     *still = (op_preview){pic->frames[0], full.width, full.height};
