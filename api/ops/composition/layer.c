@@ -22,6 +22,8 @@ const arg_def layer_args[] = {
      .preset = "\"normal\"", .choices = blend_names},
     {"tile", ARG_BOOL, "Repeat it in every direction, over the whole picture.", .preset = "false"},
     {"gap", ARG_INTEGER, "Pixels between tiles.", .preset = "0", .max = WARP_MAX_SIDE},
+    {"gap_x", ARG_LENGTH_X, "Replaces `gap` between columns.", .max = WARP_MAX_SIDE},
+    {"gap_y", ARG_LENGTH_Y, "Replaces `gap` between rows.", .max = WARP_MAX_SIDE},
     {0},
 };
 
@@ -47,6 +49,12 @@ static int inward(const json_t *distance, int whole, double share)
     return share == 1 ? -pixels : pixels;
 }
 
+static int gap_of(const json_t *args, const char *name, int whole)
+{
+    const json_t *gap = json_object_get(args, arg_has(args, name) ? name : "gap");
+    return (int)fmin(round(value_length(gap, whole)), WARP_MAX_SIDE);
+}
+
 layer layer_place(const warp_image *image, warp_box body, const op_call *call)
 {
     const json_t *args = call->args;
@@ -59,7 +67,8 @@ layer layer_place(const warp_image *image, warp_box body, const op_call *call)
         .x = place.x - body.x + inward(json_object_get(args, "x"), width, share.x),
         .y = place.y - body.y + inward(json_object_get(args, "y"), height, share.y),
         .tile = arg_bool(args, "tile"),
-        .gap = arg_int(args, "gap"),
+        .gap_x = gap_of(args, "gap_x", width),
+        .gap_y = gap_of(args, "gap_y", height),
         .opacity = (float)arg_number(args, "opacity"),
         .mode = arg_choice(args, "blend", blend_names),
     };
@@ -113,8 +122,9 @@ static int wrap(int position, int period)
 static void draw_row(const drawing *job, int y)
 {
     const layer *top = job->top;
-    int period = top->image.width + top->gap;
-    int u = wrap(job->area.x - top->x, period), v = wrap(y - top->y, top->image.height + top->gap);
+    int period = top->image.width + top->gap_x;
+    int u = wrap(job->area.x - top->x, period),
+        v = wrap(y - top->y, top->image.height + top->gap_y);
     if (v >= top->image.height)
         return;
     for (int x = job->area.x; x < job->area.x + job->area.width; x++) {

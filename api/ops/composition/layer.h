@@ -11,12 +11,12 @@ typedef struct layer {
     const warp_color *ink;
     int x, y; /* of its top left corner, which may lie outside the picture */
     bool tile;
-    int gap; /* between tiles */
+    int gap_x, gap_y; /* between tiles */
     float opacity;
     blend_mode mode;
 } layer;
 
-/* x, y, gravity, opacity, blend, tile and gap. */
+/* x, y, gravity, opacity, blend, tile and the gaps. */
 extern const arg_def layer_args[];
 
 /* An op_def.check for those. */

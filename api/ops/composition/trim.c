@@ -9,6 +9,10 @@ static const arg_def args[] = {
      "border.",
      .preset = "10", .max = 255},
     {"color", ARG_COLOR, .help = "The border's colour. By default that of the top left pixel."},
+    {"symmetric", ARG_CHOICE,
+     "Cut as much from the left as from the right (`horizontal`), from the top as from the bottom, "
+     "or both.",
+     .choices = ARG_CHOICES("horizontal", "vertical", "both")},
     {0},
 };
 
@@ -74,6 +78,14 @@ static bool choose_window(warp_box *window, const picture *pic, const op_call *c
     }
     if (content.right == 0)
         content = (warp_rect){0, 0, shape.width, shape.height};
+    if (arg_choice(call->args, "symmetric", ARG_CHOICES("horizontal", "both")) >= 0) {
+        content.left = min_double(content.left, shape.width - content.right);
+        content.right = shape.width - content.left;
+    }
+    if (arg_choice(call->args, "symmetric", ARG_CHOICES("vertical", "both")) >= 0) {
+        content.top = min_double(content.top, shape.height - content.bottom);
+        content.bottom = shape.height - content.top;
+    }
     *window = (warp_box){(int)content.left, (int)content.top, (int)(content.right - content.left),
                          (int)(content.bottom - content.top)};
     return true;

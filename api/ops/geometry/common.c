@@ -4,6 +4,9 @@
 
 #include <warp/canvas.h>
 
+#include "api/ops/geometry/gravity.h"
+#include "api/ops/geometry/window.h"
+
 const arg_def geometry_canvas_forms[] = {
     {.type = ARG_CHOICE, .choices = ARG_CHOICES("expand", "same", "inscribe")},
     {.type = ARG_OBJECT,
@@ -88,6 +91,46 @@ bool geometry_window(warp_stage *stage, double x, double y, double width, double
                         "the result would be %.10g x %.10g pixels; the limit for a side is %d",
                         width, height, WARP_MAX_SIDE);
     return api_check(error, status);
+}
+
+warp_point geometry_place(const json_t *gravity, const json_t *offset, double dpr, warp_point size,
+                          warp_point frame)
+{
+    warp_point share = gravity_share(json_string_value(gravity));
+    warp_point spare = {frame.x - size.x, frame.y - size.y};
+    warp_point at = {floor(share.x * spare.x), floor(share.y * spare.y)};
+    if (json_is_array(gravity)) {
+        warp_point focus = value_point(gravity, frame.x / dpr, frame.y / dpr);
+        at = (warp_point){round(focus.x * dpr - size.x / 2), round(focus.y * dpr - size.y / 2)};
+    }
+    if (offset) {
+        warp_point by = value_point(offset, frame.x / dpr, frame.y / dpr);
+        at.x += rint(by.x * dpr) * (share.x == 1 ? -1 : 1);
+        at.y += rint(by.y * dpr) * (share.y == 1 ? -1 : 1);
+    }
+    return (warp_point){fmin(fmax(at.x, fmin(spare.x, 0)), fmax(spare.x, 0)),
+                        fmin(fmax(at.y, fmin(spare.y, 0)), fmax(spare.y, 0))};
+}
+
+bool geometry_cut(op_geometry *geometry, warp_point size, double dpr, const op_call *call,
+                  api_error *error)
+{
+    const json_t *offset = json_object_get(call->args, "offset");
+    if (!offset)
+        return window_by_gravity(geometry, (int)size.x, (int)size.y, call, error);
+    warp_stage *stage = &geometry->stages[geometry->stage_count - 1];
+    warp_point at = geometry_place(json_object_get(call->args, "gravity"), offset, dpr, size,
+                                   (warp_point){stage->width, stage->height});
+    return geometry_window(stage, at.x, at.y, size.x, size.y, error);
+}
+
+bool geometry_check_offset(const json_t *args, api_error *error)
+{
+    if (!arg_has(args, "offset") || arg_choice(args, "gravity", gravity_compass) >= 0)
+        return true;
+    api_fail(error, 422, "conflicting_arguments",
+             "offset needs a gravity that is the center, a side or a corner");
+    return api_error_under(error, "offset");
 }
 
 /* A canvas may start between pixels. Rounding its length must not take it out of the frame. */

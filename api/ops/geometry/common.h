@@ -34,6 +34,12 @@
             "in OpenCV and scikit-image), or at the picture's `center`.",                          \
             .preset = (default_json), .choices = ARG_CHOICES("corner", "pixel", "center")          \
     }
+#define OFFSET_ARG                                                                                 \
+    {                                                                                              \
+        "offset", ARG_POINT,                                                                       \
+            .help = "Moves the part that is kept away from the sides that `gravity` names, and "   \
+                    "else right and down. It stops at the picture's edge."                         \
+    }
 
 /* In the order of warp_edge. */
 #define EDGE_WORDS "background", "clamp", "mirror", "wrap"
@@ -82,6 +88,16 @@ warp_stage geometry_stage(const op_call *call);
 /* warp_canvas_window, with an error that gives the size. */
 bool geometry_window(warp_stage *stage, double x, double y, double width, double height,
                      api_error *error);
+
+/* The corner of a box in a frame. `gravity` is a compass word or a point, and
+ * `offset` a point whose pixels count `dpr` times. Either may be NULL. */
+warp_point geometry_place(const json_t *gravity, const json_t *offset, double dpr, warp_point size,
+                          warp_point frame);
+
+bool geometry_check_offset(const json_t *args, api_error *error);
+/* As window_by_gravity, with the call's `offset`. */
+bool geometry_cut(op_geometry *geometry, warp_point size, double dpr, const op_call *call,
+                  api_error *error);
 
 /* Each of these completes the geometry with the common arguments. */
 

@@ -8,11 +8,12 @@ static bool check(json_t *args, api_error *error)
 {
     if (!rule_any(args, NAMES("width", "height", "aspect", "x", "y"),
                   "crop needs \"width\" and \"height\", or \"aspect\"", error) ||
-        !rule_apart(args, NAMES("x", "y"), NAMES("gravity"), error) ||
+        !rule_apart(args, NAMES("x", "y"), NAMES("gravity", "offset"), error) ||
         (arg_has(args, "width") && !rule_apart(args, NAMES("height"), NAMES("aspect"), error)))
         return false;
     if (!rule_first_given(args, NAMES("x", "y")))
-        return rule_default(args, "gravity", "\"center\"", error);
+        return rule_default(args, "gravity", "\"center\"", error) &&
+               geometry_check_offset(args, error);
     return rule_default(args, "x", "0", error) && rule_default(args, "y", "0", error);
 }
 
@@ -69,12 +70,18 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
                         "the crop of %.10g x %.10g at (%.10g, %.10g) lies wholly outside the "
                         "picture, which is %d x %d",
                         size.x, size.y, corner.x, corner.y, call->input.width, call->input.height);
+    if (arg_bool(call->args, "clip")) {
+        warp_point end = {fmin(corner.x + size.x, call->input.width),
+                          fmin(corner.y + size.y, call->input.height)};
+        corner = (warp_point){fmax(corner.x, 0), fmax(corner.y, 0)};
+        size = (warp_point){end.x - corner.x, end.y - corner.y};
+    }
     warp_stage window = geometry_stage(call);
     if (!geometry_window(&window, corner.x, corner.y, size.x, size.y, error))
         return false;
     bool by_gravity = arg_has(call->args, "gravity");
     result->stages[result->stage_count++] = by_gravity ? geometry_stage(call) : window;
-    return (!by_gravity || window_by_gravity(result, window.width, window.height, call, error)) &&
+    return (!by_gravity || geometry_cut(result, size, 1, call, error)) &&
            geometry_from_stages(result, call, error);
 }
 
@@ -93,7 +100,8 @@ const op_def crop_op = {
          "Width divided by height. With `width` or `height`, it sets the other. With neither, the "
          "crop is the largest rectangle of this shape.",
          .above_min = true},
-        GRAVITY_ARG(NULL)),
+        GRAVITY_ARG(NULL), OFFSET_ARG,
+        {"clip", ARG_BOOL, .help = "`true` leaves out any part that is outside the picture."}),
     .common_args = geometry_args,
     .example = "{\"x\": \"35%\", \"y\": \"15%\", \"width\": \"60%\", \"height\": \"70%\"}",
     .check = check,

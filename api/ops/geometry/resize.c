@@ -5,10 +5,31 @@
 #include "api/ops/geometry/window.h"
 #include "api/ops/rules.h"
 
+/* In whole pixels of the result. */
+typedef struct layout {
+    warp_point scaled;        /* the whole picture */
+    warp_point window;        /* what is kept of that */
+    warp_point frame;         /* that, extended */
+    warp_point before, after; /* the padding: left and top, and right and bottom */
+    double dpr;               /* what the picture allows of the one that was asked for */
+} layout;
+
 static bool check(json_t *args, api_error *error)
 {
-    return rule_any(args, NAMES("width", "height"), "resize needs \"width\", \"height\" or both",
-                    error);
+    if (!rule_any(args,
+                  NAMES("width", "height", "min_width", "min_height", "max_side", "zoom", "dpr",
+                        "padding"),
+                  "resize needs \"width\", \"height\" or both", error) ||
+        !geometry_check_offset(args, error))
+        return false;
+    bool looks = json_is_string(json_object_get(args, "gravity")) &&
+                 arg_choice(args, "gravity", gravity_compass) < 0;
+    if (!looks && !arg_is(args, "interpolation", "fourier"))
+        return true;
+    return !rule_first_given(args, NAMES("extend", "padding")) ||
+           api_fail(error, 422, "conflicting_arguments",
+                    "extend and padding cannot go with this %s; give them in a second resize",
+                    looks ? "gravity" : "interpolation");
 }
 
 /* In whole pixels; 0 if it is not given. */
@@ -18,29 +39,116 @@ static double side_of(const json_t *args, const char *name, double whole, double
     return length ? fmax(round(value_length(length, whole) / pixel_size), 1) : 0;
 }
 
-/* The size that the whole picture takes. */
-static warp_point scaled_size(const op_call *call, warp_point box)
+/* A side that is not 0 stays so. A half rounds up, even if a division has left it a hair short. */
+static warp_point times(warp_point size, double x, double y)
 {
-    double width = call->input.width, height = call->input.height;
-    if (call->pixel_aspect > 1)
-        height *= call->pixel_aspect;
-    else if (call->pixel_aspect > 0)
-        width /= call->pixel_aspect;
-    warp_point size = box;
-    if (!box.x || !box.y || !arg_is(call->args, "fit", "fill")) {
-        bool covers = arg_is(call->args, "fit", "cover") || arg_is(call->args, "fit", "outside");
-        bool width_rules = !box.y || (box.x && (box.x * height > box.y * width) == covers);
-        if (width_rules)
-            size.y = fmax(round(height * box.x / width), 1);
-        else
-            size.x = fmax(round(width * box.y / height), 1);
-    }
-    if (!arg_bool(call->args, "enlarge"))
-        size = (warp_point){fmin(size.x, round(width)), fmin(size.y, round(height))};
-    return size;
+    const double hair = 1 + 1e-14;
+    return (warp_point){size.x ? fmax(round(size.x * x * hair), 1) : 0,
+                        size.y ? fmax(round(size.y * y * hair), 1) : 0};
 }
 
-/* Adds a stage that leaves the scaled picture as it is, for the caller to frame. */
+static bool fit_is(const json_t *args, const char *const *words)
+{
+    return arg_choice(args, "fit", words) >= 0;
+}
+
+static bool extends_to_box(const json_t *args)
+{
+    return arg_is(args, "extend", "box") || arg_is(args, "fit", "contain");
+}
+
+/* What `fit` alone multiplies the sides by. */
+static warp_point scale_to_fit(const json_t *args, warp_point size, warp_point box)
+{
+    warp_point scale = {box.x ? box.x / size.x : 1, box.y ? box.y / size.y : 1};
+    if (arg_is(args, "fit", "force") || (box.x && box.y && arg_is(args, "fit", "fill")))
+        return scale;
+    bool covers = fit_is(args, NAMES("cover", "cover-down", "outside")) ||
+                  (arg_is(args, "fit", "auto") && (size.x < size.y) == (box.x < box.y));
+    double both = !box.x ? scale.y : !box.y ? scale.x : (covers ? fmax : fmin)(scale.x, scale.y);
+    return (warp_point){both, both};
+}
+
+/* Lowers the scale, and then the pixel ratio, until neither enlarges. */
+static void keep_from_enlarging(warp_point *scale, double *dpr, const json_t *args)
+{
+    double excess = fmax(fmax(scale->x, scale->y), 1);
+    if (arg_is(args, "fit", "fill"))
+        *scale = (warp_point){fmin(scale->x, 1), fmin(scale->y, 1)};
+    else
+        *scale = (warp_point){scale->x / excess, scale->y / excess};
+    /* A ratio below 1 need not shrink a picture that is too small already. In an extended box it
+     * does, so that the picture fills the same share of it at every ratio. */
+    if (!extends_to_box(args))
+        *dpr *= excess;
+    *dpr = fmin(*dpr, 1 / fmax(scale->x, scale->y));
+}
+
+static layout lay_out(const json_t *args, warp_point scaled, warp_point box, double dpr)
+{
+    warp_point zoom = geometry_pair(args, "zoom", 1);
+    box = times(box, zoom.x * dpr, zoom.y * dpr);
+    warp_point window = scaled;
+    if (!arg_is(args, "fit", "outside")) {
+        double excess = fmax(fmax(box.x / scaled.x, box.y / scaled.y), 1);
+        bool keeps_aspect = arg_is(args, "fit", "cover-down") && !arg_bool(args, "enlarge");
+        warp_point most = keeps_aspect ? times(box, 1 / excess, 1 / excess) : box;
+        window = (warp_point){most.x ? fmin(most.x, scaled.x) : scaled.x,
+                              most.y ? fmin(most.y, scaled.y) : scaled.y};
+    }
+    warp_point least = {0};
+    if (arg_is(args, "extend", "box") || (extends_to_box(args) && box.x && box.y)) {
+        least = box;
+    } else if (arg_is(args, "extend", "aspect") && box.x && box.y) {
+        double share = fmax(window.x / box.x, window.y / box.y);
+        least = times(box, share, share);
+    }
+    double pad[4] = {0};
+    geometry_numbers(pad, json_object_get(args, "padding"));
+    return (layout){scaled,
+                    window,
+                    {fmax(window.x, least.x), fmax(window.y, least.y)},
+                    {rint(pad[3] * dpr), rint(pad[0] * dpr)},
+                    {rint(pad[1] * dpr), rint(pad[2] * dpr)},
+                    dpr};
+}
+
+static warp_point padded_size(const layout *plan)
+{
+    return (warp_point){plan->before.x + plan->frame.x + plan->after.x,
+                        plan->before.y + plan->frame.y + plan->after.y};
+}
+
+static layout layout_of(const op_call *call)
+{
+    const json_t *args = call->args;
+    op_space space = op_space_of(call);
+    warp_point box = {side_of(args, "width", space.width, space.pixel_size.x),
+                      side_of(args, "height", space.height, space.pixel_size.y)};
+    warp_point size = {call->input.width, call->input.height};
+    if (call->pixel_aspect > 1)
+        size.y *= call->pixel_aspect;
+    else if (call->pixel_aspect > 0)
+        size.x /= call->pixel_aspect;
+
+    warp_point scale = scale_to_fit(args, size, box), zoom = geometry_pair(args, "zoom", 1);
+    scale = (warp_point){scale.x * zoom.x, scale.y * zoom.y};
+    double dpr = arg_has(args, "dpr") ? arg_number(args, "dpr") : 1;
+    if (!arg_bool(args, "enlarge"))
+        keep_from_enlarging(&scale, &dpr, args);
+    double more = dpr * fmax(1, fmax(arg_number(args, "min_width") / (size.x * scale.x),
+                                     arg_number(args, "min_height") / (size.y * scale.y)));
+    scale = (warp_point){scale.x * more, scale.y * more};
+
+    layout plan = lay_out(args, times(size, scale.x, scale.y), box, dpr);
+    warp_point whole = padded_size(&plan);
+    double less = arg_number(args, "max_side") / fmax(whole.x, whole.y);
+    if (less == 0 || less >= 1)
+        return plan;
+    return lay_out(args, times(size, scale.x * less, scale.y * less), box, dpr * less);
+}
+
+/* Adds a stage that leaves the picture so far as it is, for the caller to frame. */
 static warp_stage *add_placing(op_geometry *result, const op_call *call)
 {
     warp_stage *stage = &result->stages[result->stage_count++];
@@ -50,44 +158,48 @@ static warp_stage *add_placing(op_geometry *result, const op_call *call)
     return stage;
 }
 
-static bool contain(op_geometry *result, warp_point box, const op_call *call, api_error *error)
+static bool cut(op_geometry *result, const layout *plan, const op_call *call, api_error *error)
 {
-    warp_stage *stage = add_placing(result, call);
-    warp_point share = gravity_share(json_string_value(json_object_get(call->args, "gravity")));
-    return geometry_window(stage, -floor(share.x * (box.x - stage->width)),
-                           -floor(share.y * (box.y - stage->height)), box.x, box.y, error);
-}
-
-static bool cover(op_geometry *result, warp_point box, const op_call *call, api_error *error)
-{
-    int width = (int)fmin(box.x, result->stages[0].width);
-    int height = (int)fmin(box.y, result->stages[0].height);
+    if (plan->window.x == plan->scaled.x && plan->window.y == plan->scaled.y)
+        return true;
     /* A spectrum is resized whole, so the window needs a stage of its own. */
     if (arg_is(call->args, "interpolation", "fourier"))
         add_placing(result, call);
-    return window_by_gravity(result, width, height, call, error);
+    return geometry_cut(result, plan->window, plan->dpr, call, error);
+}
+
+static bool extend(op_geometry *result, const layout *plan, const op_call *call, api_error *error)
+{
+    warp_point whole = padded_size(plan);
+    if (whole.x == plan->window.x && whole.y == plan->window.y)
+        return true;
+    if (result->stage_count == OP_MAX_STAGES || result->window_width)
+        return api_fail(error, 422, "conflicting_arguments",
+                        "this resize cannot both crop and extend; use two");
+    const json_t *gravity = json_object_get(call->args, "gravity");
+    const json_t *position = json_object_get(call->args, "position");
+    if (!position && json_is_string(gravity) && arg_is(call->args, "fit", "contain"))
+        position = gravity;
+    warp_point at = geometry_place(position, json_object_get(call->args, "position_offset"),
+                                   plan->dpr, plan->window, plan->frame);
+    return geometry_window(add_placing(result, call), -at.x - plan->before.x,
+                           -at.y - plan->before.y, whole.x, whole.y, error);
 }
 
 static bool geometry(op_geometry *result, const op_call *call, api_error *error)
 {
-    op_space space = op_space_of(call);
-    warp_point box = {side_of(call->args, "width", space.width, space.pixel_size.x),
-                      side_of(call->args, "height", space.height, space.pixel_size.y)};
-    warp_point size = scaled_size(call, box);
+    layout plan = layout_of(call);
     warp_stage *stage = &result->stages[result->stage_count++];
     *stage = geometry_stage(call);
-    stage->backward = warp_matrix_scaling(call->input.width / size.x, call->input.height / size.y);
+    stage->backward =
+        warp_matrix_scaling(call->input.width / plan.scaled.x, call->input.height / plan.scaled.y);
     stage->fills_output = true;
-    if (!geometry_window(stage, 0, 0, size.x, size.y, error))
-        return false;
-    if (box.x && box.y && (box.x != size.x || box.y != size.y)) {
-        if (arg_is(call->args, "fit", "contain") && !contain(result, box, call, error))
-            return false;
-        if (arg_is(call->args, "fit", "cover") && !cover(result, box, call, error))
-            return false;
-    }
-    return geometry_from_stages(result, call, error);
+    return geometry_window(stage, 0, 0, plan.scaled.x, plan.scaled.y, error) &&
+           cut(result, &plan, call, error) && extend(result, &plan, call, error) &&
+           geometry_from_stages(result, call, error);
 }
+
+#define PIXELS .min = 1, .max = ARG_MAX_LENGTH
 
 const op_def resize_op = {
     .name = "resize",
@@ -100,12 +212,41 @@ const op_def resize_op = {
         {"fit", ARG_CHOICE,
          "How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in "
          "it, and `contain` pads that to the box. `outside` gives the smallest picture that covers "
-         "it, and `cover` crops that to the box. `fill` stretches the picture. `gravity` says "
+         "it, and `cover` crops that to the box. `fill` stretches the picture. `auto` is `cover` "
+         "if both are landscape or both portrait, and else `inside`. `cover-down` and `force` are "
+         "`cover` and `fill` that keep the box's aspect ratio when they may not enlarge; `force` "
+         "also leaves a side that is not given as it is. `gravity` says "
          "where `contain` puts the picture, and what `cover` keeps.",
          .preset = "\"inside\"",
-         .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside")},
+         .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside", "auto",
+                                "cover-down", "force")},
         {"enlarge", ARG_BOOL, "`false` never makes the picture larger.", .preset = "true"},
-        GRAVITY_ARG("\"center\""), INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier")),
+        GRAVITY_ARG("\"center\""), OFFSET_ARG,
+        {"zoom", ARG_PAIR, "Multiplies the box, or without one the picture's size.", .min = 1e-6,
+         .max = 1e6},
+        {"dpr", ARG_NUMBER,
+         "The device pixel ratio. It multiplies all lengths but `max_side`. If `enlarge` is "
+         "`false`, it is lowered to what the picture allows, so the layout stays the same.",
+         .min = 1e-6, .max = 1e6},
+        {"min_width", ARG_INTEGER,
+         "Scales the picture to at least this width, despite `enlarge`. It is still cropped to the "
+         "box.",
+         PIXELS},
+        {"min_height", ARG_INTEGER, "The same for the height.", PIXELS},
+        {"max_side", ARG_INTEGER, "Scales all down if a side of the result would be longer.",
+         PIXELS},
+        {"extend", ARG_CHOICE,
+         "Adds background until the picture has the size of the `box`, or its `aspect` ratio.",
+         .choices = ARG_CHOICES("box", "aspect")},
+        {"position", ARG_EITHER,
+         "Where `extend` puts the picture: at a side or corner, or around a point of the result. "
+         "By default in the centre.",
+         .fields =
+             ARG_FIELDS({.type = ARG_CHOICE, .choices = gravity_compass}, {.type = ARG_POINT})},
+        {"position_offset", ARG_POINT, .help = "As `offset`, for `position`."},
+        {"padding", ARG_LIST, "Margins to add last, in pixels: top, right, bottom and left.",
+         .min = 4, .max = 4, .item = ARG_ITEM(.type = ARG_INTEGER, .max = ARG_MAX_LENGTH)},
+        INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier")),
     .common_args = geometry_args,
     .example = "{\"width\": 200, \"height\": 200, \"fit\": \"cover\"}",
     .check = check,
