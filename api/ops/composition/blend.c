@@ -6,7 +6,7 @@
 const char *const blend_names[] = {
     "normal",      "multiply",   "screen",     "overlay",    "darken",     "lighten",
     "color_dodge", "color_burn", "hard_light", "soft_light", "difference", "exclusion",
-    "hue",         "saturation", "color",      "luminosity", NULL,
+    "hue",         "saturation", "color",      "luminosity", "behind",     NULL,
 };
 
 static float screen(float under, float top)
@@ -111,6 +111,8 @@ static blend_pixel mix_colors(blend_pixel under, blend_pixel top, blend_mode mod
         return with_luminosity(top, under);
     case BLEND_LUMINOSITY:
         return with_luminosity(under, top);
+    case BLEND_BEHIND:
+        return under;
     default:
         for (int c = 0; c < 3; c++)
             top.rgb[c] = mix_channel(under.rgb[c], top.rgb[c], mode);

@@ -19,6 +19,7 @@ typedef enum blend_mode {
     BLEND_SATURATION,
     BLEND_COLOR,
     BLEND_LUMINOSITY,
+    BLEND_BEHIND, /* destination-over */
 } blend_mode;
 
 /* In the order of blend_mode; ends with NULL. */

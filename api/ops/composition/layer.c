@@ -18,12 +18,20 @@ const arg_def layer_args[] = {
      "`center`.",
      .choices = gravity_compass},
     {"opacity", ARG_NUMBER, "0 is invisible.", .preset = "1", .max = 1},
-    {"blend", ARG_CHOICE, "How the colours mix, as in CSS `mix-blend-mode`.",
+    {"blend", ARG_CHOICE,
+     "How the colours mix, as in CSS `mix-blend-mode`. `behind` shows it only where the picture is "
+     "transparent.",
      .preset = "\"normal\"", .choices = blend_names},
-    {"tile", ARG_BOOL, "Repeat it in every direction, over the whole picture.", .preset = "false"},
+    {"tile", ARG_EITHER, "Repeat it over the whole picture, or in one row or column.",
+     .preset = "false",
+     .fields = ARG_FIELDS({.type = ARG_BOOL},
+                          {.type = ARG_CHOICE, .choices = ARG_CHOICES("horizontal", "vertical")})},
     {"gap", ARG_INTEGER, "Pixels between tiles.", .preset = "0", .max = WARP_MAX_SIDE},
     {"gap_x", ARG_LENGTH_X, "Replaces `gap` between columns.", .max = WARP_MAX_SIDE},
     {"gap_y", ARG_LENGTH_Y, "Replaces `gap` between rows.", .max = WARP_MAX_SIDE},
+    {"spread", ARG_BOOL,
+     .help = "Start the tiles at the edge and, if two or more fit, space whole ones evenly from "
+             "edge to edge."},
     {0},
 };
 
@@ -55,6 +63,35 @@ static int gap_of(const json_t *args, const char *name, int whole)
     return (int)fmin(round(value_length(gap, whole)), WARP_MAX_SIDE);
 }
 
+/* Repeats along one axis from `start`. Gives the length from the picture's edge that is filled. */
+static int tile_along(int *start, int *gap, int size, int whole, const json_t *args)
+{
+    if (!arg_bool(args, "spread"))
+        return whole;
+    *start = 0;
+    int count = (whole + *gap) / (size + *gap);
+    if (count < 2)
+        return whole;
+    *gap = (whole - count * size) / (count - 1);
+    return count * (size + *gap) - *gap;
+}
+
+static void tile(layer *top, const op_call *call)
+{
+    bool both = arg_bool(call->args, "tile");
+    bool across = both || arg_is(call->args, "tile", "horizontal");
+    bool down = both || arg_is(call->args, "tile", "vertical");
+    if (!across && !down)
+        return;
+    warp_box *area = &top->tiled;
+    *area = (warp_box){across ? 0 : top->x, down ? 0 : top->y, top->image.width, top->image.height};
+    if (across)
+        area->width = tile_along(&top->x, &top->gap_x, area->width, call->input.width, call->args);
+    if (down)
+        area->height =
+            tile_along(&top->y, &top->gap_y, area->height, call->input.height, call->args);
+}
+
 layer layer_place(const warp_image *image, warp_box body, const op_call *call)
 {
     const json_t *args = call->args;
@@ -62,16 +99,17 @@ layer layer_place(const warp_image *image, warp_box body, const op_call *call)
     const char *gravity = arg_text(args, "gravity");
     warp_box place = gravity_place(gravity, body.width, body.height, width, height);
     warp_point share = gravity_share(gravity);
-    return (layer){
+    layer top = {
         .image = *image,
         .x = place.x - body.x + inward(json_object_get(args, "x"), width, share.x),
         .y = place.y - body.y + inward(json_object_get(args, "y"), height, share.y),
-        .tile = arg_bool(args, "tile"),
         .gap_x = gap_of(args, "gap_x", width),
         .gap_y = gap_of(args, "gap_y", height),
         .opacity = (float)arg_number(args, "opacity"),
         .mode = arg_choice(args, "blend", blend_names),
     };
+    tile(&top, call);
+    return top;
 }
 
 static blend_pixel load(const warp_image *image, int x, int y)
@@ -149,11 +187,12 @@ static warp_status draw_rows(const void *opaque, int index, void *scratch)
 
 static warp_box covered_area(const warp_image *dst, const layer *top)
 {
-    if (top->tile)
-        return (warp_box){0, 0, dst->width, dst->height};
-    int left = max_int(top->x, 0), upper = max_int(top->y, 0);
-    return (warp_box){left, upper, min_int(top->x + top->image.width, dst->width) - left,
-                      min_int(top->y + top->image.height, dst->height) - upper};
+    warp_box all = top->tiled.width
+                       ? top->tiled
+                       : (warp_box){top->x, top->y, top->image.width, top->image.height};
+    int left = max_int(all.x, 0), upper = max_int(all.y, 0);
+    return (warp_box){left, upper, min_int(all.x + all.width, dst->width) - left,
+                      min_int(all.y + all.height, dst->height) - upper};
 }
 
 warp_status layer_draw(const warp_image *dst, const layer *top, const warp_exec *exec)

@@ -9,14 +9,14 @@ typedef struct layer {
     warp_image image; /* borrowed; of any channels and depth */
     /* If set, `image` has one channel, which says how much of each pixel this colour covers. */
     const warp_color *ink;
-    int x, y; /* of its top left corner, which may lie outside the picture */
-    bool tile;
-    int gap_x, gap_y; /* between tiles */
+    int x, y;         /* of its top left corner, which may lie outside the picture */
+    warp_box tiled;   /* the area that copies of it fill; zeroed for a single one */
+    int gap_x, gap_y; /* between those */
     float opacity;
     blend_mode mode;
 } layer;
 
-/* x, y, gravity, opacity, blend, tile and the gaps. */
+/* x, y, gravity, opacity, blend, and those of tiling. */
 extern const arg_def layer_args[];
 
 /* An op_def.check for those. */

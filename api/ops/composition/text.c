@@ -77,7 +77,7 @@ static int output_channels(const op_call *call)
 /* Tiles are meant to run over the edges, and so is the tail of a letter that overhangs `body`. */
 static bool is_clipped(const layer *top, warp_box body, warp_shape under)
 {
-    for (int y = body.y; !top->tile && y < body.y + body.height; y++) {
+    for (int y = body.y; !top->tiled.width && y < body.y + body.height; y++) {
         for (int x = body.x; x < body.x + body.width; x++) {
             bool shown = top->x + x >= 0 && top->x + x < under.width && top->y + y >= 0 &&
                          top->y + y < under.height;

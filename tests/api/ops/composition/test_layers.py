@@ -84,6 +84,11 @@ def test_blend_modes_follow_css(server, mode):
     assert_rounds_to(composite(server, under, top, blend=mode), expected)
 
 
+def test_behind_swaps_the_two_pictures(server):
+    under, top = noise(24, 24, 4, seed=1), noise(24, 24, 4, seed=2)
+    assert_rounds_to(composite(server, under, top, blend="behind"), over(rgba(top), rgba(under)))
+
+
 @pytest.mark.parametrize("depth", [8, 16])
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 def test_composite_gains_only_the_channels_it_needs(server, channels, depth):
@@ -102,6 +107,9 @@ def test_composite_gains_only_the_channels_it_needs(server, channels, depth):
     ({"gravity": "southeast"}, [(16, 6)]),
     ({"gravity": "southeast", "x": 3, "y": 1}, [(13, 5)]),
     ({"x": 9, "y": 2, "tile": True, "gap": 2}, [(x, y) for x in (-3, 3, 9, 15) for y in (2, 8)]),
+    ({"x": 9, "y": 2, "tile": "vertical", "gap": 2}, [(9, 2), (9, 8)]),
+    ({"y": -1, "tile": "horizontal", "gap": 1, "spread": True}, [(x, -1) for x in (0, 5, 10, 15)]),
+    ({"tile": True, "spread": True}, [(x, y) for x in range(0, 20, 4) for y in (0, 6)]),
 ])
 def test_composite_lands_where_pillow_pastes(server, arguments, corners):
     under, top = noise(10, 20), noise(4, 4, seed=2)

@@ -197,3 +197,12 @@ def test_slices_of_grey_stay_grey(server):
 ])
 def test_refusals(server, op, word, argument):
     assert_problem(refusal(server, op), 422, word, pointer="/ops/0" + argument)
+
+
+@every_layout
+def test_grayscale_by_rec601(server, channels, depth):
+    pixels = noise(9, 11, channels, depth)
+    result = server.render(pixels, [{"op": "grayscale", "luma": "rec601"}])
+    grey = cv2.cvtColor(pixels[..., :3], cv2.COLOR_RGB2GRAY) if channels > 2 else pixels[..., 0]
+    assert np.abs(result[..., 0] - grey.astype(int)).max() <= depth // 8
+    assert np.array_equal(result[..., 1:], pixels[..., 3 if channels > 2 else 1:])
