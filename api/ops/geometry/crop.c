@@ -64,8 +64,12 @@ static bool geometry(op_geometry *result, const op_call *call, api_error *error)
     warp_point size = size_of(call->args, &space, room);
     round_ends(&corner.x, &size.x);
     round_ends(&corner.y, &size.y);
-    if (room.x <= 0 || room.y <= 0 || corner.x >= call->input.width ||
-        corner.y >= call->input.height || corner.x + size.x <= 0 || corner.y + size.y <= 0)
+    bool is_outside = room.x <= 0 || room.y <= 0 || corner.x >= call->input.width ||
+                      corner.y >= call->input.height || corner.x + size.x <= 0 ||
+                      corner.y + size.y <= 0;
+    if (is_outside && arg_bool(call->args, "clip"))
+        return geometry_from_stage(result, geometry_stage(call), call, error);
+    if (is_outside)
         return api_fail(error, 422, "crop_outside",
                         "the crop of %.10g x %.10g at (%.10g, %.10g) lies wholly outside the "
                         "picture, which is %d x %d",
@@ -101,7 +105,9 @@ const op_def crop_op = {
          "crop is the largest rectangle of this shape.",
          .above_min = true},
         GRAVITY_ARG(NULL), OFFSET_ARG,
-        {"clip", ARG_BOOL, .help = "`true` leaves out any part that is outside the picture."}),
+        {"clip", ARG_BOOL,
+         .help = "`true` leaves out any part that is outside the picture. If that is all of it, "
+                 "nothing is cut."}),
     .common_args = geometry_args,
     .example = "{\"x\": \"35%\", \"y\": \"15%\", \"width\": \"60%\", \"height\": \"70%\"}",
     .check = check,

@@ -130,6 +130,8 @@ static layout layout_of(const op_call *call)
         size.y *= call->pixel_aspect;
     else if (call->pixel_aspect > 0)
         size.x /= call->pixel_aspect;
+    if (arg_bool(args, "adaptive") && box.x && box.y && (size.x - size.y) * (box.x - box.y) < 0)
+        box = (warp_point){box.y, box.x};
 
     warp_point scale = scale_to_fit(args, size, box), zoom = geometry_pair(args, "zoom", 1);
     scale = (warp_point){scale.x * zoom.x, scale.y * zoom.y};
@@ -221,6 +223,8 @@ const op_def resize_op = {
          .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside", "auto",
                                 "cover-down", "force")},
         {"enlarge", ARG_BOOL, "`false` never makes the picture larger.", .preset = "true"},
+        {"adaptive", ARG_BOOL,
+         .help = "Swaps `width` and `height` if that gives the box the picture's orientation."},
         GRAVITY_ARG("\"center\""), OFFSET_ARG,
         {"zoom", ARG_PAIR, "Multiplies the box, or without one the picture's size.", .min = 1e-6,
          .max = 1e6},
