@@ -3,6 +3,7 @@
 
 #include "server/cli/command.h"
 #include "server/cli/help.h"
+#include "server/cli/imgproxy.h"
 #include "server/cli/terminal.h"
 #include "server/engine/engine_main.h"
 #include "server/engine/protocol.h"
@@ -67,6 +68,22 @@ static const command *command_named(const char *name)
     return *each;
 }
 
+static bool is_named_imgproxy(const char *path)
+{
+    return g_strcmp0(path, "imgproxy") == 0 || (path && g_str_has_suffix(path, "/imgproxy"));
+}
+
+static int run_as_imgproxy(char *const *arguments)
+{
+    if (g_strcmp0(*arguments, "version") == 0)
+        return execute(&version_command, arguments + 1);
+    char **ours;
+    const command *chosen = imgproxy_command(&ours, arguments);
+    int status = help_or_execute(chosen, ours);
+    g_strfreev(ours);
+    return status;
+}
+
 int main(int argc, char **argv)
 {
     allocator_init();
@@ -74,6 +91,8 @@ int main(int argc, char **argv)
     const char *name = argc > 1 ? argv[1] : "";
     if (strcmp(name, ENGINE_ARGUMENT) == 0)
         return engine_main();
+    if (is_named_imgproxy(argv[0]))
+        return run_as_imgproxy(argv + 1);
     if (is_help(name) || strcmp(name, "help") == 0) {
         const command *topic = command_named(argv[2]);
         if (topic)

@@ -76,6 +76,11 @@ static bool start_sources(service *self, api_error *error)
     sources_params params = {
         .locations = settings->sources,
         .data_dir = settings->data_dir,
+        .default_name = settings->default_source,
+        .local_root = settings->imgproxy.local_root,
+        .urls = {settings->allowed_urls, .any_public = !settings->imgproxy.only_listed,
+                 settings->imgproxy.any_bucket},
+        .local_needs_listing = settings->imgproxy.only_listed,
         .timeout = settings->source_timeout,
         .revalidate_after = settings->revalidate_after,
         .stale_if_error = settings->stale_if_error,
@@ -149,7 +154,8 @@ bool service_start(service *self, const config *settings, api_error *error)
     self->originals = source_cache_create(spare_capacity(settings) / 2, self->memory);
     if (!self->log || !self->box)
         return fail_resources(error);
-    self->files = reloader_create(settings, self->log, error);
+    self->dialects = mounts_create(settings, error);
+    self->files = self->dialects ? reloader_create(settings, self->log, error) : NULL;
     if (!self->files || !start_engine(self, error))
         return false;
     /* After the supervisor's thread has started, and before any that reads from the network. */
@@ -172,6 +178,7 @@ bool service_stop(service *self)
     job_queue_free(self->jobs);
     supervisor_free(self->engine);
     quarantine_free(self->strikes);
+    mounts_free(self->dialects);
     sources_free(self->sources);
     reloader_free(self->files);
     source_cache_free(self->originals);

@@ -4,6 +4,7 @@
 #define SERVER_SERVICE_H
 
 #include "server/config/config.h"
+#include "server/dialects/mounts.h"
 #include "server/jobs/job_queue.h"
 #include "server/jobs/reloader.h"
 #include "server/observe/metrics.h"
@@ -22,6 +23,7 @@ typedef struct service {
     tier *disk; /* one of those, or NULL */
     source_cache *originals;
     sources *sources;
+    mounts *dialects;
     supervisor *engine;
     quarantine *strikes;
     job_queue *jobs;

@@ -24,6 +24,17 @@ bool ip_read(struct in6_addr *address, const char *text)
     return read_bare(address, text, is_six ? strlen(text) : strcspn(text, ":"));
 }
 
+bool ip_of_socket(struct in6_addr *address, const struct sockaddr *from)
+{
+    *address = (struct in6_addr){.s6_addr = {[10] = 0xFF, 0xFF}};
+    if (from->sa_family == AF_INET6)
+        *address = ((const struct sockaddr_in6 *)from)->sin6_addr;
+    else if (from->sa_family == AF_INET)
+        memcpy(address->s6_addr + MAPPED_BITS / 8, &((const struct sockaddr_in *)from)->sin_addr,
+               4);
+    return from->sa_family == AF_INET6 || from->sa_family == AF_INET;
+}
+
 bool ip_network_read(ip_network *network, const char *text)
 {
     size_t length = strcspn(text, "/");
@@ -40,4 +51,29 @@ bool ip_network_has(const ip_network *network, const struct in6_addr *address)
     const uint8_t *a = network->address.s6_addr, *b = address->s6_addr;
     int whole = network->bits / 8, rest = network->bits % 8;
     return memcmp(a, b, whole) == 0 && (!rest || (a[whole] ^ b[whole]) >> (8 - rest) == 0);
+}
+
+static bool is_within(const char *network_text, const struct in6_addr *address)
+{
+    ip_network network;
+    return ip_network_read(&network, network_text) && ip_network_has(&network, address);
+}
+
+bool ip_is_public(const struct in6_addr *address)
+{
+    /* From IANA's registries of special addresses, and Azure's host agent. */
+    static const char *const special[] = {
+        "0.0.0.0/8",      "10.0.0.0/8",    "100.64.0.0/10",  "127.0.0.0/8",     "168.63.129.16",
+        "169.254.0.0/16", "172.16.0.0/12", "192.0.0.0/24",   "192.0.2.0/24",    "192.88.99.0/24",
+        "192.168.0.0/16", "198.18.0.0/15", "203.0.113.0/24", "198.51.100.0/24", "224.0.0.0/3",
+        "2001::/23",      "2001:db8::/32", "2002::/16",      "3fff::/20"};
+    struct in6_addr judged = *address;
+    /* A NAT64 gateway goes on to the IPv4 address in the last four bytes. */
+    if (is_within("64:ff9b::/96", address))
+        memcpy(judged.s6_addr, (const uint8_t[MAPPED_BITS / 8]){[10] = 0xFF, 0xFF},
+               MAPPED_BITS / 8);
+    for (size_t i = 0; i < G_N_ELEMENTS(special); i++)
+        if (is_within(special[i], &judged))
+            return false;
+    return IN6_IS_ADDR_V4MAPPED(&judged) || is_within("2000::/3", &judged);
 }

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "server/cli/command.h"
+#include "server/config/imgproxy_variables.h"
 #include "server/engine/sandbox.h"
 #include "server/http/daemon.h"
 #include "server/http/listener.h"
@@ -29,6 +30,10 @@ static void announce(logger *log, const config *settings, const socket_address *
         logger_say(log, "warning",
                    "anyone may ask for any edit, at any size; set --signing-key, --public-edits "
                    "or --max-result-pixels");
+    char *unused = imgproxy_variables_unused(settings);
+    if (unused)
+        logger_say(log, "warning", "these variables have no effect: %s", unused);
+    g_free(unused);
     char text[ADDRESS_TEXT_SIZE];
     address_text(text, (const struct sockaddr *)&address->storage);
     bool seccomp = protections & SANDBOX_SECCOMP, landlock = protections & SANDBOX_LANDLOCK;
@@ -63,6 +68,7 @@ static bool listen_and_serve(const service *running, api_error *error)
                             .metrics = running->metrics,
                             .log = running->log,
                             .routes = routes,
+                            .other_routes = settings->dialects->len ? dialect_routes : NULL,
                             .service = running,
                             .on_tick = service_expire,
                             .on_hangup = service_reload};

@@ -5,17 +5,17 @@
 #include <string.h>
 
 #include "server/config/flags.h"
+#include "server/config/imgproxy_variables.h"
 #include "server/config/machine.h"
 
 #define QUEUE_PER_WORKER 64
 #define USUAL_CACHE_SIZE (256 << 20)
 
-/* `origin` is the flag or the variable, as the user spelled it. */
-static void apply(config *settings, const flag *option, const char *text, const char *origin,
-                  GString *mistakes)
+void flag_apply(config *settings, const flag *option, const char *text, const char *origin,
+                GString *mistakes)
 {
     if (settings->is_reread && option->parse != parse_key && option->parse != parse_key_file &&
-        option->parse != parse_presets)
+        option->parse != parse_presets && option->parse != parse_dialect)
         return;
     api_error error;
     if (option->parse((char *)settings + option->offset, text, option, &error))
@@ -26,7 +26,7 @@ static void apply(config *settings, const flag *option, const char *text, const 
     g_string_append_c(mistakes, '\n');
 }
 
-static const flag *find_flag(const char *spelling, unsigned groups)
+const flag *flag_find(const char *spelling, unsigned groups)
 {
     if (strcmp(spelling, "-o") == 0)
         spelling = "--output";
@@ -45,17 +45,17 @@ static int read_flag(config *settings, GPtrArray *given, unsigned groups, char *
     const char *equals = strchr(arguments[0], '=');
     char *spelling = g_strndup(arguments[0], strcspn(arguments[0], "="));
     bool takes_next = !equals && arguments[1] && !g_str_has_prefix(arguments[1], "--");
-    const flag *option = find_flag(spelling, groups);
+    const flag *option = flag_find(spelling, groups);
     if (!option) {
         g_string_append_printf(mistakes, "%s: no such flag; see --help\n", spelling);
     } else if (!*option->placeholder) {
         takes_next = false;
-        apply(settings, option, equals ? equals + 1 : NULL, spelling, mistakes);
+        flag_apply(settings, option, equals ? equals + 1 : NULL, spelling, mistakes);
     } else if (!equals && !takes_next) {
         g_string_append_printf(mistakes, "%s: needs a value, %s\n", spelling, option->placeholder);
     } else {
         g_ptr_array_add(given, (void *)option);
-        apply(settings, option, equals ? equals + 1 : arguments[1], spelling, mistakes);
+        flag_apply(settings, option, equals ? equals + 1 : arguments[1], spelling, mistakes);
     }
     g_free(spelling);
     return takes_next ? 2 : 1;
@@ -82,7 +82,7 @@ static bool read_variable(config *settings, const flag *option, GString *mistake
         return false;
     char **items = g_strsplit(text, ",", option->repeatable ? 0 : 1);
     for (char **item = items; *item; item++)
-        apply(settings, option, g_strstrip(*item), name, mistakes);
+        flag_apply(settings, option, g_strstrip(*item), name, mistakes);
     g_strfreev(items);
     return true;
 }
@@ -120,7 +120,7 @@ static void read_all(config *settings, unsigned groups, char *const *arguments, 
         .dialects = g_ptr_array_new_with_free_func(g_free),
         .thumbor_keys = g_ptr_array_new_with_free_func(g_free),
         .next_widths = g_ptr_array_new_with_free_func(g_free),
-        .imgproxy_variables = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+        .imgproxy.untaken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
         .cors_origins = g_ptr_array_new_with_free_func(g_free),
         .trusted_proxies = g_ptr_array_new_with_free_func(g_free),
         .parts = g_ptr_array_new_with_free_func(g_free),
@@ -140,9 +140,13 @@ static void read_all(config *settings, unsigned groups, char *const *arguments, 
     for (const flag *option = flag_table; option->name; option++) {
         if (!(option->group & groups) || g_ptr_array_find(given, option, NULL))
             continue;
-        if (!read_variable(settings, option, mistakes) && option->fallback)
-            apply(settings, option, option->fallback, option->name, mistakes);
+        if (read_variable(settings, option, mistakes))
+            g_ptr_array_add(given, (void *)option);
+        else if (option->fallback)
+            flag_apply(settings, option, option->fallback, option->name, mistakes);
     }
+    if (config_dialect_prefix(settings, "imgproxy"))
+        imgproxy_variables_read(settings, given, mistakes);
     g_ptr_array_unref(given);
 }
 
@@ -172,23 +176,23 @@ void config_free(config *settings)
     g_ptr_array_unref(settings->signing_keys);
     g_ptr_array_unref(settings->sources);
     g_free(settings->default_source);
-    g_free(settings->fallback_image);
     g_ptr_array_unref(settings->allowed_urls);
     g_ptr_array_unref(settings->dialects);
     g_ptr_array_unref(settings->thumbor_keys);
     g_ptr_array_unref(settings->next_widths);
-    g_hash_table_unref(settings->imgproxy_variables);
+    g_hash_table_unref(settings->imgproxy.untaken);
     g_ptr_array_unref(settings->cors_origins);
     g_ptr_array_unref(settings->trusted_proxies);
     g_ptr_array_unref(settings->parts);
     g_ptr_array_unref(settings->operands);
 }
 
-const char *config_take_imgproxy_variable(const config *settings, const char *name)
+const char *config_dialect_prefix(const config *settings, const char *name)
 {
-    char *variable = g_strconcat("IMGPROXY_", name, NULL);
-    const char *value = getenv(variable);
-    g_hash_table_remove(settings->imgproxy_variables, variable);
-    g_free(variable);
-    return value && *value ? value : NULL;
+    for (unsigned i = 0; i < settings->dialects->len; i++) {
+        const char *mount = settings->dialects->pdata[i];
+        if (g_str_has_prefix(mount, name))
+            return mount + strlen(name) + (mount[strlen(name)] == '=');
+    }
+    return NULL;
 }

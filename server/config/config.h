@@ -56,6 +56,22 @@ typedef struct cli_options {
     bool markdown, typescript, schema, openapi;
 } cli_options;
 
+/* The parts that --fallback-image and imgproxy's variables give. */
+#define FALLBACK_PART "fallback-image"
+#define IMGPROXY_WATERMARK_PART "imgproxy-watermark"
+/* Before a part's own bytes, in place of its file's name. */
+#define BASE64_PART "data:;base64,"
+
+/* What imgproxy's variables say that no flag does. Texts are the environment's, or NULL. */
+typedef struct imgproxy_options {
+    GHashTable *untaken; /* the names of the variables that are set, and that nothing has read */
+    const char *prefix, *health_path, *local_root, *fallback_url;
+    bool only_listed; /* signed URLs too reach only what is listed */
+    bool any_bucket;
+    bool has_secret;                   /* it is an API key, which signed URLs need too */
+    int fallback_status, fallback_age; /* 0 for the usual */
+} imgproxy_options;
+
 /* Times are in seconds and sizes in bytes. Lists hold strings, and are never NULL. */
 typedef struct config {
     socket_address listen;
@@ -70,14 +86,14 @@ typedef struct config {
     GPtrArray *api_keys, *cors_origins;
     GPtrArray *signing_keys;
     edit_level public_edits;
-    GPtrArray *trusted_proxies;            /* ip_networks */
-    GPtrArray *sources;                    /* NAME=LOCATION */
-    char *default_source, *fallback_image; /* or NULL */
+    GPtrArray *trusted_proxies; /* ip_networks */
+    GPtrArray *sources;         /* NAME=LOCATION */
+    char *default_source;       /* or NULL */
     GPtrArray *allowed_urls;
     GPtrArray *dialects; /* NAME or NAME=/PREFIX */
     GPtrArray *thumbor_keys, *next_widths;
     bool thumbor_unsafe;
-    GHashTable *imgproxy_variables; /* those that are set, and have not been taken */
+    imgproxy_options imgproxy;
     double source_timeout, revalidate_after, stale_if_error, expires_in;
     bool aws_instance_metadata;
     int max_age;
@@ -100,6 +116,9 @@ void config_read(config *settings, unsigned groups, char *const *arguments, GStr
 /* Reads a server's keys and presets again. All else in the result is unset. */
 void config_reread(config *fresh, const config *settings, GString *mistakes);
 void config_free(config *settings);
+
+/* The prefix that a dialect is mounted at, which may be empty; NULL if it is off. */
+const char *config_dialect_prefix(const config *settings, const char *name);
 
 /* The value of IMGPROXY_name, or NULL if that is unset or empty. Those that nothing has taken when
  * the server starts are reported as having no effect. */

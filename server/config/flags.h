@@ -25,6 +25,12 @@ struct flag {
 /* Ends with a NULL name. */
 extern const flag flag_table[];
 
+/* Of those groups, as it is written in a command line; or NULL. */
+const flag *flag_find(const char *spelling, unsigned groups);
+/* `origin` is the flag or the variable as the user spelled it, for the line in `mistakes`. */
+void flag_apply(config *settings, const flag *option, const char *text, const char *origin,
+                GString *mistakes);
+
 flag_parser parse_count;   /* int */
 flag_parser parse_size;    /* uint64_t */
 flag_parser parse_seconds; /* double */
@@ -35,6 +41,7 @@ flag_parser parse_redis;   /* redis_address */
 flag_parser parse_address, parse_simd, parse_log_level, parse_edit_level, parse_allowed_format,
     parse_presets;
 flag_parser parse_texts, parse_key, parse_key_file, parse_origin, parse_network, parse_assignment,
-    parse_source; /* lists */
+    parse_source, parse_url_prefix, parse_dialect, parse_fallback, parse_widths,
+    parse_secret; /* lists */
 
 #endif

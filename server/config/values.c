@@ -253,3 +253,50 @@ bool parse_source(void *field, const char *text, const flag *self, api_error *er
         return refuse(error, "%.*s: %s", length, text, error->detail);
     return add_to_list(field, text);
 }
+
+/* Unlike our own keys, another server's may hold any character. */
+bool parse_secret(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
+{
+    return *text ? add_to_list(field, text) : refuse(error, "a key must not be empty");
+}
+
+bool parse_url_prefix(void *field, const char *text, const flag *self G_GNUC_UNUSED,
+                      api_error *error)
+{
+    return url_prefix_check(text, error) && add_to_list(field, text);
+}
+
+bool parse_dialect(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
+{
+    if (!g_regex_match_simple("^(imgproxy|thumbor|next)(=/[!-~]*)?$", text, G_REGEX_RAW, 0))
+        return refuse(error, "\"%s\" is not imgproxy, thumbor or next, with or without =/PREFIX",
+                      text);
+    return add_to_list(field, text);
+}
+
+/* It is kept as a part, so that a reload reads it again. */
+bool parse_fallback(void *field, const char *text, const flag *self G_GNUC_UNUSED, api_error *error)
+{
+    api_bytes file;
+    if (!file_read(&file, text, error))
+        return false;
+    bool is_image = format_sniff(file.data, file.size) != FORMAT_UNKNOWN;
+    free(file.data);
+    if (is_image)
+        g_ptr_array_add(*(GPtrArray **)field, g_strconcat(FALLBACK_PART "=", text, NULL));
+    return is_image || refuse(error, "%s is not an image", text);
+}
+
+bool parse_widths(void *field, const char *text, const flag *self, api_error *error)
+{
+    char **items = g_strsplit(text, ",", 0);
+    bool ok = *items || refuse(error, "needs a value, %s", self->placeholder);
+    for (char **item = items; ok && *item; item++) {
+        int width;
+        ok = parse_count(&width, g_strstrip(*item), self, error);
+        if (ok)
+            g_ptr_array_add(*(GPtrArray **)field, g_strdup_printf("%d", width));
+    }
+    g_strfreev(items);
+    return ok;
+}

@@ -83,6 +83,6 @@ bool access_add_cors(response *reply, const config *settings, const char *origin
     response_add_header(reply, "Access-Control-Expose-Headers",
                         "Content-Disposition, ETag, Location, Retry-After, Server-Timing, X-Cache, "
                         "X-Image-Width, X-Image-Height, "
-                        "X-Image-Warning, X-Request-Id");
+                        "X-Image-Fallback, X-Image-Warning, X-Request-Id");
     return varies;
 }

@@ -52,9 +52,10 @@ static void set_extension(GString *name, const char *extension)
     g_string_append_printf(name, "%s.%s", name->len ? "" : FALLBACK_STEM, extension);
 }
 
-char *attachment_header(const char *name, const char *content_type)
+char *attachment_header(const char *name, const char *content_type, bool is_inline)
 {
-    GString *file = clean_name(name), *header = g_string_new("attachment; filename=\"");
+    GString *file = clean_name(name), *header = g_string_new(is_inline ? "inline" : "attachment");
+    g_string_append(header, "; filename=\"");
     set_extension(file, extension_of(content_type));
     for (const char *at = file->str; *at; at = g_utf8_next_char(at))
         g_string_append_c(header, g_ascii_isprint(*at) ? *at : '_');

@@ -20,7 +20,7 @@ typedef struct client {
     double timeout, deadline;
     bool cut_off;
     bool still_sending;      /* it was answered before its body was read */
-    bool nul_in_target;      /* of the request whose headers are being read */
+    char *target;            /* of the latest request, as it was sent */
     struct request *request; /* or NULL between requests */
     GList link;
 } client;

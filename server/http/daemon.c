@@ -79,14 +79,17 @@ static void on_connection(void *opaque, struct MHD_Connection *connection, void 
         lingerer_add(server->closing, peer->fd, clock_now() + peer->timeout);
     g_queue_unlink(&server->clients, &peer->link);
     count_clients(server);
+    g_free(peer->target);
     g_free(peer);
 }
 
-/* Only here is the URL still encoded. Decoded, a %00 would silently cut a path or a value short. */
+/* Only here is the URL still encoded. */
 static void *on_target(void *opaque G_GNUC_UNUSED, const char *target,
                        struct MHD_Connection *connection)
 {
-    client_of(connection)->nul_in_target = target && strstr(target, "%00");
+    client *peer = client_of(connection);
+    g_free(peer->target);
+    peer->target = g_strdup(target ? target : "");
     return NULL;
 }
 

@@ -11,7 +11,7 @@ struct request {
     const http_context *context;
     struct MHD_Connection *connection;
     client *peer;
-    const route *route; /* or NULL */
+    const route *table, *route; /* the second may be NULL */
     enum {
         RECEIVING,
         WAITING,
@@ -142,11 +142,16 @@ void request_respond(request *req, response reply)
     }
 }
 
-void request_fail(request *req, const api_error *error)
+void request_note_failure(request *req, const api_error *error)
 {
     /* The detail of a 4xx may quote the query, which is never logged. */
     if (error->status >= 500 && !req->record.cause)
         req->record.cause = g_strdup(error->detail);
+}
+
+void request_fail(request *req, const api_error *error)
+{
+    request_note_failure(req, error);
     request_respond(req, response_problem(error));
 }
 
@@ -204,26 +209,36 @@ static const char *path_of(const char *target)
     return path ? path : "/";
 }
 
+const char *request_target(const request *req)
+{
+    return path_of(req->peer->target);
+}
+
 request *request_begin(const http_context *context, struct MHD_Connection *connection, client *peer,
                        const char *method, const char *target, const char *version)
 {
     const char *path = path_of(target);
+    const route *table = context->other_routes && !router_has_path(context->routes, path)
+                             ? context->other_routes
+                             : context->routes;
     request *req = g_new(request, 1);
     *req = (request){.context = context,
                      .connection = connection,
                      .peer = peer,
-                     .route = router_find(context->routes, method, path)};
+                     .table = table,
+                     .route = router_find(table, method, path)};
     access_record_begin(&req->record, method, path, request_header(req, "X-Request-Id"));
     req->record.route = req->route ? req->route->path : "none";
     client_allow(peer, 0);
 
     api_error error;
     req->misframed = !framing_check(connection, version, &error);
+    /* Decoded, a %00 would silently cut a path or a value short. */
     bool is_sound =
-        !req->misframed &&
-        (!peer->nul_in_target || api_fail(&error, 400, "malformed_url", "the URL contains %%00"));
+        !req->misframed && (!strstr(peer->target, "%00") ||
+                            api_fail(&error, 400, "malformed_url", "the URL contains %%00"));
     if (is_sound && !req->route)
-        request_respond(req, router_refuse(context->routes, method, path));
+        request_respond(req, router_refuse(table, method, path));
     else if (!is_sound || !admit(req, &error))
         request_fail(req, &error);
     return req;
@@ -251,7 +266,7 @@ static void call_handler(request *req)
     else if (req->route->handle)
         req->route->handle(req, context->service);
     else
-        request_respond(req, router_options(context->routes, context->settings, request_path(req),
+        request_respond(req, router_options(req->table, context->settings, request_path(req),
                                             request_header(req, "Origin"),
                                             request_header(req, "Access-Control-Request-Method")));
 }

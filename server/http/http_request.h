@@ -27,6 +27,8 @@ typedef struct request request;
 
 /* Percent-decoded. */
 const char *request_path(const request *req);
+/* The path and the query as they were sent. */
+const char *request_target(const request *req);
 const char *request_header(const request *req, const char *name);
 /* All the lines of a header that holds a list, joined; or NULL. Released with g_free. */
 char *request_header_list(const request *req, const char *name);
@@ -42,6 +44,8 @@ request_body *request_take_body(request *req);
 /* Takes over the response, and adds the headers that every answer has. */
 void request_respond(request *req, response reply);
 void request_fail(request *req, const api_error *error);
+/* Has the log say why, for an answer that stands in for an error. */
+void request_note_failure(request *req, const api_error *error);
 
 /* The answer will come later, unless the client leaves and `give_up` is called instead. A second
  * call replaces the first, for a request that waits several times. */
@@ -58,6 +62,7 @@ typedef struct http_context {
     metrics *metrics;
     logger *log;
     const route *routes;
+    const route *other_routes;     /* for the paths that have none of those; or NULL */
     const struct service *service; /* for the routes' handlers */
     void (*on_tick)(const struct service *service, double now);
     void (*on_hangup)(const struct service *service);

@@ -15,6 +15,13 @@ static bool matches(const route *candidate, const char *path)
     return strncmp(candidate->path, path, fixed) == 0 && (candidate->path[fixed] || !path[fixed]);
 }
 
+bool router_has_path(const route *table, const char *path)
+{
+    while (table->method && !matches(table, path))
+        table++;
+    return table->method != NULL;
+}
+
 /* False if the path has no route. */
 static bool list_methods(char methods[METHODS_SIZE], const route *table, const char *path)
 {

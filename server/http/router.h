@@ -25,6 +25,7 @@ typedef struct route {
     unsigned traits;
 } route;
 
+bool router_has_path(const route *table, const char *path);
 /* The first that matches. After NULL, router_refuse gives the 404 or the 405. */
 const route *router_find(const route *table, const char *method, const char *path);
 response router_refuse(const route *table, const char *method, const char *path);

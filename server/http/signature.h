@@ -10,6 +10,8 @@
 #define SIGNED_PATHS "/v1/images/"
 #define SIGNATURE_FIELD "sig"
 #define EXPIRY_FIELD "expires"
+/* In a signed URL, it lets the holder send any spec for the image. */
+#define EDIT_FIELD "edit"
 
 /* The text that is signed, which is also a URL. `fields` holds spec_fields. */
 GString *signature_text(const char *path, const GArray *fields, bool with_tracking);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "server/sources/original.h"
+
 #define SMALL_SPEC_BYTES 16384
 #define PARSED_BYTES_PER_BYTE 24
 
@@ -11,6 +13,11 @@ job_inputs *job_inputs_create(job_kind kind, budget *memory)
     *inputs = (job_inputs){kind, .parts = g_array_new(FALSE, FALSE, sizeof(hashed_part)),
                            .memory = memory};
     return inputs;
+}
+
+static void release_original(void *file)
+{
+    original_release(file);
 }
 
 void job_inputs_free(job_inputs *inputs)
@@ -29,6 +36,7 @@ void job_inputs_free(job_inputs *inputs)
     g_free(inputs->include);
     g_array_unref(inputs->parts);
     g_clear_pointer(&inputs->given_parts, g_array_unref);
+    g_slist_free_full(inputs->originals, release_original);
     g_free(inputs);
 }
 

@@ -32,6 +32,7 @@ typedef struct job_inputs {
     GArray *parts; /* the other hashed_parts */
     part_owner owner;
     GArray *given_parts;  /* a reference that keeps the operator's parts alive; or NULL */
+    GSList *originals;    /* references that keep fetched parts alive */
     warning_set warnings; /* about the request itself; they are added to the result's */
 
     /* For a stored image. */

@@ -5,6 +5,7 @@
 
 #include "api/args/arg.h"
 #include "server/base/files.h"
+#include "server/config/config.h"
 
 static void free_loaded(void *element)
 {
@@ -18,7 +19,9 @@ static bool load(GArray *parts, const char *name, const char *path, api_error *e
     api_bytes file;
     if (hashed_part_find(parts, name))
         return api_fail(error, 400, "repeated_part", "--part names \"%s\" twice", name);
-    if (!file_read(&file, path, error))
+    if (g_str_has_prefix(path, BASE64_PART))
+        file.data = g_base64_decode(path + strlen(BASE64_PART), &file.size);
+    else if (!file_read(&file, path, error))
         return false;
     hashed_part loaded = {{g_strdup(name), file.data, file.size}, digest_of(file.data, file.size)};
     g_array_append_val(parts, loaded);

@@ -1,6 +1,7 @@
 #include "server/routes/exchange.h"
 
 #include "server/jobs/cache_key.h"
+#include "server/routes/phases.h"
 
 void exchange_drop_original(exchange *self)
 {
@@ -15,6 +16,9 @@ static void exchange_free(exchange *self)
     cache_entry_release(self->result);
     job_inputs_free(self->inputs);
     exchange_drop_original(self);
+    for (int i = 0; i < self->part_count; i++)
+        original_drop(self->parts[i].file, self->service->memory);
+    translated_release(self->foreign);
     parameters_clear(&self->params);
     body_release(self->body);
     definitions_release(self->defined);
@@ -30,15 +34,40 @@ static void doubt_original(const exchange *self)
         source_forget(self->stored.source, self->stored.key);
 }
 
+/* Whether the original is missing or unusable, as opposed to a fault of the request or of ours. */
+static bool blames_original(const exchange *self)
+{
+    static const char *const codes[] = {
+        "no_such_image",     "source_failed",     "source_timeout",  "original_too_large",
+        "damaged_image",     "truncated_image",   "disabled_format", "unsupported_format",
+        "unsupported_image", "quarantined_image", "no_image",        NULL};
+    return self->stored.restart && !*self->error.pointer &&
+           g_strv_contains(codes, self->error.code);
+}
+
+static phase_status fail_or_fall_back(exchange *self)
+{
+    doubt_original(self);
+    bool falls_back = blames_original(self) && self->kind == JOB_TRANSFORM &&
+                      (self->service->settings->imgproxy.fallback_url ||
+                       hashed_part_find(self->defined->parts, FALLBACK_PART));
+    const dialect *language = self->foreign ? self->foreign->language : NULL;
+    if (language && language->status_of)
+        self->error.status = language->status_of(&self->error);
+    if (falls_back) {
+        self->original_error = self->error;
+        self->next = fallback_phases;
+        return PHASE_NEXT;
+    }
+    request_fail(self->req, self->original_error.status ? &self->original_error : &self->error);
+    return PHASE_RESPONDED;
+}
+
 void exchange_go_on(exchange *self, phase_status status)
 {
-    while (status == PHASE_NEXT)
-        status = (*self->next++)(self);
-    if (status == PHASE_FAILED) {
-        doubt_original(self);
-        request_fail(self->req, &self->error);
-    }
-    if (status != PHASE_WAITING)
+    while (status == PHASE_NEXT || status == PHASE_FAILED)
+        status = status == PHASE_NEXT ? (*self->next++)(self) : fail_or_fall_back(self);
+    if (status == PHASE_RESPONDED)
         exchange_free(self);
 }
 
@@ -120,6 +149,20 @@ void exchange_create_inputs(exchange *self)
     if (self->body)
         self->inputs->owner =
             (part_owner){release_body, body_retain(self->body), body_size(self->body)};
+    for (int i = 0; i < self->part_count; i++)
+        if (self->parts[i].file)
+            exchange_share_part(self, &self->parts[i]);
+}
+
+void exchange_share_part(exchange *self, const stored_part *fetched)
+{
+    original *file = fetched->file;
+    hashed_part part = {{fetched->name, file->bytes.data, file->bytes.size}, file->hash};
+    self->inputs->originals = g_slist_prepend(self->inputs->originals, original_retain(file));
+    if (g_str_equal(fetched->name, "image"))
+        self->inputs->image = part;
+    else
+        g_array_append_val(self->inputs->parts, part);
 }
 
 digest exchange_key(const exchange *self)

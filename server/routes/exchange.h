@@ -31,6 +31,14 @@ typedef struct stored_image {
     int64_t url_expires; /* in seconds since 1970 */
 } stored_image;
 
+/* A stored file that is fetched before the job's key is made. */
+typedef struct stored_part {
+    const char *name; /* "image" for the job's own */
+    source *source;
+    const char *key;
+    original *file; /* in use; NULL until it is fetched */
+} stored_part;
+
 struct exchange {
     request *req;
     const service *service;
@@ -42,6 +50,10 @@ struct exchange {
     request_body *body; /* NULL unless it is a POST */
     parameters params;
     stored_image stored; /* `source` is NULL unless the path names one */
+    translated *foreign; /* NULL unless the URL is a dialect's */
+    stored_part parts[TRANSLATION_MAX_PARTS + 1];
+    int part_count;
+    bool parts_are_private, parts_forbid_storing; /* as their sources say */
 
     /* What it means. */
     job_inputs *inputs; /* NULL until they are needed, and once a job has taken them */
@@ -53,6 +65,7 @@ struct exchange {
     cache_entry *result;
     result_origin origin;
     double queue_ms;
+    api_error original_error; /* that the fallback image stands in for; else its status is 0 */
 
     /* While a phase waits. */
     job_waiter for_job;
@@ -91,8 +104,9 @@ phase_status exchange_in_background(exchange *self, pool *threads, bool (*work)(
 /* Gives up the original, and its place. */
 void exchange_drop_original(exchange *self);
 
-/* Starts `inputs`, sharing the body if there is one. */
+/* Starts `inputs`, sharing the body and the fetched parts. */
 void exchange_create_inputs(exchange *self);
+void exchange_share_part(exchange *self, const stored_part *fetched);
 digest exchange_key(const exchange *self);
 
 #endif

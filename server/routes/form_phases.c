@@ -40,8 +40,11 @@ static bool sort_part(job_inputs *inputs, parameters *params, const body_part *s
                                  "part \"%s\" repeats an earlier one; send each once", name);
 }
 
-static bool check_image(const job_inputs *inputs, api_error *error)
+static bool check_image(const job_inputs *inputs, const char *src, api_error *error)
 {
+    if (src)
+        return !(inputs->image.part.size || named_parts_are_photos(inputs)) ||
+               api_fail(error, 400, "repeated_part", "send the image or name it in src, not both");
     if (inputs->image.part.size || (named_parts_are_photos(inputs) && inputs->parts->len))
         return true;
     if (inputs->kind == JOB_MAP || inputs->kind == JOB_FIT)
@@ -62,6 +65,8 @@ phase_status sort_parts(exchange *self)
     for (int i = 0; i < count; i++)
         if (!parameters_add_part(&self->params, &sent[i].part, self->kind))
             g_ptr_array_add(files, (void *)&sent[i]);
+    if (self->kind != JOB_MAP && self->kind != JOB_FIT)
+        self->params.src = parameters_take_src(&self->params);
     bool ok =
         self->kind != JOB_DETECT ||
         parameters_take_detection(self->inputs, &self->params,
@@ -70,5 +75,5 @@ phase_status sort_parts(exchange *self)
         ok = sort_part(self->inputs, &self->params, files->pdata[i], &self->error);
     g_ptr_array_unref(files);
     self->image_hash = self->inputs->image.hash;
-    return phase_status_of(ok && check_image(self->inputs, &self->error));
+    return phase_status_of(ok && check_image(self->inputs, self->params.src, &self->error));
 }

@@ -3,6 +3,16 @@
 #include "server/jobs/named_parts.h"
 #include "server/routes/phases.h"
 
+/* A stored image's request has no body, so the same spelling gives the same spec. */
+static digest spelling_of(const exchange *self)
+{
+    digest spelling = parameters_hash(&self->params);
+    spelling.bytes[0] ^= self->kind;
+    for (int i = 0; i < self->part_count; i++)
+        spelling = cache_key(&spelling, &self->parts[i].file->hash);
+    return spelling;
+}
+
 static bool parse(exchange *self)
 {
     const service *front = self->service;
@@ -14,9 +24,8 @@ static bool parse(exchange *self)
     named_parts_resolve(inputs, self->defined->parts);
     if (!cache_key_hash_spec(&self->spec.hash, inputs, &engine->fingerprint, &self->error))
         return false;
-    /* A stored image's request has no body, so the same query and Accept give the same hash. */
     if (self->stored.source) {
-        digest spelling = parameters_hash(&self->params);
+        digest spelling = spelling_of(self);
         lru_put(self->defined->query_specs, &spelling,
                 g_atomic_rc_box_dup(sizeof self->spec, &self->spec), 1);
     }
@@ -37,7 +46,7 @@ phase_status parse_spec(exchange *self)
 
 phase_status recall_or_parse_spec(exchange *self)
 {
-    digest spelling = parameters_hash(&self->params);
+    digest spelling = spelling_of(self);
     hashed_spec *known = lru_find(self->defined->query_specs, &spelling);
     if (!known)
         return parse_spec(self);
@@ -76,7 +85,7 @@ static job_waiter *wait_for_job(exchange *self)
     self->for_job = (job_waiter){.on_done = on_outcome,
                                  .opaque = self,
                                  .client = request_client(self->req),
-                                 .has_body = self->body != NULL};
+                                 .has_body = !self->stored.restart};
     exchange_wait(self, leave_job);
     return &self->for_job;
 }
@@ -93,6 +102,7 @@ phase_status find_result(exchange *self)
 phase_status run_job(exchange *self)
 {
     digest key = exchange_key(self);
+    self->inputs->memory_only |= self->parts_forbid_storing;
     job_queue_run(self->service->jobs, &key, g_steal_pointer(&self->inputs), wait_for_job(self));
     return PHASE_WAITING;
 }

@@ -35,7 +35,8 @@ static void add_query_field(parameters *params, const spec_field *sent, bool is_
     if (is_named(sent->name, "download")) {
         params->download = download_name(parameters_keep(params, g_strdup(sent->value)));
     } else if (!is_named(sent->name, "v") && !signature_is_tracking(sent->name) &&
-               !(is_image_url && signature_is_own_field(sent->name))) {
+               !(is_image_url &&
+                 (signature_is_own_field(sent->name) || is_named(sent->name, EDIT_FIELD)))) {
         spec_field field = {parameters_keep(params, g_strdup(sent->name)),
                             parameters_keep(params, g_strdup(sent->value))};
         params->field_bytes += field.value ? strlen(field.value) : 0;
@@ -64,7 +65,7 @@ void parameters_clear(parameters *params)
 bool parameters_add_part(parameters *params, const api_part *part, job_kind kind)
 {
     const char *name = part->name, *text = (const char *)part->data;
-    bool is_key = spec_is_field(name) || is_named(name, "include") ||
+    bool is_key = spec_is_field(name) || is_named(name, "include") || is_named(name, "src") ||
                   (kind == JOB_DETECT && detect_is_option(name)) ||
                   (kind == JOB_COMPARE && compare_is_option(name));
     /* A spec is kept as bytes, since it may be long, or in UTF-16. */
@@ -83,6 +84,10 @@ digest parameters_hash(const parameters *params)
 {
     hasher *hash = hasher_create();
     hasher_add_text(hash, params->accept ? params->accept : "");
+    size_t spec_size = params->spec ? params->spec->size : 0;
+    hasher_add(hash, &spec_size, sizeof spec_size);
+    if (params->spec)
+        hasher_add(hash, params->spec->data, spec_size);
     for (unsigned i = 0; i < params->fields->len; i++) {
         const spec_field *field = &g_array_index(params->fields, spec_field, i);
         hasher_add_text(hash, field->name);
@@ -112,6 +117,19 @@ static GArray *take_fields(parameters *params, bool (*is_taken)(const char *name
         }
     }
     return taken;
+}
+
+static bool is_src(const char *name)
+{
+    return is_named(name, "src");
+}
+
+const char *parameters_take_src(parameters *params)
+{
+    GArray *taken = take_fields(params, is_src);
+    const char *value = taken->len ? g_array_index(taken, spec_field, taken->len - 1).value : NULL;
+    g_array_unref(taken);
+    return value;
 }
 
 /* An unknown key is left to the detection, whose error lists the keys that it takes. */
@@ -186,15 +204,22 @@ bool parameters_parse(job_inputs *inputs, parameters *params, const json_t *pres
     return inputs->spec != NULL;
 }
 
+format_set parameters_accepted(const parameters *params, format_set among)
+{
+    format_set accepted = 0;
+    for (image_format format = 0; format < FORMAT_COUNT; format++)
+        if (among & FORMAT_BIT(format) &&
+            header_accepts(params->accept, format_describe(format)->media_type))
+            accepted |= FORMAT_BIT(format);
+    return accepted;
+}
+
 /* Accept is ignored where it cannot change the result, so that clients share a cache key. */
 bool parameters_negotiate(job_inputs *inputs, const parameters *params, format_set negotiable)
 {
     bool by_format = inputs->spec && job_negotiates(inputs->spec);
     bool by_container = inputs->kind == JOB_TRANSFORM && json_object_get(inputs->spec, "variants");
-    for (image_format format = 0; by_format && format < FORMAT_COUNT; format++)
-        if (negotiable & FORMAT_BIT(format) &&
-            header_accepts(params->accept, format_describe(format)->media_type))
-            inputs->accepted |= FORMAT_BIT(format);
+    inputs->accepted = parameters_accepted(params, by_format ? negotiable : 0);
     inputs->zip = by_container && header_accepts(params->accept, "application/zip");
     return by_format || by_container || inputs->kind == JOB_COMPARE;
 }

@@ -7,10 +7,12 @@
 #include "server/jobs/job_inputs.h"
 
 typedef struct parameters {
-    const api_part *spec; /* or NULL; borrowed from the body */
+    const api_part *spec; /* or NULL; borrowed from the body or the translation */
     GArray *fields;       /* spec_fields; without those that cannot change the result */
     const char *accept;   /* or NULL */
+    const char *src;      /* the URL of a stored image, in place of a POST's own; or NULL */
     const char *download; /* the name to save the result under; empty for any; NULL for none */
+    bool is_inline;       /* that name is only for when the picture is saved */
     size_t field_bytes;
     GPtrArray *texts; /* owns the strings */
 } parameters;
@@ -30,10 +32,15 @@ char *parameters_keep(parameters *params, char *text);
 /* Adds a part as a field, if it is text under the name of a query key of that kind of job. */
 bool parameters_add_part(parameters *params, const api_part *part, job_kind kind);
 
-/* Hashes the fields and the Accept header as they were sent, without parsing them. */
+/* Hashes the spec, the fields and the Accept header as they were sent, without parsing them. */
 digest parameters_hash(const parameters *params);
 /* Whether parsing them would hold up the network thread. */
 bool parameters_are_long(const parameters *params);
+
+/* Removes the field `src`, and gives its value; or NULL. */
+const char *parameters_take_src(parameters *params);
+/* Those of the formats that the Accept header names. */
+format_set parameters_accepted(const parameters *params, format_set among);
 
 /* Moves a detection's own fields into the job's options. */
 bool parameters_take_detection(job_inputs *inputs, parameters *params, const char *what,

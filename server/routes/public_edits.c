@@ -44,7 +44,9 @@ phase_status check_public_edits(exchange *self)
         return PHASE_FAILED;
     /* These two carry their operations in the body. */
     bool takes_json = self->kind == JOB_MAP || self->kind == JOB_FIT;
-    edit_level asked = takes_json ? EDITS_ALL : level_of(&self->params, query);
+    edit_level asked = self->foreign ? self->foreign->level
+                       : takes_json  ? EDITS_ALL
+                                     : level_of(&self->params, query);
     json_decref(query);
     return phase_status_of(
         asked >= allowed ||

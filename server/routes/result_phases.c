@@ -6,6 +6,7 @@
 #include "server/http/header.h"
 #include "server/routes/phases.h"
 
+#define FALLBACK_SECONDS 60
 #define ETAG_DIGITS 32
 #define ETAG_SIZE (ETAG_DIGITS + 3)
 
@@ -18,18 +19,22 @@ static void make_etag(char etag[ETAG_SIZE], const digest *key)
     memcpy(etag + 1 + ETAG_DIGITS, "\"", 2);
 }
 
-static void add_cache_control(response *reply, const stored_image *stored, const config *settings)
+/* A cached copy must expire with its signed URL. The current second does not count. */
+static void add_cache_control(response *reply, const exchange *self, int64_t seconds)
 {
-    const source_facts *facts = &stored->facts;
-    /* A cached copy must expire with its signed URL. The current second does not count. */
-    int64_t seconds = MIN(stored->url_expires - time(NULL) - 1, settings->max_age);
-    if (facts->stale)
-        seconds = MIN(seconds, (int64_t)settings->revalidate_after);
+    const stored_image *stored = &self->stored;
+    bool is_private = stored->needs_api_key || stored->facts.is_private || self->parts_are_private;
     char control[48];
-    g_snprintf(control, sizeof control, "%s, max-age=%d",
-               stored->needs_api_key || facts->is_private ? "private" : "public",
-               (int)MAX(seconds, 0));
-    response_add_header(reply, "Cache-Control", facts->no_store ? "no-store" : control);
+    g_snprintf(control, sizeof control, "%s, max-age=%d", is_private ? "private" : "public",
+               (int)MAX(MIN(stored->url_expires - time(NULL) - 1, seconds), 0));
+    response_add_header(reply, "Cache-Control",
+                        stored->facts.no_store || self->parts_forbid_storing ? "no-store"
+                                                                             : control);
+}
+
+static bool varies_by_accept(const exchange *self)
+{
+    return self->spec.negotiated || (self->foreign && self->foreign->asked.varies_by_accept);
 }
 
 /* The headers that a 304 repeats. */
@@ -38,10 +43,12 @@ static void add_validators(response *reply, const digest *key, const exchange *s
     char etag[ETAG_SIZE], date[HEADER_DATE_SIZE];
     make_etag(etag, key);
     response_add_header(reply, "ETag", etag);
-    reply->varies_by_accept = self->spec.negotiated;
+    reply->varies_by_accept = varies_by_accept(self);
     if (!self->stored.source)
         return;
-    add_cache_control(reply, &self->stored, self->service->settings);
+    const config *settings = self->service->settings;
+    int64_t longest = self->stored.facts.stale ? (int64_t)settings->revalidate_after : INT64_MAX;
+    add_cache_control(reply, self, MIN(settings->max_age, longest));
     if (self->stored.facts.modified > 0 && header_write_date(date, self->stored.facts.modified))
         response_add_header(reply, "Last-Modified", date);
 }
@@ -81,14 +88,14 @@ static void add_number(response *reply, const char *name, int value)
     response_add_header(reply, name, text);
 }
 
-static void add_description(response *reply, const job_result *result)
+static void add_description(response *reply, const job_result *result, warning_set more)
 {
     if (result->width) {
         add_number(reply, "X-Image-Width", result->width);
         add_number(reply, "X-Image-Height", result->height);
     }
     char warnings[WARNING_LIST_SIZE];
-    warnings_list(warnings, result->warnings);
+    warnings_list(warnings, result->warnings | more);
     if (*warnings)
         response_add_header(reply, "X-Image-Warning", warnings);
 }
@@ -108,10 +115,11 @@ static void add_origin(response *reply, const job_result *result, result_origin 
     response_add_header(reply, "Server-Timing", timing);
 }
 
-static void add_attachment(response *reply, const char *name, const char *key,
+static void add_attachment(response *reply, const parameters *params, const char *key,
                            const char *content_type)
 {
-    char *header = attachment_header(*name || !key ? name : key, content_type);
+    const char *name = *params->download || !key ? params->download : key;
+    char *header = attachment_header(name, content_type, params->is_inline);
     response_add_header(reply, "Content-Disposition", header);
     g_free(header);
 }
@@ -132,20 +140,39 @@ static void mark_as_missed_threshold(response *reply)
     response_add_header(reply, "Cache-Control", "no-store");
 }
 
+/* It has no validator, since the original may be back at any time. */
+static void mark_as_fallback(response *reply, const exchange *self)
+{
+    const config *settings = self->service->settings;
+    const imgproxy_options *given = &settings->imgproxy;
+    reply->status = given->fallback_status ? given->fallback_status : self->original_error.status;
+    reply->code = self->original_error.code;
+    reply->varies_by_accept = varies_by_accept(self);
+    response_add_header(reply, "X-Image-Fallback", reply->code);
+    add_cache_control(reply, self,
+                      given->fallback_age ? given->fallback_age
+                                          : MIN(settings->max_age, FALLBACK_SECONDS));
+    request_note_failure(self->req, &self->original_error);
+}
+
 phase_status send_result(exchange *self)
 {
     const job_result *result = &self->result->result;
-    response reply =
-        response_bytes(200, result->content_type, result->body.data, result->body.size,
-                       cache_entry_return, cache_entry_lend(self->result, self->service->memory));
+    response reply = self->foreign && self->foreign->asked.describes
+                         ? response_of_description(self->foreign, &result->body)
+                         : response_bytes(200, result->content_type, result->body.data,
+                                          result->body.size, cache_entry_return,
+                                          cache_entry_lend(self->result, self->service->memory));
     if (strcmp(result->content_type, JOB_PROBLEM_TYPE) == 0)
         mark_as_missed_threshold(&reply);
+    else if (self->original_error.status)
+        mark_as_fallback(&reply, self);
     else
         add_validators(&reply, &self->result->key, self);
-    add_description(&reply, result);
+    add_description(&reply, result, self->foreign ? self->foreign->asked.warnings : 0);
     add_origin(&reply, result, self->origin, self->queue_ms);
     if (self->params.download && reply.status == 200)
-        add_attachment(&reply, self->params.download, self->stored.key, result->content_type);
+        add_attachment(&reply, &self->params, self->stored.key, result->content_type);
     if (self->origin == RESULT_MISS)
         time_stages(self->service->metrics, result, self->queue_ms);
     request_respond(self->req, reply);

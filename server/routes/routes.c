@@ -9,6 +9,8 @@ static phase *const post_phases[] = {
     decode_data_urls,
     sort_parts,
     check_public_edits,
+    find_src,
+    fetch_parts,
     parse_spec,
     find_result,
     send_result_if_found,
@@ -21,6 +23,7 @@ static phase *const get_phases[] = {
     authorize_url,
     check_public_edits,
     find_source,
+    fetch_parts,
     recall_or_parse_spec,
     identify_original,
     send_not_modified,
@@ -28,6 +31,29 @@ static phase *const get_phases[] = {
     send_result_if_found,
     parse_spec,
     fetch_original,
+    run_job,
+    send_result,
+};
+
+static phase_status join_get_phases(exchange *self)
+{
+    self->next = get_phases;
+    return PHASE_NEXT;
+}
+
+static phase *const dialect_phases[] = {
+    send_dialect_health,
+    translate_url,
+    join_get_phases,
+};
+
+/* In place of a GET's error. */
+phase *const fallback_phases[] = {
+    find_fallback,
+    fetch_parts,
+    parse_spec,
+    find_result,
+    send_result_if_found,
     run_job,
     send_result,
 };
@@ -63,6 +89,7 @@ HANDLER(post_map, post_phases, JOB_MAP)
 HANDLER(post_fit, post_phases, JOB_FIT)
 HANDLER(post_detect, post_phases, JOB_DETECT)
 HANDLER(get_image, get_phases, JOB_TRANSFORM)
+HANDLER(get_dialect, dialect_phases, JOB_TRANSFORM)
 HANDLER(post_upload, upload_phases, JOB_INFO)
 HANDLER(delete_upload, delete_phases, JOB_INFO)
 
@@ -87,3 +114,5 @@ const route routes[] = {
     {"GET", "/web/*", handle_playground, ROUTE_OPEN},
     {0},
 };
+
+const route dialect_routes[] = {{"GET", "*", get_dialect, ROUTE_OPEN}, {0}};

@@ -5,6 +5,8 @@
 #include "server/service.h"
 
 extern const route routes[];
+/* For every other path, once a dialect is on. */
+extern const route dialect_routes[];
 
 /* The routes that answer at once, without phases. */
 route_handler handle_operations, handle_schema, handle_openapi;

@@ -6,33 +6,48 @@
 #include "server/http/signature.h"
 #include "server/routes/phases.h"
 
-/* A page's <img> cannot send a header, so signatures take the place of API keys here. */
+/* A page's <img> cannot send a header, so signatures take the place of API keys here. A URL that
+ * its dialect has not signed needs what ours do. */
 phase_status authorize_url(exchange *self)
 {
     const config *settings = self->service->settings;
-    self->stored.url_expires = INT64_MAX;
-    if (!settings->signing_keys->len) {
-        self->stored.needs_api_key = settings->api_keys->len;
-        return phase_status_of(
-            access_check_key(settings, request_header(self->req, "Authorization"), &self->error));
+    stored_image *stored = &self->stored;
+    const translation *foreign = self->foreign ? &self->foreign->asked : NULL;
+    int64_t expires = INT64_MAX;
+    bool ok = true;
+    stored->is_signed = foreign && foreign->is_signed;
+    if (!stored->is_signed && settings->signing_keys->len) {
+        GArray *query = request_query(self->req);
+        ok = stored->is_signed = signature_check(&expires, settings->signing_keys,
+                                                 request_path(self->req), query, &self->error);
+        g_array_unref(query);
+    } else if (!stored->is_signed) {
+        /* imgproxy's secret is for the CDN in front of it, which may keep the answers. */
+        stored->needs_api_key =
+            settings->api_keys->len && !(foreign && settings->imgproxy.has_secret);
+        ok = access_check_key(settings, request_header(self->req, "Authorization"), &self->error);
     }
-    GArray *query = request_query(self->req);
-    bool ok = signature_check(&self->stored.url_expires, settings->signing_keys,
-                              request_path(self->req), query, &self->error);
-    g_array_unref(query);
-    self->stored.is_signed = ok;
+    stored->url_expires = foreign && foreign->expires ? MIN(foreign->expires, expires) : expires;
     return phase_status_of(ok);
+}
+
+source *source_of_path(const char **key, const sources *all, const char *path, api_error *error)
+{
+    const char *name = path + strlen(SIGNED_PATHS), *slash = strchr(name, '/');
+    if (!slash || !slash[1]) {
+        api_fail(error, 404, "not_found", "an image's path is " SIGNED_PATHS "SOURCE/KEY");
+        return NULL;
+    }
+    *key = slash + 1;
+    return sources_find(all, name, slash - name, error);
 }
 
 phase_status find_source(exchange *self)
 {
-    const char *name = request_path(self->req) + strlen(SIGNED_PATHS), *slash = strchr(name, '/');
-    if (!slash || !slash[1]) {
-        api_fail(&self->error, 404, "not_found", "an image's path is " SIGNED_PATHS "SOURCE/KEY");
-        return PHASE_FAILED;
-    }
-    self->stored.key = slash + 1;
-    self->stored.source = sources_find(self->service->sources, name, slash - name, &self->error);
+    if (self->foreign)
+        return find_translated_sources(self);
+    self->stored.source = source_of_path(&self->stored.key, self->service->sources,
+                                         request_path(self->req), &self->error);
     return phase_status_of(self->stored.source != NULL);
 }
 

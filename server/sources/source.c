@@ -316,7 +316,7 @@ void source_ask(source *origin, const char *key, source_waiter *waiter)
     char object[UPLOADS_KEY_SIZE];
     api_error error;
     if (origin->store ? uploads_key(object, key) || backend_fail_missing(&error)
-                      : backend_check_key(key, &error))
+                      : origin->files->keys_are_urls || backend_check_key(key, &error))
         ask(origin, origin->store ? object : key, waiter, !waiter->needs_file);
     else
         waiter->done(waiter->opaque, &(source_outcome){.error = &error});
@@ -360,14 +360,10 @@ static bool open_uploads(source *origin, api_error *error)
     return !is_local(origin) || uploads_check_format(origin->store, error);
 }
 
-source *source_create(const sources_params *params, const char *name, const char *location,
+source *source_create(const sources_params *params, const char *name, backend *files,
                       api_error *error)
 {
     static const flight_ops ops = {run_fetch, remember, notify, .destroy = destroy_fetch};
-    backend *files = backend_open(
-        location,
-        &(backend_params){params->timeout, params->instance_metadata, params->log, params->spare},
-        error);
     if (!files)
         return NULL;
     source *origin = g_new(source, 1);

@@ -14,6 +14,10 @@ typedef struct source source;
 typedef struct sources_params {
     const GPtrArray *locations; /* of "NAME=LOCATION" */
     const char *data_dir;       /* holds the uploads, unless a location names them; or NULL */
+    const char *default_name;   /* of the source for bare paths; or NULL */
+    const char *local_root;     /* the directory of local:// URLs; NULL for the default source */
+    url_rules urls;
+    bool local_needs_listing;
     double timeout, revalidate_after, stale_if_error; /* seconds */
     bool instance_metadata;                           /* may supply a bucket's credentials */
     uint64_t max_upload, memory_limit, uploads_size;
@@ -46,7 +50,8 @@ typedef struct source_waiter {
     double asked;
 } source_waiter;
 
-source *source_create(const sources_params *params, const char *name, const char *location,
+/* Takes over `files`. If that is NULL, it fails with the error as it is. */
+source *source_create(const sources_params *params, const char *name, backend *files,
                       api_error *error);
 /* Waits for its threads. Free it after the mailbox. */
 void source_stop(source *origin);

@@ -5,28 +5,51 @@
 
 #include "server/base/files.h"
 
+/* Each site has threads and a state of its own, so that a slow one holds up no other. Beyond this
+ * many, sites share them. */
+#define MAX_SITES 16
+/* No request can name it, since a source's name in a path has no slash. */
+#define LOCAL_NAME "local://"
+
 struct sources {
-    unsigned count;
-    source *items[];
+    sources_params params;
+    source *for_paths; /* the default source, or NULL */
+    GPtrArray *items;
+    /* For unsigned and for signed requests, so that the first are never served what a redirect
+     * gave the second. */
+    GPtrArray *sites[2];
+    unsigned named; /* the first so many items */
 };
 
-static source *look_up(const sources *all, const char *name, size_t length)
+static source *look_up(const GPtrArray *list, unsigned count, const char *name, size_t length)
 {
-    for (unsigned i = 0; i < all->count; i++) {
-        const char *candidate = source_name(all->items[i]);
+    for (unsigned i = 0; i < count; i++) {
+        const char *candidate = source_name(list->pdata[i]);
         if (strncmp(candidate, name, length) == 0 && !candidate[length])
-            return all->items[i];
+            return list->pdata[i];
     }
     return NULL;
 }
 
-static bool add(sources *all, const sources_params *params, const char *name, const char *location,
-                api_error *error)
+static source *named(const sources *all, const char *name)
 {
-    source *origin = source_create(params, name, location, error);
+    return look_up(all->items, all->named, name, strlen(name));
+}
+
+static backend_params backend_params_of(const sources_params *params)
+{
+    return (backend_params){params->timeout, params->instance_metadata, params->log, params->spare};
+}
+
+static bool add(sources *all, const char *name, const char *location, api_error *error)
+{
+    backend_params params = backend_params_of(&all->params);
+    source *origin =
+        source_create(&all->params, name, backend_open(location, &params, error), error);
     if (!origin)
         return api_fail(error, error->status, error->code, "source %s: %s", name, error->detail);
-    all->items[all->count++] = origin;
+    g_ptr_array_add(all->items, origin);
+    all->named++;
     return true;
 }
 
@@ -34,7 +57,7 @@ static bool add_own_uploads(sources *all, const sources_params *params, api_erro
 {
     char *folder = g_build_filename(params->data_dir, UPLOADS_NAME, NULL);
     bool ok = folder_make(folder)
-                  ? add(all, params, UPLOADS_NAME, folder, error)
+                  ? add(all, UPLOADS_NAME, folder, error)
                   : api_fail(error, 500, "unwritable_file", "--data-dir: cannot make %s: %s",
                              folder, g_strerror(errno));
     g_free(folder);
@@ -43,16 +66,20 @@ static bool add_own_uploads(sources *all, const sources_params *params, api_erro
 
 sources *sources_create(const sources_params *params, api_error *error)
 {
-    const GPtrArray *named = params->locations;
-    sources *all = g_malloc0(sizeof *all + (named->len + 1) * sizeof(source *));
-    bool ok = true;
-    for (unsigned i = 0; ok && i < named->len; i++) {
-        char **halves = g_strsplit(named->pdata[i], "=", 2);
-        ok = add(all, params, halves[0], halves[1], error);
+    sources *all = g_new(sources, 1);
+    *all = (sources){*params, .items = g_ptr_array_new(),
+                     .sites = {g_ptr_array_new(), g_ptr_array_new()}};
+    bool ok = !params->local_root || add(all, LOCAL_NAME, params->local_root, error);
+    for (unsigned i = 0; ok && i < params->locations->len; i++) {
+        char **halves = g_strsplit(params->locations->pdata[i], "=", 2);
+        ok = add(all, halves[0], halves[1], error);
         g_strfreev(halves);
     }
-    if (ok && params->data_dir && !look_up(all, UPLOADS_NAME, strlen(UPLOADS_NAME)))
+    if (ok && params->data_dir && !named(all, UPLOADS_NAME))
         ok = add_own_uploads(all, params, error);
+    if (ok && params->default_name && !(all->for_paths = named(all, params->default_name)))
+        ok = api_fail(error, 400, "invalid_flag", "--default-source: no --source is named \"%s\"",
+                      params->default_name);
     if (ok)
         return all;
     sources_stop(all);
@@ -62,20 +89,25 @@ sources *sources_create(const sources_params *params, api_error *error)
 
 void sources_stop(sources *all)
 {
-    for (unsigned i = 0; all && i < all->count; i++)
-        source_stop(all->items[i]);
+    for (unsigned i = 0; all && i < all->items->len; i++)
+        source_stop(all->items->pdata[i]);
 }
 
 void sources_free(sources *all)
 {
-    for (unsigned i = 0; all && i < all->count; i++)
-        source_free(all->items[i]);
+    if (!all)
+        return;
+    for (unsigned i = 0; i < all->items->len; i++)
+        source_free(all->items->pdata[i]);
+    g_ptr_array_unref(all->items);
+    g_ptr_array_unref(all->sites[0]);
+    g_ptr_array_unref(all->sites[1]);
     g_free(all);
 }
 
 source *sources_find(const sources *all, const char *name, size_t length, api_error *error)
 {
-    source *origin = look_up(all, name, length);
+    source *origin = look_up(all->items, all->named, name, length);
     if (origin)
         return origin;
     bool is_uploads = length == strlen(UPLOADS_NAME) && g_str_has_prefix(name, UPLOADS_NAME);
@@ -84,17 +116,89 @@ source *sources_find(const sources *all, const char *name, size_t length, api_er
     return NULL;
 }
 
+static source *find_site(sources *all, const char *url, bool is_signed, api_error *error)
+{
+    GPtrArray *sites = all->sites[is_signed];
+    char *site = url_site(url), *name = g_strconcat(site, is_signed ? " (signed)" : "", NULL);
+    source *origin = look_up(sites, sites->len, name, strlen(name));
+    if (!origin && sites->len == MAX_SITES) {
+        origin = sites->pdata[g_str_hash(site) % MAX_SITES];
+    } else if (!origin) {
+        backend_params params = backend_params_of(&all->params);
+        origin = source_create(&all->params, name, urls_open(&all->params.urls, is_signed, &params),
+                               error);
+        if (origin) {
+            g_ptr_array_add(sites, origin);
+            g_ptr_array_add(all->items, origin);
+        }
+    }
+    g_free(name);
+    g_free(site);
+    return origin;
+}
+
+static source *resolve_url(char **key, sources *all, const char *url, bool is_signed,
+                           api_error *error)
+{
+    *key = url_normalize(url);
+    if (!*key)
+        api_fail(error, 400, "invalid_url",
+                 "the original's URL is not a valid http, https or s3 URL");
+    else if (url_judge(&all->params.urls, *key, is_signed, error))
+        return find_site(all, *key, is_signed, error);
+    return NULL;
+}
+
+/* Without empty and "." segments. A ".." stays, for the source to refuse. */
+static char *key_of(const char *path)
+{
+    char **segments = g_strsplit(path, "/", 0);
+    GString *key = g_string_new(NULL);
+    for (char **segment = segments; *segment; segment++)
+        if (**segment && strcmp(*segment, ".") != 0)
+            g_string_append(g_string_append(key, key->len ? "/" : ""), *segment);
+    g_strfreev(segments);
+    return g_string_free(key, FALSE);
+}
+
+static bool is_listed(const sources *all, const char *key, api_error *error)
+{
+    GString *url = g_string_append_uri_escaped(g_string_new(LOCAL_NAME "/"), key,
+                                               G_URI_RESERVED_CHARS_ALLOWED_IN_PATH, FALSE);
+    bool listed = url_judge(&all->params.urls, url->str, false, error);
+    g_string_free(url, TRUE);
+    return listed;
+}
+
+source *sources_resolve(char **key, sources *all, const char *address, bool is_signed,
+                        api_error *error)
+{
+    bool is_local = g_str_has_prefix(address, LOCAL_NAME);
+    size_t scheme = strspn(address, G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS);
+    if (!is_local && g_str_has_prefix(address + scheme, "://"))
+        return resolve_url(key, all, address, is_signed, error);
+    *key = key_of(address + (is_local ? strlen(LOCAL_NAME) : 0));
+    if (is_local && all->params.local_needs_listing && !is_listed(all, *key, error))
+        return NULL;
+    source *origin = is_local && all->params.local_root ? named(all, LOCAL_NAME) : all->for_paths;
+    if (!origin)
+        api_fail(
+            error, 404, "unknown_source", "for an original given as a path, the server needs %s",
+            is_local ? "IMGPROXY_LOCAL_FILESYSTEM_ROOT or --default-source" : "--default-source");
+    return origin;
+}
+
 void sources_expire(sources *all, double now)
 {
-    for (unsigned i = 0; i < all->count; i++)
-        source_expire(all->items[i], now);
+    for (unsigned i = 0; i < all->items->len; i++)
+        source_expire(all->items->pdata[i], now);
 }
 
 void sources_print_metrics(GString *text, const sources *all)
 {
-    source_stats *stats = g_new(source_stats, all->count);
-    for (unsigned i = 0; i < all->count; i++)
-        stats[i] = source_measure(all->items[i]);
-    source_metrics_print(text, stats, all->count);
+    source_stats *stats = g_new(source_stats, all->items->len);
+    for (unsigned i = 0; i < all->items->len; i++)
+        stats[i] = source_measure(all->items->pdata[i]);
+    source_metrics_print(text, stats, all->items->len);
     g_free(stats);
 }

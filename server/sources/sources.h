@@ -1,4 +1,5 @@
-/* The sources that the operator has named. For the network thread. */
+/* The sources that the operator has named, and those of the URLs that requests name. For the
+ * network thread. */
 #ifndef SERVER_SOURCES_SOURCES_H
 #define SERVER_SOURCES_SOURCES_H
 
@@ -13,6 +14,10 @@ void sources_free(sources *all);
 
 /* NULL, with a 404, if there is none of that name. */
 source *sources_find(const sources *all, const char *name, size_t length, api_error *error);
+
+/* The source and the key, for g_free, of a URL or a bare path; see `translation.original`. */
+source *sources_resolve(char **key, sources *all, const char *address, bool is_signed,
+                        api_error *error);
 
 void sources_expire(sources *all, double now);
 

@@ -1,9 +1,7 @@
 # The targets need AddressSanitizer, which also measures their memory.
-pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl)
 file(GLOB sources CONFIGURE_DEPENDS targets/*.c)
-add_library(fuzz_targets STATIC EXCLUDE_FROM_ALL ${sources}
-  ${PROJECT_SOURCE_DIR}/server/http/header.c ${PROJECT_SOURCE_DIR}/server/http/multipart.c)
-target_link_libraries(fuzz_targets PUBLIC imgwarp_api PkgConfig::CURL)
+add_library(fuzz_targets STATIC EXCLUDE_FROM_ALL ${sources})
+target_link_libraries(fuzz_targets PUBLIC imgwarp_server)
 
 add_executable(fuzz_replay EXCLUDE_FROM_ALL replay.c)
 target_link_libraries(fuzz_replay PRIVATE fuzz_targets)

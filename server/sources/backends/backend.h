@@ -1,6 +1,6 @@
 /* A place that keeps files by key: a directory, a web server or a bucket. Any thread may call any
- * function, and all but `is_unchanged` may wait. Keys have passed backend_check_key. Errors are for
- * clients, so they name no path, host or secret. */
+ * function, and all but `is_unchanged` may wait. Keys have passed backend_check_key, unless they
+ * are URLs. Errors are for clients, so they name no path, host or secret. */
 #ifndef SERVER_SOURCES_BACKENDS_BACKEND_H
 #define SERVER_SOURCES_BACKENDS_BACKEND_H
 
@@ -8,6 +8,7 @@
 
 #include "server/observe/logger.h"
 #include "server/sources/backends/download.h"
+#include "server/sources/backends/url_rules.h"
 
 typedef struct backend backend;
 
@@ -25,6 +26,7 @@ struct backend {
     bool (*measure)(backend *self, const char *folder, uint64_t *size, api_error *error);
 
     void (*free)(backend *self);
+    bool keys_are_urls;
 };
 
 static inline bool backend_is_local(const backend *files)
@@ -51,6 +53,8 @@ backend *backend_open(const char *location, const backend_params *params, api_er
 backend *directory_open(const char *path, space_reclaimer spare);
 backend *web_open(const char *base_url, api_error *error);
 backend *bucket_open(const char *bucket_and_prefix, const backend_params *params, api_error *error);
+/* Its keys are normalised URLs, of web servers or buckets. The rules are borrowed. */
+backend *urls_open(const url_rules *rules, bool for_signed, const backend_params *params);
 
 /* Checks a location, and the variables that it needs. The error shows no URL. */
 bool backend_check_location(const char *location, bool for_writing, api_error *error);

@@ -281,8 +281,9 @@ static void free_directory(backend *self)
 backend *directory_open(const char *path, space_reclaimer spare)
 {
     directory *made = g_new(directory, 1);
-    *made = (directory){{fetch, is_unchanged, put, remove_file, size_of, measure, free_directory},
-                        g_strdup(path),
-                        spare};
+    *made = (directory){
+        {fetch, is_unchanged, put, remove_file, size_of, measure, .free = free_directory},
+        g_strdup(path),
+        spare};
     return &made->calls;
 }

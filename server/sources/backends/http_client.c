@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "server/base/clock.h"
+#include "server/base/ip.h"
 #include "server/sources/backends/backend.h"
 #include "server/sources/backends/retry.h"
 
@@ -19,6 +20,7 @@
 struct http_client {
     GAsyncQueue *idle; /* sessions */
     char *ca_file;     /* or NULL */
+    bool only_public;
 };
 
 /* What one thread needs for a request. It keeps its connections open. */
@@ -38,6 +40,7 @@ typedef struct attempt {
     curl_off_t bytes_moved;
     bool running, has_written; /* to the request's download, which only one attempt may do */
     bool text_is_cut, worth_retrying;
+    bool refused_address, opened_socket;
 } attempt;
 
 static void close_session(void *opaque)
@@ -65,7 +68,15 @@ http_client *http_client_create(const char *ca_file)
         ca_file = getenv("SSL_CERT_FILE");
     http_client *client = g_new(http_client, 1);
     *client = (http_client){g_async_queue_new_full(close_session),
-                            ca_file && *ca_file ? g_strdup(ca_file) : NULL};
+                            .ca_file = ca_file && *ca_file ? g_strdup(ca_file) : NULL};
+    return client;
+}
+
+/* A client of its own, so that it never reuses a connection that was not judged. */
+http_client *http_client_create_public(void)
+{
+    http_client *client = http_client_create(NULL);
+    client->only_public = true;
     return client;
 }
 
@@ -170,6 +181,20 @@ static struct curl_slist *set_request(CURL *handle, const http_request *request)
     return headers;
 }
 
+/* Called with each address that the host's name has led to, so DNS cannot answer differently later.
+ */
+static curl_socket_t open_if_public(void *opaque, curlsocktype purpose G_GNUC_UNUSED,
+                                    struct curl_sockaddr *to)
+{
+    attempt *state = opaque;
+    struct in6_addr address;
+    bool is_public = ip_of_socket(&address, &to->addr) && ip_is_public(&address);
+    state->refused_address |= !is_public;
+    state->opened_socket |= is_public;
+    return is_public ? socket(to->family, to->socktype | SOCK_CLOEXEC, to->protocol)
+                     : CURL_SOCKET_BAD;
+}
+
 static void set_options(CURL *handle, const http_client *client, attempt *state)
 {
     long milliseconds = (long)((state->request->deadline - clock_now()) * 1e3);
@@ -178,6 +203,10 @@ static void set_options(CURL *handle, const http_client *client, attempt *state)
     curl_easy_setopt(handle, CURLOPT_PROXY, "");
     if (client->ca_file)
         curl_easy_setopt(handle, CURLOPT_CAINFO, client->ca_file);
+    if (client->only_public) {
+        curl_easy_setopt(handle, CURLOPT_OPENSOCKETFUNCTION, open_if_public);
+        curl_easy_setopt(handle, CURLOPT_OPENSOCKETDATA, state);
+    }
     curl_easy_setopt(handle, CURLOPT_USERAGENT, "imgwarp/" IMGWARP_VERSION);
     curl_easy_setopt(handle, CURLOPT_HEADERFUNCTION, on_header);
     curl_easy_setopt(handle, CURLOPT_HEADERDATA, state);
@@ -233,6 +262,10 @@ static bool conclude(attempt *state, CURLcode outcome, api_error *error)
         *error = state->refusal;
         return false;
     }
+    if (state->refused_address && !state->opened_socket)
+        return api_fail(error, 403, "address_not_allowed",
+                        "the original's host has a loopback, private or link-local address, so an "
+                        "--allow-url prefix must name that host, without a *");
     if (outcome != CURLE_OK && !state->text_is_cut)
         return fail_unanswered(state, outcome, error);
     const char *location = NULL;

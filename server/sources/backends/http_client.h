@@ -12,6 +12,8 @@ typedef struct http_client http_client;
 
 /* Trusts the authorities in `ca_file`, or if that is NULL in SSL_CERT_FILE, or the system's. */
 http_client *http_client_create(const char *ca_file);
+/* The same, but it connects to public addresses only, and fails with a 403 on any other. */
+http_client *http_client_create_public(void);
 void http_client_free(http_client *client);
 
 typedef struct http_request {

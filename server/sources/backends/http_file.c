@@ -8,6 +8,7 @@
 
 #include "server/sources/backends/backend.h"
 
+#define MAX_REDIRECTS 4
 #define CHUNK_BYTES (64 << 10)
 #define GZIP_WINDOW_BITS (16 + MAX_WBITS)
 
@@ -155,4 +156,27 @@ bool http_file_check(const http_response *response, const download *into, const 
         return api_fail(error, 507, "store_full", "the storage takes no more");
     return api_fail(error, 502, "source_failed", "the source answered with status %ld%s%s", status,
                     reason ? ": " : "", reason ? reason : "");
+}
+
+bool http_file_get(download *into, http_client *client, char *url, redirect_rule *follow,
+                   const void *opaque, api_error *error)
+{
+    bool ok = false;
+    for (int redirects = 0; url; redirects++) {
+        http_request request = {"GET", url, .deadline = into->deadline, .into = into};
+        http_response response;
+        ok = http_file_send(&response, client, &request, false, error);
+        g_clear_pointer(&url, g_free);
+        const char *reason = response.location ? "too many redirects" : NULL;
+        if (response.location && redirects < MAX_REDIRECTS) {
+            url = follow(opaque, response.location, &client, error);
+            ok = false;
+        }
+        ok = ok && http_file_check(&response, into, reason, error);
+        http_response_clear(&response);
+        /* A validator belongs to one file, and a redirect may lead to another next time. */
+        if (url || redirects)
+            *into->validator = '\0';
+    }
+    return ok;
 }

@@ -15,4 +15,12 @@ bool http_file_send(http_response *response, http_client *client, const http_req
 bool http_file_check(const http_response *response, const download *into, const char *reason,
                      api_error *error);
 
+/* Gives the URL to follow a redirect to, for g_free, and may change the client; or NULL. */
+typedef char *redirect_rule(const void *opaque, const char *location, http_client **client,
+                            api_error *error);
+
+/* Downloads a web server's file, following the redirects that the rule allows. Takes over `url`. */
+bool http_file_get(download *into, http_client *client, char *url, redirect_rule *follow,
+                   const void *opaque, api_error *error);
+
 #endif

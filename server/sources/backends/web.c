@@ -4,8 +4,6 @@
 #include "server/sources/backends/backend.h"
 #include "server/sources/backends/http_file.h"
 
-#define MAX_REDIRECTS 4
-
 typedef struct web {
     backend calls;
     char *base;
@@ -42,28 +40,20 @@ static char *confine(const char *base, const char *location)
     return url;
 }
 
+static char *follow(const void *self, const char *location, http_client **client G_GNUC_UNUSED,
+                    api_error *error)
+{
+    char *url = confine(((const web *)self)->base, location);
+    if (!url)
+        api_fail(error, 502, "source_failed",
+                 "the source answered with a redirect that leaves the base URL");
+    return url;
+}
+
 static bool fetch(backend *self, const char *key, download *into, api_error *error)
 {
     const web *site = (const web *)self;
-    char *url = http_url(site->base, key);
-    bool ok = false;
-    for (int redirects = 0; url; redirects++) {
-        http_request request = {"GET", url, .deadline = into->deadline, .into = into};
-        http_response response;
-        ok = http_file_send(&response, site->client, &request, false, error);
-        g_clear_pointer(&url, g_free);
-        const char *reason = NULL;
-        if (response.location && redirects == MAX_REDIRECTS)
-            reason = "too many redirects";
-        else if (response.location && !(url = confine(site->base, response.location)))
-            reason = "a redirect that leaves the base URL";
-        ok = ok && http_file_check(&response, into, reason, error);
-        http_response_clear(&response);
-        /* A validator belongs to one file, and a redirect may lead to another next time. */
-        if (url || redirects)
-            *into->validator = '\0';
-    }
-    return ok;
+    return http_file_get(into, site->client, http_url(site->base, key), follow, site, error);
 }
 
 static void free_web(backend *self)

@@ -114,7 +114,7 @@ backend *bucket_open(const char *bucket_and_prefix, const backend_params *params
     prefix += strspn(prefix, "/");
     bucket *store = g_new(bucket, 1);
     *store = (bucket){
-        .calls = {fetch, NULL, put, remove_object, size_of, measure, free_bucket},
+        .calls = {fetch, NULL, put, remove_object, size_of, measure, .free = free_bucket},
         .prefix = g_strconcat(prefix, !*prefix || g_str_has_suffix(prefix, "/") ? "" : "/", NULL),
         .client = client,
     };
