@@ -27,7 +27,7 @@ static const struct {
     [WARNING_CONTENT_DROPPED] =
         {"content_dropped", "part of the SVG, such as a font or a linked image, was not drawn"},
     [WARNING_TARGET_MISSED] = {"target_missed",
-                               "the format or max_bytes keeps the score below the target"},
+                               "the score is below the target, or the file above max_bytes"},
     [WARNING_FILTER_SKIPPED] = {"filter_skipped", "a filter in a thumbor URL is not supported"},
     [WARNING_HDR_DROPPED] = {"hdr_dropped", "the photo's HDR gain map could not be kept"},
 };

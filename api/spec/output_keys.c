@@ -214,6 +214,8 @@ output_options output_options_read(const json_t *output)
         .animate = arg_tristate(output, "animate"),
         .subsample = arg_tristate(output, "subsample"),
         .progressive = arg_bool(output, "progressive"),
+        .keep_profile = arg_tristate(output, "keep_profile"),
+        .best_effort = arg_bool(output, "best_effort"),
         .metadata = level < 0 ? METADATA_STRIP : (metadata_level)level,
         .max_bytes = (size_t)fmin(arg_number(output, "max_bytes"), 1e18),
         .dpi_x = json_number_value(json_array_get(dpi, 0)),
@@ -224,6 +226,13 @@ output_options output_options_read(const json_t *output)
         options.quality = 100;
         options.target = arg_has(output, "target") ? arg_number(output, "target") : DEFAULT_TARGET;
     }
+    const json_t *formats = json_object_get(output, "formats"),
+                 *qualities = json_object_get(output, "qualities");
+    for (size_t i = 0; !format && i < json_array_size(formats); i++)
+        options.formats[options.format_count++] =
+            format_named(json_string_value(json_array_get(formats, i)));
+    for (image_format each = 0; qualities && each < FORMAT_COUNT; each++)
+        options.qualities[each] = arg_int(qualities, format_describe(each)->name);
     for (int i = 0; i < options.icon_size_count; i++)
         options.icon_sizes[i] = (int)json_number_value(json_array_get(sizes, i));
     return options;

@@ -5,8 +5,12 @@
 #include "api/ops/geometry/gravity.h"
 #include "api/spec/spec.h"
 
-#define FORMATS                                                                                    \
-    ARG_CHOICES("jpeg", "png", "webp", "avif", "gif", "tiff", "jxl", "ico", "raw", "auto")
+#define WRITTEN_FORMATS "jpeg", "png", "webp", "avif", "gif", "tiff", "jxl", "ico"
+#define FORMATS ARG_CHOICES(WRITTEN_FORMATS, "raw", "auto")
+#define QUALITY_OF(format)                                                                         \
+    {                                                                                              \
+        format, ARG_INTEGER, "The quality in this format.", .min = 1, .max = 100                   \
+    }
 #define QUALITIES                                                                                  \
     ARG_FIELDS({.type = ARG_INTEGER, .min = 1, .max = 100},                                        \
                {.type = ARG_CHOICE, .choices = ARG_CHOICES("auto")})
@@ -86,6 +90,19 @@ const arg_def spec_input_fields[] = {
      "Read the image as bare pixels with no header: row by row from the top, with each pixel's "
      "channels together. Its size in bytes must match these keys exactly.",
      .fields = raw_fields},
+    {"max_frames", ARG_INTEGER, "Read no more than this many frames of an animation.", .min = 1},
+    {"max_pixels", ARG_INTEGER,
+     "Refuse an image with more pixels in the frames that are read. The server's limit still "
+     "holds.",
+     .min = 1},
+    {"max_frame_pixels", ARG_INTEGER, "For an animation, a limit on each frame in place of that.",
+     .min = 1},
+    {"max_bytes", ARG_INTEGER, "Refuse a larger file.", .min = 1},
+    {"passthrough", ARG_LIST,
+     "Formats that a transform gives back as they are, with their metadata, unless `output.format` "
+     "names another or there are variants.",
+     .max = FORMAT_COUNT,
+     .item = ARG_ITEM(.type = ARG_CHOICE, .choices = ARG_CHOICES(WRITTEN_FORMATS, "heic", "bmp"))},
     {0},
 };
 
@@ -95,11 +112,20 @@ const arg_def spec_output_fields[] = {
      "JPEG, and anything else a PNG. On the command line, the output's extension sets the default. "
      "`auto` picks the best format that the `Accept` header names.",
      .choices = FORMATS},
+    {"formats", ARG_LIST,
+     "Without `format`, the first of these that holds the picture's alpha and animation, or else "
+     "the first. Only GIF and WebP count as animated. `input` is the input's format, if that is "
+     "listed too.",
+     .min = 1, .max = OUTPUT_MAX_FORMATS,
+     .item = ARG_ITEM(.type = ARG_CHOICE, .choices = ARG_CHOICES(WRITTEN_FORMATS, "input"))},
     {"quality", ARG_EITHER,
      "Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks "
      "about the same. If the input is a JPEG of lower quality and is not scaled down, the default "
      "is lowered to match. `auto` finds the lowest quality that scores `target`.",
      .fields = QUALITIES},
+    {"qualities", ARG_OBJECT, "Without `quality`, one for each format.",
+     .fields =
+         ARG_FIELDS(QUALITY_OF("jpeg"), QUALITY_OF("webp"), QUALITY_OF("avif"), QUALITY_OF("jxl"))},
     {"target", ARG_NUMBER,
      "The SSIMULACRA2 score for `quality: \"auto\"`, which it implies: 50 is fair, 70 good, and 90 "
      "cannot be told from the original. The default is 75.",
@@ -130,10 +156,15 @@ const arg_def spec_output_fields[] = {
      "The largest file size, in bytes. The quality is lowered until the file fits. If it cannot "
      "fit, the request fails with a 422.",
      .min = 1},
+    {"best_effort", ARG_BOOL,
+     .help = "If `max_bytes` cannot be met, `true` gives a file of quality 10, with the warning "
+             "`target_missed`."},
     {"metadata", ARG_CHOICE,
      "`strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` "
      "keeps everything; `copyright` keeps only the author and the rights.",
      .preset = "\"strip\"", .choices = ARG_CHOICES("strip", "icc", "keep", "copyright")},
+    {"keep_profile", ARG_BOOL,
+     .help = "Whether to keep the colour profile, whatever `metadata` says."},
     {"dpi", ARG_PAIR,
      "The resolution to record, in pixels to an inch. It changes no pixel. By default JPEG, PNG "
      "and TIFF keep the input's.",

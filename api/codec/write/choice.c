@@ -44,9 +44,34 @@ static image_format common_format(const encode_request *request, const picture_f
     return suits_gif && fits(FORMAT_GIF, input->shape) ? FORMAT_GIF : FORMAT_PNG;
 }
 
+static image_format listed_format(const encode_request *request, const picture_format *input)
+{
+    const output_options *options = &request->options;
+    image_format own = request->origin.header.format, first = FORMAT_UNKNOWN;
+    format_set listed = 0;
+    for (int i = 0; i < options->format_count; i++)
+        if (format_can_write(options->formats[i]))
+            listed |= FORMAT_BIT(options->formats[i]);
+    for (int i = 0; i < options->format_count; i++) {
+        image_format format = options->formats[i];
+        if (!format && listed & FORMAT_BIT(own))
+            return own;
+        if (!(listed & FORMAT_BIT(format)))
+            continue;
+        if ((input->frames == 1 || format == FORMAT_GIF || format == FORMAT_WEBP) &&
+            (writer_for(format)->has_alpha || !warp_has_alpha(input->shape.channels)) &&
+            fits(format, input->shape))
+            return format;
+        first = first ? first : format;
+    }
+    return first ? first : default_format(&request->origin.header);
+}
+
 image_format encoder_choose_format(const encode_request *request, const picture_format *input)
 {
     const output_options *options = &request->options;
+    if (options->format_count)
+        return listed_format(request, input);
     if (!options->negotiates)
         return options->format ? options->format : default_format(&request->origin.header);
     if (options->depth == 16 || options->palette == TRISTATE_ON)

@@ -7,6 +7,7 @@
 #include "api/codec/profile.h"
 
 #define OUTPUT_MAX_ICON_SIZES 16
+#define OUTPUT_MAX_FORMATS 16
 
 typedef enum tristate {
     TRISTATE_UNSET,
@@ -24,13 +25,15 @@ typedef enum metadata_level {
 /* The spec's `output`. A member is zero if its key is absent. */
 typedef struct output_options {
     image_format format;
-    bool negotiates; /* the format is `auto` */
-    int quality, depth;
+    bool negotiates;                          /* the format is `auto` */
+    image_format formats[OUTPUT_MAX_FORMATS]; /* FORMAT_UNKNOWN stands for the input's */
+    int format_count;
+    int quality, qualities[FORMAT_COUNT], depth;
     double target; /* the score that `quality: "auto"` looks for; `quality` is then the highest */
     bool has_effort;
     int effort;
-    tristate lossless, palette, animate, subsample;
-    bool progressive;
+    tristate lossless, palette, animate, subsample, keep_profile;
+    bool progressive, best_effort;
     metadata_level metadata;
     size_t max_bytes;
     double dpi_x, dpi_y;
@@ -40,6 +43,8 @@ typedef struct output_options {
 /* Whether the options ask for the input's colour profile to be kept. */
 static inline bool output_keeps_profile(const output_options *options)
 {
+    if (options->keep_profile)
+        return options->keep_profile == TRISTATE_ON;
     return options->metadata == METADATA_ICC || options->metadata == METADATA_KEEP;
 }
 

@@ -81,6 +81,8 @@ encode_plan encoder_plan(const encode_request *request, picture_format input)
         .profile = wanted_profile(request, &input),
         .orientation = keeps_orientation ? request->orientation : 1,
     };
+    if (!options->quality)
+        plan.request.options.quality = options->qualities[format->format];
     plan.shape = file_shape(&plan);
     resolve_resolution(&plan);
     if (format->resolve)

@@ -32,6 +32,24 @@ bool input_picks_frame(const input *in)
     return json_is_number(json_object_get(in->options, "frames"));
 }
 
+/* Those that the spec sets. A drawing's own size says nothing of the work that it takes. */
+static bool check_limits(const input *in, api_error *error)
+{
+    bool by_frame = in->frame_count > 1 && arg_has(in->options, "max_frame_pixels");
+    const char *key = by_frame ? "max_frame_pixels" : "max_pixels";
+    warp_shape shape = in->header->shape;
+    double pixels = (double)shape.width * shape.height * (by_frame ? 1 : in->frame_count);
+    double bytes = (double)decoder_origin(in->dec).file.size;
+    if (arg_has(in->options, key) && pixels > arg_number(in->options, key) && !input_is_drawing(in))
+        return api_fail(error, 413, "too_many_pixels",
+                        "the image has %.0f pixels; the limit is %.0f (input.%s)", pixels,
+                        arg_number(in->options, key), key);
+    return !arg_has(in->options, "max_bytes") || bytes <= arg_number(in->options, "max_bytes") ||
+           api_fail(error, 413, "too_large",
+                    "the file has %.0f bytes; the limit is %.0f (input.max_bytes)", bytes,
+                    arg_number(in->options, "max_bytes"));
+}
+
 /* Takes over the decoder, which is NULL after a failure. */
 static bool adopt(input *in, job_context *context, decoder *dec, const json_t *options,
                   api_error *error)
@@ -44,11 +62,14 @@ static bool adopt(input *in, job_context *context, decoder *dec, const json_t *o
     bool picks_frame = input_picks_frame(in);
     in->first_frame = picks_frame ? arg_int(options, "frames") : 0;
     in->frame_count = header->animated && !picks_frame ? header->frames : 1;
+    if (arg_has(options, "max_frames"))
+        in->frame_count = (int)fmin(in->frame_count, arg_number(options, "max_frames"));
     bool keeps_stored = json_is_false(json_object_get(options, "auto_orient"));
     in->orientation = keeps_stored && input_exif_orientation(in) > 1 ? 1 : header->orientation;
     /* A frame of an animation is drawn over those before it. */
     int decoded = header->animated ? in->first_frame + 1 : 1;
-    return context_check_pixels(context, "the image", header->shape, decoded, error);
+    return context_check_pixels(context, "the image", header->shape, decoded, error) &&
+           check_limits(in, error);
 }
 
 bool input_open(input *in, job_context *context, const api_part *part, const json_t *options,

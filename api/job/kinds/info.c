@@ -19,7 +19,7 @@ static bool describes_result(const info_state *work)
     const json_t *spec = work->image.context->request.spec;
     const output_options *options = &work->outputs.items[0].request.options;
     return json_array_size(json_object_get(spec, "ops")) || arg_has(spec, "variants") ||
-           options->format || options->negotiates || options->depth;
+           options->format || options->format_count || options->negotiates || options->depth;
 }
 
 /* For the picture that the output's pipeline makes, or has made. */

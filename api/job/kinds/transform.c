@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/job/kinds/methods.h"
 #include "api/job/run/encoding.h"
@@ -40,12 +41,42 @@ static void warn_of_dropped(const output *out, const input *in)
         input_warn_dropped(in, out->pipe.params.frames);
 }
 
+static bool passes_through(const input *in)
+{
+    const json_t *spec = in->context->request.spec, *keys = json_object_get(spec, "output");
+    const json_t *listed = json_object_get(in->options, "passthrough");
+    const char *own = format_describe(in->header->format)->name;
+    if (arg_has(spec, "variants") || (arg_has(keys, "format") && !arg_is(keys, "format", own)))
+        return false;
+    for (size_t i = 0; i < json_array_size(listed); i++)
+        if (strcmp(json_string_value(json_array_get(listed, i)), own) == 0)
+            return true;
+    return false;
+}
+
+static bool copy_input(bundle_file *file, const input *in, api_error *error)
+{
+    const api_part *part = &in->context->request.image;
+    warp_shape shape = in->header->shape;
+    warp_stage upright = warp_stage_orient(shape.width, shape.height, in->header->orientation);
+    *file = (bundle_file){
+        NULL, in->header->format, upright.width, upright.height, {malloc(part->size), part->size}};
+    return (file->bytes.data && memcpy(file->bytes.data, part->data, part->size)) ||
+           api_fail_memory(error);
+}
+
 static bool plan(void *opaque, double *peak_bytes, job_context *context, api_error *error)
 {
     transform_state *work = opaque;
     output_set *set = &work->outputs;
-    if (!input_open_image(&work->image, context, error) ||
-        !outputs_plan(set, &work->image, false, error))
+    if (!input_open_image(&work->image, context, error))
+        return false;
+    if (passes_through(&work->image)) {
+        warp_shape shape = work->image.header->shape;
+        *peak_bytes = (double)context->request.image.size;
+        return context_check_result(context, (double)shape.width * shape.height, error);
+    }
+    if (!outputs_plan(set, &work->image, false, error))
         return false;
     double most = 0, waiting = 0;
     for (int i = 0; i < set->count; i++) {
@@ -89,12 +120,13 @@ static bool run(job_result *result, void *opaque, job_context *context, api_erro
 {
     transform_state *work = opaque;
     output_set *set = &work->outputs;
-    if (!outputs_run(set, encode, work, error))
+    if (!set->count ? !copy_input(work->files, &work->image, error)
+                    : !outputs_run(set, encode, work, error))
         return false;
     for (int i = 0; i < set->count; i++)
         if (set->items[i].is_direct && !encode(work, i, NULL, error))
             return false;
-    if (set->items[0].variant >= 0)
+    if (set->items[0].name)
         return (context->request.zip ? bundle_zip : bundle_multipart)(result, work->files,
                                                                       set->count, error);
     answer_image(result, work->files);

@@ -7,9 +7,13 @@
 #include "api/job/run/graphic.h"
 #include "api/job/run/quality_search.h"
 #include "api/job/run/scoring.h"
+#include "core/base/numbers.h"
 
 /* A smaller result is cheap to hold, and encoders do a little better when they see all of it. */
 #define LEAST_BYTES_IN_STRIPS (24 << 20)
+/* Below this a picture is hard to make out, which is not worth it if the file is too large anyway.
+ */
+#define BEST_EFFORT_QUALITY 10
 
 /* What makes an output's file at any quality. */
 typedef struct file_maker {
@@ -124,6 +128,12 @@ static bool write_within_limit(bundle_file *file, file_maker *maker, api_error *
         return false;
     if (file->bytes.data)
         return true;
+    if (plan->request.options.best_effort) {
+        plan_warn(plan, WARNING_TARGET_MISSED);
+        quality_search last = {.quality = min_int(plan->quality, BEST_EFFORT_QUALITY),
+                               .subsample = plan->request.options.subsample};
+        return make_file(file, maker, &last, error);
+    }
     api_fail(error, 422, "max_bytes_unreachable",
              "the smallest %s of this picture takes %zu bytes, and max_bytes is %zu; raise it%s",
              format_describe(plan->writer->format)->title, smallest,
