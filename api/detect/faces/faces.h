@@ -47,4 +47,9 @@ bool faces_detect(faces_finding *finding, const warp_image *image, const warp_ex
 warp_point faces_place_window(const faces_finding *finding, warp_point picture, warp_point window,
                               const warp_point *wish);
 
+/* What to multiply that window's size by, at most 1, so that the main heads in it together take
+ * `share` of its height or, if that is reached first, of its width. */
+double faces_zoom(const faces_finding *finding, warp_point picture, warp_point window,
+                  double share);
+
 #endif

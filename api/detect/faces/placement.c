@@ -20,6 +20,11 @@ typedef struct head {
     double weight; /* so steep that the subject outweighs several bystanders */
 } head;
 
+static span joined(span a, span b)
+{
+    return (span){fmin(a.low, b.low), fmax(a.high, b.high)};
+}
+
 /* The part of a head that the window could hold: what is inside the picture and, if that is too
  * long, a piece of it. `lead` is the share of the excess that is cut from the low end. */
 static span visible(double low, double high, double picture, double window, double lead)
@@ -87,8 +92,8 @@ static double compose(warp_point *corner, const head *heads, int count, warp_poi
     for (int i = 0; i < count; i++) {
         if (!is_whole(head_inside(&heads[i], *corner, window)))
             continue;
-        x = (span){fmin(x.low, heads[i].x.low), fmax(x.high, heads[i].x.high)};
-        y = (span){fmin(y.low, heads[i].y.low), fmax(y.high, heads[i].y.high)};
+        x = joined(x, heads[i].x);
+        y = joined(y, heads[i].y);
     }
     double best = -INFINITY;
     if (x.low > x.high)
@@ -135,4 +140,22 @@ warp_point faces_place_window(const faces_finding *finding, warp_point picture, 
         }
     }
     return best;
+}
+
+double faces_zoom(const faces_finding *finding, warp_point picture, warp_point window, double share)
+{
+    warp_point corner = faces_place_window(finding, picture, window, NULL);
+    span x = {INFINITY, -INFINITY}, y = x;
+    double largest = 0;
+    for (const face_box *face = finding->faces; face < finding->faces + finding->count; face++) {
+        head one = head_of(face, picture, window);
+        /* A head of less than half the largest's size is a bystander's. */
+        if (!is_whole(head_inside(&one, corner, window)) || face->width < largest / 2)
+            continue;
+        largest = fmax(largest, face->width);
+        x = joined(x, one.x);
+        y = joined(y, one.y);
+    }
+    double filled = fmax((x.high - x.low) / window.x, (y.high - y.low) / window.y);
+    return largest ? fmin(filled / share, 1) : 1;
 }

@@ -10,17 +10,19 @@
 #include "core/base/srgb.h"
 
 enum {
-    SIDE = SALIENCY_SIDE,
+    SIDE = 64, /* of the grid of cells that is laid over the picture */
     CELLS = SIDE * SIDE,
-    BORDER = 6, /* the cells of each side that are taken as a sample of the background */
-    STEPS = 64, /* between the first and the last position that is tried for a window */
+    BORDER = 3,   /* the cells along each side that are taken for background */
+    BLOCK = 4,    /* the side of the smallest regions */
+    NEAREST = 12, /* the background samples that a cell is compared with */
+    STEPS = 64,   /* between the first and the last position that is tried for a window */
 };
-/* Windows that hold this share of what the best one holds are as good. */
+/* Windows with this share of the best one's merit are as good. */
 #define NEARLY_BEST 0.97
 
 typedef struct planes {
     float lab[3][CELLS], alpha[CELLS];
-    float barrier[CELLS], contrast[CELLS], sides[4][CELLS];
+    float barrier[CELLS], contrast[CELLS], saliency[CELLS];
 } planes;
 
 static void reduce(planes *work, const warp_image *image)
@@ -44,9 +46,11 @@ static void reduce(planes *work, const warp_image *image)
     }
 }
 
-static bool is_edge(int cell)
+/* In cells; 0 for the outermost. */
+static int from_edge(int cell)
 {
-    return cell < SIDE || cell >= CELLS - SIDE || cell % SIDE == 0 || cell % SIDE == SIDE - 1;
+    int x = cell % SIDE, y = cell / SIDE;
+    return min_int(min_int(x, y), SIDE - 1 - max_int(x, y));
 }
 
 /* Adds each cell's minimum barrier distance: the least range of values on any path to the edge.
@@ -55,12 +59,12 @@ static void add_barrier(float *sum, const float *values)
 {
     float low[CELLS], high[CELLS];
     for (int i = 0; i < CELLS; i++) {
-        low[i] = is_edge(i) ? values[i] : -INFINITY;
+        low[i] = from_edge(i) ? -INFINITY : values[i];
         high[i] = values[i];
     }
     for (int scan = 0, step = 1; scan < 3; scan++, step = -step) {
         for (int i = step > 0 ? 0 : CELLS - 1; i >= 0 && i < CELLS; i += step) {
-            for (int k = 0; k < 2 && !is_edge(i); k++) {
+            for (int k = 0; k < 2 && from_edge(i); k++) {
                 int from = i - step * (k ? 1 : SIDE);
                 float least = fminf(low[from], values[i]), most = fmaxf(high[from], values[i]);
                 if (most - least < high[i] - low[i]) {
@@ -74,133 +78,180 @@ static void add_barrier(float *sum, const float *values)
         sum[i] += high[i] - low[i];
 }
 
-/* Scales the largest value to 1, unless it is less than `least`. Returns that value. */
-static float normalize(float *values, float least)
-{
-    float most = 0;
-    for (int i = 0; i < CELLS; i++)
-        most = fmaxf(most, values[i]);
-    for (int i = 0; i < CELLS; i++)
-        values[i] /= fmaxf(most, least);
-    return most;
-}
-
-/* Each cell's Mahalanobis distance from the colours of a strip. */
-static void contrast_with(float *distances, const planes *work, warp_box strip)
-{
-    /* The floor under the variance keeps noise on a plain background from standing out. */
-    warp_matrix covariance = {{{10, 0, 0}, {0, 10, 0}, {0, 0, 10}}}, inverse;
-    double mean[3] = {0}, count = strip.width * strip.height;
-    for (int n = 0; n < count; n++) {
-        int i = (strip.y + n / strip.width) * SIDE + strip.x + n % strip.width;
-        for (int a = 0; a < 3; a++) {
-            mean[a] += work->lab[a][i] / count;
-            for (int b = 0; b < 3; b++)
-                covariance.m[a][b] += (double)work->lab[a][i] * work->lab[b][i] / count;
-        }
-    }
-    for (int a = 0; a < 3; a++)
-        for (int b = 0; b < 3; b++)
-            covariance.m[a][b] -= mean[a] * mean[b];
-    if (warp_matrix_invert(&inverse, &covariance) != WARP_OK)
-        inverse = (warp_matrix){0};
-    for (int i = 0; i < CELLS; i++) {
-        double square = 0;
-        for (int a = 0; a < 3; a++)
-            for (int b = 0; b < 3; b++)
-                square +=
-                    (work->lab[a][i] - mean[a]) * inverse.m[a][b] * (work->lab[b][i] - mean[b]);
-        distances[i] = (float)sqrt(fmax(square, 0));
-    }
-    normalize(distances, 1);
-}
-
-/* The side that differs most is left out, since one side may be unlike the rest, as sky is. */
+/* Each cell's mean distance from the most similar colours of the border. Unlike a distance from
+ * their mean, it allows for a background of several colours, such as sky and grass. */
 static void measure_contrast(planes *work)
 {
-    const warp_box strips[] = {{0, 0, SIDE, BORDER},
-                               {0, SIDE - BORDER, SIDE, BORDER},
-                               {0, 0, BORDER, SIDE},
-                               {SIDE - BORDER, 0, BORDER, SIDE}};
-    for (int side = 0; side < 4; side++)
-        contrast_with(work->sides[side], work, strips[side]);
+    int samples[CELLS], count = 0;
+    for (int i = 0, seen = 0; i < CELLS; i++)
+        if (from_edge(i) < BORDER && seen++ % 5 == 0)
+            samples[count++] = i;
     for (int i = 0; i < CELLS; i++) {
-        float sum = 0, most = 0;
-        for (int side = 0; side < 4; side++) {
-            sum += work->sides[side][i];
-            most = fmaxf(most, work->sides[side][i]);
+        float nearest[NEAREST]; /* squared, and rising */
+        for (int k = 0; k < NEAREST; k++)
+            nearest[k] = INFINITY;
+        for (const int *other = samples; other < samples + count; other++) {
+            float l = work->lab[0][i] - work->lab[0][*other],
+                  a = work->lab[1][i] - work->lab[1][*other];
+            float b = work->lab[2][i] - work->lab[2][*other], square = l * l + a * a + b * b;
+            int k = NEAREST - 1;
+            if (square >= nearest[k])
+                continue;
+            for (; k > 0 && nearest[k - 1] > square; k--)
+                nearest[k] = nearest[k - 1];
+            nearest[k] = square;
         }
-        work->contrast[i] = sum - most;
+        for (int k = 0; k < NEAREST; k++)
+            work->contrast[i] += sqrtf(nearest[k]) / NEAREST;
     }
 }
 
-bool saliency_detect(saliency_map *map, const warp_image *image, api_error *error)
+/* Returns the mean. */
+static double measure_saliency(planes *work)
 {
+    for (int c = 0; c < 3; c++)
+        add_barrier(work->barrier, work->lab[c]);
+    measure_contrast(work);
+    /* The clearer the edge, the more the picture is a cut-out, all of which is subject. Round
+     * corners hardly count. */
+    double clear = 0, most_barrier = 1, most_contrast = 1, mean = 0;
+    for (int i = 0; i < CELLS; i++) {
+        clear += from_edge(i) ? 0 : (1.0 - work->alpha[i]) / (4 * SIDE - 4);
+        most_barrier = max_double(most_barrier, work->barrier[i]);
+        most_contrast = max_double(most_contrast, work->contrast[i]);
+    }
+    for (int row = 0, i = 0; row < SIDE; row++) {
+        for (int column = 0; column < SIDE; column++, i++) {
+            double x = (column + 0.5) / SIDE - 0.5, y = (row + 0.5) / SIDE - 0.5;
+            double colour =
+                (work->barrier[i] / most_barrier + 2 * work->contrast[i] / most_contrast) / 3;
+            /* A stronger preference for the middle loses subjects that stand to one side. */
+            work->saliency[i] =
+                (float)(work->alpha[i] * (colour * exp(-2 * (x * x + y * y)) + clear));
+            mean += work->saliency[i] / CELLS;
+        }
+    }
+    return mean;
+}
+
+static void grow(salient_region *region, int cell, double weight)
+{
+    const int at[] = {cell % SIDE, cell / SIDE};
+    for (int axis = 0; axis < 2; axis++) {
+        region->low[axis] = fminf(region->low[axis], (float)at[axis] / SIDE);
+        region->high[axis] = fmaxf(region->high[axis], (float)(at[axis] + 1) / SIDE);
+    }
+    region->weight += (float)weight;
+}
+
+/* Adds the boxes of the connected shapes above `level`. Their weights add up to `weight` at most.
+ */
+static void add_shapes(saliency_finding *finding, const float *saliency, double mean, double level,
+                       double weight)
+{
+    bool pending[CELLS];
+    double total = 0;
+    for (int i = 0; i < CELLS; i++) {
+        pending[i] = saliency[i] > level;
+        total += pending[i] ? saliency[i] - mean : 0;
+    }
+    for (int seed = 0; seed < CELLS; seed++) {
+        if (!pending[seed])
+            continue;
+        salient_region shape = {.low = {1, 1}};
+        int stack[CELLS], count = 0;
+        stack[count++] = seed;
+        pending[seed] = false;
+        while (count) {
+            int i = stack[--count];
+            grow(&shape, i, weight * (saliency[i] - mean) / total);
+            const int around[] = {i % SIDE ? i - 1 : -1, (i + 1) % SIDE ? i + 1 : -1, i - SIDE,
+                                  i + SIDE};
+            for (int k = 0; k < 4; k++) {
+                if (around[k] >= 0 && around[k] < CELLS && pending[around[k]]) {
+                    pending[around[k]] = false;
+                    stack[count++] = around[k];
+                }
+            }
+        }
+        if (shape.weight > weight / 50 && finding->count < SALIENCY_MAX_REGIONS)
+            finding->regions[finding->count++] = shape;
+    }
+}
+
+/* Half of the weight goes to small blocks, which draw a window to where most of the saliency is.
+ * The rest goes to whole shapes, which keep it from cutting off a thin part such as a neck or a
+ * handle. No one level separates the subject in every picture, so there are several. */
+bool saliency_detect(saliency_finding *finding, const warp_image *image, api_error *error)
+{
+    static const double levels[] = {1, 1.3, 1.6, 2, 2.5};
+    const int level_count = sizeof levels / sizeof *levels, across = SIDE / BLOCK;
     planes *work = calloc(1, sizeof *work);
     if (!work)
         return api_fail_memory(error);
     reduce(work, image);
-    for (int c = 0; c < 3; c++)
-        add_barrier(work->barrier, work->lab[c]);
-    measure_contrast(work);
-    normalize(work->barrier, 5);
-    normalize(work->contrast, 1);
-    /* The clearer the edge, the more the picture is a cut-out, all of which is subject. Round
-     * corners hardly count. */
-    float clear = 0;
+    double mean = measure_saliency(work), total = 0;
     for (int i = 0; i < CELLS; i++)
-        clear += is_edge(i) ? (1 - work->alpha[i]) / (4 * SIDE - 4) : 0;
-    for (int i = 0; i < CELLS; i++) {
-        float colour = (work->barrier[i] + work->contrast[i]) / 2;
-        map->cells[i] = work->alpha[i] * (colour * colour + clear);
-    }
+        total += max_double(work->saliency[i] - mean, 0);
+    finding->count = total > 0.01 ? across * across : 0;
+    for (int i = 0; i < finding->count; i++)
+        finding->regions[i] = (salient_region){.low = {1, 1}};
+    for (int i = 0; finding->count && i < CELLS; i++)
+        grow(&finding->regions[i / SIDE / BLOCK * across + i % SIDE / BLOCK], i,
+             0.5 * max_double(work->saliency[i] - mean, 0) / total);
+    for (int i = 0; finding->count && i < level_count; i++)
+        add_shapes(finding, work->saliency, mean, levels[i] * mean, 0.5 / level_count);
     free(work);
-    map->found = normalize(map->cells, 1e-3F) > 1e-3F;
     return true;
 }
 
-/* How much of each cell along one axis lies in a window, whose start and length are in cells. */
-static float covered(int cell, double start, double length)
+/* How well a window of that length holds the region along one axis, at each position. It is best
+ * whole and in the middle, so that the window does not stretch to take in clutter as well. */
+static void fit_along(float *fits, const salient_region *region, int axis, double length)
 {
-    return (float)max_double(min_double(cell + 1, start + length) - max_double(cell, start), 0);
+    double low = region->low[axis], high = region->high[axis];
+    for (int step = 0; step <= STEPS; step++) {
+        double start = (1 - length) * step / STEPS;
+        double inside = max_double(min_double(high, start + length) - max_double(low, start), 0);
+        double share = inside / min_double(high - low, length);
+        double off = clamp_double((low + high - 2 * start) / length - 1, -1, 1);
+        fits[step] = length >= 1 ? 1 : (float)(share * share * (1 - 0.4 * off * off));
+    }
 }
 
-/* The middle of the run of nearly best sums around sums[best * stride]. */
-static double middle_of_best(const float *sums, ptrdiff_t stride, int best)
+/* The middle of the run of nearly best merits around merits[best * stride]. */
+static double middle_of_best(const float *merits, ptrdiff_t stride, int best)
 {
-    double enough = NEARLY_BEST * sums[best * stride];
+    double enough = NEARLY_BEST * merits[best * stride];
     int first = best, last = best;
-    while (first > 0 && sums[(first - 1) * stride] >= enough)
+    while (first > 0 && merits[(first - 1) * stride] >= enough)
         first--;
-    while (last < STEPS && sums[(last + 1) * stride] >= enough)
+    while (last < STEPS && merits[(last + 1) * stride] >= enough)
         last++;
     return (first + last) / 2.0;
 }
 
-warp_point saliency_place_window(double *held, const saliency_map *map, warp_point picture,
+warp_point saliency_place_window(double *merit, const saliency_finding *finding, warp_point picture,
                                  warp_point window)
 {
-    warp_point size = {SIDE * window.x / picture.x, SIDE * window.y / picture.y};
-    float rows[STEPS + 1][SIDE] = {{0}}, sums[STEPS + 1][STEPS + 1] = {{0}}, total = 0;
-    for (int i = 0; map->found && i < CELLS; i++) {
-        total += map->cells[i];
-        for (int x = 0; x <= STEPS; x++)
-            rows[x][i / SIDE] +=
-                map->cells[i] * covered(i % SIDE, (SIDE - size.x) * x / STEPS, size.x);
+    enum {
+        ROW = STEPS + 1
+    };
+    float merits[ROW * ROW] = {0};
+    for (int i = 0; i < finding->count; i++) {
+        float across[ROW], down[ROW];
+        fit_along(across, &finding->regions[i], 0, window.x / picture.x);
+        fit_along(down, &finding->regions[i], 1, window.y / picture.y);
+        for (int y = 0; y < ROW; y++)
+            for (int x = 0; x < ROW; x++)
+                merits[y * ROW + x] += finding->regions[i].weight * down[y] * across[x];
     }
-    int best_x = 0, best_y = 0;
-    for (int y = 0; y <= STEPS; y++) {
-        for (int x = 0; x <= STEPS; x++) {
-            for (int row = 0; row < SIDE; row++)
-                sums[y][x] += rows[x][row] * covered(row, (SIDE - size.y) * y / STEPS, size.y);
-            if (sums[y][x] > sums[best_y][best_x]) {
-                best_x = x;
-                best_y = y;
-            }
-        }
-    }
-    *held = map->found ? fmin(sums[best_y][best_x] / total, 1) : 0;
-    double x = middle_of_best(sums[best_y], 1, best_x);
-    double y = middle_of_best(&sums[0][(int)x], STEPS + 1, best_y);
+    int best = 0;
+    for (int i = 0; i < ROW * ROW; i++)
+        if (merits[i] > merits[best])
+            best = i;
+    *merit = fmin(merits[best], 1);
+    double x = middle_of_best(&merits[best - best % ROW], 1, best % ROW);
+    double y = middle_of_best(&merits[best % ROW], ROW, best / ROW);
     return (warp_point){(picture.x - window.x) * x / STEPS, (picture.y - window.y) * y / STEPS};
 }

@@ -11,7 +11,7 @@
 
 typedef struct subject {
     faces_finding faces; /* the confident ones, in pixels of the full-size picture */
-    saliency_map saliency;
+    saliency_finding saliency;
 } subject;
 
 static size_t scratch_bytes(const op_call *call)
@@ -97,7 +97,12 @@ static warp_rect place(double *confidence, const subject *seen, warp_point size,
     warp_point frame = {call->input.width, call->input.height};
     warp_point corner = saliency_place_window(confidence, &seen->saliency, frame, size);
     if (seen->faces.found) {
-        bool by_face = arg_is(call->args, "gravity", "face");
+        bool by_face = arg_is(call->args, "gravity", "face") || arg_has(call->args, "head_share");
+        if (arg_has(call->args, "head_share")) {
+            double share =
+                faces_zoom(&seen->faces, frame, size, arg_number(call->args, "head_share"));
+            size = (warp_point){size.x * share, size.y * share};
+        }
         corner = faces_place_window(&seen->faces, frame, size, by_face ? NULL : &corner);
         *confidence = seen->faces.confidence;
     }
@@ -122,7 +127,7 @@ static json_t *find_crop(const op_preview *preview, const op_call *call, api_err
         json_decref(box);
         box = NULL;
     }
-    return op_finding(seen.faces.found || seen.saliency.found, confidence, box, error);
+    return op_finding(seen.faces.found || seen.saliency.count, confidence, box, error);
 }
 
 const op_detector crop_detector = {shape_with_alpha, scratch_bytes, find_crop};

@@ -11,7 +11,8 @@ extern const op_detector crop_detector;
 /* Its finding is for subject_window alone. */
 extern const op_detector subject_detector;
 
-/* Where the call's finding puts a window of that size, in pixels of the call's input. */
+/* Where the call's finding puts a window of that size, in pixels of the call's input. With
+ * `head_share` the window may be smaller, in proportion. */
 warp_rect subject_window(const op_call *call, warp_point size);
 
 #endif

@@ -15,7 +15,19 @@
             .preset = (default_json), .fields = window_gravity_forms                               \
     }
 
+#define HEAD_SHARE_ARG                                                                             \
+    {                                                                                              \
+        "head_share", ARG_NUMBER,                                                                  \
+            "With the gravity `face` or `auto`: zooms in until the head takes this share of the "  \
+            "result, such as 0.6 for an avatar. Where nothing may be enlarged, as in `crop`, the " \
+            "result gets smaller.",                                                                \
+            .min = 0.05, .max = 1                                                                  \
+    }
+
 extern const arg_def window_gravity_forms[];
+
+/* For the `check` of an operation that has `head_share`. */
+bool window_check(const json_t *args, api_error *error);
 
 /* Narrows the last stage, which shows the whole input, to width × height by the call's gravity. If
  * that depends on the pixels, it is left to window_choose. */
