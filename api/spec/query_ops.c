@@ -38,8 +38,9 @@ static bool has_size(const json_t *query)
 static bool append_aspect_crop(normalizer *n, json_t *ops, double aspect, const json_t *query)
 {
     return append_op(n, ops,
-                     json_pack("{ss sf sO*}", "op", "crop", "aspect", aspect, "gravity",
-                               json_object_get(query, "gravity")));
+                     json_pack("{ss sf sO* sO*}", "op", "crop", "aspect", aspect, "gravity",
+                               json_object_get(query, "gravity"), "head_share",
+                               json_object_get(query, "head_share")));
 }
 
 /* In pixels; 0 if the side is absent or a percentage. */
@@ -87,15 +88,21 @@ static bool append_resize(normalizer *n, json_t *ops, const json_t *query)
         (!arg_has(query, "fit") || arg_is(query, "fit", "cover")))
         return append_aspect_crop(n, ops, arg_number(query, "ar"), query);
     if (!has_size(query))
-        return (!arg_has(query, "fit") && !arg_has(query, "gravity")) ||
+        return (!arg_has(query, "fit") && !arg_has(query, "gravity") &&
+                !arg_has(query, "head_share")) ||
                api_fail(n->error, 422, "missing_argument",
-                        "fit and gravity need w or h beside them");
+                        "fit, gravity and head_share need w or h beside them");
     json_t *op = made(
         n, json_pack("{ss sO* sO* sO* sO* sO*}", "op", "resize", "width",
                      json_object_get(query, "w"), "height", json_object_get(query, "h"), "fit",
                      json_object_get(query, "fit"), "gravity", json_object_get(query, "gravity"),
                      "enlarge", json_object_get(query, "enlarge")));
+    size_t count = json_array_size(ops);
     op = kept_if(op && shape_resize(n, ops, op, query), op);
+    /* If a crop was put first, that zooms in. */
+    if (op && json_array_size(ops) == count && arg_has(query, "head_share"))
+        op = kept_if(
+            put_member(n, op, "head_share", json_incref(json_object_get(query, "head_share"))), op);
     return op && append_op(n, ops, op) &&
            scale_resize(n, json_array_get(ops, json_array_size(ops) - 1), query);
 }

@@ -217,6 +217,9 @@ const arg_def spec_query_fields[] = {
     {"gravity", ARG_EITHER, "What `fit=cover` keeps, or where `fit=contain` puts the image.",
      .fields = ARG_FIELDS({.type = ARG_CHOICE, .choices = ARG_CHOICES(GRAVITY_WORDS)},
                           {.type = ARG_POINT})},
+    {"head_share", ARG_NUMBER,
+     "With `gravity=face`, zooms in until the head takes this share of the result.", .min = 0.05,
+     .max = 1},
     {"dpr", ARG_NUMBER,
      "The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's "
      "final `resize`.",

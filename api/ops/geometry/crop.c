@@ -9,6 +9,7 @@ static bool check(json_t *args, api_error *error)
     if (!rule_any(args, NAMES("width", "height", "aspect", "x", "y"),
                   "crop needs \"width\" and \"height\", or \"aspect\"", error) ||
         !rule_apart(args, NAMES("x", "y"), NAMES("gravity", "offset"), error) ||
+        !window_check(args, error) ||
         (arg_has(args, "width") && !rule_apart(args, NAMES("height"), NAMES("aspect"), error)))
         return false;
     if (!rule_first_given(args, NAMES("x", "y")))
@@ -104,7 +105,7 @@ const op_def crop_op = {
          "Width divided by height. With `width` or `height`, it sets the other. With neither, the "
          "crop is the largest rectangle of this shape.",
          .above_min = true},
-        GRAVITY_ARG(NULL), OFFSET_ARG,
+        GRAVITY_ARG(NULL), HEAD_SHARE_ARG, OFFSET_ARG,
         {"clip", ARG_BOOL,
          .help = "`true` leaves out any part that is outside the picture. If that is all of it, "
                  "nothing is cut."}),

@@ -20,7 +20,7 @@ static bool check(json_t *args, api_error *error)
                   NAMES("width", "height", "min_width", "min_height", "max_side", "zoom", "dpr",
                         "padding"),
                   "resize needs \"width\", \"height\" or both", error) ||
-        !geometry_check_offset(args, error))
+        !geometry_check_offset(args, error) || !window_check(args, error))
         return false;
     bool looks = json_is_string(json_object_get(args, "gravity")) &&
                  arg_choice(args, "gravity", gravity_compass) < 0;
@@ -162,7 +162,8 @@ static warp_stage *add_placing(op_geometry *result, const op_call *call)
 
 static bool cut(op_geometry *result, const layout *plan, const op_call *call, api_error *error)
 {
-    if (plan->window.x == plan->scaled.x && plan->window.y == plan->scaled.y)
+    if (plan->window.x == plan->scaled.x && plan->window.y == plan->scaled.y &&
+        !arg_has(call->args, "head_share"))
         return true;
     /* A spectrum is resized whole, so the window needs a stage of its own. */
     if (arg_is(call->args, "interpolation", "fourier"))
@@ -225,7 +226,7 @@ const op_def resize_op = {
         {"enlarge", ARG_BOOL, "`false` never makes the picture larger.", .preset = "true"},
         {"adaptive", ARG_BOOL,
          .help = "Swaps `width` and `height` if that gives the box the picture's orientation."},
-        GRAVITY_ARG("\"center\""), OFFSET_ARG,
+        GRAVITY_ARG("\"center\""), HEAD_SHARE_ARG, OFFSET_ARG,
         {"zoom", ARG_PAIR, "Multiplies the box, or without one the picture's size.", .min = 1e-6,
          .max = 1e6},
         {"dpr", ARG_NUMBER,
