@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "api/args/names.h"
+#include "api/ops/op.h"
 #include "api/spec/output_keys.h"
 #include "api/spec/phrase.h"
 #include "api/spec/query.h"
@@ -41,6 +42,32 @@ static bool normalize_members(normalizer *n, json_t *spec, const json_t *query)
            normalize_outputs(n, spec, query) && query_adjust_final_resize(n, spec, query);
 }
 
+/* Whether the key is the name of an operation, or of an argument of one. */
+static bool belongs_to_op(const char *key)
+{
+    for (const op_group *const *group = op_groups; *group; group++)
+        for (const op_def *const *op = (*group)->ops; *op; op++)
+            for (const arg_def *def = (*op)->args; def && def->type; def++)
+                if (name_matches(key, def->name))
+                    return true;
+    return op_find(key) != NULL;
+}
+
+/* Rewords the error for a key that the spec does not have, if an operation was meant. */
+static void explain_lone_op(api_error *error, const json_t *given)
+{
+    api_error cause = *error;
+    const char *key = cause.pointer + 1;
+    if (strcmp(cause.code, "unknown_argument") != 0 || written_key(given, "ops") ||
+        written_key(given, "variants") || !belongs_to_op(key))
+        return;
+    api_fail(error, cause.status, cause.code,
+             "the spec has no argument \"%.60s\"; if it is one operation, it needs its name in "
+             "\"op\", as in {\"op\": \"resize\", \"width\": 800}",
+             key);
+    memcpy(error->pointer, cause.pointer, sizeof cause.pointer);
+}
+
 /* A list of operations, or one operation, stands for `ops`. */
 static json_t *spec_as_object(normalizer *n, const json_t *given)
 {
@@ -52,7 +79,10 @@ static json_t *spec_as_object(normalizer *n, const json_t *given)
         return refuse(n, "a spec must be an object or a list of operations, not %s%s",
                       value_phrase(given).text,
                       json_is_string(given) ? "; was it turned into JSON twice?" : "");
-    return respell_keys(n, given, &spec_form);
+    json_t *spec = respell_keys(n, given, &spec_form);
+    if (!spec)
+        explain_lone_op(n->error, given);
+    return spec;
 }
 
 static json_t *read_text(const char *text, size_t size, api_error *error)
