@@ -42,7 +42,9 @@ typedef struct job_request {
     format_set accepted; /* for `output.format: auto` */
     format_set allowed;  /* which of SVG and PDF may be read */
     bool zip;            /* variants come as a zip, not as multipart */
-    const char *include; /* for JOB_INFO: "histogram,stats" and the like, or NULL */
+    /* "histogram,stats" and the like, or NULL. For JOB_INFO; or for JOB_TRANSFORM, whose body then
+     * ends with a zero byte and a JSON list, which has an object for each output. */
+    const char *include;
     uint64_t max_pixels;
     uint64_t max_result_pixels; /* in each file that is written; 0 for no limit */
     uint64_t memory_limit; /* of all jobs together, which bounds what is optional; 0 for none */

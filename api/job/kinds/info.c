@@ -6,6 +6,7 @@
 #include "api/job/kinds/methods.h"
 #include "api/job/run/execute.h"
 #include "api/job/run/graphic.h"
+#include "api/job/run/included.h"
 
 typedef struct info_state {
     input image;
@@ -115,14 +116,6 @@ static json_t *add_description(info_state *work, const output *out, warp_shape s
     return NULL;
 }
 
-/* Gives the picture the channels and depth that the encoder would. */
-static bool make_as_described(picture *pic, const output *out, warp_shape shape, api_error *error)
-{
-    return (warp_has_alpha(shape.channels) ||
-            picture_flatten(pic, out->request.background, out->request.exec, error)) &&
-           picture_convert(pic, shape.channels, shape.depth, error);
-}
-
 static bool describe_pixels(void *opaque, int index, picture *pic, api_error *error)
 {
     info_state *work = opaque;
@@ -133,9 +126,7 @@ static bool describe_pixels(void *opaque, int index, picture *pic, api_error *er
     free(tried.data);
     warp_shape shape = described_shape(work, out, pic->palette_size > 0);
     json_t *description = add_description(work, out, shape, error);
-    return description && make_as_described(pic, out, shape, error) &&
-           extras_add(description, work->included, pic->frames, work->image.context->request.exec,
-                      error);
+    return description && included_add(description, work->included, pic, out, shape, error);
 }
 
 static bool describe_plans(info_state *work, api_error *error)

@@ -4,8 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/analysis/extras.h"
 #include "api/job/kinds/methods.h"
 #include "api/job/run/encoding.h"
+#include "api/job/run/included.h"
 
 typedef struct transform_state {
     input image;
@@ -14,6 +16,10 @@ typedef struct transform_state {
     encoding encodings[SPEC_MAX_VARIANTS];
     double waiting[SPEC_MAX_VARIANTS]; /* as waiting_bytes planned it */
     bundle_file files[SPEC_MAX_VARIANTS];
+    /* With an `include`. */
+    unsigned included;
+    json_t *descriptions;
+    double describing_bytes;
 } transform_state;
 
 /* A variant's file waits for the others, and is then copied into the bundle. No format comes to
@@ -69,9 +75,13 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
 {
     transform_state *work = opaque;
     output_set *set = &work->outputs;
-    if (!input_open_image(&work->image, context, error))
+    if (!input_open_image(&work->image, context, error) ||
+        !extras_read(&work->included, context->request.include, error))
         return false;
     if (passes_through(&work->image)) {
+        if (work->included)
+            return api_fail(error, 422, "invalid_argument",
+                            "include needs the pixels, and input.passthrough skips decoding them");
         warp_shape shape = work->image.header->shape;
         *peak_bytes = (double)context->request.image.size;
         return context_check_result(context, (double)shape.width * shape.height, error);
@@ -83,11 +93,12 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
         output *out = &set->items[i];
         encoding *way = &work->encodings[i];
         warn_of_dropped(out, set->in);
-        if (!output_check_size(out, error) || !encoding_plan(way, out, set->count == 1, error))
+        bool is_only_use = set->count == 1 && !work->included;
+        if (!output_check_size(out, error) || !encoding_plan(way, out, is_only_use, error))
             return false;
         out->is_direct = way->direct != NULL;
         most =
-            fmax(most, way->direct ? way->bytes
+            fmax(most, way->direct ? way->bytes + (work->included ? set->peak_bytes : 0)
                                    : fmax(set->peak_bytes, held_while_encoding(set) + way->bytes));
         waiting += work->waiting[i] = waiting_bytes(out);
     }
@@ -106,6 +117,15 @@ static bool encode(void *opaque, int index, picture *pic, api_error *error)
            encoding_run(&work->files[index], &work->encodings[index], out, pic, error);
 }
 
+static bool deliver(void *opaque, int index, picture *pic, api_error *error)
+{
+    transform_state *work = opaque;
+    return (!work->included ||
+            included_add_from_copy(json_array_get(work->descriptions, index), work->included, pic,
+                                   &work->outputs.items[index], &work->describing_bytes, error)) &&
+           (work->encodings[index].direct || encode(work, index, pic, error));
+}
+
 static void answer_image(job_result *result, bundle_file *file)
 {
     snprintf(result->content_type, sizeof result->content_type, "%s",
@@ -120,17 +140,23 @@ static bool run(job_result *result, void *opaque, job_context *context, api_erro
 {
     transform_state *work = opaque;
     output_set *set = &work->outputs;
-    if (!set->count ? !copy_input(work->files, &work->image, error)
-                    : !outputs_run(set, encode, work, error))
-        return false;
-    for (int i = 0; i < set->count; i++)
+    work->descriptions = context->request.include ? json_array() : NULL;
+    for (int i = 0; i < set->count; i++) {
+        if (work->descriptions && json_array_append_new(work->descriptions, json_object()) != 0)
+            return api_fail_memory(error);
         if (set->items[i].is_direct && !encode(work, i, NULL, error))
             return false;
-    if (set->items[0].name)
-        return (context->request.zip ? bundle_zip : bundle_multipart)(result, work->files,
-                                                                      set->count, error);
-    answer_image(result, work->files);
-    return true;
+        set->items[i].is_direct &= !work->included; /* so that its picture is made after all */
+    }
+    if (!set->count ? !copy_input(work->files, &work->image, error)
+                    : !outputs_run(set, deliver, work, error))
+        return false;
+    if (!set->items[0].name)
+        answer_image(result, work->files);
+    else if (!(context->request.zip ? bundle_zip : bundle_multipart)(result, work->files,
+                                                                     set->count, error))
+        return false;
+    return !context->request.include || included_append(&result->body, work->descriptions, error);
 }
 
 static void clear(void *opaque)
@@ -138,6 +164,7 @@ static void clear(void *opaque)
     transform_state *work = opaque;
     for (int i = 0; i < work->outputs.count; i++)
         free(work->files[i].bytes.data);
+    json_decref(work->descriptions);
     outputs_free(&work->outputs);
     input_close(&work->image);
 }
