@@ -9,11 +9,6 @@
 #define WRITERS 4
 /* How long the network thread may be silent, unless --stuck-after is longer. */
 #define HUNG_SECONDS 30
-/* A job that fits its window is not copied again. The windows come on top of --memory-limit, so
- * together they get a small share of it. */
-#define SMALLEST_WINDOW (64 << 10)
-#define LARGEST_WINDOW (4 << 20)
-#define LIMIT_PER_WINDOW_BYTE 32
 /* So a source's two lanes for reading ahead take at most half of the room for uploads. */
 #define LIMIT_PER_READ_AHEAD_BYTE 8
 
@@ -30,19 +25,9 @@ static uint64_t spare_capacity(const config *settings)
 
 static engine_setup engine_setup_of(const config *settings)
 {
-    uint64_t window =
-        settings->memory_limit / LIMIT_PER_WINDOW_BYTE / engine_channels(settings->workers);
-    return (engine_setup){
-        .workers = settings->workers,
-        .simd = settings->simd,
-        .allowed_formats = settings->allowed_formats,
-        .max_pixels = settings->max_pixels,
-        .max_result_pixels = settings->max_result_pixels,
-        .memory_limit = settings->memory_limit,
-        .largest_frame = spare_capacity(settings) / 2,
-        .window_size =
-            CLAMP(window / SMALLEST_WINDOW * SMALLEST_WINDOW, SMALLEST_WINDOW, LARGEST_WINDOW),
-    };
+    engine_setup setup = supervisor_setup(settings);
+    setup.largest_frame = spare_capacity(settings) / 2;
+    return setup;
 }
 
 /* Frames get what the budget has to spare and the originals have left. */

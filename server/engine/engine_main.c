@@ -36,17 +36,18 @@ static int fail(const char *reason)
 }
 
 /* NULL unless the front has sent the setup and every channel. */
-static shared_memory *connect_to_front(engine_setup *setup)
+static shared_memory *connect_to_front(engine_setup *setup, shared_memory *shared)
 {
     int memory_fd = descriptor_receive(CONTROL_FD, setup, sizeof *setup);
     if (memory_fd < 0)
         return NULL;
-    shared_memory *shared =
-        mmap(NULL, shared_memory_size(setup), PROT_READ | PROT_WRITE, MAP_SHARED, memory_fd, 0);
+    if (!shared)
+        shared =
+            mmap(NULL, shared_memory_size(setup), PROT_READ | PROT_WRITE, MAP_SHARED, memory_fd, 0);
     close(memory_fd);
     if (shared == MAP_FAILED)
         return NULL;
-    for (int i = 0; i < engine_channels(setup->workers); i++) {
+    for (int i = 0; i < channels_of(setup); i++) {
         char filler;
         int fd = descriptor_receive(CONTROL_FD, &filler, 1);
         if (fd < 0)
@@ -78,7 +79,7 @@ static void offer_to_oom_killer(void)
 
 static unsigned enter_sandbox(void)
 {
-    GPtrArray *readable = readable_paths();
+    GPtrArray *readable = readable_paths(!context.setup.without_fonts);
     unsigned protections = sandbox_enter(readable);
     g_ptr_array_unref(readable);
     return protections;
@@ -109,7 +110,7 @@ static void do_nothing(void *link G_GNUC_UNUSED)
 
 static bool start_workers(void)
 {
-    int count = engine_channels(context.setup.workers);
+    int count = channels_of(&context.setup);
     context.helpers = pool_create(context.setup.workers - 1, 0);
     worker_threads = pool_create(count, 0);
     for (int i = 0; worker_threads && i < count; i++) {
@@ -127,13 +128,13 @@ static void trim_frames_until_closed(void)
         frame_cache_trim(context.frames);
 }
 
-int engine_main(void)
+int engine_serve(shared_memory *inherited)
 {
     /* Not every library in the front marks its descriptors as closed on exec. */
     closefrom(STDERR_FILENO + 1);
     follow_the_front();
     engine_setup *setup = &context.setup;
-    shared_memory *shared = connect_to_front(setup);
+    shared_memory *shared = connect_to_front(setup, inherited);
     if (!shared)
         return fail(ENGINE_ARGUMENT " is for the process that `imgwarp serve` starts");
     offer_to_oom_killer();
@@ -145,9 +146,11 @@ int engine_main(void)
     api_error error;
     if (!job_engine_init(PROCESS_NAME, &error))
         return fail(error.detail);
-    codec_load_all(setup->allowed_formats);
-    hello.negotiable = format_negotiable();
-    hello.fingerprint = fingerprint(setup);
+    if (!setup->for_command) { /* a command loads only the codecs that its files need */
+        codec_load_all(setup->allowed_formats);
+        hello.negotiable = format_negotiable();
+        hello.fingerprint = fingerprint(setup);
+    }
     context.frames = frame_cache_create(shared, setup->largest_frame);
     if (!start_workers())
         return fail("the system allows too few threads");

@@ -2,7 +2,15 @@
 #ifndef SERVER_ENGINE_ENGINE_MAIN_H
 #define SERVER_ENGINE_ENGINE_MAIN_H
 
-/* Serves the front that started this process, as protocol.h describes. Gives an exit status. */
-int engine_main(void);
+#include "server/engine/protocol.h"
+
+/* Serves the front that started this process, as protocol.h describes. Gives an exit status. A fork
+ * of the front passes the shared memory that it has `inherited`, and a new program NULL. */
+int engine_serve(shared_memory *inherited);
+
+static inline int engine_main(void)
+{
+    return engine_serve(NULL);
+}
 
 #endif

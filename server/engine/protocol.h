@@ -33,10 +33,12 @@ typedef struct engine_setup {
     uint64_t max_pixels, max_result_pixels, memory_limit;
     uint64_t largest_frame; /* that the frame cache takes */
     uint64_t window_size;   /* of each channel */
+    bool for_command;       /* it serves a command such as `run`, and should start quickly */
+    bool without_fonts;     /* no job will draw text, so the time to find the fonts is saved */
 } engine_setup;
 
 typedef struct engine_hello {
-    unsigned protections;  /* as sandbox_enter gives them */
+    unsigned protections;  /* as sandbox_enter gives them; a command gets nothing else */
     format_set negotiable; /* what `format: auto` may pick, if Accept names it */
     /* Of all that decides a result besides its request: the versions of the program and its
      * libraries, and the formats that are allowed. */
@@ -62,9 +64,15 @@ static inline int engine_channels(int workers)
     return SCHEDULER_JOB_LANES * workers;
 }
 
+/* A command has no lanes, so each of its workers needs only one. */
+static inline int channels_of(const engine_setup *setup)
+{
+    return setup->for_command ? setup->workers : engine_channels(setup->workers);
+}
+
 static inline size_t shared_memory_size(const engine_setup *setup)
 {
-    return sizeof(shared_memory) + engine_channels(setup->workers) * setup->window_size;
+    return sizeof(shared_memory) + channels_of(setup) * setup->window_size;
 }
 
 #endif

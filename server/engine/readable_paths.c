@@ -97,7 +97,7 @@ static void add_sanitizer_files(GPtrArray *paths)
 }
 #endif
 
-GPtrArray *readable_paths(void)
+GPtrArray *readable_paths(bool with_fonts)
 {
     GPtrArray *paths = g_ptr_array_new_with_free_func(g_free);
     dl_iterate_phdr(add_library_folder, paths);
@@ -105,7 +105,8 @@ GPtrArray *readable_paths(void)
         g_ptr_array_add(paths, g_strdup(fixed_paths[i]));
     add_list(paths, getenv("LIBHEIF_PLUGIN_PATH"));
     g_ptr_array_add(paths, g_strdup(faces_folder()));
-    add_fonts(paths);
+    if (with_fonts)
+        add_fonts(paths);
 #ifdef IMGWARP_SANITIZED
     add_sanitizer_files(paths);
 #endif

@@ -1,5 +1,6 @@
 #include "server/jobs/dispatch.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "server/base/clock.h"
@@ -41,7 +42,7 @@ static bool fail_unavailable(api_error *error)
 static channel *await_channel(const job_progress *progress, bool alone)
 {
     const dispatch_request *request = progress->request;
-    double left = *request->deadline - clock_now();
+    double left = MIN(*request->deadline - clock_now(), progress->context->timeout);
     *request->deadline = *request->deadline + progress->context->timeout;
     channel *link = supervisor_acquire(progress->context->engine, alone, request->exec);
     if (link)
@@ -149,6 +150,9 @@ static attempt_outcome attempt(job_reply *reply, job_progress *progress)
 {
     const dispatcher *context = progress->context;
     *reply = (job_reply){0};
+    /* A file must not fail because it had to wait for those converted beside it. */
+    if (context->setup.for_command)
+        *progress->request->deadline = INFINITY;
     bool has_strike;
     if (!quarantine_admit(&has_strike, context->strikes, &progress->identity, &reply->error))
         return ATTEMPT_FINAL;

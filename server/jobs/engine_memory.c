@@ -31,7 +31,7 @@ engine_memory_limit engine_memory_limit_for(const engine_setup *setup)
     return (engine_memory_limit){
         .resident = resident,
         .together = usable - MIN(usable / 2, shared_memory_size(setup)),
-        .allocated = 4 * resident + engine_channels(setup->workers) * UNTOUCHED_BYTES_A_JOB,
+        .allocated = 4 * resident + channels_of(setup) * UNTOUCHED_BYTES_A_JOB,
     };
 }
 

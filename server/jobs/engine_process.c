@@ -12,6 +12,7 @@
 
 #include "server/base/clock.h"
 #include "server/engine/channel.h"
+#include "server/engine/engine_main.h"
 
 #define START_SECONDS 60
 
@@ -60,17 +61,35 @@ static bool spawn(pid_t *pid, int control_fd, int output_fd)
     return !failure;
 }
 
+/* Linking the program anew takes longer than a thumbnail. A command's front holds no secret but its
+ * environment, so a fork that erases that will do. */
+static bool fork_engine(pid_t *pid, int control_fd, int output_fd, shared_memory *shared)
+{
+    if ((*pid = fork()))
+        return *pid > 0;
+    char **kept = engine_environment();
+    for (char **variable = environ; variable && *variable; variable++)
+        if (!g_strv_contains((const char *const *)kept, *variable))
+            explicit_bzero(*variable, strlen(*variable));
+    environ = kept;
+    dup2(control_fd, STDIN_FILENO);
+    dup2(output_fd, STDOUT_FILENO);
+    dup2(output_fd, STDERR_FILENO);
+    _exit(engine_serve(shared));
+}
+
 static bool open_sockets(int ends[2])
 {
     return socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) == 0;
 }
 
-static bool launch(engine_process *child)
+static bool launch(engine_process *child, shared_memory *inherited)
 {
     int control[2] = {-1, -1}, output[2] = {-1, -1};
     bool ok = open_sockets(control) && pipe2(output, O_CLOEXEC) == 0 &&
               fcntl(output[0], F_SETFL, O_NONBLOCK) == 0 &&
-              spawn(&child->pid, control[1], output[1]);
+              (inherited ? fork_engine(&child->pid, control[1], output[1], inherited)
+                         : spawn(&child->pid, control[1], output[1]));
     int cause = errno;
     child->control_fd = control[0];
     child->output_fd = output[0];
@@ -83,7 +102,7 @@ static bool launch(engine_process *child)
 static bool send_setup(engine_process *child, const engine_setup *setup, int memory_fd)
 {
     bool ok = descriptor_send(child->control_fd, memory_fd, setup, sizeof *setup);
-    for (int ends[2]; ok && child->channel_count < engine_channels(setup->workers);) {
+    for (int ends[2]; ok && child->channel_count < channels_of(setup);) {
         if (!open_sockets(ends))
             return false;
         child->channel_fds[child->channel_count++] = ends[0];
@@ -103,10 +122,10 @@ static bool await_hello(engine_process *child)
 }
 
 bool engine_process_start(engine_process *child, const engine_setup *setup, int memory_fd,
-                          logger *log, api_error *error)
+                          shared_memory *inherited, logger *log, api_error *error)
 {
     *child = (engine_process){.log = log};
-    if (!launch(child)) {
+    if (!launch(child, inherited)) {
         api_fail(error, 500, "no_resources", "cannot start the engine: %s", g_strerror(errno));
     } else if (send_setup(child, setup, memory_fd) && await_hello(child)) {
         return true;

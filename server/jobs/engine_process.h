@@ -20,9 +20,10 @@ typedef struct engine_process {
     size_t line_length;
 } engine_process;
 
-/* Returns once the engine is ready. After a failure there is nothing to reap or close. */
+/* Returns once the engine is ready. After a failure there is nothing to reap or close. With
+ * `inherited`, the engine is a fork that uses that mapping; otherwise it is a new program. */
 bool engine_process_start(engine_process *child, const engine_setup *setup, int memory_fd,
-                          logger *log, api_error *error);
+                          shared_memory *inherited, logger *log, api_error *error);
 
 /* Logs what it prints, for at most that long. False if it has ended, or uses the control socket. */
 bool engine_process_watch(engine_process *child, int milliseconds);

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,6 +17,18 @@
 #define SHORTEST_RETRY 10000 /* microseconds */
 #define LONGEST_RETRY 1000000
 #define EXIT_SECONDS 10
+/* A job that fits its window is not copied again. The windows come on top of --memory-limit, so
+ * together they get a small share of it. */
+#define SMALLEST_WINDOW (64 << 10)
+#define LARGEST_WINDOW (4 << 20)
+#define LIMIT_PER_WINDOW_BYTE 32
+
+/* The sanitizers cannot follow a fork. */
+#ifdef IMGWARP_SANITIZED
+#define MAY_FORK false
+#else
+#define MAY_FORK true
+#endif
 
 typedef enum engine_state {
     STARTING,
@@ -29,6 +42,7 @@ struct supervisor {
     logger *log;
     int memory_fd;
     shared_memory *shared;
+    bool is_anonymous; /* `shared` is not in the file, so only a fork can reach it */
     engine_memory_limit limit;
     pthread_t thread;
     engine_hello hello;
@@ -75,8 +89,11 @@ static bool start_engine(supervisor *engine, api_error *error)
 {
     engine->shared->frame_bytes = 0;
     engine->shared->frame_room = engine->frame_room;
-    if (!engine_process_start(&engine->child, &engine->setup, engine->memory_fd, engine->log,
-                              error))
+    /* Later, a fork would inherit the inputs, and perhaps a lock that another thread holds. */
+    bool is_first = !engine->restarts;
+    bool forks = engine->is_anonymous || (MAY_FORK && engine->setup.for_command && is_first);
+    if (!engine_process_start(&engine->child, &engine->setup, engine->memory_fd,
+                              forks ? engine->shared : NULL, engine->log, error))
         return false;
     engine_memory_enforce(&engine->limit, engine->child.pid);
     for (int i = 0; i < engine->child.channel_count; i++)
@@ -136,11 +153,12 @@ static void log_death(const supervisor *engine, int status)
 }
 
 /* An engine can die while it starts, too. Jobs wait meanwhile, each up to its deadline. False if
- * the server stops first. */
+ * the server stops first. A command soon gives up, since its jobs would wait for ever. */
 static bool restart_engine(supervisor *engine)
 {
     api_error error;
-    for (gulong pause = 0; !engine->stopping;
+    for (gulong pause = 0;
+         !engine->stopping && !(engine->setup.for_command && pause == LONGEST_RETRY);
          pause = CLAMP(2 * pause, SHORTEST_RETRY, LONGEST_RETRY)) {
         g_usleep(pause);
         if (start_engine(engine, &error))
@@ -186,12 +204,33 @@ static bool map_shared_memory(supervisor *engine)
 {
     size_t size = shared_memory_size(&engine->setup);
     int fd = engine->memory_fd = memfd_create("imgwarp-jobs", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    if (fd < 0 || ftruncate(fd, (off_t)size) != 0 ||
+    /* `ulimit -f` is meant for a command's outputs, but binds this file too. */
+    struct rlimit files;
+    engine->is_anonymous =
+        engine->setup.for_command && getrlimit(RLIMIT_FSIZE, &files) == 0 && files.rlim_cur < size;
+    if (fd < 0 || (!engine->is_anonymous && ftruncate(fd, (off_t)size) != 0) ||
         fcntl(fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0)
         return false;
-    void *mapped = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    void *mapped = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                        MAP_SHARED | (engine->is_anonymous ? MAP_ANONYMOUS : 0), fd, 0);
     engine->shared = mapped == MAP_FAILED ? NULL : mapped;
     return engine->shared != NULL;
+}
+
+engine_setup supervisor_setup(const config *settings)
+{
+    uint64_t window =
+        settings->memory_limit / LIMIT_PER_WINDOW_BYTE / engine_channels(settings->workers);
+    return (engine_setup){
+        .workers = settings->workers,
+        .simd = settings->simd,
+        .allowed_formats = settings->allowed_formats,
+        .max_pixels = settings->max_pixels,
+        .max_result_pixels = settings->max_result_pixels,
+        .memory_limit = settings->memory_limit,
+        .window_size =
+            CLAMP(window / SMALLEST_WINDOW * SMALLEST_WINDOW, SMALLEST_WINDOW, LARGEST_WINDOW),
+    };
 }
 
 supervisor *supervisor_create(const engine_setup *setup, logger *log, api_error *error)

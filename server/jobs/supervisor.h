@@ -21,7 +21,10 @@ typedef struct engine_death {
     bool killed_from_outside; /* by a person, or by the kernel for want of memory */
 } engine_death;
 
-/* Returns once the first engine is ready. */
+/* With no frame cache. */
+engine_setup supervisor_setup(const config *settings);
+
+/* Returns once the first engine is ready. For a command, call it before any thread starts. */
 supervisor *supervisor_create(const engine_setup *setup, logger *log, api_error *error);
 /* Ends the engine, which fails the jobs in it. False if it exited with an error of its own. */
 bool supervisor_stop(supervisor *engine);

@@ -152,6 +152,12 @@ void logger_say(logger *output, const char *level, const char *format, ...)
     va_start(arguments, format);
     g_vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
+    if (!output) {
+        char *shown = g_strescape(message, "\"");
+        g_printerr("imgwarp: %s\n", shown);
+        g_free(shown);
+        return;
+    }
     GString *line = log_line(level);
     log_text(line, "message", message);
     logger_write(output, line);

@@ -20,6 +20,7 @@ void log_text(GString *line, const char *key, const char *text);
 void log_count(GString *line, const char *key, uint64_t count);
 void logger_write(logger *output, GString *line);
 
+/* Without a logger, as in a command, it goes to standard error as plain text. */
 __attribute__((format(printf, 3, 4))) void logger_say(logger *output, const char *level,
                                                       const char *format, ...);
 
