@@ -14,6 +14,7 @@
 #include "server/cli/progress.h"
 #include "server/cli/result_files.h"
 #include "server/cli/terminal.h"
+#include "server/work/pool.h"
 
 typedef struct batch {
     const runner *local;
@@ -27,8 +28,23 @@ typedef struct batch {
     unsigned next;
     unsigned unchanged, kept; /* inputs for which nothing was written */
     file_guard files;
+    GHashTable *placed; /* from an output's hash and path to its output_outcome */
     progress bar;
 } batch;
+
+/* Equal files under one name, such as variants that would have been enlarged, are written once. */
+static char *placed_key(const json_t *output)
+{
+    return g_strconcat(arg_text(output, "sha256"), arg_text(output, "path"), NULL);
+}
+
+static bool is_placed(output_outcome *outcome, const batch *run, const json_t *output)
+{
+    char *key = placed_key(output);
+    *outcome = GPOINTER_TO_INT(g_hash_table_lookup(run->placed, key));
+    g_free(key);
+    return *outcome != OUTPUT_FAILED;
+}
 
 /* Names the files, and checks them all before any is written. NULL on failure. */
 static json_t *name_files(const batch *run, GArray *files, const listed_file *input,
@@ -40,14 +56,16 @@ static json_t *name_files(const batch *run, GArray *files, const listed_file *in
         result_file *file = &g_array_index(files, result_file, i);
         file->path = name_template_fill(run->template, file, input);
         for (const result_file *other = file - i; ok && other < file; other++)
-            if (strcmp(other->path, file->path) == 0)
-                ok = api_fail(error, 400, "output_taken",
-                              "the variants %s and %s would both be %s; put {variant} in --name",
-                              other->variant, file->variant, file->path);
+            if (strcmp(other->path, file->path) == 0 && strcmp(other->sha256, file->sha256) != 0)
+                ok = api_fail(
+                    error, 400, "output_taken",
+                    "the variants %s and %s differ, but would both be %s; put {variant} in --name",
+                    other->variant, file->variant, file->path);
         json_t *output = manifest_describe(file);
         ok = (json_array_append_new(outputs, output) == 0 || api_fail_memory(error)) && ok;
         char *path = ok ? manifest_path(output, run->folder) : NULL;
-        ok = ok && output_check(&run->files, path, error);
+        output_outcome earlier;
+        ok = ok && (is_placed(&earlier, run, output) || output_check(&run->files, path, error));
         g_free(path);
     }
     if (ok)
@@ -60,9 +78,13 @@ static json_t *name_files(const batch *run, GArray *files, const listed_file *in
 static output_outcome place(batch *run, json_t *output, const result_file *file,
                             const listed_file *input, api_error *error)
 {
+    output_outcome outcome;
+    if (is_placed(&outcome, run, output))
+        return outcome;
     char *path = manifest_path(output, run->folder);
-    output_outcome outcome = OUTPUT_FAILED;
-    if (file && output_make_parent(path, error)) {
+    if (run->files.lists || run->files.keeps_originals) /* either may print a line */
+        progress_hide(&run->bar);
+    if (file && (run->flags->dry_run || output_make_parent(path, error))) {
         outcome = output_write(&run->files, path, file->data, file->size, input->path, error);
     } else if (!file && output_check(&run->files, path, error)) {
         file_guard_add_output(&run->files, path, input->path);
@@ -72,7 +94,7 @@ static output_outcome place(batch *run, json_t *output, const result_file *file,
         progress_hide(&run->bar);
         output_warn_of_extension(path, format_describe(file->format)->media_type);
     }
-    manifest_set_outcome(output, outcome);
+    g_hash_table_insert(run->placed, placed_key(output), GINT_TO_POINTER(outcome));
     g_free(path);
     return outcome;
 }
@@ -84,6 +106,7 @@ static bool place_all(batch *run, json_t *outputs, GArray *files, const listed_f
     for (size_t i = 0; i < json_array_size(outputs); i++) {
         const result_file *file = files ? &g_array_index(files, result_file, i) : NULL;
         output_outcome outcome = place(run, json_array_get(outputs, i), file, input, error);
+        manifest_set_outcome(json_array_get(outputs, i), outcome);
         if (outcome == OUTPUT_FAILED)
             return false;
         any_written |= outcome == OUTPUT_WRITTEN;
@@ -102,8 +125,9 @@ static GArray *make_files(job_result *result, const batch *run, const listed_fil
                  g_strerror(input->fault));
         return NULL;
     }
-    return runner_run(result, run->local, (job_request){.kind = JOB_TRANSFORM}, input->path, error)
-               ? result_files(result, error)
+    job_request request = {.kind = JOB_TRANSFORM, .include = run->flags->include};
+    return runner_run(result, run->local, request, input->path, error)
+               ? result_files(result, request.include != NULL, error)
                : NULL;
 }
 
@@ -178,7 +202,7 @@ static int summarize(const batch *run)
         g_string_append_printf(text, "; %u skipped (not images)", run->inputs.skipped);
     if (run->own_outputs)
         g_string_append_printf(text, "; %u skipped (earlier outputs)", run->own_outputs);
-    terminal_say("%s", text->str);
+    terminal_say("%s%s", text->str, run->flags->dry_run ? "; nothing written (--dry-run)" : "");
     g_string_free(text, TRUE);
     return bar->written == bar->total ? EXIT_SUCCESS : EXIT_FAILURE;
 }
@@ -186,7 +210,8 @@ static int summarize(const batch *run)
 static bool write_manifest(batch *run, api_error *error)
 {
     char *text = manifest_print(run->outputs, &run->inputs, run->folder);
-    run->files.no_clobber = false;
+    run->files.no_clobber = run->files.keeps_originals = false;
+    run->files.dry_run = run->files.lists; /* a dry run does print its manifest */
     bool ok = text ? output_write(&run->files, run->flags->manifest, text, strlen(text), "this run",
                                   error) != OUTPUT_FAILED
                    : api_fail_memory(error);
@@ -200,16 +225,23 @@ static int convert_all(batch *run)
     const char *manifest = run->flags->manifest;
     for (unsigned i = 0; i < run->inputs.files->len; i++)
         file_guard_add_input(&run->files, g_array_index(run->inputs.files, listed_file, i).path);
-    if (manifest &&
-        !(output_check(&run->files, manifest, &error) && output_make_parent(manifest, &error)))
+    if (manifest && !(output_check(&run->files, manifest, &error) &&
+                      (run->flags->dry_run || output_make_parent(manifest, &error))))
         return command_fail(&error);
+    int workers = MIN(run->local->settings->workers, (int)run->inputs.files->len);
+    pool *helpers = pool_create(MAX(workers - 1, 0), 0);
+    if (!helpers) {
+        terminal_say("cannot start threads");
+        return EXIT_FAILURE;
+    }
     run->files.remedy = "use another directory or --name, such as '{name}.{input_ext}.{ext}'";
     runner_catch_signals();
     run->bar = progress_start(run->inputs.files->len);
-    pool_share(run->local->helpers, work, run, run->local->settings->workers);
+    pool_share(helpers, work, run, workers);
+    pool_free(helpers);
     progress_hide(&run->bar);
     int status = summarize(run);
-    if (run->flags->update && !journal_save(&run->book, &error))
+    if (run->flags->update && !run->flags->dry_run && !journal_save(&run->book, &error))
         status = command_fail(&error);
     return !manifest || write_manifest(run, &error) ? status : command_fail(&error);
 }
@@ -225,21 +257,25 @@ int batch_run(const runner *local, char *const *inputs, unsigned count, const ch
                  .template = flags->name ? flags->name : usual,
                  .inputs = listing_make(inputs, count, runner_formats(local), folder),
                  .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .files = file_guard_start(local->settings)};
+                 .files = file_guard_start(local->settings),
+                 .placed = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+    run.files.keeps_originals = !flags->output;
     run.outputs = g_new0(json_t *, run.inputs.files->len);
     api_error error;
     bool ready = run.inputs.files->len
-                     ? output_make_folder(folder, &error)
+                     ? flags->dry_run || output_make_folder(folder, &error)
                      : api_fail(&error, 400, "no_image", "there are no images in %s", inputs[0]);
     if (ready && flags->update) {
         journal_open(&run.book, local, folder, run.template);
         run.own_outputs = journal_drop_outputs(&run.book, &run.inputs);
+        run.files.recorded = journal_hashes(&run.book);
     }
     int status = ready ? convert_all(&run) : command_fail(&error);
     journal_free(&run.book);
     for (unsigned i = 0; i < run.inputs.files->len; i++)
         json_decref(run.outputs[i]);
     g_free((void *)run.outputs);
+    g_hash_table_unref(run.placed);
     file_guard_free(&run.files);
     listing_free(&run.inputs);
     /* A shell stops its own loop only if the signal is what ended its child. */

@@ -24,6 +24,8 @@ static digest settings_digest(const runner *local, const char *template)
     g_free(codecs);
     hasher_add_text(hash, spec ? spec : "");
     hasher_add_text(hash, template);
+    if (local->settings->cli.include)
+        hasher_add_text(hash, local->settings->cli.include);
     for (unsigned i = 0; i < local->parts->len; i++) {
         const api_part *part = &g_array_index(local->parts, api_part, i);
         digest content = digest_of(part->data, part->size);
@@ -48,42 +50,18 @@ void journal_open(journal *book, const runner *local, const char *folder, const 
     g_free(path);
 }
 
-static bool hash_file(hasher *hash, const char *path)
-{
-    FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
-    if (!file)
-        return false;
-    uint8_t block[1 << 16];
-    for (size_t size; (size = fread(block, 1, sizeof block, file));)
-        hasher_add(hash, block, size);
-    bool ok = !ferror(file);
-    fclose(file);
-    return ok;
-}
-
-/* Hashes the file after what `hash` has already, and frees that. */
-static bool finish_with_file(char hex[DIGEST_HEX_SIZE], hasher *hash, const char *path)
-{
-    bool ok = hash_file(hash, path);
-    digest value = hasher_finish(hash);
-    digest_hex(hex, &value);
-    hasher_free(hash);
-    return ok;
-}
-
 bool journal_key(char key[DIGEST_HEX_SIZE], const journal *book, const listed_file *input)
 {
     hasher *hash = hasher_create();
     hasher_add(hash, &book->settings, sizeof book->settings);
     hasher_add_text(hash, input->relative);
-    return finish_with_file(key, hash, input->path);
+    return file_hash(key, hash, input->path);
 }
 
 static bool is_intact(const journal *book, const json_t *output)
 {
     char *path = manifest_path(output, book->folder), hex[DIGEST_HEX_SIZE];
-    bool intact =
-        path && finish_with_file(hex, hasher_create(), path) && arg_is(output, "sha256", hex);
+    bool intact = path && file_hash(hex, hasher_create(), path) && arg_is(output, "sha256", hex);
     g_free(path);
     return intact;
 }
@@ -126,6 +104,21 @@ void journal_put(journal *book, const char *key, const listed_file *input, const
     json_object_del(book->entries, key); /* so that it moves to the end */
     json_object_set_new(book->entries, key, entry);
     pthread_mutex_unlock(&book->lock);
+}
+
+GHashTable *journal_hashes(const journal *book)
+{
+    GHashTable *hashes = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    const char *key;
+    json_t *outputs, *output;
+    size_t i;
+    json_object_foreach (book->entries, key, outputs) {
+        json_array_foreach (outputs, i, output) {
+            if (arg_text(output, "sha256"))
+                g_hash_table_add(hashes, g_strdup(arg_text(output, "sha256")));
+        }
+    }
+    return hashes;
 }
 
 /* From a file's identity to its IN_PLACE value. */

@@ -12,7 +12,7 @@
 /* Any thread may use it, between journal_open and journal_save. */
 typedef struct journal {
     const char *folder;
-    digest settings; /* of the program, the spec, the parts and the template */
+    digest settings; /* of the program, the spec, the parts, the template and --include */
     unsigned template_hash;
     json_t *entries; /* from a key to a list of outputs */
     pthread_mutex_t lock;
@@ -33,6 +33,9 @@ json_t *journal_find(journal *book, const char *key);
 
 /* Each output is a record from manifest_describe. */
 void journal_put(journal *book, const char *key, const listed_file *input, const json_t *outputs);
+
+/* A new set of the SHA-256 of every output, in hex. */
+GHashTable *journal_hashes(const journal *book);
 
 /* Removes the files that an earlier run wrote beside their inputs, unless they have changed since,
  * and gives their number. Otherwise each run would make thumbnails of the last one's thumbnails.

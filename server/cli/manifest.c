@@ -2,18 +2,17 @@
 
 #include "api/args/arg.h"
 #include "api/describe/describe.h"
-#include "server/base/digest.h"
 
 json_t *manifest_describe(const result_file *file)
 {
     /* JSON holds only UTF-8, and a file's name need not be that. */
-    char *path = g_uri_escape_string(file->path, "/", TRUE), hex[DIGEST_HEX_SIZE];
-    digest content = digest_of(file->data, file->size);
-    digest_hex(hex, &content);
+    char *path = g_uri_escape_string(file->path, "/", TRUE);
     json_t *record =
         json_pack("{s:s, s:s*, s:s, s:i, s:i, s:I, s:s}", "path", path, "variant", file->variant,
                   "format", format_describe(file->format)->name, "width", file->width, "height",
-                  file->height, "bytes", (json_int_t)file->size, "sha256", hex);
+                  file->height, "bytes", (json_int_t)file->size, "sha256", file->sha256);
+    if (record && file->included)
+        json_object_update_missing(record, file->included);
     g_free(path);
     return record;
 }
@@ -47,13 +46,15 @@ static json_t *make_entry(json_t *record, const listed_file *input, const char *
     json_t *entry = json_object();
     char *path = manifest_path(record, folder);
     set_path(entry, "input", input->path);
-    json_object_update(entry, record);
+    const char *key;
+    json_t *value;
+    json_object_foreach (record, key, value) {
+        /* What --no-clobber kept may be any file, so only its path is known. */
+        if (!arg_is(record, "status", "kept") ||
+            g_strv_contains(ARG_CHOICES("path", "variant", "status"), key))
+            json_object_set(entry, key, value);
+    }
     set_path(entry, "path", path);
-    /* What --no-clobber kept may be any file, so only its path is known. */
-    for (const char *const *key = ARG_CHOICES("format", "width", "height", "bytes", "sha256"); *key;
-         key++)
-        if (arg_is(record, "status", "kept"))
-            json_object_del(entry, *key);
     g_free(path);
     return entry;
 }

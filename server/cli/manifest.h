@@ -5,7 +5,8 @@
 #include "server/cli/output.h"
 #include "server/cli/result_files.h"
 
-/* A new record, with the file's path, variant, format, size and hash. NULL if memory ran out. */
+/* A new record, with the file's path, variant, format, size, hash and what is included. NULL if
+ * memory ran out. */
 json_t *manifest_describe(const result_file *file);
 
 /* Where the record's file is, for g_free. NULL if a record that was read from disk is damaged. */

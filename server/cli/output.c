@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "server/base/files.h"
+#include "server/cli/backup.h"
 #include "server/cli/listing.h"
 #include "server/cli/terminal.h"
 
@@ -26,8 +27,13 @@ void file_guard_add_input(file_guard *files, const char *path)
 
 file_guard file_guard_start(const config *settings)
 {
+    const cli_options *flags = &settings->cli;
     file_guard files = {g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free),
-                        settings->cli.no_clobber, settings->cli.update, "choose another output"};
+                        flags->no_clobber,
+                        flags->update,
+                        "choose another output",
+                        flags->dry_run,
+                        .lists = flags->dry_run && g_strcmp0(flags->manifest, "-") != 0};
     file_guard_add_input(&files, settings->operands->pdata[0]);
     for (unsigned i = 0; i < settings->parts->len; i++)
         file_guard_add_input(&files, strchr(settings->parts->pdata[i], '=') + 1);
@@ -37,11 +43,19 @@ file_guard file_guard_start(const config *settings)
 void file_guard_free(file_guard *files)
 {
     g_hash_table_unref(files->roles);
+    g_clear_pointer(&files->recorded, g_hash_table_unref);
+}
+
+/* A dry run's outputs do not come to exist, so they are told apart by name. */
+static char *output_identity(const file_guard *files, const char *path)
+{
+    char *identity = file_identity(path, STDOUT_FILENO);
+    return identity || !files->dry_run ? identity : g_canonicalize_filename(path, NULL);
 }
 
 bool output_check(const file_guard *files, const char *path, api_error *error)
 {
-    char *identity = file_identity(path, STDOUT_FILENO);
+    char *identity = output_identity(files, path);
     const char *role = identity ? g_hash_table_lookup(files->roles, identity) : NULL;
     g_free(identity);
     return !role ||
@@ -51,7 +65,7 @@ bool output_check(const file_guard *files, const char *path, api_error *error)
 
 void file_guard_add_output(file_guard *files, const char *path, const char *input)
 {
-    record(files, file_identity(path, STDOUT_FILENO), g_strconcat("the output of ", input, NULL));
+    record(files, output_identity(files, path), g_strconcat("the output of ", input, NULL));
 }
 
 static bool has_bytes(const char *path, const void *data, size_t size)
@@ -62,6 +76,53 @@ static bool has_bytes(const char *path, const void *data, size_t size)
         file_read(&file, path, &ignored) && file.size == size && memcmp(file.data, data, size) == 0;
     free(file.data);
     return same;
+}
+
+void bytes_hash(char hex[DIGEST_HEX_SIZE], const void *data, size_t size)
+{
+    digest value = digest_of(data, size);
+    digest_hex(hex, &value);
+}
+
+bool file_hash(char hex[DIGEST_HEX_SIZE], hasher *hash, const char *path)
+{
+    FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
+    uint8_t block[1 << 16];
+    for (size_t size; file && (size = fread(block, 1, sizeof block, file));)
+        hasher_add(hash, block, size);
+    bool ok = file && !ferror(file);
+    if (file)
+        fclose(file);
+    digest value = hasher_finish(hash);
+    digest_hex(hex, &value);
+    hasher_free(hash);
+    return ok;
+}
+
+static void list_output(const char *input, const char *path, const char *note)
+{
+    char *line = g_strconcat(input, " -> ", path, note, NULL), *shown = terminal_escape(line);
+    dprintf(STDOUT_FILENO, "%s\n", shown);
+    g_free(shown);
+    g_free(line);
+}
+
+static bool write_or_list(const file_guard *files, const char *path, const void *data, size_t size,
+                          const char *input, bool exists, api_error *error)
+{
+    bool backs_up =
+        files->keeps_originals && backup_is_needed(path, data, size, input, files->recorded);
+    if (files->lists)
+        list_output(input, path,
+                    backs_up ? " (replaced, with a backup)"
+                    : exists ? " (replaced)"
+                             : "");
+    if (files->dry_run)
+        return true;
+    bool ok = (backs_up ? backup_and_write : file_write)(path, data, size, error);
+    if (ok && files->keeps_originals)
+        backup_mark_output(path, data, size, input);
+    return ok;
 }
 
 output_outcome output_write(file_guard *files, const char *path, const void *data, size_t size,
@@ -76,7 +137,7 @@ output_outcome output_write(file_guard *files, const char *path, const void *dat
         outcome = OUTPUT_UNCHANGED;
     else if (exists && files->no_clobber)
         outcome = OUTPUT_KEPT;
-    else if (!file_write(path, data, size, error))
+    else if (!write_or_list(files, path, data, size, input, exists, error))
         return OUTPUT_FAILED;
     file_guard_add_output(files, path, input);
     return outcome;

@@ -4,12 +4,17 @@
 #ifndef SERVER_CLI_OUTPUT_H
 #define SERVER_CLI_OUTPUT_H
 
+#include "server/base/digest.h"
 #include "server/config/config.h"
 
 typedef struct file_guard {
     GHashTable *roles; /* from a file's identity to a phrase such as "an input" */
     bool no_clobber, update;
-    const char *remedy; /* ends the message about a file that may not be replaced */
+    const char *remedy;  /* ends the message about a file that may not be replaced */
+    bool dry_run, lists; /* nothing is written; each file that would be is printed */
+    /* The output is the last operand, which a glob may have supplied, so originals get a backup. */
+    bool keeps_originals;
+    GHashTable *recorded; /* owned; as for backup_is_needed */
 } file_guard;
 
 /* Starts with the first operand and the parts as inputs. */
@@ -34,6 +39,10 @@ output_outcome output_write(file_guard *files, const char *path, const void *dat
 bool output_make_folder(const char *path, api_error *error);
 /* Makes the directory that the file is to be in. */
 bool output_make_parent(const char *path, api_error *error);
+
+void bytes_hash(char hex[DIGEST_HEX_SIZE], const void *data, size_t size);
+/* Hashes a regular file after what `hash` has already, and frees that. */
+bool file_hash(char hex[DIGEST_HEX_SIZE], hasher *hash, const char *path);
 
 /* Warns if the extension names another format than the one that was written. */
 void output_warn_of_extension(const char *path, const char *media_type);

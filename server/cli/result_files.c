@@ -3,13 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "server/cli/output.h"
 #include "server/http/multipart.h"
+
+#define NAME_HASH_DIGITS 16
 
 static void clear_file(void *opaque)
 {
     result_file *file = opaque;
     g_free(file->variant);
     g_free(file->path);
+    json_decref(file->included);
 }
 
 /* `type` may go on after its line. Raw pixels have no type of their own. */
@@ -47,26 +51,51 @@ static result_file variant_file(const job_result *result, const multipart *form,
     return file;
 }
 
-GArray *result_files(const job_result *result, api_error *error)
+static bool only_dots(const char *name)
 {
+    return strcmp(name, ".") == 0 || strcmp(name, "..") == 0;
+}
+
+/* Takes the JSON off the end of the body. NULL if there is none. */
+static json_t *take_included(api_bytes *body)
+{
+    const uint8_t *zero = memrchr(body->data, 0, body->size);
+    size_t whole = body->size;
+    body->size = zero ? (size_t)(zero - body->data) : whole;
+    return zero ? json_loadb((const char *)zero + 1, whole - body->size - 1, 0, NULL) : NULL;
+}
+
+GArray *result_files(const job_result *result, bool includes, api_error *error)
+{
+    api_bytes body = result->body;
+    json_t *included = includes ? take_included(&body) : NULL;
     multipart form = {0};
     bool has_variants = g_str_has_prefix(result->content_type, "multipart/");
-    if (has_variants && (!multipart_start(&form, result->content_type, error) ||
-                         !multipart_scan(&form, result->body.data, result->body.size, error)))
-        return NULL;
+    bool ok = (!includes || included || api_fail_memory(error)) &&
+              (!has_variants || (multipart_start(&form, result->content_type, error) &&
+                                 multipart_scan(&form, body.data, body.size, error)));
     GArray *files = g_array_new(FALSE, FALSE, sizeof(result_file));
     g_array_set_clear_func(files, clear_file);
-    for (int i = 0; i < (has_variants ? form.count : 1); i++) {
-        result_file file = has_variants ? variant_file(result, &form, i)
-                                        : (result_file){NULL,
-                                                        format_of_type(result->content_type),
-                                                        result->width,
-                                                        result->height,
-                                                        result->body.data,
-                                                        result->body.size,
-                                                        NULL};
+    for (int i = 0; ok && i < (has_variants ? form.count : 1); i++) {
+        result_file file = has_variants
+                               ? variant_file(result, &form, i)
+                               : (result_file){.format = format_of_type(result->content_type),
+                                               result->width,
+                                               result->height,
+                                               body.data,
+                                               body.size};
+        bytes_hash(file.sha256, file.data, file.size);
+        file.included = json_incref(json_array_get(included, i));
         g_array_append_val(files, file);
+        /* The name becomes part of a path, and an engine that a file has taken over could choose
+         * it. */
+        ok =
+            !file.variant || (!strchr(file.variant, '/') && !only_dots(file.variant)) ||
+            api_fail(error, 500, "engine_error", "the engine named a variant \"%s\"", file.variant);
     }
+    json_decref(included);
+    if (!ok)
+        g_clear_pointer(&files, g_array_unref);
     return files;
 }
 
@@ -75,7 +104,7 @@ GArray *result_files(const job_result *result, api_error *error)
 static char *input_name(const listed_file *input)
 {
     char *name = g_path_get_basename(input->stem);
-    if (strcmp(name, ".") != 0 && strcmp(name, "..") != 0)
+    if (!only_dots(name))
         return name;
     g_free(name);
     return g_path_get_basename(input->path);
@@ -98,6 +127,8 @@ static char *field_value(const char *at, const result_file *file, const listed_f
         return g_strdup(format->name);
     if (g_str_has_prefix(at, "{variant}"))
         return g_strdup(file->variant ? file->variant : "");
+    if (g_str_has_prefix(at, "{hash}"))
+        return g_strndup(file->sha256, NAME_HASH_DIGITS);
     if (g_str_has_prefix(at, "{width}"))
         return g_strdup_printf("%d", file->width);
     return g_str_has_prefix(at, "{height}") ? g_strdup_printf("%d", file->height) : NULL;
@@ -130,7 +161,7 @@ bool name_template_check(const char *template, api_error *error)
     if (!name)
         return api_fail(error, 400, "invalid_flag",
                         "--name has an unknown field in \"%s\"; the fields are {name}, {ext}, "
-                        "{input_ext}, {variant}, {width}, {height} and {format}",
+                        "{input_ext}, {variant}, {width}, {height}, {format} and {hash}",
                         template);
     char **folders = g_strsplit(name, "/", 0);
     bool is_inside = *template && *template != '/' && !g_str_has_suffix(template, "/") &&

@@ -5,6 +5,7 @@
 #include <glib.h>
 
 #include "api/job/job.h"
+#include "server/base/digest.h"
 #include "server/cli/listing.h"
 
 typedef struct result_file {
@@ -13,11 +14,14 @@ typedef struct result_file {
     int width, height;
     const uint8_t *data; /* inside the result */
     size_t size;
-    char *path; /* for the caller to set, from GLib's allocator */
+    char sha256[DIGEST_HEX_SIZE];
+    json_t *included; /* an object with what --include names, or NULL */
+    char *path;       /* for the caller to set, from GLib's allocator */
 } result_file;
 
-/* An array of result_file: one, or one for each variant of a multipart result. NULL on failure. */
-GArray *result_files(const job_result *result, api_error *error);
+/* An array of result_file: one, or one for each variant of a multipart result. NULL on failure.
+ * `includes` says whether the request had an `include`. */
+GArray *result_files(const job_result *result, bool includes, api_error *error);
 
 /* Whether a --name template is well formed, and stays inside the output directory. */
 bool name_template_check(const char *template, api_error *error);

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/analysis/extras.h"
 #include "server/base/files.h"
 #include "server/cli/batch.h"
 #include "server/cli/command.h"
@@ -24,15 +25,14 @@ static bool write_one(file_guard *files, const char *path, const void *data, siz
     return outcome != OUTPUT_FAILED;
 }
 
-/* The spec allows only names that are safe in a path. */
 static bool write_variants(file_guard *files, const char *folder, const job_result *result,
                            const char *input, api_error *error)
 {
-    GArray *made = result_files(result, error);
+    GArray *made = result_files(result, false, error);
     if (!made)
         return false;
     result_file *first = (result_file *)made->data, *end = first + made->len;
-    bool ok = output_make_folder(folder, error);
+    bool ok = files->dry_run || output_make_folder(folder, error);
     for (result_file *file = first; ok && file < end; file++) {
         char *name =
             g_strconcat(file->variant, ".", format_describe(file->format)->extension, NULL);
@@ -56,6 +56,7 @@ static int convert_one(const runner *local, const char *input, const char *outpu
     };
     file_guard files = file_guard_start(local->settings);
     file_guard_add_input(&files, input);
+    files.keeps_originals = true;
     api_error error;
     job_result result = {0};
     bool ok = output_check(&files, output, &error) &&
@@ -124,8 +125,14 @@ static int run(const config *settings)
         terminal_say("run needs SPEC INPUT... OUTPUT, or SPEC INPUT... -o DIR");
         return EXIT_USAGE;
     }
-    if (flags->name && !name_template_check(flags->name, &error)) {
+    unsigned included;
+    if ((flags->name && !name_template_check(flags->name, &error)) ||
+        !extras_read(&included, flags->include, &error)) {
         command_fail(&error);
+        return EXIT_USAGE;
+    }
+    if (flags->include && !flags->manifest) {
+        terminal_say("--include adds to the manifest; give --manifest FILE, or - to print it");
         return EXIT_USAGE;
     }
     if (!command_check_stdin(settings, inputs + 1, &error))
@@ -145,17 +152,18 @@ const command run_command = {
     .name = "run",
     .operands = "SPEC INPUT... OUTPUT",
     .summary = "Transform images without a server.",
-    .details = "  imgwarp run '{\"op\":\"resize\",\"width\":800}' photo.jpg small.webp\n"
-               "  imgwarp run spec.json photos/*.jpg -o thumbnails --update\n"
+    .details = "  imgwarp run 'w=200&format=webp' photos -o small --update\n"
+               "  imgwarp run '{\"op\":\"rotate\",\"angle\":5}' photo.jpg level.webp\n"
                "\n"
-               "SPEC is JSON text, a file or a preset's name; imgwarp ops lists the operations.\n"
-               "OUTPUT's extension gives the format, unless the spec names one. If the spec has\n"
-               "variants, OUTPUT is a directory or a .zip. Use - for standard input or output.\n"
+               "SPEC is a query, JSON text, a file or a preset's name; see imgwarp ops query and\n"
+               "imgwarp ops. OUTPUT's extension gives the format, unless the spec names one. If\n"
+               "the spec has variants, OUTPUT is a directory or a .zip. Use - for standard input\n"
+               "or output. An OUTPUT that may be an original is first kept as OUTPUT.~1~.\n"
                "\n"
                "For many files, and always with a glob, give -o DIR in place of OUTPUT. An input\n"
                "may be a directory. If a file fails, the rest go on and the exit status is 1.\n"
-               "--name can use {name}, {ext}, {input_ext}, {variant}, {width}, {height} and\n"
-               "{format}.\n",
+               "--name can use {name}, {ext}, {input_ext}, {variant}, {width}, {height},\n"
+               "{format} and {hash}.\n",
     .flag_groups = FLAGS_ENGINE | FLAGS_RUN,
     .min_operands = 2,
     .max_operands = UINT_MAX,

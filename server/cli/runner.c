@@ -1,16 +1,25 @@
 #include "server/cli/runner.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 
+#include "api/spec/spec.h"
+#include "server/base/clock.h"
 #include "server/base/files.h"
 #include "server/cli/command.h"
 #include "server/cli/spec_argument.h"
 #include "server/cli/terminal.h"
+#include "server/engine/sandbox.h"
+
+/* The time that a job gets to stop, after --timeout, before the engine is replaced. */
+#define STUCK_SECONDS 2
+#define PAUSED_SECONDS 1
 
 static atomic_int caught_signal;
 
@@ -61,79 +70,95 @@ static bool add_assigned_part(runner *local, const char *assignment, api_error *
     return ok;
 }
 
+static bool may_draw_text(const runner *local)
+{
+    char *spec = local->spec ? spec_canonical(local->spec) : NULL;
+    bool may =
+        local->settings->allowed_formats & (FORMAT_BIT(FORMAT_SVG) | FORMAT_BIT(FORMAT_PDF)) ||
+        (local->spec && (!spec || strstr(spec, "\"text\"")));
+    free(spec);
+    return may;
+}
+
+static bool start_engine(runner *local, api_error *error)
+{
+    dispatcher *dispatch = &local->dispatch;
+    json_object_seed(0);
+    signal(SIGCHLD, SIG_DFL); /* if it came ignored, the engine would leave no status */
+    dispatch->setup.for_command = true;
+    dispatch->setup.without_fonts = !may_draw_text(local);
+    dispatch->engine = supervisor_create(&dispatch->setup, NULL, error);
+    /* Without Landlock, only this keeps the engine from reading our environment in /proc. */
+    if (dispatch->engine && !(supervisor_hello(dispatch->engine)->protections & SANDBOX_LANDLOCK))
+        prctl(PR_SET_DUMPABLE, 0);
+    return dispatch->engine != NULL;
+}
+
 bool runner_start(runner *local, const config *settings, const char *spec, image_format implied,
                   api_error *error)
 {
     *local = (runner){.settings = settings,
-                      .memory = budget_create(settings->memory_limit),
+                      .dispatch = {.memory = budget_create(settings->memory_limit),
+                                   .setup = supervisor_setup(settings),
+                                   .timeout = settings->timeout,
+                                   .stuck_after = STUCK_SECONDS},
                       .parts = g_array_new(FALSE, FALSE, sizeof(api_part))};
     local->spec = spec ? spec_argument_read(settings, spec, implied, error) : NULL;
-    if (spec && !local->spec)
-        return false;
-    for (unsigned i = 0; i < settings->parts->len; i++)
-        if (!add_assigned_part(local, settings->parts->pdata[i], error))
-            return false;
-    if (!job_engine_init(PROGRAM_NAME, error))
-        return false;
-    local->helpers = pool_create(settings->workers - 1, 0);
-    return local->helpers || api_fail(error, 500, "no_resources", "cannot start threads");
+    bool ok = (!spec || local->spec) && start_engine(local, error);
+    for (unsigned i = 0; ok && i < settings->parts->len; i++)
+        ok = add_assigned_part(local, settings->parts->pdata[i], error);
+    return ok;
 }
 
 void runner_stop(runner *local)
 {
-    pool_free(local->helpers);
-    budget_free(local->memory);
+    if (local->dispatch.engine)
+        supervisor_stop(local->dispatch.engine);
+    supervisor_free(local->dispatch.engine);
+    budget_free(local->dispatch.memory);
     json_decref(local->spec);
     while (local->parts->len)
         runner_remove_last_part(local);
     g_array_unref(local->parts);
 }
 
-static bool is_cancelled(void *helpers G_GNUC_UNUSED)
+typedef struct job_timer {
+    _Atomic double deadline;
+    double last_look;
+} job_timer;
+
+/* It is asked many times a second, so a long gap was a Ctrl-Z, and does not count. */
+static bool is_cancelled(void *opaque)
 {
-    return caught_signal;
+    job_timer *timer = opaque;
+    double now = clock_now();
+    if (now - timer->last_look > PAUSED_SECONDS)
+        timer->deadline = timer->deadline + (now - timer->last_look);
+    timer->last_look = now;
+    return caught_signal || now > timer->deadline;
 }
 
-static void share(void *helpers, void (*work)(void *argument), void *argument, int most)
+/* Each file has a quarantine of its own, so none needs a hash to tell it from the others. */
+static bool run_in_engine(job_result *result, dispatcher dispatch, const job_inputs *inputs,
+                          api_error *error)
 {
-    pool_share(helpers, work, argument, most);
-}
-
-typedef struct job_memory {
-    budget *shared;
-    uint64_t held;
-    bool is_admitted;
-    api_error refusal;
-} job_memory;
-
-/* Only the limit itself refuses: a file must not fail because of those converted beside it. */
-static bool reserve(void *opaque, size_t more)
-{
-    job_memory *memory = opaque;
-    if (!budget_check_job(memory->shared, memory->held, more, &memory->refusal))
-        return false;
-    memory->held += more;
-    if (memory->is_admitted)
-        budget_charge_job(memory->shared, more);
-    return true;
-}
-
-static bool run_when_it_fits(job_result *result, const runner *local, job_request request,
-                             api_error *error)
-{
-    job_memory memory = {.shared = local->memory};
-    request.reserve = reserve;
-    request.reserve_opaque = &memory;
-    job *work = job_plan(&request, error);
-    memory.is_admitted = work && reserve(&memory, job_peak_bytes(work) + request.image.size) &&
-                         budget_take_job(memory.shared, memory.held, 0, request.exec, error);
-    bool ok = memory.is_admitted && job_run(result, work, error);
-    if (memory.is_admitted)
-        budget_return_job(memory.shared, memory.held);
-    if (!ok && memory.refusal.status)
-        *error = memory.refusal;
-    job_free(work);
-    return ok;
+    job_timer timer = {INFINITY, clock_now()};
+    warp_exec exec = {.cancelled = is_cancelled, .opaque = &timer};
+    job_reply reply;
+    dispatch.strikes = quarantine_create();
+    dispatch_job(&reply, &dispatch,
+                 &(dispatch_request){inputs, .exec = &exec, .deadline = &timer.deadline});
+    quarantine_free(dispatch.strikes);
+    *result = reply.result;
+    if (reply.ok)
+        return true;
+    *error = reply.error;
+    char *only_for_servers = strstr(error->detail, ", and is refused for ");
+    if (only_for_servers)
+        *only_for_servers = '\0';
+    if (error->status >= 500 && timer.last_look > timer.deadline)
+        api_fail(error, 504, "timeout", "it took more than %g s (--timeout)", dispatch.timeout);
+    return false;
 }
 
 /* So that a film among the photos is not read whole only to be refused. */
@@ -162,17 +187,18 @@ bool runner_run(job_result *result, const runner *local, job_request request, co
     if (path &&
         (!check_file_size(path, settings->memory_limit, error) || !file_read(&file, path, error)))
         return false;
-    warp_exec exec = {settings->simd, is_cancelled, share, local->helpers};
-    request.exec = &exec;
-    request.spec = local->spec;
-    request.image = (api_part){"image", file.data, file.size};
-    request.parts = (const api_part *)local->parts->data;
-    request.part_count = (int)local->parts->len;
-    request.allowed = settings->allowed_formats;
-    request.max_pixels = settings->max_pixels;
-    request.max_result_pixels = settings->max_result_pixels;
-    request.memory_limit = settings->memory_limit;
-    bool ok = run_when_it_fits(result, local, request, error);
+    job_inputs *inputs = job_inputs_create(request.kind, local->dispatch.memory);
+    inputs->spec = json_incref(local->spec);
+    inputs->options = json_incref((json_t *)request.options);
+    inputs->include = g_strdup(request.include);
+    inputs->zip = request.zip;
+    inputs->image.part = (api_part){"image", file.data, file.size};
+    for (unsigned i = 0; i < local->parts->len; i++) {
+        hashed_part other = {.part = g_array_index(local->parts, api_part, i)};
+        g_array_append_val(inputs->parts, other);
+    }
+    bool ok = run_in_engine(result, local->dispatch, inputs, error);
+    job_inputs_free(inputs);
     free(file.data);
     return ok;
 }

@@ -1,17 +1,15 @@
-/* Runs jobs without a server, on --workers threads and within --memory-limit. */
+/* Runs jobs without a server, in a confined engine of the command's own. */
 #ifndef SERVER_CLI_RUNNER_H
 #define SERVER_CLI_RUNNER_H
 
 #include "api/job/job.h"
 #include "server/config/config.h"
-#include "server/work/budget.h"
-#include "server/work/pool.h"
+#include "server/jobs/dispatch.h"
 
 typedef struct runner {
     const config *settings;
     json_t *spec; /* or NULL */
-    pool *helpers;
-    budget *memory;
+    dispatcher dispatch;
     GArray *parts; /* api_parts */
 } runner;
 
@@ -28,7 +26,8 @@ format_set runner_formats(const runner *local);
 bool runner_add_part(runner *local, const char *name, const char *path, api_error *error);
 void runner_remove_last_part(runner *local);
 
-/* Completes the request with that file, unless it is NULL, as its image. Any thread may call it. */
+/* Completes the request with that file, unless it is NULL, as its image. As many threads as there
+ * are --workers may call it. */
 bool runner_run(job_result *result, const runner *local, job_request request, const char *path,
                 api_error *error);
 

@@ -5,8 +5,8 @@
 #include "api/base/error.h"
 #include "server/config/config.h"
 
-/* The normal form of JSON text, a file, "-" or a preset's name, with --format applied. If it has
- * one output and leaves its format open, that is `implied`, which may be FORMAT_UNKNOWN. */
+/* The normal form of a query, JSON text, a file, "-" or a preset's name, with --format applied. If
+ * it has one output and leaves its format open, that is `implied`, which may be FORMAT_UNKNOWN. */
 json_t *spec_argument_read(const config *settings, const char *argument, image_format implied,
                            api_error *error);
 

@@ -147,6 +147,9 @@ void *json_loads(const char *text, size_t flags, void *error)
     char process[16] = "";
     prctl(PR_GET_NAME, process);
     const char *fault = strstr(text, "fault:");
+    /* The image follows the spec in the job's message, and may name the fault near its start. */
+    if (fault && strstr(fault, "fault:by-file") == fault)
+        fault = memmem(text + strlen(text), 512, "fault:", strlen("fault:"));
     if (fault && strcmp(process, "imgwarp-engine") == 0)
         cause(fault);
     void *(*real)(const char *, size_t, void *) = dlsym(RTLD_NEXT, "json_loads");

@@ -76,3 +76,19 @@ __attribute__((constructor)) static void start_thread(void)
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 #endif
+
+#ifdef FAT
+#include <errno.h>
+
+int setxattr(const char *path, const char *name, const void *value, size_t size, int flags)
+{
+    errno = ENOTSUP;
+    return -1;
+}
+
+int link(const char *from, const char *to)
+{
+    errno = EPERM;
+    return -1;
+}
+#endif

@@ -36,6 +36,24 @@ def test_the_spec_may_be_text_a_file_or_a_preset(folder):
         assert np.array_equal(decode(flipped), decode(PICTURE)[::-1])
 
 
+@pytest.mark.parametrize("words, size, format", [
+    (["?w=8&h=4&fit=cover&gravity=30%,40%25&fm=webp&"], (8, 4), "WEBP"),
+    (["w=50%&format=auto"], (16, 12), "GIF"),
+    (["format=webp", "--format", "jpeg"], (32, 24), "JPEG")])
+def test_the_spec_may_be_a_query(words, size, format):
+    imgwarp("run", *words, "in.png", "out.gif")
+    assert (Image.open("out.gif").size, Image.open("out.gif").format) == (size, format)
+
+
+def test_info_takes_directories(folder):
+    (folder / "sub/empty").mkdir(parents=True)
+    (folder / "sub/b.png").write_bytes(PICTURE)
+    (folder / "sub/notes.txt").touch()
+    assert [json.loads(line)["file"] for line in imgwarp("info", "sub", ".").splitlines()] == [
+        "sub/b.png", "./in.png", "./sub/b.png"]
+    assert "no images in sub/empty" in imgwarp("info", "sub/empty", status=1)
+
+
 @pytest.mark.parametrize("spec, name, format", [
     ("{}", "out.JPG", "JPEG"), ("{}", "out", "PNG"),
     ('{"output":{"format":"webp"}}', "out.jpg", "WEBP")])
@@ -83,6 +101,10 @@ def test_a_failed_write_leaves_the_old_file(folder):
 
 @pytest.mark.parametrize("arguments, status, words", [
     (["run", '[{"op":"rotate","angel":1}]', "in.png", "out.png"], 1, "(at /ops/0/angel)"),
+    (["run", '{"width":8}', "in.png", "out.png"], 1, 'needs its name in "op"'),
+    (["run", "widht=8", "in.png", "out.png"], 1, 'did you mean "width"'),
+    (["run", "specs/w=8.json", "in.png", "out.png"], 1, "cannot read specs/w=8.json"),
+    (["run", "w=8", "in.png", "-o", "out", "--include", "color"], 2, "give --manifest"),
     (["run", "{}", "absent.png", "out.png"], 1, "cannot read absent.png"),
     (["run", "{}", "in.png", "out.bmp"], 1, "bmp"),
     (["run", "-", "-", "out.png"], 1, "only one input"),

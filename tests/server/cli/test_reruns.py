@@ -169,3 +169,57 @@ def test_outputs_in_another_directory_can_be_inputs():
     (["compare", ".", "expected"], 2, "cannot read expected: No such file")])
 def test_a_slip_on_the_command_line_is_named(words, status, said):
     assert said in imgwarp(*words, status=status)
+
+
+def manifest(spec, *words):
+    return json.loads(imgwarp("run", spec, *words, "-o", "out", "--manifest", "-"))
+
+
+def test_equal_variants_are_written_once_and_each_is_listed():
+    spec = json.dumps({"variants": [
+        {"name": str(width), "ops": [{"op": "resize", "width": width, "enlarge": False}]}
+        for width in (16, 48, 96)]})
+    for status in "written", "unchanged":
+        entries = manifest(spec, "a.jpg", "--name", "{name}-{width}.{ext}", "--update")
+        assert [(entry["variant"], entry["path"], entry["status"]) for entry in entries] == [
+            ("16", "out/a-16.jpg", status), ("48", "out/a-32.jpg", status),
+            ("96", "out/a-32.jpg", status)]
+    assert outputs() == ["a-16.jpg", "a-32.jpg"]
+
+
+def test_a_hash_names_the_content_and_equal_inputs_share_it():
+    pathlib.Path("copy.jpg").write_bytes(pathlib.Path("a.jpg").read_bytes())
+    entries = manifest(SMALL, "a.jpg", "b.jpg", "copy.jpg", "--name", "{hash}.{ext}")
+    assert len(entries) == 3 and len(outputs()) == 2
+    for path in (pathlib.Path(entry["path"]) for entry in entries):
+        assert path.stem == hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+
+
+@pytest.mark.parametrize("spec", [
+    TWO_FORMATS, "w=8&format=png", '{"ops":[{"op":"rotate","angle":90}],'
+                                   '"output":{"format":"jpeg","lossless":true}}'])
+def test_the_manifest_includes_what_info_gives_and_the_files_stay_the_same(spec):
+    names = "thumbhash,blurhash,color,stats,histogram"
+    described = json.loads(imgwarp("info", "a.jpg", "--spec", spec, "--include", names))
+    plain = manifest(spec, "a.jpg", "--update")
+    for _ in "made", "skipped":
+        entries = manifest(spec, "a.jpg", "--update", "--include", names)
+        assert entries == [
+            {**entry, **{name: info[name] for name in names.split(",")}, "status": "unchanged"}
+            for entry, info in zip(plain, described.get("variants", [described]))]
+
+
+def test_a_dry_run_lists_the_files_and_the_clashes_and_writes_nothing():
+    pathlib.Path("a.png").write_bytes(encode(noise(8, 8)))
+    before = {path: path.read_bytes() for path in pathlib.Path().iterdir()}
+    done = subprocess.run([PROGRAM, "run", "w=8&fm=webp", ".", "-o", "out", "--dry-run", "--update",
+                           "--manifest", "out/m.json", "--name", "{name}-{width}.{ext}"],
+                          capture_output=True, text=True)
+    assert sorted(done.stdout.splitlines()) == [
+        "./a.jpg -> out/a-8.webp", "./b.jpg -> out/b-8.webp", "this run -> out/m.json"]
+    assert done.returncode == 1 and "a.png: out/a-8.webp is also the output of" in done.stderr
+    assert (imgwarp("run", SMALL, "a.jpg", "b.jpg", "--dry-run") ==
+            b"a.jpg -> b.jpg (replaced, with a backup)\n")
+    assert imgwarp("run", TWO_FORMATS, "a.jpg", "both", "--dry-run").count(b" -> both/") == 2
+    assert manifest(SMALL, "a.jpg", "--dry-run")[0]["width"] == 8
+    assert {path: path.read_bytes() for path in pathlib.Path().iterdir()} == before
