@@ -88,11 +88,10 @@ static bool translate(translation *result, const void *settings, const dialect_r
     g_free(url);
     if (!ok)
         return false;
-    if (request->accepted & FORMAT_BIT(FORMAT_AVIF))
-        quality = MAX(quality - AVIF_QUALITY_OFFSET, 1);
-    result->varies_by_accept = true;
-    result->spec = json_pack("{s[{ss si sb}] s{ss si}}", "ops", "op", "resize", "width", width,
-                             "enlarge", false, "output", "format", "auto", "quality", quality);
+    result->spec =
+        json_pack("{s[{ss si sb}] s{ss s{si si si si}}}", "ops", "op", "resize", "width", width,
+                  "enlarge", false, "output", "format", "auto", "qualities", "jpeg", quality,
+                  "webp", quality, "jxl", quality, "avif", MAX(quality - AVIF_QUALITY_OFFSET, 1));
     return true;
 }
 

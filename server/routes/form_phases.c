@@ -4,6 +4,9 @@
 #include "server/jobs/named_parts.h"
 #include "server/routes/phases.h"
 
+/* The longest key fits, percent-encoded and signed. */
+#define MAX_SRC_BYTES 8192
+
 static bool decode(exchange *self)
 {
     return body_decode_data_urls(self->body, &self->error);
@@ -55,6 +58,17 @@ static bool check_image(const job_inputs *inputs, const char *src, api_error *er
     return body_fail_no_image(error);
 }
 
+/* Beside an image, a part of that name is a file like any other. */
+static void take_src_part(job_inputs *inputs, parameters *params)
+{
+    const hashed_part *src = hashed_part_find(inputs->parts, "src");
+    if (!src || inputs->image.part.size || named_parts_are_photos(inputs))
+        return;
+    char *url = g_strndup((const char *)src->part.data, MIN(src->part.size, MAX_SRC_BYTES));
+    params->src = g_strstrip(parameters_keep(params, url));
+    g_array_remove_index(inputs->parts, src - (const hashed_part *)inputs->parts->data);
+}
+
 /* The fields go first, since a detection's options say what its files are. */
 phase_status sort_parts(exchange *self)
 {
@@ -74,6 +88,7 @@ phase_status sort_parts(exchange *self)
     for (unsigned i = 0; ok && i < files->len; i++)
         ok = sort_part(self->inputs, &self->params, files->pdata[i], &self->error);
     g_ptr_array_unref(files);
+    take_src_part(self->inputs, &self->params);
     self->image_hash = self->inputs->image.hash;
     return phase_status_of(ok && check_image(self->inputs, self->params.src, &self->error));
 }

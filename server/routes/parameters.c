@@ -65,7 +65,7 @@ void parameters_clear(parameters *params)
 bool parameters_add_part(parameters *params, const api_part *part, job_kind kind)
 {
     const char *name = part->name, *text = (const char *)part->data;
-    bool is_key = spec_is_field(name) || is_named(name, "include") || is_named(name, "src") ||
+    bool is_key = spec_is_field(name) || is_named(name, "include") ||
                   (kind == JOB_DETECT && detect_is_option(name)) ||
                   (kind == JOB_COMPARE && compare_is_option(name));
     /* A spec is kept as bytes, since it may be long, or in UTF-16. */

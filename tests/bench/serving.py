@@ -1,4 +1,6 @@
 """Stored images: a cached GET against nginx, and a second edit against the first."""
+import base64
+import hmac
 import http.client
 import pathlib
 import statistics
@@ -42,6 +44,31 @@ def cached_get(folder):
            "/s", True)
 
 
+def signed(key, text, digest):
+    return base64.urlsafe_b64encode(hmac.digest(key, text, digest)).decode()
+
+
+def dialect_hits(folder):
+    """The dialects' URLs are signed where they can be, and ours is not. All name the same file."""
+    imgproxy, thumbor = b"/w:384/plain/photo.jpg", b"384x0/photo.jpg"
+    paths = {"imgproxy": f"/{signed(b'k', b's' + imgproxy, 'sha256').rstrip('=')}{imgproxy.decode()}",
+             "thumbor": f"/{signed(b'k', thumbor, 'sha1')}/{thumbor.decode()}",
+             "next": "/_next/image?url=%2Fphoto.jpg&w=384&q=80"}
+    flags = [word for name in paths for word in ("--dialect", name)]
+    with pinned(WORK_CORE):
+        server = Server("--workers", 1, "--source", f"files={folder}", "--default-source", "files",
+                        "--thumbor-key", "k", "--public-edits", "all", *flags,
+                        env={"IMGPROXY_KEY": b"k".hex(), "IMGPROXY_SALT": b"s".hex()})
+    with server:
+        urls = [server.url + path for path in ["/v1/images/files/photo.jpg?w=384", *paths.values()]]
+        for url in urls:
+            server.session.get(url).raise_for_status()
+        own, *rates = race(*[lambda url=url: wrk(url, "--connections", "32") for url in urls],
+                           rounds=2)
+    for name, rate in zip(paths, rates):
+        report(f"a cached GET through {name}'s URL", rate, "our own URL", own, 1 / 1.1, "/s", True)
+
+
 def get_ms(connection, path):
     def get():
         connection.request("GET", path)
@@ -69,4 +96,5 @@ def second_edits(folder):
 def run():
     with tempfile.TemporaryDirectory() as name, pinned(CLIENT_CORE):
         cached_get(pathlib.Path(name))
+        dialect_hits(pathlib.Path(name))
         second_edits(pathlib.Path(name))

@@ -1,8 +1,10 @@
-// The code of docs/recipes/responsive.md, built by Next.js with the packed client.
+// The code of docs/recipes/responsive.md, built by Next.js with the packed client; and then the same
+// site with Next's default loader, behind a proxy.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
+import { createServer, get } from "node:http";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { after, before, test } from "node:test";
@@ -129,4 +131,35 @@ test("signed pictures load, and the key stays on the server", async () => {
 test("unpic's imgix URLs load, cropped to its shape", async () => {
   assert.deepEqual((await visit("/unpic", 1)).sizes, ["400x400"]);
   assert.deepEqual((await visit("/unpic", 2)).sizes, ["800x800"]);
+});
+
+test("one proxy rule takes the default loader's work", async () => {
+  const photo = fs.readFileSync(join(site, "photos/harbour.jpg"));
+  write("public/the harbour.jpg", photo);
+  write("app/imported.jpg", photo);
+  write("next.config.js", "export default {};");
+  write(
+    "app/page.jsx",
+    `import Image from "next/image";
+    import imported from "./imported.jpg";
+    export default () => <>
+      <Image alt="" src="/the harbour.jpg" width={600} height={400} />
+      <Image alt="" src={imported} width={1000} />
+    </>;`,
+  );
+  run(NEXT, "build");
+  const next = await startSite();
+  const flags = ["--dialect", "next", "--source", `site=${next}`, "--default-source", "site"];
+  const images = await startServer(...flags);
+  cleanUps.push(images.stop);
+  const proxy = createServer(({ url = "", headers }, response) =>
+    get((url.startsWith("/_next/image") ? images.url : next) + url, { headers }, (answer) =>
+      answer.pipe(response.writeHead(Number(answer.statusCode), answer.headers)),
+    ),
+  ).listen(0, "127.0.0.1");
+  cleanUps.push(() => proxy.close());
+  await once(proxy, "listening");
+  siteUrl = `http://127.0.0.1:${/** @type {{port: number}} */ (proxy.address()).port}`;
+  assert.deepEqual((await visit("/", 1)).sizes, ["640x427", "1080x720"]);
+  assert.deepEqual((await visit("/", 2)).sizes, ["1200x800", "1200x800"]);
 });

@@ -1,5 +1,6 @@
 """Next.js's URLs, and what all dialects share: mounting, keys and limits."""
 import io
+import json
 import subprocess
 import urllib.parse
 
@@ -52,7 +53,9 @@ def test_the_format_comes_from_accept(site, accept, kind):
 
 
 def test_it_shares_results_with_our_own_urls(site):
-    own = site.get("/v1/images/public/ramp.jpg?w=96&enlarge=false&format=auto&q=60")
+    spec = {"ops": [{"op": "resize", "width": 96, "enlarge": False}], "output": {
+        "format": "auto", "qualities": {"jpeg": 60, "webp": 60, "jxl": 60, "avif": 40}}}
+    own = site.get("/v1/images/public/ramp.jpg", params={"spec": json.dumps(spec)})
     answer = site.get(next_url("/ramp.jpg", 96, 60))
     assert (answer.headers["X-Cache"], answer.content) == ("hit", own.content)
 

@@ -78,6 +78,8 @@ def test_a_bad_src_is_named(server, src, status, word):
 def test_src_and_an_image_do_not_go_together(server):
     answer = server.post("/v1/info", params={"src": "/v1/images/s/a%20b.png"}, data=PHOTO)
     assert_problem(answer, 400, "not both")
+    answer = server.transform(PHOTO, parts={"src": "a form's own field"})
+    assert (answer.status_code, answer.headers["X-Image-Warning"]) == (200, "unused_part")
 
 
 def test_src_must_be_signed_for_editing(folder):
