@@ -49,10 +49,10 @@ def assert_problem(answer, status, *words, code=None, pointer=None):
 class Server:
     """`imgwarp serve` on a free port. Leaving a `with` block checks that it exits cleanly."""
 
-    def __init__(self, *flags, env=None):
+    def __init__(self, *flags, env=None, command=(PROGRAM, "serve", "--listen", "127.0.0.1:0")):
         self.log_file = tempfile.NamedTemporaryFile("a+")
         self.process = subprocess.Popen(
-            [PROGRAM, "serve", "--listen", "127.0.0.1:0", *map(str, flags)],
+            [*command, *map(str, flags)],
             stdout=self.log_file, stderr=self.log_file, env={**os.environ, **(env or {})})
         self.session = requests.Session()
         self.session.trust_env = False
