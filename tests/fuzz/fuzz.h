@@ -34,6 +34,7 @@ void fuzz_multipart(const uint8_t *data, size_t size);
 void fuzz_header(const uint8_t *data, size_t size);
 void fuzz_url(const uint8_t *data, size_t size);
 void fuzz_next(const uint8_t *data, size_t size);
+void fuzz_imgproxy(const uint8_t *data, size_t size);
 void fuzz_query(const uint8_t *data, size_t size);
 void fuzz_spec_text(const uint8_t *data, size_t size);
 void fuzz_color(const uint8_t *data, size_t size);

@@ -5,11 +5,22 @@
 #include "tests/fuzz/fuzz.h"
 
 const fuzz_target fuzz_targets[] = {
-    {"multipart", fuzz_multipart}, {"header", fuzz_header},         {"url", fuzz_url},
-    {"next", fuzz_next},           {"query", fuzz_query},           {"spec", fuzz_spec_text},
-    {"color", fuzz_color},         {"expression", fuzz_expression}, {"cube", fuzz_cube},
-    {"file", fuzz_file},           {"picture", fuzz_picture},       {"heif", fuzz_heif},
-    {"container", fuzz_container}, {"render", fuzz_render},         {0},
+    {"multipart", fuzz_multipart},
+    {"header", fuzz_header},
+    {"url", fuzz_url},
+    {"next", fuzz_next},
+    {"imgproxy", fuzz_imgproxy},
+    {"query", fuzz_query},
+    {"spec", fuzz_spec_text},
+    {"color", fuzz_color},
+    {"expression", fuzz_expression},
+    {"cube", fuzz_cube},
+    {"file", fuzz_file},
+    {"picture", fuzz_picture},
+    {"heif", fuzz_heif},
+    {"container", fuzz_container},
+    {"render", fuzz_render},
+    {0},
 };
 
 void fuzz_start(void)
