@@ -4,6 +4,7 @@
 #include "api/spec/spec.h"
 #include "tests/fuzz/fuzz.h"
 
+// clang-format off
 const fuzz_target fuzz_targets[] = {
     {"multipart", fuzz_multipart},
     {"header", fuzz_header},
@@ -22,6 +23,7 @@ const fuzz_target fuzz_targets[] = {
     {"render", fuzz_render},
     {0},
 };
+// clang-format on
 
 void fuzz_start(void)
 {
