@@ -1,24 +1,31 @@
+/* Smoothing moves ink by less than a pixel, and keeps its amount. A pixel that differs has changed
+ * if the neighbourhood shows more than that: see moved_whole_pixel and exceeds_smoothing. */
 #include "api/analysis/changes.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/base/numbers.h"
 
-/* Distances are in grey levels. A lone pixel shows from this far off, which leaves room for the
- * noise of compression. An area of flat colour shows much sooner. */
-#define PIXEL_THRESHOLD 24
-#define AREA_THRESHOLD 4
-/* Values this close count as the same colour. */
-#define TOLERANCE 2
-/* Drawing an edge half a pixel further, or without smoothing, moves a pixel by half the edge's
- * contrast. A stroke that comes or goes moves it by all of it. */
-#define MOST_OF_CONTRAST 0.7
-/* Ink that only moved darkens some pixels and lightens others: at most this share is unbalanced. */
-#define MOST_UNBALANCED 0.4
+/* The shares of the local contrast that smoothing may account for, tuned on the screenshots of
+ * tests/bench/screenshots.js. It has less room where most differences have one sign. */
+#define SMOOTHING_SHARE 0.15
+#define ONE_SIGNED_SHARE 0.06
+#define ONE_SIGNED 0.7
+/* A difference of no more levels than this may be the noise of compression. */
+#define FAINT 24
+
+/* How far a move must match. Hinting moves single strokes by a whole pixel, but not all within this
+ * distance. Pixels this near a change belong to it, if they differ clearly. */
+#define REACH 5
+#define MARGIN (REACH + 1)
+#define TILE_WIDTH 128
+#define TILE_HEIGHT 32
+#define STRIDE (TILE_WIDTH + 2 * MARGIN)
 
 typedef struct rgba {
-    int c[4]; /* from 0 to 255, with colour multiplied by alpha */
+    uint8_t c[4]; /* with colour multiplied by alpha */
 } rgba;
 
 static inline rgba read_pixel(const uint8_t *at, int channels, int depth)
@@ -26,31 +33,41 @@ static inline rgba read_pixel(const uint8_t *at, int channels, int depth)
     int shift = depth - 8, step = channels < 3 ? 0 : 1;
     rgba color = {{0, 0, 0, 255}};
     for (int c = 0; c < 3; c++)
-        color.c[c] = warp_sample_get(at, c * step, depth) >> shift;
+        color.c[c] = (uint8_t)(warp_sample_get(at, c * step, depth) >> shift);
     if (warp_has_alpha(channels))
-        color.c[3] = warp_sample_get(at, channels - 1, depth) >> shift;
+        color.c[3] = (uint8_t)(warp_sample_get(at, channels - 1, depth) >> shift);
     for (int c = 0; color.c[3] < 255 && c < 3; c++)
-        color.c[c] = (color.c[c] * color.c[3] + 127) / 255;
+        color.c[c] = (uint8_t)((color.c[c] * color.c[3] + 127) / 255);
     return color;
 }
 
-/* Outside the picture, its nearest pixel. */
-static inline rgba pixel_at(const warp_image *image, int x, int y)
+static void read_pixels(rgba *restrict dst, const warp_image *image, int x, int y, int count)
 {
-    const uint8_t *at = warp_image_pixel(image, clamp_int(x, 0, image->width - 1),
-                                         clamp_int(y, 0, image->height - 1));
-    return read_pixel(at, image->channels, image->depth);
+    const uint8_t *src = warp_image_pixel(image, x, y);
+    ptrdiff_t size = warp_image_pixel_bytes(image), i = 0;
+    /* Opaque 8-bit pixels are copied as words. A word of RGB reaches into the next pixel. */
+    if (image->depth == 8 && image->channels >= 3)
+        for (; i < count - 1 && (size == 3 || src[4 * i + 3] == 255); i++) {
+            memcpy(&dst[i], src + i * size, 4);
+            dst[i].c[3] = 255;
+        }
+    for (; i < count; i++)
+        dst[i] = read_pixel(src + i * size, image->channels, image->depth);
 }
 
-/* One channel of pixel_at, which is quick to read where there is no alpha. */
-static inline int sample_at(const warp_image *image, int x, int y, int channel)
+/* A box with a margin round it. Outside the picture, that repeats the nearest pixel. */
+static void read_tile(rgba *tile, const warp_image *image, warp_box box)
 {
-    if (image->channels != 3 || image->depth != 8 || channel == 3)
-        return pixel_at(image, x, y).c[channel];
-    return warp_image_row(
-        image,
-        clamp_int(y, 0,
-                  image->height - 1))[3 * (size_t)clamp_int(x, 0, image->width - 1) + channel];
+    int left = max_int(box.x - MARGIN, 0);
+    int count = min_int(box.x + box.width + MARGIN, image->width) - left;
+    int first = left - box.x + MARGIN;
+    for (int y = box.y - MARGIN; y < box.y + box.height + MARGIN; y++, tile += STRIDE) {
+        read_pixels(tile + first, image, left, clamp_int(y, 0, image->height - 1), count);
+        for (int x = 0; x < first; x++)
+            tile[x] = tile[first];
+        for (int x = first + count; x < box.width + 2 * MARGIN; x++)
+            tile[x] = tile[x - 1];
+    }
 }
 
 /* The squared distance in YIQ with Kotsarenko and Ramos's weights, scaled so that greys are as far
@@ -82,92 +99,177 @@ static int most_different_channel(rgba a, rgba b)
     return most;
 }
 
-typedef struct range {
-    int low, high;
-} range;
-
-static range range_around(const warp_image *image, int x, int y, int channel)
+static bool are_equal(const rgba *a, const rgba *b)
 {
-    range seen = {255, 0};
-    bool is_plain = image->channels == 3 && image->depth == 8 && channel < 3 && x > 0 && y > 0 &&
-                    x + 1 < image->width && y + 1 < image->height;
-    for (int v = -1; v <= 1; v++) {
-        for (ptrdiff_t u = -1; u <= 1; u++) {
-            int value = is_plain ? warp_image_row(image, y + v)[3 * (x + u) + channel]
-                                 : sample_at(image, x + (int)u, y + v, channel);
-            seen = (range){min_int(seen.low, value), max_int(seen.high, value)};
+    return memcmp(a, b, sizeof *a) == 0;
+}
+
+/* From here on, `a` and `b` point at one pixel of two tiles. */
+static bool windows_match(const rgba *a, const rgba *b, int channel, int slack)
+{
+    if (abs(a->c[channel] - b->c[channel]) > slack)
+        return false;
+    for (ptrdiff_t y = -REACH; y <= REACH; y++) {
+        const rgba *row_a = a + y * STRIDE - REACH, *row_b = b + y * STRIDE - REACH;
+        if (memcmp(row_a, row_b, (2 * REACH + 1) * sizeof *a) == 0)
+            continue;
+        for (int x = 0; x <= 2 * REACH; x++)
+            if (abs(row_a[x].c[channel] - row_b[x].c[channel]) > slack)
+                return false;
+    }
+    return true;
+}
+
+/* The same drawing one pixel further on is a change of layout. The slack is for a background that
+ * is not quite flat. */
+static bool moved_whole_pixel(const rgba *a, const rgba *b, int channel, int gap)
+{
+    static const int steps[] = {-STRIDE,     STRIDE,      -1,         1,
+                                -STRIDE - 1, -STRIDE + 1, STRIDE - 1, STRIDE + 1};
+    for (int i = 0; i < 8; i++)
+        if (windows_match(a, b + steps[i], channel, gap / 16))
+            return true;
+    return false;
+}
+
+/* Sixteen times the pixel, blurred by 1 2 1 each way. */
+static inline int blurred(const rgba *at, int channel)
+{
+    int sum = 0;
+    for (ptrdiff_t y = -1; y <= 1; y++)
+        for (int x = -1; x <= 1; x++)
+            sum += at[y * STRIDE + x].c[channel] << (!x + !y);
+    return sum;
+}
+
+/* How far a value lies outside those of a blurred pixel and its neighbours; negative if inside. */
+static int distance_outside(int value, const rgba *at, int channel)
+{
+    int low = INT16_MAX, high = 0;
+    for (ptrdiff_t y = -1; y <= 1; y++) {
+        for (int x = -1; x <= 1; x++) {
+            int near = blurred(at + y * STRIDE + x, channel);
+            low = min_int(low, near);
+            high = max_int(high, near);
         }
     }
-    return seen;
+    return max_int(low - value, value - high);
 }
 
-static bool range_holds(range around, int value)
+/* Blurring takes out how sharply an edge was drawn. If the edge has only moved by part of a pixel,
+ * each picture's value then lies among the other's nearby values. `noise` is in levels. */
+static bool exceeds_smoothing(const rgba *a, const rgba *b, int channel, double noise)
 {
-    return value >= around.low - TOLERANCE && value <= around.high + TOLERANCE;
-}
-
-static bool ink_only_moved(const warp_image *a, const warp_image *b, int x, int y, int channel)
-{
-    int sum = 0, total = 0;
-    for (int v = y - 2; v <= y + 2; v++) {
-        for (int u = x - 2; u <= x + 2; u++) {
-            int gap = sample_at(a, u, v, channel) - sample_at(b, u, v, channel);
-            sum += gap;
-            total += abs(gap);
+    int in_a = blurred(a, channel), in_b = blurred(b, channel);
+    if (abs(in_a - in_b) <= 16 * noise)
+        return false;
+    int outside = max_int(distance_outside(in_a, b, channel), distance_outside(in_b, a, channel));
+    double excess = outside / 16.0 - noise;
+    if (excess <= 0)
+        return false;
+    int low[2] = {255, 255}, high[2] = {0, 0}, sum = 0, total = 0;
+    for (ptrdiff_t y = -2; y <= 2; y++) {
+        for (int x = -2; x <= 2; x++) {
+            const int values[] = {a[y * STRIDE + x].c[channel], b[y * STRIDE + x].c[channel]};
+            for (int i = 0; i < 2; i++) {
+                low[i] = min_int(low[i], values[i]);
+                high[i] = max_int(high[i], values[i]);
+            }
+            sum += values[0] - values[1];
+            total += abs(values[0] - values[1]);
         }
     }
-    return abs(sum) <= MOST_UNBALANCED * total;
+    double share = abs(sum) >= ONE_SIGNED * total ? ONE_SIGNED_SHARE : SMOOTHING_SHARE;
+    return excess > share * max_int(high[0] - low[0], high[1] - low[1]);
 }
 
-static change_mark judge(const warp_image *a, const warp_image *b, int x, int y)
+static bool differ(const rgba *a, const rgba *b, int tolerance)
 {
-    rgba one = pixel_at(a, x, y), other = pixel_at(b, x, y);
-    double squared = squared_distance(one, other);
-    if (squared <= AREA_THRESHOLD * AREA_THRESHOLD)
-        return CHANGE_NONE;
-    int channel = most_different_channel(one, other);
-    range in_a = range_around(a, x, y, channel), in_b = range_around(b, x, y, channel);
-    int contrast_a = in_a.high - in_a.low, contrast_b = in_b.high - in_b.low;
-    if (max_int(contrast_a, contrast_b) <= TOLERANCE)
-        return CHANGE_VISIBLE;
-    if (squared <= PIXEL_THRESHOLD * PIXEL_THRESHOLD)
-        return CHANGE_NONE;
-    /* Antialiasing: both pictures have an edge here, and only its coverage differs. */
-    int gap = abs(one.c[channel] - other.c[channel]);
-    if (gap > MOST_OF_CONTRAST * max_int(contrast_a, contrast_b) ||
-        3 * min_int(contrast_a, contrast_b) < max_int(contrast_a, contrast_b))
-        return CHANGE_VISIBLE;
-    bool is_blend = range_holds(in_a, other.c[channel]) && range_holds(in_b, one.c[channel]);
-    return is_blend || ink_only_moved(a, b, x, y, channel) ? CHANGE_ANTIALIASING : CHANGE_VISIBLE;
+    if (are_equal(a, b))
+        return false;
+    /* A grey step of exactly the tolerance must not pass it by rounding. */
+    return squared_distance(*a, *b) > tolerance * tolerance * 1.0001;
 }
 
-/* The first byte from `at` on in which the rows differ, or `end`. */
-static size_t next_difference(const uint8_t *a, const uint8_t *b, size_t at, size_t end)
+/* Noise does not repeat, as the colours along a line or across a panel do. */
+static bool repeats(const rgba *a, const rgba *b, ptrdiff_t step, int channel)
 {
-    while (at + 8 <= end && memcmp(a + at, b + at, 8) == 0)
-        at += 8;
-    while (at < end && a[at] == b[at])
-        at++;
-    return at;
+    for (ptrdiff_t at = -3 * step; at <= 3 * step; at += step)
+        if (abs(a[at].c[channel] - a->c[channel]) + abs(b[at].c[channel] - b->c[channel]) > 1)
+            return false;
+    return true;
+}
+
+static bool has_changed(const rgba *a, const rgba *b, double distance, int tolerance)
+{
+    int channel = most_different_channel(*a, *b), gap = abs(a->c[channel] - b->c[channel]);
+    if (distance <= FAINT && !repeats(a, b, 1, channel) && !repeats(a, b, STRIDE, channel))
+        return false;
+    /* Blurring thins a line's difference, so a large tolerance is not applied a second time. */
+    double noise = min_int(tolerance, CHANGES_TOLERANCE) * gap / distance;
+    return moved_whole_pixel(a, b, channel, gap) || exceeds_smoothing(a, b, channel, noise);
+}
+
+static void mark_around(const warp_image *marks, int x, int y, const rgba *a, const rgba *b,
+                        int tolerance)
+{
+    int left = max_int(-REACH, -x), right = min_int(REACH, marks->width - 1 - x);
+    for (int v = max_int(-REACH, -y); v <= min_int(REACH, marks->height - 1 - y); v++) {
+        uint8_t *row = warp_image_row(marks, y + v) + x;
+        for (int u = left, at = v * STRIDE + left; u <= right; u++, at++)
+            if (row[u] < CHANGE_VISIBLE && differ(a + at, b + at, tolerance))
+                row[u] = CHANGE_VISIBLE;
+    }
+}
+
+/* Narrows the box to the rows in which the pictures differ. */
+static warp_box unequal_rows(const warp_image *a, const warp_image *b, warp_box box)
+{
+    size_t size = (size_t)box.width * warp_image_pixel_bytes(a);
+    int top = box.y + box.height, bottom = box.y;
+    for (int y = box.y; y < box.y + box.height; y++) {
+        if (memcmp(warp_image_pixel(a, box.x, y), warp_image_pixel(b, box.x, y), size) != 0) {
+            top = min_int(top, y);
+            bottom = y + 1;
+        }
+    }
+    return (warp_box){box.x, top, box.width, bottom - top};
+}
+
+static void mark_tile(const warp_image *marks, const warp_image *image, const warp_image *reference,
+                      warp_box box, int tolerance)
+{
+    rgba tiles[2][(TILE_HEIGHT + 2 * MARGIN) * STRIDE];
+    read_tile(tiles[0], image, box);
+    read_tile(tiles[1], reference, box);
+    for (int y = 0; y < box.height; y++) {
+        uint8_t *row = warp_image_pixel(marks, box.x, box.y + y);
+        int first = (y + MARGIN) * STRIDE + MARGIN;
+        const rgba *a = tiles[0] + first, *b = tiles[1] + first;
+        for (int x = 0; x < box.width; x++, a++, b++) {
+            if (are_equal(a, b) || row[x] != CHANGE_NONE || !differ(a, b, tolerance))
+                continue;
+            row[x] = CHANGE_ANTIALIASING;
+            double distance = sqrt(squared_distance(*a, *b));
+            if (has_changed(a, b, distance, tolerance))
+                mark_around(marks, box.x + x, box.y + y, a, b,
+                            max_int(tolerance, min_int((int)(0.75 * distance), FAINT)));
+        }
+    }
 }
 
 warp_status changes_mark(const warp_image *marks, const warp_image *a, const warp_image *b,
-                         const warp_exec *exec)
+                         int tolerance, const warp_exec *exec)
 {
-    size_t size = (size_t)warp_image_pixel_bytes(a);
-    for (int y = 0; y < a->height; y++) {
-        const uint8_t *row_a = warp_image_row(a, y), *row_b = warp_image_row(b, y);
-        if (memcmp(row_a, row_b, warp_image_row_bytes(a)) == 0)
-            continue;
-        if (warp_exec_cancelled(exec))
-            return WARP_CANCELLED;
-        uint8_t *row = warp_image_row(marks, y);
-        size_t end = warp_image_row_bytes(a);
-        for (size_t at = 0; (at = next_difference(row_a, row_b, at, end)) < end;) {
-            int x = (int)(at / size);
-            if (row[x] == CHANGE_NONE)
-                row[x] = (uint8_t)judge(a, b, x, y);
-            at = (x + 1) * size;
+    for (int y = 0; y < a->height; y += TILE_HEIGHT) {
+        for (int x = 0; x < a->width; x += TILE_WIDTH) {
+            if (warp_exec_cancelled(exec))
+                return WARP_CANCELLED;
+            warp_box box = unequal_rows(a, b,
+                                        (warp_box){x, y, min_int(TILE_WIDTH, a->width - x),
+                                                   min_int(TILE_HEIGHT, a->height - y)});
+            if (box.height > 0)
+                mark_tile(marks, a, b, box, tolerance);
         }
     }
     return WARP_OK;
@@ -224,14 +326,13 @@ void changes_outline(const warp_image *dst, warp_box box)
 {
     enum {
         GAP = 3,
-        THICKNESS = 2,
-        REACH = GAP + THICKNESS
+        OUTER = GAP + 2
     };
     const uint8_t magenta[] = {200, 0, 200};
     int right = box.x + box.width, bottom = box.y + box.height;
-    for (int y = max_int(box.y - REACH, 0); y < min_int(bottom + REACH, dst->height); y++) {
+    for (int y = max_int(box.y - OUTER, 0); y < min_int(bottom + OUTER, dst->height); y++) {
         bool is_side = y >= box.y - GAP && y < bottom + GAP;
-        for (int x = max_int(box.x - REACH, 0); x < min_int(right + REACH, dst->width); x++)
+        for (int x = max_int(box.x - OUTER, 0); x < min_int(right + OUTER, dst->width); x++)
             if (!is_side || x < box.x - GAP || x >= right + GAP)
                 memcpy(warp_image_pixel(dst, x, y), magenta, 3);
     }

@@ -4,6 +4,9 @@
 
 #include <warp/image.h>
 
+/* Colours this many grey levels apart, or fewer, are the same unless the user says otherwise. */
+#define CHANGES_TOLERANCE 4
+
 typedef enum change_mark {
     CHANGE_NONE,
     CHANGE_ANTIALIASING,
@@ -11,10 +14,10 @@ typedef enum change_mark {
     CHANGE_IGNORED,
 } change_mark;
 
-/* Marks each pixel of `marks`, which is 8-bit grey and starts as CHANGE_NONE or CHANGE_IGNORED. The
- * two pictures have one shape, and the size of `marks`. */
+/* Judges each pixel that is CHANGE_NONE in `marks`, which is 8-bit grey. The two
+ * pictures have one shape, and the size of `marks`. */
 warp_status changes_mark(const warp_image *marks, const warp_image *a, const warp_image *b,
-                         const warp_exec *exec);
+                         int tolerance, const warp_exec *exec);
 
 /* Draws the marks over a faded copy of the picture. `dst` is 8-bit RGB; all have one size. */
 void changes_draw(const warp_image *dst, const warp_image *picture, const warp_image *marks);

@@ -38,11 +38,20 @@ static void fill_cells(grid *cells, region_list *list, const warp_image *marks, 
         if (!memchr(row, CHANGE_VISIBLE, marks->width) &&
             !memchr(row, CHANGE_IGNORED, marks->width))
             continue;
-        for (int x = 0; x < marks->width; x++) {
-            if (row[x] == CHANGE_VISIBLE)
-                join(&cells->cells[y / size * cells->columns + x / size],
-                     &(region){{x, y, 1, 1}, 1});
+        for (int x = 0; x < marks->width; x++)
             list->ignored += row[x] == CHANGE_IGNORED;
+        region *cell = cells->cells + (size_t)(y / size) * cells->columns;
+        for (int left = 0; left < marks->width; left += size, cell++) {
+            int end = min_int(left + size, marks->width), first = left, count = 0;
+            for (int x = left; x < end; x++)
+                count += row[x] == CHANGE_VISIBLE;
+            if (!count)
+                continue;
+            while (row[first] != CHANGE_VISIBLE)
+                first++;
+            while (row[end - 1] != CHANGE_VISIBLE)
+                end--;
+            join(cell, &(region){{first, y, end - first, 1}, count});
         }
     }
 }

@@ -8,6 +8,7 @@
 #include "core/base/numbers.h"
 
 #define WINDOW 7
+#define LANES 16
 /* The windows across one strip. Strips overlap by a window less one pixel. */
 #define STRIP_WINDOWS 58
 #define STRIP_SAMPLES ((STRIP_WINDOWS + WINDOW - 1) * 4)
@@ -98,7 +99,8 @@ static bool score_strip(double *scores, strip *part, int y, int window)
     return true;
 }
 
-/* The sum over the windows that end at row y. `scores` has room for one each. */
+/* The sum over the windows that end at row y. `scores` has room for one each, and then
+ * LANES zeros. */
 static double score_row(double *scores, strip *strips, const warp_image *image, int y)
 {
     int window = ssim_window(image), across = image->width - window + 1;
@@ -114,10 +116,13 @@ static double score_row(double *scores, strip *strips, const warp_image *image, 
         return y < window - 1 ? 0 : (double)count;
     while (filled < count)
         scores[filled++] = 1;
-    double total = 0;
-    for (size_t c = 0; c < channels; c++)
-        for (size_t i = c; i < count; i += channels)
-            total += scores[i];
+    /* In one sum, each addition would wait for the one before. */
+    double sums[LANES] = {0}, total = 0;
+    for (size_t i = 0; i < count; i += LANES)
+        for (size_t lane = 0; lane < LANES; lane++)
+            sums[lane] += scores[i + lane];
+    for (size_t lane = 0; lane < LANES; lane++)
+        total += sums[lane];
     return total;
 }
 
@@ -157,7 +162,7 @@ warp_status ssim_sum(double *sum, const warp_image *a, const warp_image *b, cons
     int window = ssim_window(a), across = a->width - window + 1;
     int count = divide_up(across, STRIP_WINDOWS);
     strip *strips = calloc(count, sizeof *strips);
-    double *scores = calloc((size_t)across * a->channels, sizeof *scores);
+    double *scores = calloc((size_t)across * a->channels + LANES, sizeof *scores);
     warp_status status = strips && scores ? WARP_OK : WARP_NO_MEMORY;
     for (int i = 0; status == WARP_OK && i < count; i++) {
         int x = i * STRIP_WINDOWS;
@@ -181,5 +186,5 @@ warp_status ssim_sum(double *sum, const warp_image *a, const warp_image *b, cons
 double ssim_scratch_bytes(warp_shape shape)
 {
     return (double)divide_up(shape.width, STRIP_WINDOWS) * sizeof(strip) +
-           (double)shape.width * shape.channels * sizeof(double);
+           ((double)shape.width * shape.channels + LANES) * sizeof(double);
 }

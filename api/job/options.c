@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "api/analysis/changes.h"
 #include "api/analysis/shift.h"
 #include "api/args/names.h"
 #include "api/detect/lens/chessboard.h"
@@ -143,6 +144,8 @@ json_t *detect_options_read(const char *what, const spec_field *fields, int coun
 const arg_def compare_options[] = {
     {"max_changed", ARG_TEXT, "Fail if more pixels changed: a count, or a percentage such as 0.1%.",
      .max = 32},
+    {"tolerance", ARG_INTEGER, "Colours this many levels (of 255) apart, or fewer, are the same.",
+     .preset = G_STRINGIFY(CHANGES_TOLERANCE), .max = 255},
     {"min_psnr", ARG_NUMBER, "Fail if the PSNR is lower, in dB.", .max = 1000},
     {"min_ssim", ARG_NUMBER, "Fail if the SSIM is lower.", .max = 1},
     {"min_ssimulacra2", ARG_NUMBER, "Fail if the SSIMULACRA2 score is lower.", .max = 100},
@@ -151,7 +154,8 @@ const arg_def compare_options[] = {
      .max = 256, .item = ARG_ITEM(.type = ARG_RECT)},
     {"align", ARG_INTEGER, "Forgive a shift of up to this many pixels, and judge the overlap.",
      .preset = "0", .max = SHIFT_MAX},
-    {"pad", ARG_BOOL, "Accept unequal sizes. What only one picture covers counts as changed.",
+    {"pad", ARG_BOOL,
+     "Accept unequal sizes, and line the rows up. What only one picture has counts as changed.",
      .preset = "false"},
     {0},
 };
@@ -236,10 +240,14 @@ char *compare_missed(const json_t *measures, const json_t *options, bool as_flag
         if (!arg_has(options, rules[i].option) || json_is_null(measure) ||
             (rules[i].is_floor ? value >= limit : value <= limit))
             continue;
-        g_string_append_printf(
-            text, "%s%s is %.8g%s, %s %s %.8g%s", text->len ? "; " : "", rules[i].measure,
-            value * rules[i].scale, rules[i].unit, rules[i].is_floor ? "below" : "above",
-            as_flags ? rules[i].flag : rules[i].key, limit * rules[i].scale, rules[i].unit);
+        value *= rules[i].scale;
+        limit *= rules[i].scale;
+        /* Enough decimals to tell the two apart, and never an exponent. */
+        int decimals = (int)fmin(fmax(2 - floor(log10(fabs(value - limit))), 0), 12);
+        g_string_append_printf(text, "%s%s is %.*f%s, %s %s %.8g%s", text->len ? "; " : "",
+                               rules[i].measure, value == floor(value) ? 0 : decimals, value,
+                               rules[i].unit, rules[i].is_floor ? "below" : "above",
+                               as_flags ? rules[i].flag : rules[i].key, limit, rules[i].unit);
     }
     return g_string_free(text, text->len == 0);
 }

@@ -38,7 +38,7 @@ def against_peers(work, changed, folder, expected=None):
     for index, peer in (1, "pixelmatch"), (2, "odiff"):
         counted = int(re.search(r"(?:Found|pixels:) (\d+)", said[index])[1])
         # Each tool has its own idea of a faint change.
-        assert abs(math.log(counted / count)) < (0.1 if expected else 1), (count, said[index])
+        assert abs(math.log(counted / count)) < (0.1 if expected else 1.5), (count, said[index])
         report(work, ours, peer, theirs[index - 1], 1)
 
 

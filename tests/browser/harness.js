@@ -28,7 +28,8 @@ export async function startServer(...flags) {
   throw new Error(`the server did not start: ${log}`);
 }
 
-export function startBrowser() {
+/** @param {string[]} flags */
+export function startBrowser(...flags) {
   const onPath = () =>
     execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
   return chromium.launch({
@@ -40,6 +41,7 @@ export function startBrowser() {
       "--disable-background-networking",
       "--disable-component-update",
       "--disable-sync",
+      ...flags,
     ],
   });
 }

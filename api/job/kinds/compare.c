@@ -36,10 +36,15 @@ static compare_picture picture_asked(const job_context *context)
     return (compare_picture)arg_int(context->request.options, "picture");
 }
 
+static bool pads(const job_context *context)
+{
+    return arg_bool(context->request.options, "pad");
+}
+
 static bool check_sizes(const job_context *context, warp_shape image, warp_shape reference,
                         api_error *error)
 {
-    if (!are_one_size(image, reference) && !arg_bool(context->request.options, "pad"))
+    if (!are_one_size(image, reference) && !pads(context))
         return api_fail(error, 422, "unequal_sizes",
                         "the image is %dx%d and the reference %dx%d; they must have the same size, "
                         "unless pad is given",
@@ -58,7 +63,7 @@ static encode_request diff_request(const job_context *context)
 /* The picture, its file, and a copy of the file if that follows the measures. */
 static double diff_bytes(const job_context *context, warp_shape common)
 {
-    warp_shape shape = {common.width, common.height, 3, 8};
+    warp_shape shape = comparison_diff_shape(common, pads(context));
     encode_request request = diff_request(context);
     encode_plan plan = encoder_plan(&request, (picture_format){shape, .frames = 1});
     int copies = picture_asked(context) == COMPARE_PICTURE_AFTER ? 2 : 1;
@@ -98,8 +103,8 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     int converted = (warp_shape_bytes(image->output) != warp_shape_bytes(common)) +
                     (warp_shape_bytes(reference->output) != warp_shape_bytes(common));
     *peak_bytes = estimate_from_decoder(image) + estimate_from_decoder(reference) +
-                  estimate_frames(common, converted) + comparison_scratch_bytes(common) +
-                  diff_bytes(context, common);
+                  estimate_frames(common, converted) +
+                  comparison_scratch_bytes(common, pads(context)) + diff_bytes(context, common);
     return true;
 }
 
@@ -203,16 +208,15 @@ static json_t *measure(picture *diff, picture *image, picture *reference,
                                 .reference_size = picture_shape(reference),
                                 .ignore = json_object_get(options, "ignore"),
                                 .align = arg_int(options, "align"),
+                                .tolerance = arg_int(options, "tolerance"),
+                                .lines_up = pads(context),
                                 .exec = context->request.exec};
     if (!check_sizes(context, params.image_size, params.reference_size, error) ||
         !make_alike(image, reference, error))
         return NULL;
     params.image = image->frames;
     params.reference = reference->frames;
-    warp_shape drawn = {params.image->width, params.image->height, 3, 8};
-    if (picture_asked(context) && !picture_alloc(diff, drawn, 1, error))
-        return NULL;
-    return comparison_measure(diff->frames, &params, error);
+    return comparison_measure(picture_asked(context) ? diff : NULL, &params, error);
 }
 
 static bool run(job_result *result, void *opaque, job_context *context, api_error *error)

@@ -2,6 +2,7 @@
 import json
 import subprocess
 
+import cv2
 import numpy as np
 import pytest
 from skimage.metrics import structural_similarity
@@ -68,6 +69,40 @@ def test_scattered_changes_make_a_bounded_list_that_holds_them_all(server):
     assert sum(region["changed"] for region in measures["regions"]) == 23 * 23
 
 
+@pytest.mark.parametrize("level, tolerance, changed", [
+    (0xee, None, 200), (0xee, 16, 200), (0xee, 17, 0), (254, None, 0), (254, 0, 200)])
+def test_a_pale_rule_counts_unless_it_is_within_the_tolerance(server, level, tolerance, changed):
+    ruled = BLANK.copy()
+    ruled[64] = level
+    for pair in (ruled, BLANK), (BLANK, ruled):
+        assert compare(server, *pair, params={"tolerance": tolerance}).json()["changed"] == changed
+
+
+def lettering(text, right=(0, 0, 0), ink=0):
+    """Drawn large and reduced, with each channel moved by so many tenths of a pixel."""
+    large = np.full((400, 1400), 255, np.uint8)
+    cv2.putText(large, text, (600, 360), cv2.FONT_HERSHEY_SIMPLEX, 5, ink, 12)
+    return np.dstack([cv2.resize(np.roll(large, by, 1), (140, 40), interpolation=cv2.INTER_AREA)
+                      for by in right])
+
+
+@pytest.mark.parametrize("image, is_change", [
+    (lettering("$1,380", (3, 3, 3)), False), (lettering("$1,380", (-3, 0, 3)), False),
+    (lettering("$1,330"), True), (lettering("$1,330", (-3, 0, 3)), True),
+    (lettering("$1,380", ink=48), True), (lettering("$1,380", (10, 10, 10)), True)],
+    ids=["part of a pixel", "lcd", "digit", "digit and lcd", "colour", "whole pixel"])
+def test_changed_text_is_told_from_smoothing(server, image, is_change):
+    measures = compare(server, image, lettering("$1,380")).json()
+    assert measures["max_error"] > 40 and (measures["changed"] > 0) == is_change
+
+
+def test_the_noise_of_a_good_jpeg_is_no_change(server):
+    text = lettering("$1,380")
+    file = cv2.imencode(".jpg", text, [cv2.IMWRITE_JPEG_QUALITY, 90])[1]
+    measures = compare(server, cv2.imdecode(file, cv2.IMREAD_COLOR), text).json()
+    assert measures["max_error"] > 8 and measures["changed"] == 0
+
+
 def test_a_change_of_alpha_alone_is_visible(server):
     clear = np.dstack([BLANK, with_blocks((0, 0, 10, 10))[..., 0]])
     assert compare(server, clear).json()["changed"] == 100
@@ -131,6 +166,44 @@ def test_with_pad_the_extra_area_has_changed(server):
     assert measures["changed"] == 2000
 
 
+PAGE = noise(120, 200)
+
+
+def inserted(picture, y, height):
+    return np.insert(picture, [y] * height, 128, 0)
+
+
+@pytest.mark.parametrize("image, bands", [
+    (inserted(PAGE, 30, 7), [("inserted", 30, 30, 7)]),
+    (inserted(PAGE, 0, 7), [("inserted", 0, 0, 7)]),
+    (np.delete(PAGE, range(50, 62), 0), [("removed", 50, 50, 12)]),
+    (inserted(inserted(PAGE, 80, 4), 20, 9), [("inserted", 20, 20, 9), ("inserted", 80, 89, 4)]),
+    (inserted(PAGE, 40, 10)[:120], [("inserted", 40, 40, 10), ("removed", 110, 120, 10)]),
+    (inserted(PAGE ^ 1, 30, 7), [("inserted", 30, 30, 7)]), (PAGE, [])])
+def test_pad_lines_the_rows_up(server, image, bands):
+    measures = compare(server, image, PAGE, params={"pad": "true"}).json()
+    assert measures["bands"] == [dict(zip(("kind", "y", "image_y", "height"), b)) for b in bands]
+    assert measures["changed"] == 200 * sum(band[3] for band in bands)
+
+
+def test_below_a_band_places_are_still_the_references(server):
+    page = np.hstack([PAGE[:, :100], BLANK[:, :100]])
+    image = inserted(with_blocks((150, 70, 4, 5), (150, 110, 9, 5), on=page), 20, 10)
+    params = {"pad": "true", "ignore": "150,110,9,5"}
+    assert compare(server, image, page, params=params).json()["regions"] == [
+        {"x": 0, "y": 20, "width": 200, "height": 10, "changed": 2000},
+        {"x": 150, "y": 70, "width": 4, "height": 5, "changed": 20}]
+    drawn = compare(server, image, page, params=params, headers={"Accept": "image/png"})
+    red = (decode(drawn.content) == (255, 0, 0)).all(2)
+    assert np.flatnonzero(red.any(1)).tolist() == [*range(20, 30), *range(80, 85)]
+
+
+def test_rows_that_move_inside_an_ignored_area_make_no_band(server):
+    image = np.vstack([np.roll(PAGE[:80], 5, 0), PAGE[80:]])
+    measures = compare(server, image, PAGE, params={"pad": "true", "ignore": "0,0,200,80"}).json()
+    assert (measures["bands"], measures["changed"]) == ([], 0)
+
+
 def test_the_picture_is_red_exactly_where_pixels_changed(server):
     answer = compare(server, TWO, headers={"Accept": "image/png"})
     assert answer.headers["Content-Type"] == "image/png" and "Accept" in answer.headers["Vary"]
@@ -140,16 +213,26 @@ def test_the_picture_is_red_exactly_where_pixels_changed(server):
 
 @pytest.mark.parametrize("key, value", [("max_changed", "few"), ("max_changed", "0.5"),
                                         ("max_changed", "101%"), ("ignore", "1,2,3"),
-                                        ("align", "1000"), ("max_changed", ""), ("min_ssim", "")])
+                                        ("align", "1000"), ("tolerance", "256"),
+                                        ("max_changed", ""), ("min_ssim", "")])
 def test_a_mistaken_option_is_named(server, key, value):
     assert_problem(compare(server, TWO, params={key: value}), 422, key)
 
 
+def save(folder, pictures):
+    for path, picture in pictures.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(picture if isinstance(picture, bytes) else encode(picture))
+
+
+def contents(folder):
+    return {str(path.relative_to(folder)): path.read_bytes()
+            for path in folder.rglob("*") if path.is_file()}
+
+
 def test_directories_are_compared_file_by_file(tmp_path):
-    for path, picture in {"new/a/same.png": BLANK, "old/a/same.png": BLANK, "new/a/b.png": TWO,
-                          "old/a/b.png": BLANK, "new/added.png": TWO, "old/lost.png": TWO}.items():
-        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / path).write_bytes(encode(picture))
+    save(tmp_path, {"new/a/same.png": BLANK, "old/a/same.png": BLANK, "new/a/b.png": TWO,
+                    "old/a/b.png": BLANK, "new/added.png": TWO, "old/lost.png": TWO})
     done = subprocess.run([PROGRAM, "compare", "new", "old", "--max-changed", "0", "--diff",
                            "diffs", "--report", "report.html"],
                           cwd=tmp_path, capture_output=True, text=True)
@@ -170,3 +253,46 @@ def test_the_diff_never_replaces_what_is_compared(tmp_path):
         assert "overwritten" in imgwarp("compare", "a.png", "b.png", "--diff", name, status=2,
                                         cwd=tmp_path)
         assert (tmp_path / name).read_bytes() == encode(TWO)
+
+
+def test_a_small_share_is_printed_without_an_exponent(tmp_path):
+    blank = np.full((1024, 1024), 255, np.uint8)
+    save(tmp_path, {"a.png": with_blocks((5, 5, 1, 1), on=blank), "b.png": blank})
+    said = imgwarp("compare", "a.png", "b.png", "--max-changed", "0%", "--report", "report.html",
+                   status=1, cwd=tmp_path)
+    assert "is 0.0000954%" in said
+    assert "1 changed pixel (under 0.01%)" in (tmp_path / "report.html").read_text()
+
+
+def test_accept_renews_what_changed_and_loses_nothing(tmp_path):
+    old = {"b.png": BLANK, "b.png.~1~": b"an earlier backup", "taller.png": BLANK,
+           "alike.png": BLANK, "lost.png": TWO, "cut.png": BLANK}
+    save(tmp_path / "old", old)
+    before = contents(tmp_path / "old")
+    save(tmp_path / "new", {"b.png": TWO, "taller.png": inserted(BLANK, 0, 3), "a/added.png": TWO,
+                            "alike.png": BLANK - 1, "cut.png": b"none", "broken.png": b"none"})
+    new = contents(tmp_path / "new")
+    said = imgwarp("compare", "new", "old", "--accept", status=2, cwd=tmp_path)
+    assert "7 compared; 3 accepted; 3 failed" in said
+    assert contents(tmp_path / "new") == new
+    assert contents(tmp_path / "old") == {
+        **before, "b.png.~2~": before["b.png"], "taller.png.~1~": before["taller.png"],
+        **{name: new[name] for name in ("b.png", "taller.png", "a/added.png")}}
+
+
+@pytest.mark.parametrize("image, reference", [("new", "old/deep"), ("new/a.png", "old/a.png")])
+def test_accept_makes_the_first_references_and_then_they_pass(tmp_path, image, reference):
+    for picture in BLANK, TWO:
+        save(tmp_path, {"new/a.png": picture})
+        imgwarp("compare", image, reference, "--accept", cwd=tmp_path)
+    imgwarp("compare", image, reference, "--max-error", "0", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("words, cause", [
+    (["a.png", "old/a.png", "--spec", "[]"], "--spec"), (["-", "old/a.png"], "pipe"),
+    (["a.png", "old/a.jpg"], "format"), ([".", "old"], "hold"), (["old", "old/more"], "hold")])
+def test_accept_refuses_what_a_copy_would_get_wrong(tmp_path, words, cause):
+    save(tmp_path, {"a.png": TWO, "old/a.png": BLANK})
+    before = contents(tmp_path)
+    assert cause in imgwarp("compare", *words, "--accept", status=2, cwd=tmp_path)
+    assert contents(tmp_path) == before
