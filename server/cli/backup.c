@@ -98,7 +98,8 @@ static char *set_aside(const char *target)
     }
 }
 
-bool backup_and_write(const char *path, const void *data, size_t size, api_error *error)
+bool backup_and_write(const char *path, const void *data, size_t size, const char *advice,
+                      api_error *error)
 {
     /* Writing goes through a link, so it is the link's target that must be kept. */
     char *resolved = g_file_test(path, G_FILE_TEST_IS_SYMLINK) ? full_path(path) : NULL;
@@ -108,9 +109,7 @@ bool backup_and_write(const char *path, const void *data, size_t size, api_error
                      : api_fail(error, 500, "unwritable_file", "cannot keep a backup of %s: %s",
                                 path, g_strerror(errno));
     if (ok)
-        terminal_say("%s was already there, and is kept as %s; to convert several inputs, or to "
-                     "replace files, give -o DIR",
-                     path, backup);
+        terminal_say("%s was already there, and is kept as %s%s", path, backup, advice);
     else if (backup && rename(backup, target) == 0)
         unlink(backup); /* renaming one link of a file to another does nothing */
     g_free(backup);

@@ -10,8 +10,10 @@
 bool backup_is_needed(const char *path, const void *data, size_t size, const char *input,
                       GHashTable *recorded);
 
-/* As file_write, but the old file stays as PATH.~1~, or under the next free number. Says so. */
-bool backup_and_write(const char *path, const void *data, size_t size, api_error *error);
+/* As file_write, but the old file stays as PATH.~1~, or under the next free number. Says so,
+ * and ends with `advice`. */
+bool backup_and_write(const char *path, const void *data, size_t size, const char *advice,
+                      api_error *error);
 
 /* Notes that the file has these bytes, made from `input`, so that it will need no backup. */
 void backup_mark_output(const char *path, const void *data, size_t size, const char *input);

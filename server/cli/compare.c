@@ -6,6 +6,7 @@
 
 #include "api/job/options.h"
 #include "server/base/files.h"
+#include "server/cli/backup.h"
 #include "server/cli/command.h"
 #include "server/cli/html_report.h"
 #include "server/cli/listing.h"
@@ -21,9 +22,10 @@ typedef struct comparing {
     const cli_options *flags;
     json_t *options, *thresholds;
     bool in_folders;
+    const char *references; /* the second operand */
     file_guard files;
     html_report page; /* with --report */
-    unsigned count, failed;
+    unsigned count, failed, accepted;
     int status;
 } comparing;
 
@@ -33,7 +35,8 @@ static bool read_options(comparing *run, api_error *error)
     const cli_options *flags = run->flags;
     GArray *fields = g_array_new(FALSE, FALSE, sizeof(spec_field));
     const spec_field fixed[] = {{"align", flags->align ? flags->align : ""},
-                                {"pad", flags->pad ? "true" : ""}};
+                                {"tolerance", flags->tolerance ? flags->tolerance : ""},
+                                {"pad", flags->pad || flags->accept ? "true" : ""}};
     g_array_append_vals(fields, fixed, G_N_ELEMENTS(fixed));
     for (unsigned i = 0; i < flags->ignore->len; i++)
         g_array_append_vals(fields, &(spec_field){"ignore", flags->ignore->pdata[i]}, 1);
@@ -102,6 +105,35 @@ static bool print_measures(const comparing *run, const compared_pair *pair, api_
     return command_print(line, error);
 }
 
+/* A new image is first compared with itself, so that a broken file never becomes a reference. */
+static bool is_readable(comparing *run, const char *path, api_error *error)
+{
+    job_result result = {0};
+    json_t *measures =
+        measure(&result, run, &(compared_pair){path, path, .reference = path}, error);
+    json_decref(measures);
+    free(result.body.data);
+    return measures != NULL;
+}
+
+static bool accept_image(comparing *run, const compared_pair *pair, api_error *error)
+{
+    char *path = g_build_filename(run->references, run->in_folders ? pair->name : NULL, NULL);
+    api_bytes file = {0};
+    bool ok = (pair->reference || is_readable(run, pair->image, error)) &&
+              file_read(&file, pair->image, error) && output_make_parent(path, error) &&
+              (access(path, F_OK) == 0 ? backup_and_write(path, file.data, file.size, "", error)
+                                       : file_write(path, file.data, file.size, error));
+    if (ok) {
+        file_guard_add_input(&run->files, path);
+        terminal_say("%s: accepted as %s", pair->name, path);
+        run->accepted++;
+    }
+    free(file.data);
+    g_free(path);
+    return ok;
+}
+
 static void compare_pair(comparing *run, compared_pair pair)
 {
     api_error error = {0};
@@ -110,22 +142,28 @@ static void compare_pair(comparing *run, compared_pair pair)
     json_t *measures = has_both ? measure(&result, run, &pair, &error) : NULL;
     char *missed = measures ? compare_missed(measures, run->thresholds, true) : NULL;
     pair.measures = measures;
+    pair.has_spec = run->local.spec != NULL;
     pair.failure = !has_both  ? (pair.image ? "there is no reference of this name"
                                             : "there is no image of this name")
                    : measures ? missed
                               : error.detail;
-    if (has_both &&
-        !(measures && print_measures(run, &pair, &error) && write_diff(run, &pair, &error))) {
-        command_fail_on(run->in_folders ? pair.name : NULL, &error);
-        run->status = EXIT_TROUBLE;
-    } else if (pair.failure) {
-        terminal_say("%s: %s", pair.name, pair.failure);
-        run->status = MAX(run->status, EXIT_FAILURE);
-    }
+    bool ok = !has_both ||
+              (measures && print_measures(run, &pair, &error) && write_diff(run, &pair, &error));
+    /* The report reads the reference, so it must come before that is replaced. */
     if (run->flags->report)
         html_report_add(&run->page, &pair);
+    bool accepts = ok && run->flags->accept && pair.image &&
+                   (pair.failure || arg_number(measures, "changed") > 0);
+    if (!ok || (accepts && !accept_image(run, &pair, &error))) {
+        command_fail_on(run->in_folders ? pair.name : NULL, &error);
+        run->status = EXIT_TROUBLE;
+        run->failed++;
+    } else if (pair.failure && !accepts) {
+        terminal_say("%s: %s", pair.name, pair.failure);
+        run->status = MAX(run->status, EXIT_FAILURE);
+        run->failed++;
+    }
     run->count++;
-    run->failed += pair.failure != NULL;
     g_free(missed);
     json_decref(measures);
     free(result.body.data);
@@ -171,7 +209,10 @@ static bool compare_folders(comparing *run, char *const *folders, api_error *err
     if (run->count == 0)
         return api_fail(error, 400, "no_image", "there are no images in %s or %s", folders[0],
                         folders[1]);
-    terminal_say("%u compared; %u failed", run->count, run->failed);
+    if (run->flags->accept)
+        terminal_say("%u compared; %u accepted; %u failed", run->count, run->accepted, run->failed);
+    else
+        terminal_say("%u compared; %u failed", run->count, run->failed);
     return true;
 }
 
@@ -185,10 +226,53 @@ static bool fail_on_mixed(const char *folder, const char *other, api_error *erro
                     folder);
 }
 
+/* Whether `path`, which need not exist, is the folder or lies in it. */
+static bool lies_in(const char *path, const char *folder)
+{
+    char *paths[2];
+    for (int i = 0; i < 2; i++) {
+        char *real = realpath(i ? folder : path, NULL);
+        char *whole = g_canonicalize_filename(real ? real : i ? folder : path, NULL);
+        paths[i] = g_build_filename(whole, "/", NULL);
+        g_free(whole);
+        free(real);
+    }
+    bool is_inside = g_str_has_prefix(paths[0], paths[1]);
+    g_free(paths[0]);
+    g_free(paths[1]);
+    return is_inside;
+}
+
+/* Makes the references' directory too, on the first run. */
+static bool prepare_accept(const comparing *run, const char *image, api_error *error)
+{
+    const char *reference = run->references;
+    image_format named = format_named(path_extension(reference));
+    const char *fault =
+        run->flags->spec ? "it cannot go with --spec"
+        : path_is_stream(image) || path_is_stream(reference) ||
+                (!run->in_folders && access(image, F_OK) == 0 &&
+                 !g_file_test(image, G_FILE_TEST_IS_REGULAR))
+            ? "it cannot read a pipe"
+        : run->in_folders && (lies_in(image, reference) || lies_in(reference, image))
+            ? "neither directory may hold the other"
+        : !run->in_folders && named != FORMAT_UNKNOWN &&
+                named != format_named(path_extension(image))
+            ? "their names must give the same format"
+            : NULL;
+    if (fault)
+        return api_fail(error, 400, "invalid_flag", "--accept copies files as they are, so %s",
+                        fault);
+    return !run->in_folders || access(reference, F_OK) == 0 || output_make_folder(reference, error);
+}
+
 static bool compare_operands(comparing *run, char *const *operands, api_error *error)
 {
     const char *diff = run->flags->diff;
     run->in_folders = g_file_test(operands[0], G_FILE_TEST_IS_DIR);
+    run->references = operands[1];
+    if (run->flags->accept && !prepare_accept(run, operands[0], error))
+        return false;
     if (run->in_folders != (bool)g_file_test(operands[1], G_FILE_TEST_IS_DIR))
         return fail_on_mixed(operands[!run->in_folders], operands[run->in_folders], error);
     if (run->in_folders)
@@ -198,7 +282,9 @@ static bool compare_operands(comparing *run, char *const *operands, api_error *e
         return api_fail(error, 400, "invalid_flag", "--diff writes a PNG file, so it cannot be %s",
                         diff);
     file_guard_add_input(&run->files, operands[1]);
-    compare_pair(run, (compared_pair){operands[0], operands[0], .reference = operands[1]});
+    bool is_new = run->flags->accept && access(operands[1], F_OK) != 0;
+    compare_pair(
+        run, (compared_pair){operands[0], operands[0], .reference = is_new ? NULL : operands[1]});
     return true;
 }
 
@@ -234,11 +320,12 @@ const command compare_command = {
     .summary = "Find what differs between two images, or two directories of them.",
     .details =
         "  imgwarp compare new.png expected.png --max-changed 0 --diff changes.png\n"
-        "  imgwarp compare shots/ expected/ --max-changed 0.1% --report report.html\n"
+        "  imgwarp compare shots/ expected/ --max-changed 0 --pad --report report.html\n"
+        "  imgwarp compare shots/ expected/ --accept\n"
         "\n"
         "Prints a line of JSON for each pair. Its \"changed\" counts the pixels that differ\n"
-        "visibly, leaving out antialiasing. To make a difference fail, give a threshold\n"
-        "such as --max-changed.\n"
+        "visibly, leaving out smoothing. To make a difference fail, give a threshold.\n"
+        "For screenshots use --max-changed 0: a changed digit is only about 30 pixels.\n"
         "\n"
         "The exit status is 1 if a threshold is missed or a file is in only one\n"
         "directory. It is 2 if a file cannot be read or the sizes differ.\n",

@@ -4,6 +4,7 @@
 
 #include <glib.h>
 #include <jansson.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef struct compared_pair {
@@ -12,12 +13,20 @@ typedef struct compared_pair {
     const json_t *measures;        /* NULL if they could not be compared */
     const uint8_t *diff;           /* a PNG, or NULL */
     size_t diff_size;
+    bool has_spec;       /* so the image's file is not what was compared */
     const char *failure; /* why it fails, or NULL */
 } compared_pair;
 
+typedef enum pair_verdict {
+    PAIR_FAILED,
+    PAIR_CHANGED,
+    PAIR_UNCHANGED,
+    PAIR_VERDICTS,
+} pair_verdict;
+
 typedef struct html_report {
-    GString *failed, *changed, *equal; /* the markup of each kind of pair */
-    unsigned failed_count, changed_count, equal_count;
+    GString *index[PAIR_VERDICTS], *sections[PAIR_VERDICTS];
+    unsigned counts[PAIR_VERDICTS];
 } html_report;
 
 html_report html_report_start(void);

@@ -119,7 +119,10 @@ static bool write_or_list(const file_guard *files, const char *path, const void 
                              : "");
     if (files->dry_run)
         return true;
-    bool ok = (backs_up ? backup_and_write : file_write)(path, data, size, error);
+    bool ok = backs_up ? backup_and_write(
+                             path, data, size,
+                             "; to convert several inputs, or to replace files, give -o DIR", error)
+                       : file_write(path, data, size, error);
     if (ok && files->keeps_originals)
         backup_mark_output(path, data, size, input);
     return ok;

@@ -105,7 +105,7 @@ test("edges drawn with other antialiasing do not count", async () => {
   }
 });
 
-test("text moved by a third of a pixel counts less than it does for pixelmatch", async () => {
+test("text moved by a third of a pixel does not count", async () => {
   await shoot(
     "third.png",
     "main",
@@ -113,7 +113,7 @@ test("text moved by a third of a pixel counts less than it does for pixelmatch",
   );
   const found = compare("third.png", "base.png");
   assert.ok(found.max_error > 50);
-  assert.ok(found.changed <= byPixelmatch("third.png") / 4, `${found.changed}`);
+  assert.equal(found.changed, 0);
 });
 
 test("--align forgives a shift, and not what changed with it", async () => {
@@ -130,7 +130,7 @@ test("the report shows its pictures, and file names as text", async () => {
   const name = "<img src=x onerror=alert(1)>&.png";
   for (const side of ["new", "old"]) mkdirSync(join(folder, side));
   await shoot(`old/${name}`, "main", () => {});
-  await shoot(`new/${name}`, "button", (it) => it.remove());
+  await shoot(`new/${name}`, "button", (it) => (it.style.visibility = "hidden"));
   assert.equal(compare("new", "old", "--max-changed", "0", "--report", "report.html").status, 1);
   await page.goto(pathToFileURL(join(folder, "report.html")).href);
   assert.equal(await page.locator("section h2").textContent(), name);
@@ -138,4 +138,21 @@ test("the report shows its pictures, and file names as text", async () => {
     .locator("img")
     .evaluateAll((all) => all.map((it) => /** @type {HTMLImageElement} */ (it).naturalWidth));
   assert.deepEqual(widths, [800, 800, 800]);
+  assert.equal(await page.locator("table a").textContent(), name);
+  await page.locator("table a").click();
+  assert.equal(await page.locator("section:target").count(), 1);
+
+  // At the region's left: the button's colour, then the page's, then the mark's.
+  const crops = await page.locator(".region canvas").evaluateAll((all) =>
+    /** @type {HTMLCanvasElement[]} */ (all).map((it) => {
+      const pixel = it.getContext("2d")?.getImageData(30, it.height / 2, 1, 1).data;
+      return it.offsetWidth >= 2 * it.width && pixel?.join();
+    }),
+  );
+  assert.deepEqual(crops, ["37,99,235,255", "255,255,255,255", "255,0,0,255"]);
+  await page.getByRole("slider").fill("20");
+  const clip = await page
+    .locator(".stack div + div")
+    .evaluate((it) => getComputedStyle(it).clipPath);
+  assert.match(clip, / 20%\)/);
 });
