@@ -12,6 +12,10 @@
 #define ENOUGH_VOTES 5
 /* Candidates come best first, so after this many false ones the rest are not worth the time. */
 #define MAX_REJECTED 24
+/* Chests and patterns that pass for faces have less confidence than this. */
+#define CONFIDENT 0.75
+/* A face with less than this share of the whole picture's sharpness is out of focus. */
+#define IN_FOCUS 0.45
 
 static pthread_mutex_t models_lock = PTHREAD_MUTEX_INITIALIZER;
 static face_models models; /* does not change once loaded */
@@ -171,4 +175,41 @@ bool faces_detect(faces_finding *finding, const warp_image *image, const warp_ex
         status = search(finding, image, &pyramid, exec);
     face_pyramid_free(&pyramid);
     return api_check(error, status);
+}
+
+/* The second differences of green over the first: high for crisp edges, whatever their contrast.
+ * They are taken two pixels apart, since noise would pass for detail between neighbours. */
+static double sharpness(const warp_image *image, face_box area)
+{
+    const ptrdiff_t steps[] = {(ptrdiff_t)2 * image->channels, 2 * image->stride};
+    int64_t first = 1, second = 0;
+    for (int y = (int)area.y + 2; y < (int)(area.y + area.height) - 2; y++) {
+        for (int x = (int)area.x + 2; x < (int)(area.x + area.width) - 2; x++) {
+            const uint8_t *green = warp_image_pixel(image, x, y) + 1;
+            for (int i = 0; i < 2; i++) {
+                int64_t before = green[-steps[i]] - *green, after = green[steps[i]] - *green;
+                first += (after - before) * (after - before);
+                second += (after + before) * (after + before);
+            }
+        }
+    }
+    return sqrt((double)second / (double)first);
+}
+
+void faces_drop_weak(faces_finding *finding, const warp_image *image)
+{
+    face_box whole = {.width = image->width, .height = image->height};
+    double least = finding->count ? IN_FOCUS * sharpness(image, whole) : 0;
+    int count = 0;
+    finding->confidence = 0;
+    for (const face_box *face = finding->faces; face < finding->faces + finding->count; face++) {
+        /* A close-up is the subject even if it is soft. */
+        bool is_close = face->width > sqrt(whole.width * whole.height) / 3;
+        if (face->confidence < CONFIDENT || (!is_close && sharpness(image, *face) < least))
+            continue;
+        finding->confidence = fmax(finding->confidence, face->confidence);
+        finding->faces[count++] = *face;
+    }
+    finding->count = count;
+    finding->found = count > 0;
 }

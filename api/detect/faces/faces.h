@@ -39,6 +39,9 @@ size_t faces_scratch_bytes(warp_shape shape);
 bool faces_detect(faces_finding *finding, const warp_image *image, const warp_exec *exec,
                   api_error *error);
 
+/* Leaves only the faces that may steer a crop: those that are confident, and not blurred. */
+void faces_drop_weak(faces_finding *finding, const warp_image *image);
+
 /* The top left corner for a window of size `window` in a picture of size `picture` (x is the width
  * and y the height), both in the units of the faces, of which there must be one or more. The window
  * holds whole heads, hair and chin too, and prefers the large and sure ones when not all fit. It

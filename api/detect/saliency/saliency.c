@@ -18,7 +18,7 @@ enum {
     STEPS = 64,   /* between the first and the last position that is tried for a window */
 };
 /* Windows with this share of the best one's merit are as good. */
-#define NEARLY_BEST 0.97
+#define NEARLY_BEST 0.99
 
 typedef struct planes {
     float lab[3][CELLS], alpha[CELLS];
@@ -215,7 +215,7 @@ static void fit_along(float *fits, const salient_region *region, int axis, doubl
         double inside = max_double(min_double(high, start + length) - max_double(low, start), 0);
         double share = inside / min_double(high - low, length);
         double off = clamp_double((low + high - 2 * start) / length - 1, -1, 1);
-        fits[step] = length >= 1 ? 1 : (float)(share * share * (1 - 0.4 * off * off));
+        fits[step] = length >= 1 ? 1 : (float)(share * share * (1 - 0.25 * off * off));
     }
 }
 

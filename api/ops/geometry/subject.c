@@ -6,11 +6,8 @@
 #include "api/detect/faces/faces.h"
 #include "api/detect/saliency/saliency.h"
 
-/* Chests, patterns and blurred bystanders are found with less confidence than this. */
-#define CONFIDENT 0.75
-
 typedef struct subject {
-    faces_finding faces; /* the confident ones, in pixels of the full-size picture */
+    faces_finding faces; /* without the weak ones, in pixels of the full-size picture */
     saliency_finding saliency;
 } subject;
 
@@ -69,15 +66,11 @@ static bool detect(subject *seen, const op_preview *preview, const op_call *call
     faces_finding *faces = &seen->faces;
     if (!faces_detect(faces, &preview->image, call->exec, error))
         return false;
+    faces_drop_weak(faces, &preview->image);
     warp_point scale = op_preview_scale(preview);
-    int count = 0;
-    for (const face_box *face = faces->faces; face < faces->faces + faces->count; face++)
-        if (face->confidence >= CONFIDENT)
-            faces->faces[count++] =
-                (face_box){face->x * scale.x, face->y * scale.y, face->width * scale.x,
+    for (face_box *face = faces->faces; face < faces->faces + faces->count; face++)
+        *face = (face_box){face->x * scale.x, face->y * scale.y, face->width * scale.x,
                            face->height * scale.y, face->confidence};
-    faces->count = count;
-    faces->found = count > 0;
     return saliency_detect(&seen->saliency, &preview->image, error);
 }
 
@@ -95,7 +88,10 @@ static warp_rect place(double *confidence, const subject *seen, warp_point size,
                        const op_call *call)
 {
     warp_point frame = {call->input.width, call->input.height};
-    warp_point corner = saliency_place_window(confidence, &seen->saliency, frame, size);
+    double merit;
+    warp_point corner = saliency_place_window(&merit, &seen->saliency, frame, size);
+    /* As in other findings, what is found has at least a half. */
+    *confidence = seen->saliency.count ? (1 + merit) / 2 : 0;
     if (seen->faces.found) {
         bool by_face = arg_is(call->args, "gravity", "face") || arg_has(call->args, "head_share");
         if (arg_has(call->args, "head_share")) {
