@@ -14,6 +14,7 @@ from measuring import CLIENT_CORE, WORK_CORE, pinned, race, report, timed
 from peers import Request, uncached_server
 
 ALLOWED_MS = 60
+AUTO_ALLOWED_MS = 45
 SIZE = 4032, 3024
 
 
@@ -64,6 +65,16 @@ def added_time(server):
         report(f"time added by {work}", max(finding - given, 0.1), "the budget", ALLOWED_MS, 1)
 
 
+def auto_crop(server):
+    """With a face and without, against the centre."""
+    cover = {"op": "resize", "width": 300, "height": 300, "fit": "cover"}
+    for what, photo in ("a portrait", scenes()[2]), ("a scene", phone_photo().read_bytes()):
+        auto, centre = race(*[timed(Request(server, photo, [{**cover, "gravity": gravity}]))
+                              for gravity in ("auto", "center")])
+        report(f"time added by `auto` on {what}", max(auto - centre, 0.1), "the budget",
+               AUTO_ALLOWED_MS, 1)
+
+
 def by_opencv(files):
     """SIFT, a ratio test and RANSAC, on pictures that the decoder reduces to a quarter."""
     sift = cv2.SIFT_create()
@@ -98,4 +109,5 @@ def matching(server):
 def run():
     with uncached_server() as server, pinned(CLIENT_CORE):
         added_time(server)
+        auto_crop(server)
         matching(server)

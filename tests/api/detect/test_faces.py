@@ -84,11 +84,12 @@ def test_other_things_are_not_faces(server):
         assert detect(server, "faces", picture)["faces"] == []
 
 
+@pytest.mark.parametrize("gravity", ["face", "auto"])
 @pytest.mark.parametrize("width, height", [(180, 400), (600, 150), (150, 150)])
-def test_a_crop_keeps_the_whole_head(server, width, height):
+def test_a_crop_keeps_the_whole_head(server, width, height, gravity):
     picture = with_faces((500, 110, 80, 0))
     crop = server.render(
-        picture, [{"op": "crop", "width": width, "height": height, "gravity": "face"}]
+        picture, [{"op": "crop", "width": width, "height": height, "gravity": gravity}]
     )
     left, top = cv2.minMaxLoc(cv2.matchTemplate(picture, crop, cv2.TM_SQDIFF))[2]
     assert left <= 460 and left + width >= 540 and top <= 45 and top + height >= 160
@@ -107,6 +108,62 @@ def test_without_a_face_the_gravity_is_auto(server):
         for gravity in ("face", "auto", "center")
     )
     assert np.array_equal(face, auto) and not np.array_equal(face, center)
+
+
+def test_a_blurred_bystander_does_not_steer_the_crop(server):
+    picture = with_faces((520, 110, 80, 0))
+    picture[:, 420:] = cv2.GaussianBlur(picture, (0, 0), 3)[:, 420:]
+    assert detect(server, "faces", picture)["confidence"] > 0.8
+    crop = server.render(picture, [{"op": "crop", "width": 200, "gravity": "face"}])
+    assert cv2.minMaxLoc(cv2.matchTemplate(picture, crop, cv2.TM_SQDIFF))[2][0] < 300
+
+
+HEAD = 1.48  # the height from hair to chin, in sizes of the face
+
+
+def avatar(server, picture, **query):
+    query = {"fit": "cover", "gravity": "face", "head_share": 0.6, **query}
+    return decode(server.post("/v1/transform", data=encode(picture), params=query).content)
+
+
+@pytest.mark.parametrize("share, width", [(0.5, 200), (0.8, 300)])
+def test_the_head_takes_its_share(server, share, width):
+    result = avatar(server, with_faces((400, 170, 70, 0)), w=width, h=200, head_share=share)
+    (face,) = detect(server, "faces", result)["faces"]
+    assert result.shape[:2] == (200, width)
+    assert face["height"] * HEAD / 200 == pytest.approx(share, rel=0.12)
+    assert face["x"] + face["width"] / 2 == pytest.approx(width / 2, abs=10)
+
+
+def test_without_enlarging_the_avatar_is_smaller_and_the_same(server):
+    picture = with_faces((400, 170, 70, 0))
+    zoom = {"gravity": "face", "head_share": 0.6}
+    crop = server.render(picture, [{"op": "crop", "aspect": 1, **zoom}])
+    resize = {"op": "resize", "width": 300, "height": 300, "fit": "cover", "enlarge": False}
+    assert len(crop) == pytest.approx(70 * HEAD / 0.6, rel=0.15)
+    assert np.array_equal(server.render(picture, [{**resize, **zoom}]), crop)
+    assert np.array_equal(avatar(server, picture, w=300, h=300, enlarge="false"), crop)
+    assert avatar(server, picture, w=100, h=100, enlarge="false").shape[:2] == (100, 100)
+
+
+def test_a_zoom_holds_a_pair_but_not_a_small_bystander(server):
+    picture = with_faces((90, 330, 36, 0), (240, 150, 80, 0), (420, 150, 80, 0))
+    faces = detect(server, "faces", avatar(server, picture, w=300, h=200, head_share=0.8))["faces"]
+    left, right = sorted(face["x"] + face["width"] / 2 for face in faces)
+    assert right - left == pytest.approx(0.8 * 300 * 180 / (180 + 85), rel=0.08)
+
+
+def test_without_a_face_nothing_is_zoomed(server):
+    photo = sample_photo("rocket.jpg")
+    cover = {"op": "resize", "width": 90, "height": 90, "fit": "cover", "gravity": "auto"}
+    assert np.array_equal(avatar(server, photo, w=90, h=90), server.render(photo, [cover]))
+
+
+@pytest.mark.parametrize("query, word", [("w=9", "gravity"), ("gravity=face", "w or h"),
+                                         ("w=9&h=9&gravity=face&fit=contain", "contain")])
+def test_a_head_share_that_cannot_apply_is_refused(server, query, word):
+    answer = server.post(f"/v1/transform?head_share=0.5&{query}", data=encode(PORTRAIT))
+    assert_problem(answer, 422, "head_share", word)
 
 
 def test_missing_cascades_fail_only_what_needs_them(tmp_path):
