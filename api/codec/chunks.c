@@ -34,6 +34,19 @@ bool chunk_next_jpeg(chunk *piece, byte_span file)
     return false;
 }
 
+byte_span chunk_find_jpeg(byte_span file, uint32_t marker, const char *prefix)
+{
+    enum {
+        START_OF_SCAN = 0xda
+    };
+    size_t size = strlen(prefix) + 1;
+    for (chunk piece = {.end = JPEG_FIRST_SEGMENT};
+         piece.type != START_OF_SCAN && chunk_next_jpeg(&piece, file);)
+        if (piece.type == marker && span_matches(piece.body, 0, prefix, size))
+            return span_after(piece.body, size);
+    return (byte_span){0};
+}
+
 bool chunk_next_png(chunk *piece, byte_span file)
 {
     return step(piece, file, span_big(file, piece->end + 4, 4), 8, span_big(file, piece->end, 4),

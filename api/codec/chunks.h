@@ -5,6 +5,9 @@
 #include "api/codec/bytes.h"
 
 #define JPEG_FIRST_SEGMENT 2
+#define JPEG_APP0 0xE0 /* as libjpeg spells it */
+#define JPEG_APP1 0xe1
+#define JPEG_APP2 0xe2
 #define PNG_FIRST_CHUNK 8
 #define RIFF_FIRST_CHUNK 12
 
@@ -22,5 +25,8 @@ bool chunk_next_jpeg_strict(chunk *piece, byte_span file); /* skips no stray byt
 bool chunk_next_png(chunk *piece, byte_span file);
 bool chunk_next_riff(chunk *piece, byte_span file);
 bool chunk_next_box(chunk *piece, byte_span file);
+
+/* What follows the prefix and a zero, in the first such segment of a JPEG's header; or nothing. */
+byte_span chunk_find_jpeg(byte_span file, uint32_t marker, const char *prefix);
 
 #endif

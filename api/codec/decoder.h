@@ -22,6 +22,7 @@ typedef struct decoder_params {
     const json_t *input; /* the spec's `input`, in normal form; NULL for the defaults */
     format_set allowed;  /* which of FORMATS_OPT_IN may be read */
     const warp_exec *exec;
+    uint32_t item; /* of a HEIC or AVIF, to read in place of its primary one; or 0 */
 } decoder_params;
 
 /* Reads the header and no pixels. Size and shape are those of the page that `input.frames` picks.

@@ -8,6 +8,7 @@
 /* What a job must know of the format before it plans the picture. */
 typedef struct encode_outlook {
     bool has_alpha, keeps_animation, has_pages;
+    image_format format;
 } encode_outlook;
 
 /* Fails if the format cannot be written here. `auto` may still change its choice once the picture

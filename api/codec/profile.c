@@ -172,11 +172,16 @@ static warp_status make_transform(color_profile *profile, uint32_t layout)
     return WARP_OK;
 }
 
-static warp_status convert(color_profile *profile, const warp_image *image, const warp_exec *exec)
+static uint32_t layout_of(const warp_image *image)
 {
     int colors = warp_color_channels(image->channels);
-    uint32_t layout = COLORSPACE_SH(colors == 1 ? PT_GRAY : PT_RGB) | CHANNELS_SH(colors) |
-                      EXTRA_SH(image->channels - colors) | BYTES_SH(image->depth / 8);
+    return COLORSPACE_SH(colors == 1 ? PT_GRAY : PT_RGB) | CHANNELS_SH(colors) |
+           EXTRA_SH(image->channels - colors) | BYTES_SH(image->depth / 8);
+}
+
+static warp_status convert(color_profile *profile, const warp_image *image, const warp_exec *exec)
+{
+    uint32_t layout = layout_of(image);
     if (layout != profile->layout) {
         warp_status status = make_transform(profile, layout);
         if (status != WARP_OK)
@@ -195,10 +200,8 @@ static warp_status convert(color_profile *profile, const warp_image *image, cons
     return WARP_OK;
 }
 
-bool profile_to_srgb(color_profile *profile, const warp_image *image, const warp_exec *exec,
-                     api_error *error)
+static bool check_conversion(warp_status status, api_error *error)
 {
-    warp_status status = convert(profile, image, exec);
     if (status != WARP_SOURCE_FAILED)
         return api_check(error, status);
     return api_fail(error, 422, "unsupported_image",
@@ -206,8 +209,59 @@ bool profile_to_srgb(color_profile *profile, const warp_image *image, const warp
                     "false to take them as sRGB");
 }
 
+bool profile_to_srgb(color_profile *profile, const warp_image *image, const warp_exec *exec,
+                     api_error *error)
+{
+    return check_conversion(convert(profile, image, exec), error);
+}
+
+static void make_inverse(color_profile *profile, uint32_t layout)
+{
+    if (profile->inverse)
+        cmsDeleteTransform(profile->inverse);
+    cmsHPROFILE from = color_space_open(&(color_space){0}, 3), to = open_input(profile->icc, 3);
+    uint32_t flags = T_BYTES(layout) == 2 ? cmsFLAGS_NOOPTIMIZE : 0;
+    profile->inverse =
+        from && to ? cmsCreateTransform(from, layout, to, layout, INTENT_PERCEPTUAL, flags) : NULL;
+    profile->inverse_layout = profile->inverse ? layout : 0;
+    if (from)
+        cmsCloseProfile(from);
+    if (to)
+        cmsCloseProfile(to);
+}
+
+bool profile_from_srgb(color_profile *profile, const warp_image *image, const warp_exec *exec,
+                       api_error *error)
+{
+    if (!profile || image->channels < 3)
+        return true;
+    if (layout_of(image) != profile->inverse_layout)
+        make_inverse(profile, layout_of(image));
+    for (int y = 0; profile->inverse && y < image->height; y++) {
+        if (y % 16 == 0 && warp_exec_cancelled(exec))
+            return api_check(error, WARP_CANCELLED);
+        uint8_t *row = warp_image_row(image, y);
+        cmsDoTransform(profile->inverse, row, row, image->width);
+    }
+    return profile->inverse || check_conversion(WARP_SOURCE_FAILED, error);
+}
+
+bool profile_convert_color(color_profile *profile, warp_color *color, api_error *error)
+{
+    if (!profile || color_suits_any_profile(*color))
+        return true;
+    uint16_t rgb[] = {(uint16_t)(color->r * 257), (uint16_t)(color->g * 257),
+                      (uint16_t)(color->b * 257)};
+    bool ok = profile_from_srgb(profile, &(warp_image){(uint8_t *)rgb, sizeof rgb, 1, 1, 3, 16},
+                                NULL, error);
+    *color = (warp_color){rgb[0] / 257.0, rgb[1] / 257.0, rgb[2] / 257.0, color->a};
+    return ok;
+}
+
 void color_profile_clear(color_profile *profile)
 {
+    if (profile->inverse)
+        cmsDeleteTransform(profile->inverse);
     if (profile->transform)
         cmsDeleteTransform(profile->transform);
     free(profile->shaper);

@@ -29,11 +29,18 @@ typedef struct color_profile {
     struct matrix_shaper *shaper; /* if that can do the work */
     void *transform;              /* or else lcms's */
     uint32_t layout;
+    void *inverse; /* lcms's, from sRGB */
+    uint32_t inverse_layout;
 } color_profile;
 
 /* Converts pixels that are in the profile to sRGB, in place. */
 bool profile_to_srgb(color_profile *profile, const warp_image *image, const warp_exec *exec,
                      api_error *error);
+/* The other way, for what is drawn on a picture that stays in its RGB profile. They do nothing for
+ * a NULL profile, or a grey image. */
+bool profile_from_srgb(color_profile *profile, const warp_image *image, const warp_exec *exec,
+                       api_error *error);
+bool profile_convert_color(color_profile *profile, warp_color *color, api_error *error);
 void color_profile_clear(color_profile *profile);
 
 #endif

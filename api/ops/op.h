@@ -117,6 +117,16 @@ typedef struct op_curve {
     int levels;   /* 256 or 65536; for a curve of intensity, one for each sum of three levels */
 } op_curve;
 
+/* What an operation that is not geometric does to a photo's gain map. The map is a likeness of the
+ * photo, so whatever an operation may hide has to be hidden there too. */
+typedef enum op_gain {
+    OP_GAIN_DROPPED,  /* the default, which is always safe */
+    OP_GAIN_KEPT,     /* it hides nothing, and leaves the tones as they are */
+    OP_GAIN_FILTERED, /* `apply` runs on the map too, over the same areas */
+    OP_GAIN_COVERED,  /* no gain is left where `apply` draws on a transparent picture */
+    OP_GAIN_MASKED,   /* nor where it makes an opaque one transparent */
+} op_gain;
+
 typedef struct op_def {
     const char *name;
     const char *summary; /* a sentence or two, for the manual */
@@ -152,6 +162,9 @@ typedef struct op_def {
     /* `apply` leaves the picture with a palette. */
     bool makes_palette;
     bool posterizes; /* it leaves so few levels that even a JPEG has flat areas afterwards */
+    /* One that keeps the map may get pixels in the photo's profile, and must convert its colours.
+     */
+    op_gain gain;
     /* The channels that `apply` leaves. NULL: as they were. */
     int (*output_channels)(const op_call *call);
     /* A bound on what it allocates beyond its input and one output frame. NULL: next to nothing. */

@@ -57,6 +57,9 @@ static bool finish_output(normalizer *n, json_t *output, const json_t *query)
         return false;
     if (quality && !put_member(n, output, "quality", json_incref(quality)))
         return false;
+    json_t *hdr = json_object_get(query, "hdr");
+    if (hdr && !put_member(n, output, "hdr", json_incref(hdr)))
+        return false;
     if (!settle_target(n, output, query, "q"))
         return query_fail_without_pointer(n->error);
     drop_if_equal(output, "target", DEFAULT_TARGET);
@@ -213,6 +216,7 @@ output_options output_options_read(const json_t *output)
         .palette = arg_tristate(output, "palette"),
         .animate = arg_tristate(output, "animate"),
         .subsample = arg_tristate(output, "subsample"),
+        .hdr = arg_tristate(output, "hdr"),
         .progressive = arg_bool(output, "progressive"),
         .keep_profile = arg_tristate(output, "keep_profile"),
         .best_effort = arg_bool(output, "best_effort"),

@@ -165,6 +165,10 @@ const arg_def spec_output_fields[] = {
      .preset = "\"strip\"", .choices = ARG_CHOICES("strip", "icc", "keep", "copyright")},
     {"keep_profile", ARG_BOOL,
      .help = "Whether to keep the colour profile, whatever `metadata` says."},
+    {"hdr", ARG_BOOL,
+     .help = "Keep a photo's HDR gain map, and its colour profile, in a JPEG. `auto` then picks "
+             "JPEG if the input has a map. It is on by default for a JPEG with `lossless` or "
+             "`metadata: \"keep\"`."},
     {"dpi", ARG_PAIR,
      "The resolution to record, in pixels to an inch. It changes no pixel. By default JPEG, PNG "
      "and TIFF keep the input's.",
@@ -237,6 +241,7 @@ const arg_def spec_query_fields[] = {
     {"format", ARG_CHOICE, "The output format.", .choices = FORMATS},
     {"q", ARG_EITHER, "The output quality.", .fields = QUALITIES},
     {"target", ARG_NUMBER, "The score for `q=auto`, which it implies.", .min = 30, .max = 95},
+    {"hdr", ARG_BOOL, .help = "Keep a photo's HDR gain map, as `output.hdr` does."},
     {"width", ARG_LENGTH_X, "The same as `w`.", .min = 1},
     {"height", ARG_LENGTH_Y, "The same as `h`.", .min = 1},
     {"quality", ARG_EITHER, "The same as `q`.", .fields = QUALITIES},

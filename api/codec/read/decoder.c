@@ -114,6 +114,7 @@ static decoder *open_as(image_format format, int page, const decoder_params *par
         .ignore_profile = json_is_false(json_object_get(params->input, "profile")),
         .shrink_on_load = shrink_mode_of(params->input),
         .page = page,
+        .item = params->item,
         .sibling = sibling,
         .header =
             {.format = format, .orientation = 1, .frames = 1, .subsample_x = 1, .subsample_y = 1},
@@ -203,12 +204,29 @@ warp_source decoder_describe(const decoder *dec, double shrink)
     };
 }
 
+static void look_up(const warp_image *rows, uint8_t (*levels)[256])
+{
+    int channels = rows->channels, count = rows->width * channels;
+    for (int y = 0; y < rows->height; y++) {
+        uint8_t *row = warp_image_row(rows, y);
+        uint16_t *wide = (uint16_t *)(void *)row;
+        for (int c = 0; c < channels; c++) {
+            for (int i = c; rows->depth == 8 && i < count; i += channels)
+                row[i] = levels[c][row[i]];
+            for (int i = c; rows->depth == 16 && i < count; i += channels)
+                wide[i] = 257 * levels[c][(wide[i] + 128) / 257];
+        }
+    }
+}
+
 static warp_status read_rows(void *opaque, const warp_image *rows, int x, int y)
 {
     decoder *dec = opaque;
     warp_status status = dec->reader->read(dec, rows, x, y);
     if (status == WARP_OK && dec->tones)
         tone_map_apply(dec->tones, rows);
+    if (status == WARP_OK && dec->levels)
+        look_up(rows, dec->levels);
     return status;
 }
 

@@ -48,6 +48,7 @@ struct decoder {
     bool ignore_profile; /* deliver the stored numbers: no profile, and no tone mapping */
     shrink_mode shrink_on_load;
     int page;               /* the one that `input.frames` picks, or -1 */
+    uint32_t item;          /* as in decoder_params */
     const decoder *sibling; /* during decoder_open_page, one that has checked the whole file */
 
     image_header header;
@@ -62,9 +63,10 @@ struct decoder {
 
     profile_kind profile_kind;
     color_profile converter;
-    tone_map *tones;   /* of an HDR file, once it is started */
-    reduction size;    /* of the frame that has been started */
-    api_error failure; /* status 0 unless a reader has more to say than "damaged" */
+    tone_map *tones;        /* of an HDR file, once it is started */
+    uint8_t (*levels)[256]; /* NULL, or what each channel's levels are delivered as */
+    reduction size;         /* of the frame that has been started */
+    api_error failure;      /* status 0 unless a reader has more to say than "damaged" */
 };
 
 /* Makes `next` the decoder's reader, and opens it. A reader's `open` may end with this to hand the

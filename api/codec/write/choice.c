@@ -115,6 +115,6 @@ bool encoder_foresee(encode_outlook *outlook, const encode_request *request, api
     const writer *chosen = writer_for(format);
     *outlook = (encode_outlook){chosen->has_alpha,
                                 keeps_animation(chosen, &request->options, header->format),
-                                chosen->has_pages};
+                                chosen->has_pages, format};
     return true;
 }

@@ -33,6 +33,7 @@ typedef struct output_options {
     bool has_effort;
     int effort;
     tristate lossless, palette, animate, subsample, keep_profile;
+    tristate hdr; /* once an output is planned, it is on only if a gain map is to be written */
     bool progressive, best_effort;
     metadata_level metadata;
     size_t max_bytes;
@@ -43,6 +44,8 @@ typedef struct output_options {
 /* Whether the options ask for the input's colour profile to be kept. */
 static inline bool output_keeps_profile(const output_options *options)
 {
+    if (options->hdr == TRISTATE_ON)
+        return true;
     if (options->keep_profile)
         return options->keep_profile == TRISTATE_ON;
     return options->metadata == METADATA_ICC || options->metadata == METADATA_KEEP;
@@ -71,6 +74,7 @@ typedef struct encode_request {
     bool reduced;          /* the picture is drawn smaller than it was stored; a crop is not */
     bool is_graphic;       /* it is better written without loss, unless the options say otherwise */
     bool axes_swapped;     /* stored rows have become columns, by orientation and operations */
+    bool reports_gain_map; /* the origin has one, whose loss would be warned of as `hdr_dropped` */
     warp_color background; /* under transparent pixels, if the format has no alpha */
     const warp_exec *exec;
     warning_set *warnings; /* added to; may be NULL */

@@ -54,9 +54,9 @@ static void settle_profile(encode_plan *plan)
     /* A profile describes grey or colour, never both. */
     bool describes = warp_color_channels(plan->shape.channels) ==
                      warp_color_channels(plan->request.origin.header.shape.channels);
-    /* The background is an sRGB colour. */
-    bool shows_srgb = plan->input.profile && warp_has_alpha(plan->input.shape.channels) &&
-                      !plan->writer->has_alpha &&
+    /* The background is an sRGB colour, except beside a gain map. */
+    bool shows_srgb = plan->input.profile && plan->request.options.hdr != TRISTATE_ON &&
+                      warp_has_alpha(plan->input.shape.channels) && !plan->writer->has_alpha &&
                       !color_suits_any_profile(plan->request.background);
     if (!(plan->holds & HOLDS_PROFILE) || !describes || shows_srgb)
         plan->profile = (byte_span){0};

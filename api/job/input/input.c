@@ -76,7 +76,8 @@ bool input_open(input *in, job_context *context, const api_part *part, const jso
                 api_error *error)
 {
     const job_request *request = &context->request;
-    decoder_params params = {part->data, part->size, options, request->allowed, request->exec};
+    decoder_params params = {part->data, part->size, options, request->allowed,
+                             .exec = request->exec};
     return adopt(in, context, decoder_open(&params, error), options, error);
 }
 
@@ -98,6 +99,25 @@ bool input_open_image(input *in, job_context *context, api_error *error)
     return true;
 }
 
+gain_input *input_gain_map(input *photo, api_error *error)
+{
+    if (photo->gain)
+        return photo->gain;
+    gain_input *gain = calloc(1, sizeof *gain);
+    /* The second key keeps its pixels apart from the photo's in the frame store. */
+    if (!gain || !(gain->options = json_pack("{s:b, s:b}", "profile", false, "gain_map", true))) {
+        free(gain);
+        api_fail_memory(error);
+        return NULL;
+    }
+    decoder *dec = gain_map_open(&gain->map, photo->dec, gain->options);
+    if (adopt(&gain->in, photo->context, dec, gain->options, &(api_error){0}))
+        gain->in.store = photo->store;
+    else
+        input_close(&gain->in);
+    return photo->gain = gain;
+}
+
 void input_warn_dropped(const input *in, int kept)
 {
     if (kept < in->header->frames && !input_picks_frame(in))
@@ -109,6 +129,12 @@ void input_close(input *in)
 {
     input_release(in);
     decoder_free(in->dec);
+    if (in->gain) {
+        input_close(&in->gain->in);
+        gain_map_clear(&in->gain->map);
+        json_decref(in->gain->options);
+        free(in->gain);
+    }
     *in = (input){0};
 }
 

@@ -2,7 +2,7 @@
 #ifndef API_JOB_INPUT_INPUT_H
 #define API_JOB_INPUT_INPUT_H
 
-#include "api/codec/decoder.h"
+#include "api/codec/gain/gain_map.h"
 #include "api/job/context.h"
 
 typedef struct input {
@@ -18,8 +18,16 @@ typedef struct input {
     warp_source held;
     const warp_image *held_in_store; /* NULL if the input owns those pixels */
     int missing_rows;                /* at its end, where the file is damaged */
-    bool takes_finer; /* `held` also serves a pass that would decode at a smaller size */
+    bool takes_finer;        /* `held` also serves a pass that would decode at a smaller size */
+    struct gain_input *gain; /* NULL until input_gain_map has looked for it */
 } input;
+
+/* An image's gain map, as an input of its own. */
+typedef struct gain_input {
+    gain_map map;
+    input in; /* its `dec` is NULL if there is no usable map */
+    json_t *options;
+} gain_input;
 
 /* Reads the header, and holds one frame to the pixel limit. Close it after a failure too. */
 bool input_open(input *in, job_context *context, const api_part *part, const json_t *options,
@@ -30,6 +38,10 @@ bool input_open_image(input *in, job_context *context, api_error *error);
 bool input_open_page(input *in, job_context *context, const input *document, int page,
                      api_error *error);
 void input_close(input *in);
+
+/* Looks for the map on the first call, and keeps it until `photo` is closed. Fails only for a lack
+ * of memory. */
+gain_input *input_gain_map(input *photo, api_error *error);
 
 /* The header's orientation if it is a tag that may be ignored. In HEIC, AVIF and JPEG XL the turn
  * is part of the picture, and this is 1. */

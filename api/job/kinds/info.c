@@ -63,7 +63,7 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
         return false;
     output_set *set = &work->outputs;
     if (!extras_read(&work->included, context->request.include, error) ||
-        !outputs_plan(set, &work->image, true, error))
+        !input_gain_map(&work->image, error) || !outputs_plan(set, &work->image, true, error))
         return false;
     double extras = 0;
     for (output *out = set->items; out < set->items + set->count; out++) {
@@ -103,11 +103,14 @@ static json_t *add_description(info_state *work, const output *out, warp_shape s
 {
     const image_header *header = work->image.header;
     bool is_result = describes_result(work);
+    image_format format = is_result ? output_encode_plan(out).writer->format : header->format;
+    bool has_gain_map = is_result ? format == FORMAT_JPEG && out->request.options.hdr == TRISTATE_ON
+                                  : work->image.gain->in.dec != NULL;
     json_t *description = json_pack(
-        "{s:s*, s:s, s:i, s:i, s:i, s:i, s:b, s:i, s:i, s:o*}", "name", out->name, "format",
-        format_describe(is_result ? output_encode_plan(out).writer->format : header->format)->name,
-        "width", shape.width, "height", shape.height, "channels", shape.channels, "depth",
-        shape.depth, "has_alpha", warp_has_alpha(shape.channels), "frames",
+        "{s:s*, s:s, s:i, s:i, s:i, s:i, s:b, s:b, s:i, s:i, s:o*}", "name", out->name, "format",
+        format_describe(format)->name, "width", shape.width, "height", shape.height, "channels",
+        shape.channels, "depth", shape.depth, "has_alpha", warp_has_alpha(shape.channels),
+        "has_gain_map", has_gain_map, "frames",
         is_result && !out->has_pages ? out->pipe.params.frames : header->frames, "orientation",
         is_result ? 1 : input_exif_orientation(&work->image), "dpi", describe_dpi(work, out));
     if (json_array_append_new(work->descriptions, description) == 0)

@@ -71,8 +71,7 @@ static bool scale_overlay(json_t *args, warp_point by)
                                                 "matrix", by.x, 0, 0, 0, by.y, 0)) == 0;
 }
 
-/* NULL if the operation cannot do the same at that density. */
-static json_t *scaled_args(const op_list *ops, int position, warp_point density)
+json_t *op_list_scaled_args(const op_list *ops, int position, warp_point density)
 {
     const op_def *def = op_list_def(ops, position);
     json_t *given = (json_t *)op_list_args(ops, position);
@@ -102,7 +101,7 @@ static bool takes_density(const pipeline *pipe, step *first, const step *end, wa
         if (each->kind != STEP_APPLY)
             continue;
         json_decref(each->args);
-        if (!(each->args = scaled_args(&pipe->params.ops, each->first_op, density)))
+        if (!(each->args = op_list_scaled_args(&pipe->params.ops, each->first_op, density)))
             return false;
     }
     return true;

@@ -57,6 +57,9 @@ static double added_bytes(const pipeline *pipe, const step *current)
         return CURVE_SCRATCH_BYTES;
     case STEP_APPLY:
         return remade + op_scratch_bytes(pipe, current);
+    case STEP_COVER:
+        return remade + op_scratch_bytes(pipe, current) + estimate_frames(current->subject, 1) +
+               current->subject.width;
     case STEP_WINDOW:
         return remade + op_scratch_bytes(pipe, current) + WINDOW_SCRATCH_BYTES;
     case STEP_DETECT:
@@ -78,7 +81,8 @@ bool estimate_steps(pipeline *pipe, int first, api_error *error)
         double held = current > reading ? estimate_frames(current->input, params->frames) : 0;
         double bytes = current == reading ? estimate_frames(current->output, params->frames)
                                           : held + added_bytes(pipe, current);
-        bool loads_parts = current->kind == STEP_APPLY || current->kind == STEP_CURVES;
+        bool loads_parts = current->kind == STEP_APPLY || current->kind == STEP_CURVES ||
+                           current->kind == STEP_COVER;
         for (int position = current->first_op; loads_parts && position < current->end_op;
              position++) {
             op_call call = step_call(pipe, current, position);

@@ -69,7 +69,8 @@ op_call pipeline_call(const pipeline *pipe, int position, warp_shape shape)
 
 op_call step_call(const pipeline *pipe, const step *current, int position)
 {
-    op_call call = pipeline_call(pipe, position, current->input);
+    op_call call = pipeline_call(pipe, position,
+                                 current->kind == STEP_COVER ? current->subject : current->input);
     if (current->args)
         call.args = current->args;
     return call;

@@ -32,6 +32,7 @@ typedef enum step_kind {
     STEP_TO_SRGB,
     STEP_CURVES, /* a run of tone curves, looked up once */
     STEP_APPLY,  /* any other operation on pixels */
+    STEP_COVER,  /* in a gain map: takes the gain away where an operation hides the picture */
     /* The unknowns. What follows one is a guess, and is planned again once pixels have been seen.
      */
     STEP_WINDOW, /* an operation chooses a crop from the picture so far */
@@ -52,7 +53,8 @@ typedef struct step {
     const op_detector *detector; /* of a STEP_DETECT */
     op_call call;                /* as it was planned, which its finding is cached under */
     warp_stage lead;             /* that comes before its operations, as in pipeline_start */
-    warp_shape subject;          /* what the detector sees a reduction of, or the largest window */
+    /* What the detector sees a reduction of, the largest window, or a STEP_COVER's picture. */
+    warp_shape subject;
     /* In a drawing that is enlarged later: its pixels to one of those that the operations speak
      * of, and the arguments of a STEP_APPLY at that density, which it owns. Otherwise zeroed. */
     warp_point density;
@@ -89,6 +91,8 @@ typedef struct pipeline_params {
     warp_color background;
     /* NULL to end in sRGB; or the input's profile, to stay in that unless a step needs sRGB. */
     color_profile *target;
+    /* No step needs sRGB: colours are converted to the target instead, as a gain map requires. */
+    bool stays_in_target;
     const op_detector *preview_for; /* ends by reducing to the size that this wants; or NULL */
     /* The position of a resize that makes the pixels square, and its op_call's pixel_aspect. */
     int squaring_op;
@@ -136,6 +140,17 @@ op_call step_call(const pipeline *pipe, const step *current, int position);
 bool pipeline_draws(const pipeline *pipe);
 /* Gives the steps of such a pipeline, none of which has run, the pixels that its result needs. */
 bool pipeline_plan_drawing(pipeline *pipe, api_error *error);
+
+/* An operation's arguments for a picture with that many pixels to each that they speak of, as a new
+ * reference. NULL if it cannot do the same there. */
+json_t *op_list_scaled_args(const op_list *ops, int position, warp_point density);
+
+/* Whether a gain map can go through all of them. */
+bool op_list_keeps_gain(const op_list *ops);
+/* Plans `map` to do to the photo's gain map what `photo` does to the photo, after `trunk` if that
+ * is not NULL. It passes over unknowns. Free it after a failure too. */
+bool pipeline_plan_gain(pipeline *map, const pipeline *trunk, const pipeline *photo,
+                        api_error *error);
 
 /* The first step of that kind; NULL if there is none. */
 const step *pipeline_find(const pipeline *pipe, step_kind kind);

@@ -40,16 +40,24 @@ static step *start_step(planner *state, step_kind kind, int end_op)
     return made;
 }
 
+/* The profile that colours are converted to, if the picture is not to be converted for them. */
+static color_profile *kept_profile(const planner *state)
+{
+    const pipeline_params *params = &state->pipe->params;
+    return params->stays_in_target && params->target ? state->start->profile : NULL;
+}
+
 static void finish_step(planner *state, const step *made, bool needs_srgb)
 {
     /* A profile describes grey or colour, never both. */
-    if (needs_srgb ||
+    if ((needs_srgb && !kept_profile(state)) ||
         warp_color_channels(made->input.channels) != warp_color_channels(made->output.channels))
         state->first_in_srgb = min_int(state->first_in_srgb, (int)(made - state->pipe->steps));
     state->shape = state->pipe->output = made->output;
 }
 
-static bool record_geometry(step *made, warp_plan_params geometry, api_error *error)
+static bool record_geometry(const planner *state, step *made, warp_plan_params geometry,
+                            api_error *error)
 {
     warp_stage *stages = calloc(geometry.stage_count + 1, sizeof *stages);
     if (!stages)
@@ -57,7 +65,10 @@ static bool record_geometry(step *made, warp_plan_params geometry, api_error *er
     geometry.input = made->input;
     geometry.stages = memcpy(stages, geometry.stages, geometry.stage_count * sizeof *stages);
     made->geometry = geometry;
-    return true;
+    bool ok = true;
+    for (int i = 0; ok && i < geometry.stage_count; i++)
+        ok = profile_convert_color(kept_profile(state), &stages[i].background, error);
+    return ok;
 }
 
 static bool is_linear(const planner *state)
@@ -84,7 +95,7 @@ static bool plan_run(planner *state, step *made, api_error *error)
 {
     const warp_exec *exec = pipeline_context(state->pipe)->request.exec;
     bool mixes = fusion_mixes(&state->run);
-    if (!record_geometry(made, fusion_geometry(&state->run, is_linear(state)), error) ||
+    if (!record_geometry(state, made, fusion_geometry(&state->run, is_linear(state)), error) ||
         !api_check(error, warp_plan_create(&made->plan, &made->geometry, exec)))
         return false;
     made->output = warp_plan_output(made->plan);
@@ -128,7 +139,7 @@ static bool plan_alone(planner *state, op_geometry *geometry, int position, api_
                               .stage_count = 1,
                               .interpolation = geometry->interpolation,
                               .linear = is_linear(state)};
-    if (!record_geometry(made, alone, error))
+    if (!record_geometry(state, made, alone, error))
         return false;
     made->output.width = first.width;
     made->output.height = first.height;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "api/codec/write/jpeg/lossless_jpeg.h"
+#include "api/job/run/gain_output.h"
 #include "api/job/run/graphic.h"
 #include "api/job/run/quality_search.h"
 #include "api/job/run/scoring.h"
@@ -21,6 +21,7 @@ typedef struct file_maker {
     encode_plan plan;
     const direct_method *direct;
     encoder whole; /* without a direct method */
+    gain_output gain;
 } file_maker;
 
 static bool searches(const encode_plan *plan)
@@ -58,11 +59,12 @@ bool encoding_plan(encoding *way, output *out, bool is_only_output, api_error *e
     graphic_plan(out);
     encode_plan plan = output_encode_plan(out);
     *way = (encoding){choose_method(out, &plan, is_only_output),
-                      fmax(encoder_bytes(&plan), graphic_bytes(out))};
+                      .bytes = fmax(encoder_bytes(&plan), graphic_bytes(out))};
     bool ok = way->direct ? way->direct->check(&way->bytes, out, &plan, error)
                           : out->pipe.provisional || encoder_check(&plan, error) ||
                                 output_blame(out, error);
-    way->bytes += search_bytes(&plan);
+    ok = ok && gain_output_bytes(&way->gain_bytes, out, &plan, error);
+    way->bytes += search_bytes(&plan) + way->gain_bytes;
     return ok;
 }
 
@@ -79,10 +81,14 @@ static bool make_file(bundle_file *file, file_maker *maker, const quality_search
     plan.quality = search->quality;
     plan.request.options.subsample = search->subsample;
     *file = file_for(maker->out, &plan, (api_bytes){0});
-    if (maker->direct)
-        return maker->direct->write(file, maker->out, &plan, error);
-    return encoder_write(&file->bytes, &maker->whole, &plan, error) ||
-           output_blame(maker->out, error);
+    bool ok = maker->direct ? maker->direct->write(file, maker->out, &plan, error)
+                            : encoder_write(&file->bytes, &maker->whole, &plan, error) ||
+                                  output_blame(maker->out, error);
+    if (!ok || gain_output_attach(&file->bytes, &maker->gain, &plan, error))
+        return ok;
+    free(file->bytes.data);
+    file->bytes = (api_bytes){0};
+    return false;
 }
 
 /* Leaves `best` without bytes if no file fits. */
@@ -120,11 +126,13 @@ static bool search_quality(bundle_file *best, size_t *smallest, file_maker *make
     return true;
 }
 
-static bool write_within_limit(bundle_file *file, file_maker *maker, api_error *error)
+static bool write_within_limit(bundle_file *file, file_maker *maker, const encoding *way,
+                               api_error *error)
 {
     const encode_plan *plan = &maker->plan;
     size_t smallest;
-    if (!search_quality(file, &smallest, maker, error))
+    if (!gain_output_make(&maker->gain, maker->out, plan, way->gain_bytes, error) ||
+        !search_quality(file, &smallest, maker, error))
         return false;
     if (file->bytes.data)
         return true;
@@ -147,16 +155,19 @@ static bool write_within_limit(bundle_file *file, file_maker *maker, api_error *
 bool encoding_run(bundle_file *file, const encoding *way, output *out, picture *pic,
                   api_error *error)
 {
-    if (way->direct)
-        return write_within_limit(
-            file, &(file_maker){out, output_encode_plan(out), .direct = way->direct}, error);
+    if (way->direct) {
+        file_maker maker = {out, output_encode_plan(out), .direct = way->direct};
+        bool ok = write_within_limit(file, &maker, way, error);
+        gain_output_clear(&maker.gain);
+        return ok;
+    }
     job_context *context = pipeline_context(&out->pipe);
     api_bytes tried;
     if (!context_reserve(context, graphic_bytes(out), way->bytes, error) ||
         !graphic_settle(&tried, out, pic, error))
         return false;
     file_maker maker = {out, .plan = encoder_plan(&out->request, picture_format_of(pic))};
-    if (tried.data && !searches(&maker.plan)) {
+    if (tried.data && !searches(&maker.plan) && !out->request.reports_gain_map) {
         *file = file_for(out, &maker.plan, tried);
         return true;
     }
@@ -164,13 +175,14 @@ bool encoding_run(bundle_file *file, const encoding *way, output *out, picture *
     if (!encoder_check(&maker.plan, error))
         return output_blame(out, error);
     if (!context_reserve(context, encoder_bytes(&maker.plan) + search_bytes(&maker.plan),
-                         way->bytes, error))
+                         way->bytes - way->gain_bytes, error))
         return false;
     double start = clock_ms();
     bool ok = encoder_load(&maker.whole, &maker.plan, pic, error)
-                  ? write_within_limit(file, &maker, error)
+                  ? write_within_limit(file, &maker, way, error)
                   : output_blame(out, error);
     encoder_clear(&maker.whole);
+    gain_output_clear(&maker.gain);
     context->encode_ms += clock_ms() - start;
     return ok;
 }

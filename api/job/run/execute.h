@@ -16,6 +16,9 @@ bool pipeline_run_still(op_preview *still, pipeline *pipe, api_error *error);
  * freed. */
 bool step_run(picture *pic, const pipeline *pipe, const step *current, api_error *error);
 
+/* step_run for a STEP_COVER. */
+bool cover_run(picture *map, const pipeline *pipe, const step *cover, api_error *error);
+
 /* The one curve that a STEP_CURVES comes to. `pic` may be NULL if all its operations have fixed
  * curves. Free the curve after a failure too. */
 bool step_make_curve(op_curve *curve, const picture *pic, const pipeline *pipe, const step *curves,

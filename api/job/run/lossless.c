@@ -2,7 +2,6 @@
  * encoder applies to the coefficients. */
 #include <math.h>
 
-#include "api/codec/write/jpeg/lossless_jpeg.h"
 #include "api/job/context.h"
 #include "api/job/run/encoding.h"
 
@@ -53,7 +52,7 @@ static bool add_op(warp_matrix *backward, warp_shape *size, const pipeline *pipe
     return api_error_under(error, "lossless");
 }
 
-static bool find_transform(jpeg_transform_params *params, const output *out, api_error *error)
+bool lossless_find_transform(jpeg_transform_params *params, const output *out, api_error *error)
 {
     const input *in = out->pipe.params.source.in;
     warp_shape stored = in->header->shape, size = stored;
@@ -79,7 +78,7 @@ static bool find_transform(jpeg_transform_params *params, const output *out, api
 static bool check(double *bytes, const output *out, const encode_plan *plan, api_error *error)
 {
     jpeg_transform_params params = {0};
-    return find_transform(&params, out, error) &&
+    return lossless_find_transform(&params, out, error) &&
            (lossless_jpeg_check(bytes, plan, params, error) || output_blame(out, error));
 }
 
@@ -90,7 +89,7 @@ static bool write_file(bundle_file *file, output *out, const encode_plan *plan, 
     encode_plan unconverted = encoder_plan(&out->request, result);
     jpeg_transform_params params = {0};
     double start = clock_ms();
-    bool ok = find_transform(&params, out, error) &&
+    bool ok = lossless_find_transform(&params, out, error) &&
               (lossless_jpeg_write(&file->bytes, &unconverted, params, error) ||
                output_blame(out, error));
     pipeline_context(&out->pipe)->encode_ms += clock_ms() - start;

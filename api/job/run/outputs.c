@@ -91,6 +91,34 @@ static bool plan_square_pixels(pipeline_params *params, image_header *origin, ap
     return ok;
 }
 
+/* Settles the option `hdr`, and the format if that depends on it. The input's map is looked for
+ * only if it could be kept or warned of. */
+static bool settle_hdr(output *out, input *in, const op_list *ops, api_error *error)
+{
+    output_options *options = &out->request.options;
+    bool is_asked = options->hdr == TRISTATE_ON, is_lossless = options->lossless == TRISTATE_ON;
+    bool keeps_all = !options->hdr && options->metadata == METADATA_KEEP;
+    bool is_wanted = is_asked || keeps_all || (!options->hdr && is_lossless);
+    options->hdr = TRISTATE_OFF;
+    if (!is_wanted)
+        return true;
+    const gain_input *gain = input_gain_map(in, error);
+    if (!gain)
+        return false;
+    out->request.reports_gain_map = gain->map.is_announced && (is_asked || keeps_all);
+    if (!gain->in.dec || !op_list_keeps_gain(ops))
+        return true;
+    if (is_asked && options->negotiates && !is_lossless && options->depth != 16 &&
+        options->palette != TRISTATE_ON) {
+        options->negotiates = false;
+        options->format = FORMAT_JPEG;
+    }
+    encode_outlook outlook;
+    if (encoder_foresee(&outlook, &out->request, &(api_error){0}) && outlook.format == FORMAT_JPEG)
+        options->hdr = TRISTATE_ON;
+    return true;
+}
+
 bool output_plan(output *out, input *in, int index, bool for_display, api_error *error)
 {
     const json_t *spec = in->context->request.spec;
@@ -100,19 +128,26 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
         (output){arg_text(variant, "name"), index,
                  .request = request_for(in, json_object_get(variant ? variant : spec, "output"))};
     const output_options *options = &out->request.options;
+    op_list ops = op_list_of(json_object_get(spec, "ops"), json_object_get(variant, "ops"), index);
+    if (!settle_hdr(out, in, &ops, error))
+        return false;
     encode_outlook outlook;
     if (!encoder_foresee(&outlook, &out->request, error))
         return output_blame(out, error);
     out->has_pages = outlook.has_pages && !in->header->animated && in->header->frames > 1 &&
                      !input_picks_frame(in);
 
-    op_list ops = op_list_of(json_object_get(spec, "ops"), json_object_get(variant, "ops"), index);
     pipeline_params params = pipeline_params_for(in, ops);
     bool only_looks =
         for_display && ops.end == 0 && !variant && !options->format && !options->negotiates;
     params.frames = outlook.keeps_animation && !only_looks ? in->frame_count : 1;
     params.background = outlook.has_alpha ? transparent : white;
     params.target = !for_display && output_keeps_profile(options) ? params.start.profile : NULL;
+    params.stays_in_target =
+        params.target && options->hdr == TRISTATE_ON && params.start.shape.channels == 3;
+    if (params.stays_in_target &&
+        !profile_convert_color(params.target, &out->request.background, error))
+        return false;
     /* Viewers of documents go by the resolution. Browsers show every pixel square. */
     bool shows_square = options->dpi_x ? options->dpi_x == options->dpi_y : !outlook.has_pages;
     if (shows_square && has_oblong_pixels(in->header) &&
@@ -184,7 +219,8 @@ static bool plan_trunk(output_set *set, api_error *error)
     bool profiles_differ = false, backgrounds_differ = false, shapes_differ = false;
     for (int i = 1; i < set->count; i++) {
         const pipeline_params *other = &set->items[i].pipe.params;
-        profiles_differ |= other->target != params.target;
+        profiles_differ |=
+            other->target != params.target || other->stays_in_target != params.stays_in_target;
         backgrounds_differ |= other->background.a != params.background.a;
         shapes_differ |= other->pixel_aspect != params.pixel_aspect;
     }
@@ -221,9 +257,13 @@ static bool plan_sharing(output_set *set, api_error *error)
     return true;
 }
 
-/* A drawing is drawn for each variant, at the scale that it needs. */
+/* A drawing is drawn for each variant, at the scale that it needs. Frames that are shared to be
+ * mixed in linear light are sRGB. */
 static bool can_share(const output_set *set)
 {
+    for (int i = 0; arg_bool(set->in->context->request.spec, "linear") && i < set->count; i++)
+        if (set->items[i].pipe.params.stays_in_target)
+            return false;
     return set->count > 1 && !input_is_drawing(set->in);
 }
 
@@ -263,7 +303,8 @@ static bool plan_branches(output_set *set, pyramid *held, api_error *error)
         pipeline_params params = out->pipe.params;
         params.source.held = held;
         params.start.profile = shared->profile;
-        if (set->trunk.steps)
+        out->trunk = set->trunk.steps ? &set->trunk : NULL;
+        if (out->trunk)
             params.start = pipeline_start_from(shared, set->trunk.params.ops.end);
         if (!pipeline_plan(&out->pipe, &params, error))
             return false;

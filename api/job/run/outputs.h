@@ -3,6 +3,7 @@
 #define API_JOB_RUN_OUTPUTS_H
 
 #include "api/codec/encoder.h"
+#include "api/codec/write/jpeg/lossless_jpeg.h"
 #include "api/job/plan/pipeline.h"
 #include "api/spec/spec.h"
 
@@ -11,6 +12,7 @@ typedef struct output {
     int variant;      /* or -1 */
     encode_request request;
     pipeline pipe;
+    const pipeline *trunk; /* whose result `pipe` starts from, once variants run; or NULL */
     /* How many times the lossy file's size a lossless one may take; 0 if they are not compared. */
     double lossless_allowance;
     double page_room; /* the most memory that one of its pages has been granted so far */
@@ -24,6 +26,9 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
 
 /* How the pipeline's result would be written, as far as planning tells. */
 encode_plan output_encode_plan(const output *out);
+
+/* What a lossless JPEG does to the stored picture. Fails if the operations do more than that. */
+bool lossless_find_transform(jpeg_transform_params *params, const output *out, api_error *error);
 
 /* Holds the file to max_result_pixels, unless its size is still a guess. */
 bool output_check_size(const output *out, api_error *error);

@@ -86,6 +86,8 @@ bool step_run(picture *pic, const pipeline *pipe, const step *current, api_error
         return picture_remake(pic, current->output, fourier_frame, &current->geometry, exec, error);
     case STEP_TO_SRGB:
         return to_srgb(pic, exec, error);
+    case STEP_COVER:
+        return cover_run(pic, pipe, current, error);
     case STEP_CURVES:
         return curves_run(pic, pipe, current, error);
     default:

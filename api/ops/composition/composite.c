@@ -91,5 +91,6 @@ const op_def composite_op = {
     .check = layer_check,
     .part_ops = part_ops,
     .apply = apply,
+    .gain = OP_GAIN_COVERED,
     .output_channels = output_channels,
 };

@@ -1,3 +1,4 @@
+#include "api/codec/profile.h"
 #include "api/ops/composition/layer.h"
 
 static const arg_def args[] = {
@@ -38,7 +39,8 @@ static bool apply(picture *pic, const op_call *call, api_error *error)
     shape.channels = output_channels(call);
     warp_color background = opaque_background(call);
     pic->palette_size = 0;
-    return picture_remake(pic, shape, flatten_frame, &background, call->exec, error);
+    return profile_convert_color(pic->profile, &background, error) &&
+           picture_remake(pic, shape, flatten_frame, &background, call->exec, error);
 }
 
 const op_def flatten_op = {
@@ -47,5 +49,6 @@ const op_def flatten_op = {
     .args = args,
     .example = "{\"background\": \"gold\"}",
     .apply = apply,
+    .gain = OP_GAIN_KEPT, /* what is transparent has no gain already */
     .output_channels = output_channels,
 };

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "api/codec/profile.h"
 #include "api/ops/geometry/gravity.h"
 #include "core/base/numbers.h"
 #include "core/base/tasks.h"
@@ -215,9 +216,14 @@ bool layer_prepare(picture *pic, int channels, api_error *error)
 bool layer_draw_frames(picture *pic, int channels, const layer *top, const warp_exec *exec,
                        api_error *error)
 {
-    bool ok = layer_prepare(pic, channels, error);
+    layer converted = *top;
+    warp_color ink = top->ink ? *top->ink : (warp_color){0};
+    converted.ink = top->ink ? &ink : NULL;
+    bool ok = layer_prepare(pic, channels, error) &&
+              (top->ink ? profile_convert_color(pic->profile, &ink, error)
+                        : profile_from_srgb(pic->profile, &top->image, exec, error));
     for (int i = 0; ok && i < pic->frame_count; i++)
-        ok = api_check(error, layer_draw(&pic->frames[i], top, exec));
+        ok = api_check(error, layer_draw(&pic->frames[i], &converted, exec));
     return ok;
 }
 

@@ -28,7 +28,8 @@ layer layer_place(const warp_image *image, warp_box body, const op_call *call);
 /* `dst` must have colour if the layer has. */
 warp_status layer_draw(const warp_image *dst, const layer *top, const warp_exec *exec);
 
-/* Draws on every frame, after bringing the picture to that many channels. */
+/* Draws on every frame, after bringing the picture to that many channels. If the picture has a
+ * profile, an image without `ink` is converted to that in place. */
 bool layer_draw_frames(picture *pic, int channels, const layer *top, const warp_exec *exec,
                        api_error *error);
 

@@ -78,5 +78,6 @@ const op_def mark_op = {
     .example = "{\"points\": [[\"25%\", \"25%\"], [\"75%\", \"30%\"], [\"50%\", \"70%\"]], "
                "\"size\": 25, \"color\": \"lime\"}",
     .apply = apply,
+    .gain = OP_GAIN_COVERED,
     .output_channels = channels_under_ink,
 };

@@ -223,6 +223,7 @@ const op_def mask_op = {
     .check = check,
     .part_ops = part_ops,
     .apply = apply,
+    .gain = OP_GAIN_MASKED,
     .output_channels = output_channels,
     .scratch_bytes = scratch_bytes,
 };

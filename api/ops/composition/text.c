@@ -117,6 +117,7 @@ const op_def text_op = {
                "\"gravity\": \"northeast\", \"x\": \"3%\", \"y\": \"3%\"}",
     .check = check,
     .apply = apply,
+    .gain = OP_GAIN_COVERED,
     .output_channels = output_channels,
     .scratch_bytes = scratch_bytes,
 };

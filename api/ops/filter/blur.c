@@ -52,5 +52,6 @@ const op_def blur_op = {
     .example = "{\"sigma\": 3}",
     .check = check,
     .apply = apply,
+    .gain = OP_GAIN_FILTERED,
     .scratch_bytes = scratch_bytes,
 };

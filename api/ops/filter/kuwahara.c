@@ -43,5 +43,6 @@ const op_def kuwahara_op = {
     .example = "{\"size\": 9}",
     .check = check,
     .apply = apply,
+    .gain = OP_GAIN_FILTERED,
     .scratch_bytes = scratch_bytes,
 };

@@ -32,5 +32,6 @@ const op_def median_op = {
     .example = "{\"size\": 3}",
     .check = filter_check_odd_size,
     .apply = apply,
+    .gain = OP_GAIN_FILTERED,
     .scratch_bytes = scratch_bytes,
 };

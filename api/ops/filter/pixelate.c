@@ -52,4 +52,5 @@ const op_def pixelate_op = {
                         .max = WARP_MAX_SIDE}),
     .example = "{\"size\": 12}",
     .apply = apply,
+    .gain = OP_GAIN_FILTERED,
 };

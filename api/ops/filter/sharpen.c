@@ -30,5 +30,6 @@ const op_def sharpen_op = {
     .args = args,
     .example = "{\"sigma\": 1.5, \"amount\": 2.5}",
     .apply = apply,
+    .gain = OP_GAIN_KEPT,
     .scratch_bytes = scratch_bytes,
 };

@@ -28,7 +28,7 @@ def test_info_needs_only_the_header(server):
     assert server.transform(file).status_code == 422
     assert info(server, file) == {
         "format": "png", "width": 300, "height": 200, "channels": 3, "depth": 8,
-        "has_alpha": False, "frames": 1, "orientation": 6}
+        "has_alpha": False, "has_gain_map": False, "frames": 1, "orientation": 6}
     assert info(server, moving_square()[1])["frames"] == 3
 
 
@@ -37,7 +37,7 @@ def test_info_with_a_spec_describes_the_result(server):
     spec = {"ops": [{"op": "pad", "all": 1}], "output": {"format": "png", "depth": 16}}
     assert info(server, file, spec) == {
         "format": "png", "width": 32, "height": 22, "channels": 4, "depth": 16,
-        "has_alpha": True, "frames": 1, "orientation": 1}
+        "has_alpha": True, "has_gain_map": False, "frames": 1, "orientation": 1}
     trimmed = info(server, encode(framed(9, 20)), [{"op": "trim"}])
     assert (trimmed["width"], trimmed["height"]) == (20, 9)
     variants = [{"name": "a", "output": {"format": "jpeg"}}, {"name": "b"}]

@@ -205,7 +205,7 @@ static bool avif_open(decoder *dec, api_error *error)
     if (dec->truncated)
         return decoder_fail_unreadable(dec, error);
     heif_items items;
-    bool ok = heif_items_read(&items, dec->file)
+    bool ok = heif_items_read_for(&items, dec->file, dec->item)
                   ? open_items(dec, &items, error)
                   : decoder_fail_feature(dec, "too long a list of items or boxes", error);
     heif_items_free(&items);

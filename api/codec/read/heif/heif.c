@@ -36,14 +36,12 @@ static const char *missing_feature(const decoder *dec, const heif_items *items,
     return NULL;
 }
 
-static bool is_limited_grey(byte_span hevc_setup, byte_span named_colors)
+#define CHROMA_FORMAT_AT 16 /* in `hvcC` */
+#define RANGE_AT 10         /* in `nclx` */
+
+static bool is_grey(byte_span hevc_setup)
 {
-    enum {
-        CHROMA_FORMAT_AT = 16,
-        RANGE_AT = 10
-    };
-    return hevc_setup.size > CHROMA_FORMAT_AT && !(hevc_setup.data[CHROMA_FORMAT_AT] & 3) &&
-           named_colors.size > RANGE_AT && !(named_colors.data[RANGE_AT] & 0x80);
+    return hevc_setup.size > CHROMA_FORMAT_AT && !(hevc_setup.data[CHROMA_FORMAT_AT] & 3);
 }
 
 /* Whether a track has several frames. libheif reads only the still picture beside it. */
@@ -86,7 +84,11 @@ static bool open_picture(decoder *dec, const heif_items *items, api_error *error
     byte_span named = heif_property(items, picture, "colr", "nclx");
     if (!dec->profile.size)
         dec->space = color_space_from_nclx((int)span_big(named, 4, 2), (int)span_big(named, 6, 2));
-    state->limited_grey = is_limited_grey(heif_property(items, picture, "hvcC", NULL), named);
+    bool grey = is_grey(heif_property(items, picture, "hvcC", NULL));
+    state->limited_grey = grey && named.size > RANGE_AT && !(named.data[RANGE_AT] & 0x80);
+    /* libvips repeats grey in three channels, which a gain map is not to be written with. */
+    if (grey && dec->item && dec->header.shape.channels == 3)
+        dec->header.shape.channels = 1;
     dec->space.peak_nits = heif_peak_nits(items, picture);
     return true;
 }
@@ -97,7 +99,7 @@ static bool heif_open(decoder *dec, api_error *error)
     /* libheif copies the coded data. */
     dec->held_bytes = 3 * dec->file.size;
     heif_items items;
-    bool ok = heif_items_read(&items, dec->file)
+    bool ok = heif_items_read_for(&items, dec->file, dec->item)
                   ? open_picture(dec, &items, error)
                   : decoder_fail_feature(dec, "too long a list of items or boxes", error);
     heif_items_free(&items);

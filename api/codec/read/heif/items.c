@@ -61,6 +61,47 @@ uint32_t heif_reference_target(const heif_reference *reference, uint32_t index)
                     reference->id_bytes);
 }
 
+bool heif_reference_leads_to(const heif_reference *reference, const char *type, uint32_t id)
+{
+    for (uint32_t i = 0; reference->box.type == CHUNK_TYPE(type) && i < reference->count; i++)
+        if (heif_reference_target(reference, i) == id)
+            return true;
+    return false;
+}
+
+static uint64_t next_number(size_t *at, byte_span box, int bytes)
+{
+    *at += bytes;
+    return span_big(box, *at - bytes, bytes);
+}
+
+byte_span heif_item_data(const heif_items *items, const heif_item *item, byte_span file)
+{
+    byte_span table = boxes_find(items->boxes, "iloc");
+    int version = (int)span_big(table, 0, 1), sizes = (int)span_big(table, FULL_BOX_BYTES, 2);
+    int offset_bytes = sizes >> 12, length_bytes = sizes >> 8 & 15, base_bytes = sizes >> 4 & 15;
+    int index_bytes = version ? sizes & 15 : 0, id_bytes = version < 2 ? 2 : 4;
+    for (size_t at = FULL_BOX_BYTES + 2 + id_bytes; item && at < table.size;) {
+        uint64_t id = next_number(&at, table, id_bytes);
+        uint64_t method = next_number(&at, table, version ? 2 : 0) & 15;
+        uint64_t other_file = next_number(&at, table, 2);
+        uint64_t base = next_number(&at, table, base_bytes), extents = next_number(&at, table, 2);
+        if (id != item->id) {
+            at += extents * (index_bytes + offset_bytes + length_bytes);
+            continue;
+        }
+        at += index_bytes;
+        byte_span data = span_after(method ? boxes_find(items->boxes, "idat") : file,
+                                    base + next_number(&at, table, offset_bytes));
+        /* A length of 0 means all that there is. */
+        uint64_t length = next_number(&at, table, length_bytes);
+        if (method > 1 || other_file || extents != 1 || length > data.size)
+            break;
+        return (byte_span){data.data, length ? length : data.size};
+    }
+    return (byte_span){0};
+}
+
 static void note_inputs(heif_items *items, heif_item *derived, const heif_reference *reference)
 {
     derived->first_input = heif_reference_target(reference, 0);
@@ -95,6 +136,14 @@ bool heif_items_read(heif_items *items, byte_span file)
             note_inputs(items, item, &reference);
     }
     return true;
+}
+
+bool heif_items_read_for(heif_items *items, byte_span file, uint32_t item)
+{
+    bool ok = heif_items_read(items, file);
+    if (item)
+        items->primary = item;
+    return ok && (!item || heif_item_is_image(heif_item_by_id(items, item)));
 }
 
 void heif_items_free(heif_items *items)

@@ -30,6 +30,8 @@ typedef struct heif_reference {
 /* Borrows the file. One that has no `meta` box has no items. False if it has too many
  * items or boxes. */
 bool heif_items_read(heif_items *items, byte_span file);
+/* The same, with that item as the primary one, unless it is 0. Also false if it is no image. */
+bool heif_items_read_for(heif_items *items, byte_span file, uint32_t item);
 void heif_items_free(heif_items *items);
 
 /* These two give NULL if there is none. */
@@ -46,5 +48,10 @@ const heif_item *heif_item_tile(const heif_items *items, const heif_item *item);
 /* Steps a reference, zeroed at first, to the next. */
 bool heif_next_reference(heif_reference *reference, const heif_items *items);
 uint32_t heif_reference_target(const heif_reference *reference, uint32_t index);
+/* Whether it is of that type, and has that item among its targets. */
+bool heif_reference_leads_to(const heif_reference *reference, const char *type, uint32_t id);
+
+/* Empty unless there is an item, and the file has its bytes in one piece. */
+byte_span heif_item_data(const heif_items *items, const heif_item *item, byte_span file);
 
 #endif

@@ -77,22 +77,25 @@ bool heif_names_alpha(byte_span kind)
            SPAN_HAS(kind, FULL_BOX_BYTES, "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha");
 }
 
-const heif_item *heif_item_alpha(const heif_items *items, const heif_item *picture)
+const heif_item *heif_item_auxiliary(const heif_items *items, const heif_item *picture,
+                                     bool (*is_wanted)(byte_span kind))
 {
     int tried = 0;
     for (heif_reference reference = {0};
          tried < MAX_AUXILIARIES && heif_next_reference(&reference, items);) {
-        bool is_for_picture = false;
-        for (uint32_t i = 0; reference.box.type == CHUNK_TYPE("auxl") && i < reference.count; i++)
-            is_for_picture |= heif_reference_target(&reference, i) == picture->id;
-        if (!is_for_picture)
+        if (!heif_reference_leads_to(&reference, "auxl", picture->id))
             continue;
         const heif_item *item = heif_item_by_id(items, reference.from);
-        if (heif_names_alpha(heif_own_property(items, item, "auxC")))
+        if (is_wanted(heif_own_property(items, item, "auxC")))
             return item;
         tried++;
     }
     return NULL;
+}
+
+const heif_item *heif_item_alpha(const heif_items *items, const heif_item *picture)
+{
+    return heif_item_auxiliary(items, picture, heif_names_alpha);
 }
 
 int heif_orientation(int turns, int mirror)

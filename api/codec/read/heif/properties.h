@@ -7,6 +7,9 @@
 /* For the body of an item's `auxC` or a track's `auxi`. */
 bool heif_names_alpha(byte_span kind);
 
+/* A picture's auxiliary image whose `auxC` passes the test; NULL if it has none. */
+const heif_item *heif_item_auxiliary(const heif_items *items, const heif_item *picture,
+                                     bool (*is_wanted)(byte_span kind));
 /* The item that holds a picture's alpha; NULL if it has none. */
 const heif_item *heif_item_alpha(const heif_items *items, const heif_item *picture);
 

@@ -49,7 +49,7 @@ static GByteArray *simple_references(const heif_items *items)
             continue;
         }
         const heif_item *target = choose_target(items, &reference);
-        if (!target)
+        if (!target || reference.from == items->primary)
             continue;
         append_head(out, type, 2 + 2UL * reference.id_bytes);
         append_big(out, reference.from, reference.id_bytes);
@@ -64,9 +64,18 @@ static void hide_parts(uint8_t *copy, const heif_items *items)
 {
     for (size_t i = 0; i < items->count; i++) {
         const heif_item *item = &items->list[i];
-        if (item->is_part && item->id != items->primary)
-            copy[item->flags - items->boxes.data] |= 1;
+        uint8_t *flags = &copy[item->flags - items->boxes.data];
+        if (item->is_part)
+            *flags = (*flags & ~1) | (item->id != items->primary);
     }
+}
+
+static void set_primary(uint8_t *copy, size_t size, uint32_t id)
+{
+    byte_span primary = boxes_find((byte_span){copy, size}, "pitm");
+    size_t id_bytes = box_number_bytes(primary);
+    for (size_t i = 0; primary.size >= FULL_BOX_BYTES + id_bytes && i < id_bytes; i++)
+        copy[primary.data - copy + FULL_BOX_BYTES + i] = id >> 8 * (id_bytes - 1 - i);
 }
 
 /* Replaces the body of one box with `body`, which is no longer and is freed. The offsets of coded
@@ -117,6 +126,7 @@ uint8_t *heif_simplify(const heif_items *items, const heif_item *picture)
                            : NULL;
     if (simpler)
         memcpy(copy, simpler, size);
+    set_primary(copy, size, items->primary);
     g_free(simpler);
     return memcmp(copy, items->boxes.data, size) != 0 ? g_steal_pointer(&copy) : NULL;
 }
@@ -173,10 +183,7 @@ uint8_t *heif_suit_libavif(const heif_items *items, const heif_item *picture)
     g_autofree uint8_t *copy = merge_tables(items);
     if (!copy)
         copy = g_memdup2(items->boxes.data, size);
-    byte_span primary = boxes_find((byte_span){copy, size}, "pitm");
-    size_t id_bytes = box_number_bytes(primary);
-    for (size_t i = 0; primary.size >= FULL_BOX_BYTES + id_bytes && i < id_bytes; i++)
-        copy[primary.data - copy + FULL_BOX_BYTES + i] = picture->id >> 8 * (id_bytes - 1 - i);
+    set_primary(copy, size, picture->id);
     if (picture->inputs)
         advance_references(copy, size);
     return memcmp(copy, items->boxes.data, size) != 0 ? g_steal_pointer(&copy) : NULL;

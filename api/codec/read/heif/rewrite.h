@@ -8,7 +8,8 @@
 /* Since iOS 18, a photo has a tone map (`tmap`) beside it, and its Exif, gain map, depth and alpha
  * refer to both. libheif before 1.18 rejects the file if such a reference has two targets, or one
  * that it does not know as an image. This leaves each with one known target, and hides the items
- * that are only parts of pictures.
+ * that are only parts of pictures. If `items->primary` has been set to such a part, that becomes
+ * the main picture.
  *
  * It also takes out the picture's rotation and mirroring, which the caller must then apply. libheif
  * 1.15 cannot mirror more than 8 bits, and loses an alpha that is not marked as turned too. */

@@ -4,9 +4,9 @@
 #include <math.h>
 
 #include "api/codec/write/metadata/exif_block.h"
+#include "api/codec/xmp.h"
 
 #define GROWTH_BYTES 4096
-#define XMP_PREFIX "http://ns.adobe.com/xap/1.0/"
 
 _Noreturn static void fail(jpeg_output *output, warp_status status)
 {

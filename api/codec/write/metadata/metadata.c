@@ -4,6 +4,7 @@
 #include <vips/vips.h>
 
 #include "api/codec/write/metadata/exif_block.h"
+#include "api/codec/write/metadata/stale_xmp.h"
 
 #define COMMENT_FIELD "png-comment-"
 #define PHOTOSHOP_PREFIX "Photoshop 3.0"
@@ -98,18 +99,22 @@ static void erase_element(GString *xml, const char *opening, const char *closing
         g_string_erase(xml, start - xml->str, end + strlen(closing) - start);
 }
 
-/* Without its thumbnails, and with the orientation that is left to apply. */
-static void copy_xmp(file_buffer *out, byte_span packet, int orientation)
+/* Without its thumbnails or what points at nothing, and with the orientation that is left to apply.
+ */
+static void copy_xmp(file_buffer *out, byte_span packet, const encode_plan *plan)
 {
     GString *xml = g_string_new_len((const char *)packet.data, (gssize)packet.size);
     erase_element(xml, "<xmp:Thumbnails>", "</xmp:Thumbnails>");
     erase_element(xml, "<xap:Thumbnails>", "</xap:Thumbnails>");
+    if (stale_xmp_remove(xml) &
+        (STALE_OTHER | (plan->request.reports_gain_map ? 0 : STALE_GAIN_MAP)))
+        plan_warn(plan, WARNING_METADATA_DROPPED);
     char *value = find_text(xml, 0, "tiff:Orientation");
     if (value) {
         value += strlen("tiff:Orientation");
         value += strspn(value, "=\"'> \t\r\n");
         if (g_ascii_isdigit(*value))
-            *value = (char)('0' + orientation);
+            *value = (char)('0' + plan->orientation);
     }
     file_buffer_add(out, xml->str, xml->len);
     g_string_free(xml, TRUE);
@@ -141,7 +146,7 @@ static void gather_from_origin(metadata *meta, const encode_plan *plan)
     if (packet)
         file_buffer_add(&meta->xmp, packet, strlen(packet));
     else if (keep_all && xmp.size)
-        copy_xmp(&meta->xmp, xmp, plan->orientation);
+        copy_xmp(&meta->xmp, xmp, plan);
     g_free(packet);
 }
 

@@ -52,7 +52,8 @@ def test_a_photo_from_ios_18(server, targets, urn):
     assert difference(read(server, data), PHOTO).mean() < 2
     answer = server.transform(data, {"output": {"format": "jpeg", "metadata": "keep"}})
     assert opened(answer.content).getexif()[0x13b] == "Somebody"
-    assert b"gain" not in answer.content and "X-Image-Warning" not in answer.headers
+    # The tone map's data is all zeros, which describes no gain.
+    assert b"gain" not in answer.content and answer.headers["X-Image-Warning"] == "hdr_dropped"
 
 
 def test_alpha_that_a_tone_map_shares(server):
