@@ -152,12 +152,14 @@ static bool read_gravity(imgproxy_gravity *gravity, value_kind kind, reading *in
         return false;
     if (word)
         gravity->word = word;
+    else if (kind != MARK_GRAVITY)
+        return true;
     if (word && g_strv_contains(ARG_CHOICES("auto", "face"), word)) {
         gravity->x = gravity->y = 0;
         return g_str_equal(word, "auto") || read_faces(has_weight, in);
     }
     bool is_point = g_strcmp0(gravity->word, "point") == 0;
-    if (word && is_point && g_strv_length((char **)in->args) != 2)
+    if (is_point && g_strv_length((char **)in->args) != 2)
         return refuse(in, "fp", "fp with both x and y");
     return read_number(&gravity->x, is_point ? SHARE : NUMBER, in) &&
            read_number(&gravity->y, is_point ? SHARE : NUMBER, in);

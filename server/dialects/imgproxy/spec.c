@@ -178,7 +178,7 @@ static void add_effects(json_t *ops, const processing_options *asked)
     if (asked->blur)
         add(ops, "blur", "sigma", json_real(asked->blur));
     if (asked->sharpen)
-        put(add(ops, "sharpen", "sigma", json_real(asked->sharpen)), "amount", json_real(2));
+        add(ops, "sharpen", "sigma", json_real(asked->sharpen));
     if (asked->pixelate > 1)
         add(ops, "pixelate", "size", json_real(fmin(asked->pixelate, WARP_MAX_SIDE)));
 }

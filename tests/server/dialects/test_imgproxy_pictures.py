@@ -169,7 +169,7 @@ BLURRED = ndimage.gaussian_filter(NOISE.astype(float), (1.5, 1.5, 0), mode="near
     ("br:40", NOISE + 40.0), ("a:-40", NOISE - 40.0), ("br:255", NOISE + 255.0),
     ("co:1.5", (NOISE - 127.5) * 1.5 + 127.5), ("sa:0", LUMA[..., None]),
     ("dt:1:ff0000:0000ff", np.dstack([255 - LUMA, 0 * LUMA, LUMA])),
-    ("mc:1:808080", LUMA[..., None]), ("bl:1.5", BLURRED), ("sh:1.5", 3.0 * NOISE - 2 * BLURRED),
+    ("mc:1:808080", LUMA[..., None]), ("bl:1.5", BLURRED), ("sh:1.5", 2.0 * NOISE - BLURRED),
     ("pix:10", NOISE.reshape(2, 10, 3, 10, 3).mean((1, 3)).repeat(10, 0).repeat(10, 1))],
     ids=lambda value: value if isinstance(value, str) else "")
 def test_effects(get, options, expected):

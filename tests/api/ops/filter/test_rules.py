@@ -8,6 +8,7 @@ from harness import assert_problem, noise
 SMOOTHING = [{"op": "blur", "sigma": 2}, {"op": "blur", "sigma": 9},
              *[{"op": "blur", "kernel": name} for name in ("box", "disc", "pyramid", "cone")],
              {"op": "convolve", "kernel": [[1, 2, 3]]}, {"op": "median", "size": 5},
+             {"op": "pixelate"},
              {"op": "kuwahara"}, {"op": "frequency", "cutoff": 0.1}, {"op": "deblur", "length": 5}]
 KEEPING_ALPHA = [{"op": "convolve", "kernel": [[-1, 3, -1]]}, {"op": "sharpen"},
                  {"op": "flatfield"}]
