@@ -1,6 +1,7 @@
 """SVG as a browser reads it. Sizes and colours are those that CSS and SVG define."""
 import base64
 import io
+import os
 import socket
 import subprocess
 
@@ -246,8 +247,12 @@ def test_xml_that_multiplies_is_refused(server, data, words):
     assert_problem(server.transform(data), 422, words, code="unsupported_image")
 
 
+def letting_the_engine_read(folder):
+    """So that it is the reader that keeps out of the folder, and not the sandbox."""
+    return {**os.environ, "IMGWARP_CASCADES": str(folder)}
+
+
 def test_no_entity_is_read_from_a_file(tmp_path):
-    """On the command line, where no sandbox stands behind the reader."""
     (tmp_path / "shape.xml").write_text(FULL)
     (tmp_path / "more.dtd").write_text(f"<!ENTITY a '{FULL}'>")
     files = [
@@ -258,12 +263,13 @@ def test_no_entity_is_read_from_a_file(tmp_path):
     ]
     for data in files:
         done = subprocess.run([PROGRAM, "run", "--allow-format", "svg", "{}", "-", "-"],
-                              input=data, capture_output=True)
+                              input=data, capture_output=True,
+                              env=letting_the_engine_read(tmp_path))
         assert b"damaged" in done.stderr or not np.any(rgba(done.stdout))
 
 
 def test_no_link_is_followed(tmp_path):
-    """On the command line too. Whatever was read would leave ink, or a connection."""
+    """Whatever was read would leave ink, or a connection."""
     (tmp_path / "a.png").write_bytes(red_file("PNG"))
     (tmp_path / "a.css").write_text("rect { fill: red }")
     (tmp_path / "a.svg").write_bytes(svg(
@@ -282,7 +288,7 @@ def test_no_link_is_followed(tmp_path):
                      f'href="{base}a.css"/></text>')
         (tmp_path / "in.svg").write_bytes(svg(body + image(url(svg(body), "svg+xml"))))
         subprocess.run([PROGRAM, "run", "--allow-format", "svg", "{}", "in.svg", "out.png"],
-                       cwd=tmp_path, check=True, timeout=30)
+                       cwd=tmp_path, check=True, timeout=30, env=letting_the_engine_read(tmp_path))
         assert not rgba((tmp_path / "out.png").read_bytes()).any()
         listener.setblocking(False)
         with pytest.raises(BlockingIOError):
