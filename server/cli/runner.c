@@ -1,5 +1,6 @@
 #include "server/cli/runner.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
 #include <signal.h>
@@ -8,6 +9,7 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "api/spec/spec.h"
 #include "server/base/clock.h"
@@ -83,6 +85,10 @@ static bool may_draw_text(const runner *local)
 static bool start_engine(runner *local, api_error *error)
 {
     dispatcher *dispatch = &local->dispatch;
+    /* A closed standard stream must go on failing, and not become the engine's memory or socket. */
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            (void)!open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
     json_object_seed(0);
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, the engine would leave no status */
     dispatch->setup.for_command = true;

@@ -130,8 +130,10 @@ bool engine_process_start(engine_process *child, const engine_setup *setup, int 
     } else if (send_setup(child, setup, memory_fd) && await_hello(child)) {
         return true;
     } else {
+        api_fail(error, 500, "no_resources", "%s",
+                 errno == EMFILE ? "too few files may be open (ulimit -n) for that many --workers"
+                                 : "the engine ended or hung before it was ready");
         engine_process_reap(child);
-        api_fail(error, 500, "no_resources", "the engine ended or hung before it was ready");
     }
     engine_process_close(child);
     return false;

@@ -116,6 +116,11 @@ def test_errors_name_their_cause(arguments, status, words):
     assert os.listdir() == ["in.png"]
 
 
+def test_a_closed_standard_output_is_an_error():
+    assert "cannot write -" in imgwarp("run", "{}", "in.png", "-", status=1,
+                                       preexec_fn=lambda: os.close(1))
+
+
 def test_all_configuration_mistakes_are_reported_at_once():
     message = imgwarp("serve", "--listen", "127.0.0.1:0", "--workers", "0", "--colour", "red",
                       "--api-key", "top secret", "--presets", "absent", status=2,
