@@ -171,6 +171,19 @@ test("an upload is served until it is deleted", async () => {
   await assert.rejects(signer.transform(stored), { status: 404 });
 });
 
+test("info and detect take a stored image, by its name or its signed URL", async () => {
+  const stored = await client.upload(image);
+  const both = createClient({ baseUrl, apiKey: "key", signingKey: "secret" });
+  assert.equal((await both.info(stored)).width, 3);
+  assert.equal((await both.detect("crop", stored, { aspect: "1:1" })).width, 2);
+  await assert.rejects(client.info(stored), { code: "missing_signature" });
+  const src = await signer.signedUrl(stored, {}, { expires: new Date(Date.now() + 60_000) });
+  const spec = { ops: [{ op: "composite", image: "@top" }], output: raw };
+  const { blob } = await client.transform({ src }, spec, { parts: { top: pgm(9, 8, 7, 6, 5, 4) } });
+  assert.deepEqual(await bytesOf(blob), [9, 8, 7, 6, 5, 4]);
+  await client.delete(stored.id);
+});
+
 test("the signature is the manual's", async () => {
   const stored = { source: "photos", key: "café au lait.jpg" };
   const url = await signer.signedUrl(

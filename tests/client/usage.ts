@@ -1,5 +1,6 @@
 // Compiled against the installed client, and never run. tsc fails on an expected error that is absent.
 import { createClient, ImgwarpError, type Operation, type Spec } from "imgwarp-client";
+import type { ImgwarpEditor } from "imgwarp-client/editor";
 import { createLoader } from "imgwarp-client/next";
 
 const client = createClient({ baseUrl: "http://localhost:8080" });
@@ -44,6 +45,17 @@ const stored = { source: "photos", key: "a.jpg" };
 client.srcset(stored, { ar: "16:9", gravity: "face", radius: "max", v: 3 }, { widths: [400] });
 client.signedUrlSync(stored, { download: true, enlarge: false, utm_source: "mail" });
 export const src: string = createLoader({ source: "photos" })({ src: "a.jpg", width: 64 });
+export const left: number = (await client.detect("crop", stored, { aspect: "3:2" })).x;
+await client.info({ src: "/v1/images/photos/a.jpg" });
+
+const editor: ImgwarpEditor = document.createElement("imgwarp-editor");
+editor.client = client;
+editor.labels = { undo: "Annuler" };
+editor.addEventListener("change", (event) => client.transform(image, event.detail));
+editor.addEventListener("error", (event) => event.message.length);
+export const file: File = await editor.result({ format: "webp" });
+// @ts-expect-error no such label
+editor.labels = { undoo: "" };
 
 export const wrong: Operation[] = [
   // @ts-expect-error no such operation

@@ -1,10 +1,10 @@
 // From the caller's files to the bodies of requests.
 
-/** @import { ImageFile, Photos } from "./types.js" */
+/** @import { Image, ImageFile, Photos } from "./types.js" */
 
 /**
  * A `data:` URL is sent as it is, since the server decodes it.
- * @param {ImageFile} file
+ * @param {Image} file
  * @param {string} name
  */
 export function asBlob(file, name) {
@@ -18,7 +18,7 @@ export function asBlob(file, name) {
 }
 
 /**
- * @param {Record<string, ImageFile>} files
+ * @param {Record<string, Image>} files
  * @param {object} [spec]
  */
 export function asForm(files, spec) {

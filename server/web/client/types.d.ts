@@ -39,33 +39,35 @@ export interface ClientOptions {
 
 export interface Client {
   transform<Text extends string = string>(
-    image: Bytes | Stored | DataUrl<Text>,
+    image: Bytes | Stored | Address | DataUrl<Text>,
     spec?: OneOutput,
     options?: ImageOptions,
   ): Promise<Result>;
   /** Several results from one decoding, by name. With a preset, the spec is `undefined`. */
   variants(
-    image: ImageFile | Stored,
+    image: Image,
     spec: Spec | undefined,
     options?: ImageOptions,
   ): Promise<Variants>;
-  info(image: ImageFile, options: InfoOptions & { spec: ManyOutputs }): Promise<VariantsInfo>;
+  info(image: Image, options: InfoOptions & { spec: ManyOutputs }): Promise<VariantsInfo>;
   /** Describes an image or, with a spec, its result. */
-  info(image: ImageFile, options?: InfoOptions & { spec?: OneOutput }): Promise<Info>;
+  info(image: Image, options?: InfoOptions & { spec?: OneOutput }): Promise<Info>;
   /** A spec acts on `image` first. A missed threshold rejects, with the error's `measures` set. */
   compare(image: ImageFile, reference: ImageFile, options?: CompareOptions): Promise<Comparison>;
   /** A PNG that shows what changed. */
   diff(image: ImageFile, reference: ImageFile, options?: CompareOptions): Promise<Result>;
   /** Finding nothing is no error: look at `found`. */
-  detect(what: "page", image: ImageFile, options?: DetectOptions): Promise<PageFinding>;
-  detect(what: "faces", image: ImageFile, options?: DetectOptions): Promise<FacesFinding>;
-  detect(what: "skew", image: ImageFile, options?: DetectOptions & SkewQuery): Promise<SkewFinding>;
-  detect(what: "match", image: ImageFile, options: MatchOptions): Promise<MatchFinding>;
+  detect(what: "page", image: Image, options?: DetectOptions): Promise<PageFinding>;
+  detect(what: "faces", image: Image, options?: DetectOptions): Promise<FacesFinding>;
+  detect(what: "skew", image: Image, options?: DetectOptions & SkewQuery): Promise<SkewFinding>;
+  /** The largest window of that shape, where the gravity "auto" would put it. */
+  detect(what: "crop", image: Image, options: CropOptions): Promise<CropFinding>;
+  detect(what: "match", image: Image, options: MatchOptions): Promise<MatchFinding>;
   /** `used` gives the photos' keys, or their indices in a list. */
   detect(what: "lens", photos: Photos, options: CallOptions & LensQuery): Promise<LensFinding>;
   detect(
     what: "page" | "faces" | "skew",
-    image: ImageFile,
+    image: Image,
     options?: DetectOptions,
   ): Promise<Finding>;
   /** Where points land under some operations. */
@@ -95,6 +97,9 @@ export type ImageFile = Bytes | DataUrl;
 export type Photos = Iterable<ImageFile> | Record<string, ImageFile>;
 /** An image that the server can reach: an upload, or a key in one of its sources. */
 export type Stored = { id: string } | { source: string; key: string };
+/** A stored image by its URL or path, whose query may hold only `sig` and `expires`. */
+export type Address = { src: string };
+export type Image = ImageFile | Stored | Address;
 
 /** A value of the type Spec fits. A literal that lists a variant does not. */
 export type OneOutput = (Spec & { variants?: { length: number; 0?: never } }) | Operations | Operation;
@@ -146,6 +151,11 @@ export interface MatchOptions extends DetectOptions, MatchQuery {
   reference: ImageFile;
 }
 
+export interface CropOptions extends DetectOptions {
+  /** Width divided by height, or such as "16:9". */
+  aspect: number | `${number}:${number}`;
+}
+
 /** A finding whose `Keys` are sure to be there once `found` has been checked. */
 export type FindingWith<Keys extends keyof Finding> = Finding &
   ({ found: false } | ({ found: true } & Required<Pick<Finding, Keys>>));
@@ -153,6 +163,7 @@ export type PageFinding = FindingWith<"op" | "corners">;
 export type SkewFinding = FindingWith<"op" | "angle">;
 export type MatchFinding = FindingWith<"op" | "inliers" | "rms">;
 export type LensFinding = FindingWith<"op" | "rms" | "used">;
+export type CropFinding = Finding & Record<"x" | "y" | "width" | "height", number>;
 /** `faces` is empty if there are none. */
 export type FacesFinding = Finding & Required<Pick<Finding, "faces">>;
 
