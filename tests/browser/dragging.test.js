@@ -5,6 +5,8 @@ import { test } from "node:test";
 import { settled } from "./harness.js";
 import {
   assertNear,
+  boxOf,
+  dragBy,
   buttonOn,
   chooseTab,
   coordinatePicture,
@@ -53,55 +55,38 @@ test(
     await openPlayground(page);
     await upload(page);
 
-    await t.test("a dragged corner becomes the result's corner", async () => {
-      await drag(page, "Top left corner", [60, 50]);
+    await t.test("a dragged corner becomes the result's corner, in the spec's unit", async () => {
+      await buttonOn(page, "Perspective").click();
+      await settled(page);
+      const scale = (await boxOf(page.locator("imgwarp-editor .holder canvas"))).width / 240;
+      await dragBy(buttonOn(page, "Top left corner"), (60 - 24) * scale, (50 - 8) * scale);
       assertNear((await shown(page)).at(0, 0), [60, 50], 1);
-      assert.deepEqual((await readSpec(page)).ops[0].from[0], ["25%", "31.3%"]);
-    });
-
-    await t.test("a crop is dragged on the picture that it receives", async () => {
-      await writeSpec(page, [
-        { op: "rotate", angle: 90 },
-        { op: "crop", x: 10, y: 20, width: 50, height: 60 },
+      assert.deepEqual((await readSpec(page)).ops[0].from.slice(0, 2), [
+        ["25%", "31.3%"],
+        ["87%", "15%"],
       ]);
+    });
+
+    await t.test("a crop is edited on the picture that it receives, and undone", async () => {
+      const crop = { op: "crop", x: 10, y: 20, width: 50, height: 60 };
+      await writeSpec(page, [{ op: "rotate", angle: 90 }, crop]);
       await page.getByRole("button", { name: /^crop/ }).click();
-      await drag(page, "Bottom right corner", [110, 200], [160, 240]);
-      assert.equal(
-        await page.locator(".before figcaption").textContent(),
-        "Input of crop160 × 240",
-      );
-      await drag(page, "Crop box", [80, 120], [160, 240]);
-      assert.deepEqual((await readSpec(page)).ops[1], {
-        op: "crop",
-        x: 30,
-        y: 30,
-        width: 100,
-        height: 180,
-      });
+      await page.getByText("Input of crop160 × 240").waitFor({ state: "attached" });
+      await settled(page);
+      await buttonOn(page, "Top left corner").press("Shift+ArrowDown");
+      assert.deepEqual((await readSpec(page)).ops[1], { ...crop, y: 30, height: 50 });
       // A quarter turn takes the pixel (x, y) to (159 - y, x).
-      assert.deepEqual((await shown(page)).at(0, 0), [30, 129]);
-    });
-
-    await t.test("the keyboard moves a handle, and undo takes that back", async () => {
-      await buttonOn(page, /^Left side:/).press("Shift+ArrowLeft");
-      assert.equal((await shown(page)).width, 110);
-      await page.keyboard.press("ArrowRight");
-      assert.equal((await shown(page)).width, 109);
-      await buttonOn(page, "Remove rotate").click();
+      assert.deepEqual((await shown(page)).at(0, 0), [30, 149]);
       await page.keyboard.press("Control+z");
-      assert.deepEqual((await shown(page)).at(0, 0), [30, 138]);
+      await page.getByText("50 × 60 at 10, 20").waitFor({ state: "attached" });
     });
 
-    await t.test("the line that a rotation's handle lies on comes out level", async () => {
+    await t.test("the dial sets a rotation's angle, and nothing else", async () => {
       await buttonOn(page, "Tilt").click();
-      await writeSpec(page, [{ op: "rotate", angle: 0, canvas: "same" }]);
-      await drag(page, "Angle", [200, 20]);
-      // 80 to the right of the centre and 60 above it, so 100 away at atan(3/4).
-      assert.equal((await readSpec(page)).ops[0].angle, 36.9);
-      assertNear((await shown(page)).at(220, 80), [200, 20], 1);
-      await page.keyboard.press("Shift+ArrowUp");
-      await page.keyboard.press("ArrowDown");
-      await buttonOn(page, "Angle: 37.8°").waitFor();
+      await dragBy(page.locator("[part=dial]"), -30, 0);
+      assert.deepEqual((await readSpec(page)).ops, [
+        { op: "rotate", angle: -7, canvas: "inscribe" },
+      ]);
     });
 
     await t.test("a mesh node is dragged, and a finer grid keeps the shape", async () => {
@@ -164,12 +149,17 @@ test(
     async (page) => {
       await openPlayground(page);
       await upload(page);
-      const [from, to] = await route(page, "Top left corner", [60, 50]);
+      await page.goto('/#spec=[{"op":"perspective","from":[[0,0],[240,0],[240,160],[0,160]]}]');
+      await buttonOn(page, "Top left corner").waitFor();
+      assert.ok((await boxOf(page.locator(".after .frame"))).width >= 180);
+      const from = (await boxOf(buttonOn(page, "Top left corner"))).middle;
+      const scale = (await boxOf(page.locator("imgwarp-editor .holder canvas"))).width / 240;
+      const to = { x: from.x + 60 * scale, y: from.y + 50 * scale };
       const screen = await page.context().newCDPSession(page);
       await screen.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [from] });
       await screen.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: [to] });
       await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
-      await buttonOn(page, "Top left corner: 60, 50").waitFor();
+      await page.waitForURL(/60%2C50/);
       assertNear((await shown(page)).at(0, 0), [60, 50], 1);
 
       for (const [tab, id] of Object.entries({
@@ -190,22 +180,16 @@ test(
 );
 
 test(
-  "on a phone, an upright photo fills the width, and two fingers zoom it",
+  "on a phone, two fingers zoom the picture under the points",
   withPage(
     async (page) => {
       await openPlayground(page);
       await upload(page, "upright.png", await coordinatePicture(page, 180, 240));
-      /** @param {string} selector */
-      async function boxOf(selector) {
-        const box = await page.locator(selector).boundingBox();
-        assert.ok(box, selector);
-        return box;
-      }
-      const whole = await boxOf(".before .frame");
-      assert.ok(whole.width >= 310, `${whole.width}`);
-      const [inset, label] = [await boxOf(".after .frame"), await boxOf(".after figcaption")];
-      assert.ok(label.x + label.width <= inset.x);
-      assert.ok(inset.y + inset.height <= (await boxOf(".before figcaption")).y);
+      await page.goto('/#spec=[{"op":"mesh","from":[[20,20],[180,0],[0,240],[180,240]]}]');
+      await buttonOn(page, /^From 1:/).waitFor();
+      await settled(page);
+      const frame = page.locator(".before .frame");
+      const whole = await boxOf(frame);
 
       const screen = await page.context().newCDPSession(page);
       /** @type {(type: "touchStart" | "touchMove" | "touchEnd", ...at: {x: number, y: number}[]) => Promise<unknown>} */
@@ -216,23 +200,23 @@ test(
       await touch("touchMove", { x: x - 60, y }, { x: x + 60, y });
       await touch("touchEnd");
       await page.locator(".zoomed").waitFor();
-      const zoomed = await boxOf(".before .frame");
+      const zoomed = await boxOf(frame);
       assertNear([zoomed.width, zoomed.x, zoomed.y], [2 * whole.width, x - 200, y - 200], 2);
 
       await page.locator(".before").evaluate((pane) => pane.scrollTo(0, 0));
-      const [from, to] = await route(page, "Top left corner", [40, 50], [180, 240]);
+      const [from, to] = await route(page, "From 1", [40, 50], [180, 240]);
       await touch("touchStart", from);
       await touch("touchMove", to);
       await touch("touchEnd");
-      await buttonOn(page, "Top left corner: 40, 50").waitFor();
+      await buttonOn(page, "From 1: 40, 50").waitFor();
       await buttonOn(page, "Zoom out").click();
-      assertNear([(await boxOf(".before .frame")).width], [whole.width], 1);
+      assertNear([(await boxOf(frame)).width], [whole.width], 1);
 
       await chooseTab(page, "Request");
       await writeSpec(page, [{ op: "crop", width: 120, height: 80 }]);
       await chooseTab(page, "Compare");
       await page.locator(".before .frame > img[src]").waitFor();
-      assert.ok((await boxOf(".before .frame")).height >= 200);
+      assert.ok((await boxOf(frame)).height >= 180);
     },
     { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true },
   ),

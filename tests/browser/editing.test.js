@@ -6,6 +6,7 @@ import {
   buttonOn,
   chooseTab,
   coordinatePicture,
+  download,
   readSpec,
   openPlayground,
   setUp,
@@ -20,7 +21,7 @@ test(
   "editing",
   withPage(async (page, t) => {
     await openPlayground(page);
-    const alert = page.getByRole("alert");
+    const alert = page.locator(".alert");
     const angle = page.getByLabel("angle", { exact: true });
 
     await t.test("it opens with the sample, its result and the examples' pictures", async () => {
@@ -154,7 +155,32 @@ test(
       await page.getByLabel("aspect", { exact: true }).fill("16:9");
       assert.equal((await shown(page)).height, 90);
       await chooseTab(page, "Adjust");
-      await buttonOn(page, "Bottom right corner: 160, 90").waitFor();
+      await page.getByText("160 × 90 at 0, 0").waitFor({ state: "attached" });
+    });
+
+    await t.test("format and quality are in view, with the format's own default", async () => {
+      const quality = page.getByRole("slider", { name: "Quality", exact: true });
+      await writeSpec(page, { output: { format: "webp", lossless: true } });
+      assert.match(await page.locator(".output").innerText(), /lossless/);
+      await upload(page, "photo.jpg", await (await page.request.get("/web/sample.jpg")).body());
+      for (const format of ["jpeg", "webp", "avif", "jxl"]) {
+        await writeSpec(page, { op: "resize", width: 64 });
+        await page.getByLabel("Format", { exact: true }).selectOption(format);
+        const { bytes } = await download(page);
+        const output = { format, quality: Number(await quality.inputValue()) };
+        await writeSpec(page, { ops: [{ op: "resize", width: 64 }], output });
+        assert.deepEqual((await download(page)).bytes, bytes, format);
+      }
+      await quality.fill("33");
+      assert.equal((await readSpec(page)).output.quality, 33);
+    });
+
+    await t.test("a search knows the usual word", async () => {
+      await buttonOn(page, "Add").click();
+      await page.getByLabel("Search operations").fill("straighten");
+      const found = await page.locator(".tile strong").allTextContents();
+      assert.deepEqual(found.sort(), ["deskew", "page", "perspective", "rotate"]);
+      await buttonOn(page, "Close").click();
     });
 
     await t.test("pictures are dropped and pasted", async () => {

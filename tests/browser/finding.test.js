@@ -9,6 +9,7 @@ import {
   readSpec,
   openPlayground,
   setUp,
+  shown,
   upload,
   writeSpec,
 } from "./pages.js";
@@ -52,7 +53,7 @@ test(
   "finding",
   withPage(async (page, t) => {
     await openPlayground(page);
-    const status = page.getByRole("status");
+    const status = page.locator(".notices");
     /** @param {string} label */
     async function find(label) {
       await buttonOn(page, label).click();
@@ -62,19 +63,26 @@ test(
 
     await t.test("finding nothing is said, and changes nothing", async () => {
       await upload(page);
+      await buttonOn(page, "Perspective").click();
       const spec = await readSpec(page);
       await find("Find page");
       assert.match(await status.innerText(), /^No page/);
       assert.deepEqual(await readSpec(page), spec);
     });
 
-    await t.test("a page's corners get the handles, and undo takes that back", async () => {
+    await t.test("a page's corners are found, and undo takes that back", async () => {
       await upload(page, "desk.png", await draw(page, { corners: CORNERS }));
       assert.equal(await status.textContent(), "");
       assertNear((await find("Find page")).from.flat(), CORNERS.flat(), 1);
-      await buttonOn(page, "Top left corner: 150, 60").waitFor();
       await buttonOn(page, "Undo").click();
-      assert.deepEqual((await readSpec(page)).ops[0].from[0], ["10%", "5%"]);
+      assert.deepEqual((await readSpec(page)).ops[0].from[0], ["0%", "0%"]);
+    });
+
+    await t.test("the next photo does not keep those corners", async () => {
+      await find("Find page");
+      await upload(page);
+      const { width, height, at } = await shown(page);
+      assert.deepEqual([width, height, at(200, 100)], [240, 160, [200, 100]]);
     });
 
     await t.test("skew is found in the picture that the operation receives", async () => {
@@ -109,7 +117,7 @@ test(
         await buttonOn(page, "Add").click();
         await buttonOn(page, name).click();
         await settled(page);
-        assert.equal(await page.getByRole("alert").textContent(), "", name);
+        assert.equal(await page.locator(".alert").textContent(), "", name);
       }
       await upload(page);
       assert.match(await status.innerText(), /did nothing/);

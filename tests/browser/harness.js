@@ -13,6 +13,8 @@ export const PROGRAM = process.env.TEST_IMGWARP ?? join(ROOT, "build/imgwarp");
 export async function startServer(...flags) {
   const child = spawn(PROGRAM, ["serve", "--listen", "127.0.0.1:0", "--log", "none", ...flags], {
     stdio: ["ignore", "inherit", "pipe"],
+    // Importing sharp sets this, and the server would then miss libvips' modules.
+    env: { ...process.env, VIPSHOME: undefined },
   });
   const exited = once(child, "exit");
   async function stop() {
@@ -57,6 +59,8 @@ export function settled(page) {
         image.closest(".pane")?.checkVisibility() && image.parentElement?.matches(".frame"),
     );
     const drawn = shown.every((image) => image.complete && image.naturalWidth);
+    const editor = document.querySelector("imgwarp-editor:not([hidden])");
+    if (editor && !editor.shadowRoot?.querySelector(".holder canvas")) return false;
     return document.querySelector(
       drawn ? "#stage[aria-busy=false]" : "#stage[aria-busy=false].failed",
     );

@@ -18,10 +18,10 @@ test(
       ],
     };
 
-    await t.test("one's own photo does not get the sample's resize", async () => {
+    await t.test("one's own photo does not get the sample's operations", async () => {
       assert.deepEqual(await names(), ["perspective", "resize"]);
       await upload(page);
-      assert.deepEqual(await names(), ["perspective"]);
+      assert.deepEqual(await names(), []);
       await buttonOn(page, "Perspective").click();
       assert.deepEqual(await names(), ["perspective"]);
     });
@@ -50,7 +50,7 @@ test(
       await page.goto("about:blank");
       await page.goto("/#spec=%7B%22ops%2");
       await settled(page);
-      assert.match(await page.getByRole("status").innerText(), /link cannot be read/);
+      assert.match(await page.locator(".notices").innerText(), /link cannot be read/);
       assert.deepEqual(await names(), ["perspective", "resize"]);
     });
 

@@ -1,7 +1,9 @@
 // Pages for tests, and what tests do on them.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before } from "node:test";
@@ -34,6 +36,7 @@ export function setUp(...flags) {
     const page = await browser.newPage({
       baseURL: server.url,
       permissions: ["clipboard-read", "clipboard-write"],
+      reducedMotion: "reduce",
       ...options,
     });
     page.setDefaultTimeout(60_000);
@@ -53,7 +56,39 @@ export function setUp(...flags) {
       assert.deepEqual(faults, []);
     }
   };
-  return { folder, withPage };
+  return { folder, withPage, address: starting.then(([, server]) => server.url) };
+}
+
+/**
+ * Serves a site of its own origin, whose pages the test adds to `files`.
+ * @param {() => Record<string, string>} [headersOf]
+ */
+export async function startSite(headersOf = () => ({})) {
+  /** @type {Record<string, string>} */
+  const files = {};
+  const site = createServer(({ url = "" }, response) => {
+    const type = url.endsWith(".js") ? "text/javascript" : "text/html; charset=utf-8";
+    response.writeHead(200, { "Content-Type": type, ...headersOf() }).end(files[url]);
+  });
+  await once(site.listen(0, "127.0.0.1").unref(), "listening");
+  const { port } = /** @type {import("node:net").AddressInfo} */ (site.address());
+  return { files, url: `http://127.0.0.1:${port}` };
+}
+
+/** @param {import("playwright-core").Locator} locator */
+export async function boxOf(locator) {
+  const box = await locator.boundingBox();
+  assert.ok(box, `${locator} is not shown`);
+  return { ...box, middle: { x: box.x + box.width / 2, y: box.y + box.height / 2 } };
+}
+
+/** @type {(locator: import("playwright-core").Locator, right: number, down: number) => Promise<void>} */
+export async function dragBy(locator, right, down) {
+  const [{ mouse }, { x, y }] = [locator.page(), (await boxOf(locator)).middle];
+  await mouse.move(x, y);
+  await mouse.down();
+  await mouse.move(x + right, y + down);
+  await mouse.up();
 }
 
 /** @param {Page} page */

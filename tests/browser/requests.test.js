@@ -1,8 +1,9 @@
 // Taking a request away, from a server that has a key.
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { test } from "node:test";
+import { after, test } from "node:test";
 import { settled } from "./harness.js";
 import {
   buttonOn,
@@ -17,8 +18,10 @@ import {
   writeSpec,
 } from "./pages.js";
 
+const data = mkdtempSync(join(tmpdir(), "imgwarp-requests-"));
+after(() => rmSync(data, { recursive: true }));
 const KEY = "the-key-of-this-test";
-const { folder, withPage } = setUp("--api-key", KEY);
+const { folder, withPage } = setUp("--api-key", KEY, "--data-dir", data);
 
 test(
   "requests",
@@ -76,6 +79,16 @@ test(
       );
       const result = await run(image, KEY);
       assert.deepEqual(Buffer.from(await result.arrayBuffer()), (await download(page)).bytes);
+      await chooseTab(page, "JSON");
+    });
+
+    await t.test("a stored image's URL gives the same file", async () => {
+      await chooseTab(page, "URL");
+      await buttonOn(page, "Store the image").click();
+      await page.locator(".snippet").getByText("/v1/images/uploads/").waitFor();
+      const headers = { Authorization: `Bearer ${KEY}` };
+      const answer = await page.request.get(await copied(page, "URL"), { headers });
+      assert.deepEqual(await answer.body(), (await download(page)).bytes);
       await chooseTab(page, "JSON");
     });
 

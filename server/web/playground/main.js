@@ -1,7 +1,7 @@
 // Puts the views on the page, and opens the sample with the link's spec or the first example.
 import { tabs } from "./base/widgets.js";
 import { redo, undo } from "./model/edits.js";
-import { OPENING, withoutSampleResize } from "./model/examples.js";
+import { OPENING } from "./model/examples.js";
 import { followFragment } from "./model/fragment.js";
 import { state, update } from "./model/store.js";
 import { connect, report } from "./server/connection.js";
@@ -39,7 +39,7 @@ document.addEventListener("keydown", (event) => {
 
 try {
   const sample = await connect();
-  const spec = state.isSample ? OPENING : withoutSampleResize(OPENING);
+  const spec = state.isSample ? OPENING : { ops: [] };
   update({ image: state.image ?? sample, spec, selected: 0 });
   followFragment();
   mountExamples(place("examples"), sample);

@@ -60,6 +60,8 @@ export interface Output extends Picture {
   /** Of a variant. */
   name?: string;
   preview: Preview;
+  /** Known only of a WebP, which the server may make lossless unasked. */
+  isLossless?: boolean;
 }
 
 export interface State {
@@ -71,6 +73,8 @@ export interface State {
   isSample: boolean;
   parts: Record<string, File>;
   spec: Spec;
+  /** The last spec that a link gave. */
+  linked?: Spec;
   /** The open card: an operation's index, or the name of a group of settings. */
   selected?: number | string;
   view: "adjust" | "result" | "compare";
@@ -84,6 +88,9 @@ export interface State {
   result?: Delivery & { outputs: Output[] };
   variant: number;
   histogram?: Info["histogram"];
+  hasGainMap?: boolean;
+  /** The upload that `image` was stored as. */
+  stored?: { id: string };
   /** The picture after `steps` operations, to drag on or compare with. */
   before?: Preview & { steps: number };
 }
@@ -105,11 +112,9 @@ export interface Handle {
   at: XY;
   label: string;
   /** What to announce, if it is not `at`. */
-  reading?: XY | string;
-  kind: "point" | "anchor" | "corner" | "side" | "move";
+  reading?: XY;
+  kind: "point" | "anchor";
   moved(to: XY): Op;
-  /** What the arrow keys do, if not move it by that many pixels. */
-  stepped?: (by: XY) => Op;
   removed?: () => Op;
 }
 
@@ -117,13 +122,17 @@ export interface Figure {
   handles: Handle[];
   hint: string;
   lines: XY[][];
-  /** Fainter lines. */
-  guides?: XY[][];
-  /** Draw in colour rather than in white. */
-  tinted?: boolean;
-  /** What lies outside this polygon is dimmed. */
-  kept?: XY[];
   added?: (at: XY) => Op;
+}
+
+/** An operation as <imgwarp-editor> shows it. */
+export interface Tool {
+  tools: string;
+  aspect?: string;
+  hint: string;
+  ops: Op[];
+  /** The operation, once the editor's operations have become these. */
+  changed(ops: Op[]): Op;
 }
 
 /** A "find" button. */

@@ -1,4 +1,5 @@
 // Line icons on a grid of 24. Operations and their groups find theirs by name.
+import { ICONS } from "../../client/editor/controls.js";
 import { svg } from "./dom.js";
 
 const RING = "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18z";
@@ -14,21 +15,21 @@ const PATHS = {
   copy: "M10 9h9a1 1 0 0 1 1 1v9a1 1 0 0 1-1 1h-9a1 1 0 0 1-1-1v-9a1 1 0 0 1 1-1zM5 15a1 1 0 0 1-1-1V5a1 1 0 0 1 1-1h9a1 1 0 0 1 1 1",
   down: "M12 5v14m-6-6 6 6 6-6",
   download: "M12 4v11m-5-4 5 5 5-5M5 20h14",
-  image: `${BOX}M4 17l5-5 4 4 2-2 5 4M15 9h.1`,
+  image: ICONS.open,
   key: "M8 12a4 4 0 1 0 0 8 4 4 0 0 0 0-8zm3 1 9-9m-4 4 3 3",
   minus: "M5 12h14",
   plus: "M12 5v14M5 12h14",
-  redo: "m15 5 5 5-5 5m5-5H9a5 5 0 0 0 0 10h3",
+  redo: ICONS.redo,
   search: LOUPE,
   settings:
     "M4 8h8m4 0h4M4 16h4m4 0h8M14 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4zm-4 8a2 2 0 1 0 0 4 2 2 0 0 0 0-4z",
   sideways: "m9 7-5 5 5 5m6-10 5 5-5 5",
   theme: "M20 14.5A8.5 8.5 0 0 1 9.5 4 8.5 8.5 0 1 0 20 14.5z",
   trash: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13",
-  undo: "m9 5-5 5 5 5m-5-5h11a5 5 0 0 1 0 10h-3",
+  undo: ICONS.undo,
   up: "M12 19V5m-6 6 6-6 6 6",
-  "zoom-in": `${LOUPE}M8 11h6m-3-3v6`,
-  "zoom-out": `${LOUPE}M8 11h6`,
+  "zoom-in": ICONS.zoomIn,
+  "zoom-out": ICONS.zoomOut,
 
   geometry: "M5 6c5 2 9-4 15-2-2 5 1 9-1 14-5-2-9 4-15 2 2-5-1-9 1-14z",
   tone: `${RING}M12 3v18m0-13h8m-8 4h9m-9 4h8`,
@@ -40,13 +41,13 @@ const PATHS = {
   affine: "M9 7l12-3-5 13-13 3z",
   balance: "M12 4v16m-4 0h8M5 7h14M6 7l-3 7h6zm12 0-3 7h6z",
   convolve: `${BOX}M9.3 4v16m5.4-16v16M4 9.3h16M4 14.7h16`,
-  crop: "M7 3v13a1 1 0 0 0 1 1h13M3 7h13a1 1 0 0 1 1 1v13",
+  crop: ICONS.crop,
   curves: `${BOX}M7 17c7 0 3-10 10-10`,
   deskew: "m4 9 16-4M4 14l16-4M4 19h16",
   dither: "M5 5h4v4H5zm10 0h4v4h-4zm-5 5h4v4h-4zm-5 5h4v4H5zm10 0h4v4h-4z",
   edges: "M4 9V4h5m6 0h5v5m0 6v5h-5m-6 0H4v-5m8-6a3 3 0 1 0 0 6 3 3 0 0 0 0-6z",
   equalize: "M5 20v-6m4.7 6V5m4.6 15V9M19 20v-8",
-  flip: "M12 3v18M8.5 7v10H3zm7 0v10H21z",
+  flip: ICONS.flipHorizontal,
   frequency: "M3 12c2-10 4-10 6 0s4 10 6 0 4-6 6 0",
   gamma: "M4 4v16h16M4 20C6 10 11 6 20 5",
   halftone:
@@ -60,7 +61,7 @@ const PATHS = {
   negate: `${BOX}M5 19 19 5M7 9h4M9 7v4m4 4h4`,
   pad: `${BOX}M9 9h6v6H9z`,
   page: "M7 4l12 2-1 14-13-2zm3 5 5 .8M9.5 13l5 .8",
-  perspective: "M8 5h8l5 14H3zm4 0v14M6 11h12",
+  perspective: ICONS.corners,
   pseudocolor: "M3 18a9 9 0 0 1 18 0M7 18a5 5 0 0 1 10 0m-6 0a1 1 0 0 1 2 0",
   register: "M4 4h11v11H4zm5 5h11v11H9z",
   remap: "M3 7c6-6 12 6 18 0M3 12c6-6 12 6 18 0M3 17c6-6 12 6 18 0",

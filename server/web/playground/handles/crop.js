@@ -1,7 +1,7 @@
-// A crop's box, with a handle on each corner and side and one that moves it.
+// Between a crop's arguments and its box.
 import { clamp } from "./space.js";
 
-/** @import { Figure, Handle, Op, XY } from "../types.js" */
+/** @import { Op } from "../types.js" */
 /** @import { Space } from "./space.js" */
 /** @typedef {{start: number[], size: number[]}} Box */
 
@@ -27,7 +27,7 @@ export function withoutRivals(op, name) {
 }
 
 /** @param {Op} op */
-function aspectOf(op) {
+export function aspectOf(op) {
   const [width, height = 1] = String(op.aspect).split(/[:/]/).map(Number);
   return width / height;
 }
@@ -37,7 +37,7 @@ function aspectOf(op) {
  * @param {Space} space
  * @returns {Box}
  */
-function boxOf(op, space) {
+export function boxOf(op, space) {
   const axes = [space.x, space.y];
   const placed = "x" in op || "y" in op;
   const corner = placed ? space.read([op.x ?? 0, op.y ?? 0]) : [0, 0];
@@ -100,75 +100,4 @@ export function boxAroundHeads(op, space, faces) {
     Math.round(clamp((from + to - size[i]) / 2, 0, whole[i] - size[i])),
   );
   return { start, size };
-}
-
-/**
- * @param {Box} box
- * @param {XY} grip where it is held, along each axis: 0 at the start, 0.5 midway, 1 at the end
- * @param {XY} to
- * @param {number} aspect to keep, or NaN
- * @returns {Box}
- */
-function resized(box, grip, to, aspect) {
-  const fixed = grip.map((share, i) => box.start[i] + (1 - share) * box.size[i]);
-  const size = grip.map((share, i) =>
-    share === 0.5 ? box.size[i] : Math.max(1, share ? to[i] - fixed[i] : fixed[i] - to[i]),
-  );
-  if (aspect && grip[0] === 0.5) size[0] = size[1] * aspect;
-  else if (aspect) size[1] = size[0] / aspect;
-  return { size, start: grip.map((share, i) => fixed[i] - (1 - share) * size[i]) };
-}
-
-/** @type {[string, Handle["kind"], XY][]} */
-const GRIPS = [
-  ["Top left corner", "corner", [0, 0]],
-  ["Top side", "side", [0.5, 0]],
-  ["Top right corner", "corner", [1, 0]],
-  ["Right side", "side", [1, 0.5]],
-  ["Bottom right corner", "corner", [1, 1]],
-  ["Bottom side", "side", [0.5, 1]],
-  ["Bottom left corner", "corner", [0, 1]],
-  ["Left side", "side", [0, 0.5]],
-];
-
-/**
- * @param {Op} op
- * @param {Space} space
- * @returns {Figure | undefined}
- */
-export function cropFigure(op, space) {
-  // Only the server knows where these put the box.
-  if (["face", "attention", "entropy"].includes(op.gravity)) return undefined;
-  const box = boxOf(op, space);
-  /** @type {(across: number, down: number) => XY} */
-  const at = (across, down) => [
-    box.start[0] + across * box.size[0],
-    box.start[1] + down * box.size[1],
-  ];
-
-  /** @param {XY} middle */
-  function moved(middle) {
-    const start = [space.x, space.y].map(({ whole }, i) =>
-      Math.round(clamp(middle[i] - box.size[i] / 2, 0, whole - box.size[i])),
-    );
-    return withBox(op, space, { ...box, start });
-  }
-
-  /** @type {Handle[]} */
-  const grips = GRIPS.map(([label, kind, grip]) => ({
-    label,
-    kind,
-    at: at(...grip),
-    moved: (to) => withBox(op, space, resized(box, grip, to, aspectOf(op))),
-  }));
-  return {
-    hint: "Drag the box, or its corners and sides",
-    handles: [{ label: "Crop box", kind: "move", at: at(0.5, 0.5), moved }, ...grips],
-    kept: [at(0, 0), at(1, 0), at(1, 1), at(0, 1)],
-    lines: [],
-    guides: [1 / 3, 2 / 3].flatMap((third) => [
-      [at(third, 0), at(third, 1)],
-      [at(0, third), at(1, third)],
-    ]),
-  };
 }

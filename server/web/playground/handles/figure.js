@@ -1,8 +1,6 @@
 // Finds what can be dragged in an operation: any argument that the table calls a point.
 import { titled } from "../base/words.js";
 import { valueAt, withValue } from "../model/spec.js";
-import { cropFigure } from "./crop.js";
-import { levelFigure } from "./level.js";
 import { gridLines } from "./mesh.js";
 import { spaceOf } from "./space.js";
 
@@ -11,7 +9,6 @@ import { spaceOf } from "./space.js";
 
 const MOST_HANDLES = 500;
 const FARTHEST = 1e8;
-const CORNERS = ["Top left", "Top right", "Bottom right", "Bottom left"];
 
 /**
  * @param {Argument | undefined} argument
@@ -104,10 +101,6 @@ function pointFigure(op, space, handles) {
     const hint = "Drag a dot, and the part in its ring follows";
     return extensible({ handles, lines, hint }, op, space, ["from", "to"]);
   }
-  if (from.length === 4 && handles.length === 4) {
-    const corners = handles.map((handle, i) => ({ ...handle, label: `${CORNERS[i]} corner` }));
-    return { handles: corners, lines: [], kept: from, hint: "Drag the corners to straighten" };
-  }
   return Array.isArray(op.points) ? extensible(figure, op, space, ["points"]) : figure;
 }
 
@@ -121,13 +114,8 @@ export function figureOf(op, definition, size) {
   const handles = fieldPoints(definition.arguments, op, []).map((path) =>
     handleAt(op, space, path),
   );
-  const figure =
-    op.op === "crop"
-      ? cropFigure(op, space)
-      : op.op === "rotate"
-        ? levelFigure(op, size, handles)
-        : pointFigure(op, space, handles);
-  if (!figure?.handles.length || figure.handles.length > MOST_HANDLES) return undefined;
+  const figure = pointFigure(op, space, handles);
+  if (!figure.handles.length || figure.handles.length > MOST_HANDLES) return undefined;
   const drawn = [...figure.handles.map(({ at }) => at), ...figure.lines.flat()];
   return drawn.flat().every((value) => Math.abs(value) <= FARTHEST) ? figure : undefined;
 }

@@ -1,28 +1,11 @@
 // Draws a figure over its picture, and moves its handles by pointer and by keyboard.
+import { ARROWS } from "../../client/editor/stage.js";
 import { html, setChildren, svg } from "../base/dom.js";
 import { clamp } from "./space.js";
 
 /** @import { Figure, Op, Size, XY } from "../types.js" */
 
-/** @type {Record<string, XY | undefined>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const SHIFT_STEP = 10;
-
-/** @param {XY[]} points */
-const polyline = (points) => (points.length ? `M${points.join("L")}` : "");
-
-/**
- * @param {Figure} figure
- * @param {Size} size
- */
-function drawing({ lines, guides = [], kept = [] }, { width, height }) {
-  const rim = kept.length ? `${polyline(kept)}z` : "";
-  return [
-    svg("path", { class: "shade", d: rim && `M0 0H${width}V${height}H0z${rim}` }),
-    svg("path", { class: "guide", d: guides.map(polyline).join("") }),
-    svg("path", { class: "line", d: lines.map(polyline).join("") + rim }),
-  ];
-}
 
 /** @param {(op: Op) => void} change */
 export function createOverlay(change) {
@@ -68,11 +51,10 @@ export function createOverlay(change) {
    * @param {number} index
    */
   function press(event, index) {
-    const { at, moved, stepped, removed } = figure.handles[index];
+    const { at, moved, removed } = figure.handles[index];
     const arrow = ARROWS[event.key];
     const step = event.shiftKey ? SHIFT_STEP : 1;
-    if (arrow && stepped) change(stepped([step * arrow[0], step * arrow[1]]));
-    else if (arrow) change(moved(onPicture([at[0] + step * arrow[0], at[1] + step * arrow[1]])));
+    if (arrow) change(moved(onPicture([at[0] + step * arrow[0], at[1] + step * arrow[1]])));
     else if (removed && (event.key === "Delete" || event.key === "Backspace")) change(removed());
     else return;
     event.preventDefault();
@@ -104,20 +86,15 @@ export function createOverlay(change) {
     show(next, pictureSize) {
       [figure, size] = [next, pictureSize];
       canvas.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);
-      canvas.classList.toggle("tinted", Boolean(figure.tinted));
-      setChildren(canvas, ...drawing(figure, size));
+      const d = figure.lines.map((points) => (points.length ? `M${points.join("L")}` : ""));
+      setChildren(canvas, svg("path", { d: d.join("") }));
       for (const spare of buttons.splice(figure.handles.length)) spare.remove();
       figure.handles.forEach(({ at, reading = at, kind, label }, i) => {
         const button = buttons[i] ?? addButton(i);
         const [left, top] = percentages(at);
-        const [first, , last] = (kind === "move" && figure.kept) || [];
-        const [width, height] = last
-          ? percentages([last[0] - first[0], last[1] - first[1]])
-          : ["", ""];
-        Object.assign(button.style, { left, top, width, height });
+        Object.assign(button.style, { left, top });
         button.className = `handle ${kind}`;
-        const value = typeof reading === "string" ? reading : reading.map(Math.round).join(", ");
-        button.title = button.ariaLabel = `${label}: ${value}`;
+        button.title = button.ariaLabel = `${label}: ${reading.map(Math.round).join(", ")}`;
       });
     },
   };

@@ -68,9 +68,4 @@ export function spaceOf(op, { width, height }) {
   };
 }
 
-/**
- * @param {number} value
- * @param {number} low
- * @param {number} high
- */
-export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+export { clamp } from "../../client/editor/edit.js";

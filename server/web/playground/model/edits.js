@@ -1,7 +1,7 @@
 // Every change that a user makes to the request, and the way back.
 import { withoutRivals } from "../handles/crop.js";
 import { regridded } from "../handles/mesh.js";
-import { withoutSampleResize } from "./examples.js";
+import { forNewPhoto } from "./examples.js";
 import { withValue } from "./spec.js";
 import { state, update } from "./store.js";
 
@@ -106,9 +106,10 @@ export function moveOp(from, to) {
 
 /** @param {File} image */
 export function openImage(image) {
-  const spec = state.isSample ? withoutSampleResize(state.spec) : state.spec;
-  if (spec !== state.spec) edit({ spec, selected: 0 });
-  update({ image, isSample: false, result: undefined, before: undefined, histogram: undefined });
+  const spec = forNewPhoto(state.spec, { ...state, isLinked: state.spec === state.linked });
+  if (spec !== state.spec) edit({ spec });
+  const old = { result: undefined, before: undefined, histogram: undefined, stored: undefined };
+  update({ ...old, image, isSample: false });
 }
 
 /** @param {Spec} spec */

@@ -57,14 +57,27 @@ const SAMPLE_RESIZE = { op: "resize", width: 900 };
 export const OPENING = { ops: [...EXAMPLES.Perspective.ops, SAMPLE_RESIZE] };
 
 /**
- * The opening resize suits only the sample, and would shrink a photo unasked. The JSON editor and
- * links make copies of it, and a copy is recognised by its values and its place.
+ * What a new photo keeps of a spec. The opening operations suit only the sample; the JSON editor
+ * and links make copies of them, which are recognised by their values and their place. Corners and
+ * boxes were placed on the old picture, so they go back to the whole frame.
  * @param {import("../types.js").Spec} spec
+ * @param {{isSample: boolean, isLinked: boolean}} old a link's spec was made for another picture
  */
-export function withoutSampleResize(spec) {
+export function forNewPhoto(spec, { isSample, isLinked }) {
   const isOpening =
     spec.ops[0]?.op === OPENING.ops[0].op &&
     JSON.stringify(spec.ops[1]) === JSON.stringify(SAMPLE_RESIZE);
-  const index = isOpening ? 1 : spec.ops.indexOf(SAMPLE_RESIZE);
-  return index < 0 ? spec : { ...spec, ops: spec.ops.toSpliced(index, 1) };
+  const kept = spec.ops.slice(isSample && isOpening ? 2 : 0).filter((op) => op !== SAMPLE_RESIZE);
+  const ops = kept.map((op) => {
+    if (isSample && isLinked) return op;
+    const { x, y, width, height, ...rest } = op;
+    if (op.op === "perspective" && op.from && !op.to) return { ...rest, from: percent(FRAME) };
+    const inPixels = op.op === "crop" && [x, y].some((at) => typeof at === "number");
+    return !inPixels
+      ? op
+      : op.aspect
+        ? rest
+        : { ...rest, x: 0, y: 0, width: "100%", height: "100%" };
+  });
+  return JSON.stringify(ops) === JSON.stringify(spec.ops) ? spec : { ...spec, ops };
 }

@@ -25,7 +25,9 @@ function read(address, open) {
   const { hash } = new URL(address);
   if (!hash.startsWith(PREFIX)) return;
   try {
-    open(asSpec(JSON.parse(decodeURIComponent(hash.slice(PREFIX.length)))).spec);
+    const { spec } = asSpec(JSON.parse(decodeURIComponent(hash.slice(PREFIX.length))));
+    update({ linked: spec });
+    open(spec);
   } catch (error) {
     if (!(error instanceof SyntaxError || error instanceof URIError)) throw error;
     update({ notice: "The spec in this link cannot be read. The link may have been cut short." });

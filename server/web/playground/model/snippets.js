@@ -1,4 +1,5 @@
 // The request, written as a command or as code.
+import { imagePath, queryString } from "../../client/urls.js";
 import { extension } from "../base/words.js";
 import { formatJson } from "./json-text.js";
 import { partsUsed } from "./spec.js";
@@ -46,6 +47,12 @@ export function curlCommand() {
   ];
   const getSample = state.isSample ? `curl -sO ${shellWord(address("web/sample.jpg"))}\n` : "";
   return getSample + lines.filter(Boolean).join(" \\\n  ");
+}
+
+export function storedUrl() {
+  const { stored, spec } = state;
+  if (!stored) return "A URL needs the image on the server, where it stays until it is deleted.";
+  return address(`.${imagePath(stored)}${queryString({ spec })}`);
 }
 
 export function fetchCode() {

@@ -1,5 +1,6 @@
 // What the stage shows, given what was asked for and what there is to drag.
 import { figureOf } from "../handles/figure.js";
+import { toolOf } from "../handles/tools.js";
 import { definitionOf, state } from "./store.js";
 
 export const openOp = () =>
@@ -12,10 +13,20 @@ export const openOp = () =>
 export function openFigure(size) {
   const op = openOp();
   const definition = definitionOf(op?.op);
-  return op && definition && figureOf(op, definition, size);
+  return op && definition && !openTool(size) ? figureOf(op, definition, size) : undefined;
 }
 
-export const canAdjust = () => Boolean(openFigure({ width: 1, height: 1 }));
+/** @param {import("../types.js").Size} size */
+export function openTool(size) {
+  const op = openOp();
+  return op && toolOf(op, size);
+}
+
+export function canAdjust() {
+  // The input's size is asked for only once there is something to drag.
+  const size = { width: 1e6, height: 1e6 };
+  return Boolean(openTool(size) ?? openFigure(size));
+}
 
 export const shownView = () => (state.view === "adjust" && !canAdjust() ? "result" : state.view);
 

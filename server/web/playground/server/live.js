@@ -49,7 +49,10 @@ const refreshResult = latest(async (signal, isStale) => {
   const { pictures, ...delivery } = await render(image, spec, signal);
   const outputs = await Promise.all(
     pictures.map(async (picture, i) => {
-      if (SHOWN_BY_BROWSERS.test(picture.blob.type)) return { ...picture, preview: picture };
+      const { blob } = picture;
+      const isLossless =
+        blob.type === "image/webp" && /VP8L/.test(await blob.slice(0, 9999).text());
+      if (SHOWN_BY_BROWSERS.test(blob.type)) return { ...picture, isLossless, preview: picture };
       const ops = [...spec.ops, ...(spec.variants?.[i]?.ops ?? [])];
       return { ...picture, preview: await preview(image, { ...spec, ops }, signal) };
     }),
@@ -75,9 +78,9 @@ const refreshHistogram = latest(
   async (signal, isStale) => {
     const blob = shownOutput()?.preview.blob;
     const info = blob && (await client().info(blob, { include: ["histogram"], signal }));
-    if (!isStale()) update({ histogram: info?.histogram });
+    if (!isStale()) update({ histogram: info?.histogram, hasGainMap: Object(info).has_gain_map });
   },
-  () => update({ histogram: undefined }),
+  () => update({ histogram: undefined, hasGainMap: false }),
 );
 
 export function goLive() {

@@ -8,8 +8,16 @@ import { state } from "../model/store.js";
 
 /** @import { OpDefinition } from "../types.js" */
 
+/** @type {Record<string, string | undefined>} What people call them, where the summary does not. */
+const OTHER_WORDS = {
+  rotate: "straighten level horizon tilt",
+  deskew: "straighten level",
+  page: "straighten scan document",
+  perspective: "straighten keystone",
+};
+
 /**
- * Those that the words name, or else those whose summary has them.
+ * Those that the words name, or else those whose description has them all.
  * @param {string} words
  */
 function matching(words) {
@@ -17,7 +25,10 @@ function matching(words) {
   const wanted = words.trim().toLowerCase();
   const named = all.filter(({ name }) => name.startsWith(wanted));
   if (named.length) return named;
-  return all.filter(({ name, summary }) => `${name} ${summary}`.toLowerCase().includes(wanted));
+  return all.filter(({ name, summary }) => {
+    const text = `${name} ${summary} ${OTHER_WORDS[name] ?? ""}`.toLowerCase();
+    return wanted.split(/\s+/).every((word) => text.includes(word));
+  });
 }
 
 /** Gives the function that opens it. */

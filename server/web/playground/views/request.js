@@ -1,8 +1,9 @@
-// The request as JSON, curl or fetch, ready to copy.
+// The request as JSON, curl, fetch or a URL, ready to copy.
 import { html } from "../base/dom.js";
 import { button, tabs } from "../base/widgets.js";
-import { curlCommand, fetchCode } from "../model/snippets.js";
-import { shownOutput, state, watch } from "../model/store.js";
+import { curlCommand, fetchCode, storedUrl } from "../model/snippets.js";
+import { shownOutput, state, update, watch } from "../model/store.js";
+import { client } from "../server/connection.js";
 import { createEditor } from "./editor.js";
 
 const NOTICE_MS = 1500;
@@ -34,22 +35,34 @@ function copyButton(text) {
   return element;
 }
 
+async function storeImage() {
+  const { image } = state;
+  try {
+    const stored = image && (await client().upload(image));
+    if (image === state.image) update({ stored });
+  } catch (error) {
+    update({ notice: `The image was not stored: ${/** @type {Error} */ (error).message}` });
+  }
+}
+
 /** @param {HTMLElement} root */
 export function mountRequest(root) {
   const editor = createEditor();
   const snippet = html("pre", { class: "scroll snippet", tabindex: 0 });
-  const writers = { json: editor.text, curl: curlCommand, fetch: fetchCode };
+  const writers = { json: editor.text, curl: curlCommand, fetch: fetchCode, url: storedUrl };
   let write = writers.json;
+  const store = button("Store the image", "up", storeImage);
 
   function show() {
     snippet.hidden = write === writers.json;
     editor.element.hidden = !snippet.hidden;
+    store.hidden = write !== writers.url || Boolean(state.stored);
     snippet.textContent = snippet.hidden ? "" : write();
   }
 
   const forms = tabs(
     "Form of the request",
-    { json: "JSON", curl: "curl", fetch: "fetch" },
+    { json: "JSON", curl: "curl", fetch: "fetch", url: "URL" },
     (form) => {
       write = writers[form];
       show();
@@ -64,6 +77,7 @@ export function mountRequest(root) {
     ),
     editor.element,
     snippet,
+    store,
   );
-  watch(() => [state.spec, state.image, state.apiKey, shownOutput()], show);
+  watch(() => [state.spec, state.image, state.apiKey, state.stored, shownOutput()], show);
 }

@@ -29,9 +29,14 @@ function fileFacts() {
   const share = Math.round((100 * output.blob.size) / state.image.size);
   const megapixels = ((output.width * output.height) / 1e6).toFixed(2);
   const format = extension(output.blob).toUpperCase();
+  const hdr = html("span", { class: "hdr" }, "HDR gain map");
   return [
     fact("Size", strong(pixelSize(output)), `${megapixels} megapixels`),
-    fact("File", strong(byteSize(output.blob.size)), `${format}, ${share}% of the input`),
+    fact(
+      "File",
+      html("strong", {}, byteSize(output.blob.size), state.hasGainMap && hdr),
+      `${format}, ${share}% of the input`,
+    ),
   ];
 }
 

@@ -7,6 +7,7 @@ import { createForm } from "../controls/form.js";
 import { moveOp, redo, removeOp, timeline, undo } from "../model/edits.js";
 import { isWithin, pointerTo, valueAt } from "../model/spec.js";
 import { definitionOf, state, update, watch } from "../model/store.js";
+import { createOutputBar } from "./output.js";
 import { createPicker } from "./picker.js";
 
 /** @import { Argument, Op, Path } from "../types.js" */
@@ -148,6 +149,7 @@ export function mountStack(root) {
       button("Add", "plus", pick, "quiet"),
     ),
     html("div", { class: "scroll" }, operations, empty, add, settings),
+    createOutputBar(),
   );
 
   /** @type {ReturnType<typeof createCard>[]} */

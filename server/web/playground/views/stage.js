@@ -1,4 +1,5 @@
 // The pictures: the result alone, beside an operation's input and handles, or against the original.
+import "../../client/editor/index.js";
 import { html, setChildren, showBlob } from "../base/dom.js";
 import { icon } from "../base/icons.js";
 import { button, tabs } from "../base/widgets.js";
@@ -7,7 +8,7 @@ import { createOverlay } from "../handles/overlay.js";
 import { setValue } from "../model/edits.js";
 import { finderOf } from "../model/finders.js";
 import { shownOutput, state, update, watch } from "../model/store.js";
-import { canAdjust, openFigure, openOp, shownView, stepsBefore } from "../model/view.js";
+import { canAdjust, openFigure, openOp, openTool, shownView, stepsBefore } from "../model/view.js";
 import { findGeometry } from "../server/find.js";
 import { createMessages } from "./messages.js";
 import { createZoom } from "./zoom.js";
@@ -20,6 +21,11 @@ const after = () => shownOutput()?.preview;
 function figure() {
   const input = before();
   return input && shownView() === "adjust" ? openFigure(input) : undefined;
+}
+
+function tool() {
+  const input = before();
+  return input && shownView() === "adjust" ? openTool(input) : undefined;
 }
 
 /** @param {Op} op */
@@ -101,6 +107,28 @@ function createHandles() {
   return overlay.element;
 }
 
+function createPhotoEditor() {
+  const editor = html("imgwarp-editor");
+  /** @type {Op | undefined} What the editor gave last, and need not be told. */
+  let given;
+  editor.addEventListener("input", ({ detail }) => {
+    given = tool()?.changed([detail.ops ?? []].flat());
+    if (given) changeOp(given);
+  });
+  watch(
+    () => [before(), openOp(), shownView()],
+    () => {
+      const shown = tool();
+      const preview = shown && before();
+      if (preview && preview === editor.preview && given === openOp()) return;
+      given = undefined;
+      const { tools, aspect, ops } = shown ?? {};
+      Object.assign(editor, { hidden: !shown, preview, tools, aspect, spec: { ops } });
+    },
+  );
+  return editor;
+}
+
 function createFindButton() {
   const element = button("Find", "search", () => state.finding || findGeometry(), "quiet");
   element.classList.add("find");
@@ -137,8 +165,9 @@ function createToolbar(zoom) {
       const shown = figure();
       views.inputs[shownView()].checked = true;
       views.inputs.adjust.disabled = !canAdjust();
-      hint.textContent = shown?.hint ?? "";
+      hint.textContent = (shown ?? tool())?.hint ?? "";
       add.hidden = !shown?.added;
+      zoom.hidden = Boolean(tool());
     },
   );
   return html("header", {}, views.element, createFindButton(), hint, add, zoom);
@@ -152,10 +181,12 @@ export function mountStage(root) {
     if (isWipe()) return "Original and result";
     return after()?.blob === shownOutput()?.blob ? "Result" : "Preview of the result";
   }
+  const input = createPane("before", before, inputTitle, createHandles());
+  input.firstElementChild?.append(createPhotoEditor());
   const panes = html(
     "div",
     { class: "panes" },
-    createPane("before", before, inputTitle, createHandles()),
+    input,
     createPane("after", after, resultTitle, createWipe()),
   );
   root.append(createToolbar(createZoom(panes)), panes, createMessages());

@@ -10,6 +10,9 @@ import { shownView } from "../model/view.js";
 const MOST = 8;
 const WHEEL_PIXELS_TO_DOUBLE = 200;
 
+/** @param {Event} event which the editor's own zoom then answers */
+const isOnEditor = ({ target }) => target instanceof Element && target.matches("imgwarp-editor");
+
 /** @param {TouchEvent} event */
 function pinchOf({ touches: [a, b] }) {
   /** @type {XY} */
@@ -46,6 +49,7 @@ export function createZoom(panes) {
   let last;
   /** @param {TouchEvent} event */
   function follow(event) {
+    if (isOnEditor(event)) return;
     const now = event.touches.length === 2 ? pinchOf(event) : undefined;
     if (now && event.cancelable) event.preventDefault();
     if (now && last?.span) zoomTo((zoom * now.span) / last.span, last.middle, now.middle);
@@ -56,14 +60,14 @@ export function createZoom(panes) {
 
   /** @param {WheelEvent} event */
   function turn(event) {
-    if (!event.ctrlKey) return;
+    if (!event.ctrlKey || isOnEditor(event)) return;
     event.preventDefault();
     zoomTo(zoom * 2 ** (-event.deltaY / WHEEL_PIXELS_TO_DOUBLE), [event.clientX, event.clientY]);
   }
   panes.addEventListener("wheel", turn, { passive: false });
 
   watch(
-    () => [state.image, shownView()],
+    () => [state.image, state.selected, shownView()],
     () => zoomTo(1),
   );
   return html("div", { class: "zoom" }, out, closer);
