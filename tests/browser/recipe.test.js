@@ -1,148 +1,133 @@
-// The functions of docs/recipes/front-end.md, taken from the page and run in the browser.
+// The code of docs/recipes/front-end.md, taken from the page and run in the browser.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { buildSync } from "esbuild";
+import { createClient } from "../../server/web/client/index.js";
 import { ROOT } from "./harness.js";
-import { coordinatePicture, setUp } from "./pages.js";
-
-/** @import { Page } from "playwright-core" */
+import { boxOf, buttonOn, dragBy, setUp, startSite } from "./pages.js";
+import { distance, photo } from "./photos.js";
 
 const RECIPE = readFileSync(join(ROOT, "docs/recipes/front-end.md"), "utf8");
-const CROPPER = join(ROOT, "tests/node_modules/cropperjs/dist");
-const BOX = { x: 25, y: 30, width: 120, height: 90 };
-const CASES = [
-  {},
-  { rotate: 90 },
-  { rotate: -90, scaleY: -1 },
-  { rotate: 180, scaleX: -1 },
-  { rotate: 30 },
-  { rotate: -125, scaleX: -1, x: 60, y: 80 },
-  { rotate: 15, scaleX: -1, scaleY: -1, x: -20 },
-  { rotate: 40, scaleX: 1.5, scaleY: -0.75, x: 100, y: 100 },
-];
+// An app that uses the recipe's functions. `spec()` gives the spec for what is on show.
+const APP = `
+  import Cropper from "cropperjs";
+  import { useState } from "react";
+  import { createRoot } from "react-dom/client";
+  import EasyCrop from "react-easy-crop";
+  import { AvatarForm } from "./0.tsx";
+  import { cropperSpec } from "./1.tsx";
+  import { easyCropSpec } from "./2.tsx";
 
-const { withPage } = setUp();
-
-/**
- * Opens a page of the server's origin that has Cropper.js and the recipe.
- * @param {Page} page
- */
-async function openOwnPage(page) {
-  const address = "/own-page";
-  const body = '<div style="width: 600px; height: 500px"></div>';
-  await page.route(address, (route) => route.fulfill({ contentType: "text/html", body }));
-  await page.goto(address);
-  await page.addStyleTag({ path: join(CROPPER, "cropper.css") });
-  await page.addScriptTag({ path: join(CROPPER, "cropper.js") });
-  for (const [, content] of RECIPE.matchAll(/```js\n(.*?)```/gs))
-    await page.addScriptTag({ content });
-  await page.evaluate(
-    'import("/web/client/index.js").then((m) => (window.client = m.createClient()))',
-  );
-}
-
-/**
- * @param {Buffer} jpeg
- * @param {number} orientation
- */
-function withOrientation(jpeg, orientation) {
-  const exif = `ffe10022457869660000 4d4d002a00000008 0001 0112000300000001000${orientation}0000 00000000`;
-  return Buffer.concat([
-    jpeg.subarray(0, 2),
-    Buffer.from(exif.replaceAll(" ", ""), "hex"),
-    jpeg.subarray(2),
-  ]);
-}
-
-/**
- * In the page: crops with Cropper.js and with imgwarp, and measures how far they disagree.
- * @param {{bytes: Uint8Array, type: string, data: object}} given
- */
-async function cropBothWays({ bytes, type, data }) {
-  const { Cropper, cropperSpec, client } = /** @type {any} */ (window);
-  const file = new Blob([new Uint8Array(bytes)], { type });
-  const image = Object.assign(new Image(), { src: URL.createObjectURL(file) });
-  document.querySelector("div")?.replaceChildren(image);
-  const cropper = new Cropper(image);
-  await new Promise((resolve) => image.addEventListener("ready", resolve));
-  cropper.zoomTo(1).setData(data);
-  const crop = cropper.getData(true);
-  const theirs = cropper.getCroppedCanvas({ rounded: true });
-  const { blob } = await client.transform(file, {
-    ...cropperSpec(crop),
-    output: { format: "png" },
-  });
-  const ours = await createImageBitmap(blob);
-  cropper.destroy();
-
-  const [a, b] = [theirs, ours].map((picture) => {
-    const context = new OffscreenCanvas(ours.width, ours.height).getContext("2d");
-    context?.drawImage(picture, 0, 0);
-    return context?.getImageData(0, 0, ours.width, ours.height).data ?? [];
-  });
-  let [worst, solid, unlike] = [0, 0, 0];
-  for (let i = 0; i < a.length; i += 4) {
-    if (Math.abs(a[i + 3] - b[i + 3]) > 200) unlike++;
-    if (a[i + 3] < 255 || b[i + 3] < 255) continue;
-    solid++;
-    worst = Math.max(worst, Math.abs(a[i] - b[i]), Math.abs(a[i + 1] - b[i + 1]));
+  function place() {
+    document.body.innerHTML = '<div style="position: relative; display: grid; width: 480px; height: 480px"></div>';
+    return document.body.firstChild;
   }
-  const area = ours.width * ours.height;
-  return {
-    crop,
-    sizes: [theirs, ours].map((p) => [p.width, p.height]),
-    worst,
-    solid: solid / area,
-    unlike: unlike / area,
+  const urlOf = (bytes) => URL.createObjectURL(new Blob([bytes]));
+
+  window.form = (server) => createRoot(place()).render(<AvatarForm server={server} save={(data) => {
+    window.saved = [data.get("image").name, JSON.parse(data.get("spec"))];
+  }} />);
+
+  window.cropper = async ({ bytes, angle, mirror }) => {
+    const element = place().appendChild(Object.assign(new Image(), { src: urlOf(bytes) }));
+    const cropper = new Cropper(element, { template: \`<cropper-canvas>
+      <cropper-image rotatable scalable translatable></cropper-image>
+      <cropper-selection x="150" y="170" width="200" height="150"></cropper-selection>
+    </cropper-canvas>\` });
+    const image = cropper.getCropperImage();
+    await image.$ready();
+    await new Promise(requestAnimationFrame);
+    image.$rotate(angle + "deg").$scale(mirror, 1).$zoom(0.2).$move(11, -7);
+    window.spec = () => cropperSpec(image, cropper.getCropperSelection());
   };
-}
+
+  function Easy({ image, rotation, done }) {
+    const [crop, setCrop] = useState({ x: 0, y: 0 });
+    return <EasyCrop {...{ image, rotation, crop }} zoom={2} showGrid={false} onCropChange={setCrop}
+      style={{ cropAreaStyle: { border: 0 } }}
+      onCropComplete={(_, pixels) => done(window.spec = () => easyCropSpec(pixels, rotation))} />;
+  }
+  window.easy = ({ bytes, angle }) => new Promise((done) =>
+    createRoot(place()).render(<Easy image={urlOf(bytes)} rotation={angle} done={done} />));
+`;
+
+const site = await startSite();
+const { folder, withPage, address } = setUp("--cors", site.url);
+const server = await address;
+
+/** @param {string} language a pattern */
+const blocks = (language) =>
+  [...RECIPE.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, "gs"))].map(([, code]) => code);
+
+blocks("tsx?").forEach((code, i) => writeFileSync(join(folder, `${i}.tsx`), code));
+site.files["/"] = blocks("html")[0].replaceAll("http://localhost:8080", server);
+site.files["/app"] = '<!doctype html><script type="module" src="/app.js"></script>';
+site.files["/app.js"] = buildSync({
+  stdin: { contents: APP, loader: "tsx", resolveDir: folder },
+  alias: { "imgwarp-client/editor": join(ROOT, "server/web/client/editor/index.js") },
+  nodePaths: [join(ROOT, "tests/node_modules")],
+  ...{ bundle: true, minify: true, write: false, format: "esm", jsx: "automatic" },
+}).outputFiles[0].text;
 
 test(
   "the front-end recipe",
-  withPage(async (page, t) => {
-    await openOwnPage(page);
-    const png = await coordinatePicture(page);
-    const jpeg = await coordinatePicture(page, 240, 160, "image/jpeg");
+  withPage(
+    async (page, t) => {
+      const file = { name: "me.jpg", mimeType: "image/jpeg", buffer: await photo("jpeg", 6) };
+      /** @type {(name: string, given?: unknown) => Promise<any>} */
+      const call = (name, given) =>
+        page.evaluate(
+          ([own, value]) => /** @type {any} */ (window)[`${own}`](value),
+          [name, given],
+        );
 
-    /**
-     * A level is a pixel of the input, so `tolerance` is a distance.
-     * @type {(bytes: Buffer, type: string, data: object, tolerance: number) => Promise<any>}
-     */
-    async function check(bytes, type, data, tolerance) {
-      const found = await page.evaluate(cropBothWays, {
-        bytes: new Uint8Array(bytes),
-        type,
-        data: { ...BOX, ...data },
-      });
-      assert.deepEqual(found.sizes[1], found.sizes[0]);
-      assert.ok(
-        found.worst <= tolerance && found.solid > 0.3 && found.unlike < 0.01,
-        JSON.stringify(found),
-      );
-      return found.crop;
-    }
-
-    for (const data of CASES)
-      await t.test(`Cropper.js agrees at ${JSON.stringify(data)}`, async () => {
-        const crop = await check(png, "image/png", data, (data.rotate ?? 0) % 90 ? 2 : 0);
-        assert.deepEqual(crop, { ...crop, ...data });
+      await t.test("the page shows the result", async () => {
+        await page.goto(site.url);
+        await page.locator("[type=file]").setInputFiles(file);
+        await buttonOn(page, "Save").click();
+        await page.waitForFunction(() => document.images[0].naturalHeight === 160);
       });
 
-    for (const orientation of [3, 6, 7])
-      await t.test(`Cropper.js agrees at EXIF orientation ${orientation}`, async () => {
-        const crop = await check(withOrientation(jpeg, orientation), "image/jpeg", {}, 2);
-        assert.notEqual(crop.rotate, 0);
+      await t.test("a React form gets the image and the spec, and is then empty", async () => {
+        await page.goto(`${site.url}/app`);
+        await call("form", server);
+        await page.locator("[type=file]").setInputFiles(file);
+        await buttonOn(page, "Turn right").click();
+        await buttonOn(page, "Save").click();
+        const [name, { ops }] = await (await page.waitForFunction("window.saved")).jsonValue();
+        assert.deepEqual(
+          [name, ops[0], ops[1].width, ops[2].op],
+          ["me.jpg", { op: "rotate", angle: 90 }, 160, "mask"],
+        );
+        await page.getByText("or drop or paste one here").waitFor();
       });
 
-    await t.test("a thumbnail is shown", async () => {
-      const size = await page.evaluate(async (bytes) => {
-        const [{ showThumbnail, client }, image] = [/** @type {any} */ (window), new Image()];
-        await showThumbnail(client, bytes, image);
-        await image.decode();
-        return [image.width, image.height];
-      }, new Uint8Array(png));
-      assert.deepEqual(size, [200, 200]);
-    });
-  }),
+      for (const [name, selector] of [
+        ["cropper", "cropper-selection"],
+        ["easy", "[data-testid=cropper]"],
+      ])
+        for (const [orientation, angle, mirror] of [
+          [1, 0, 1],
+          [6, 90, 1],
+          [7, -25, -1],
+        ])
+          await t.test(`${name} agrees at orientation ${orientation} and ${angle}°`, async () => {
+            const bytes = new Uint8Array(await photo("jpeg", orientation));
+            await call(name, { bytes, angle, mirror });
+            if (name === "easy") await dragBy(page.locator(selector), 17, -12);
+            const [screenshot, box] = [
+              await page.screenshot(),
+              await boxOf(page.locator(selector)),
+            ];
+            const spec = { ...(await call("spec")), output: { format: "png" } };
+            const { blob } = await createClient({ baseUrl: server }).transform(bytes, spec);
+            const apart = await distance(screenshot, box, new Uint8Array(await blob.arrayBuffer()));
+            // react-easy-crop rounds both the corner and the size.
+            assert.ok(apart < (name === "easy" ? 1.5 : 1), `${apart} pixels apart`);
+          });
+    },
+    { viewport: { width: 520, height: 700 } },
+  ),
 );

@@ -10,6 +10,8 @@ from harness import ROOT, Server, encode, noise
 from manual import code_blocks
 
 TOOLS = ROOT / "tests" / "node_modules"
+TSC = [TOOLS / ".bin" / "tsc", "--strict", "--noEmit", "--target", "es2022", "--lib", "es2022,dom",
+       "--skipDefaultLibCheck"]
 
 
 def run(folder, *command, **variables):
@@ -51,9 +53,24 @@ def test_right_specs_compile_and_wrong_ones_do_not(project, server):
     (project / "examples.ts").write_text(
         'import type { Operation } from "imgwarp-client";\n'
         f"export const examples: Operation[] = {json.dumps(examples)};\n")
-    run(project, TOOLS / ".bin" / "tsc", "--strict", "--noEmit", "--module", "nodenext",
-        "--target", "es2022", "--lib", "es2022,dom", "--skipDefaultLibCheck", "usage.ts",
-        "examples.ts")
+    run(project, *TSC, "--module", "nodenext", "usage.ts", "examples.ts")
+
+
+def test_the_front_end_recipe_compiles(project):
+    folder = project / "recipe"
+    folder.mkdir()
+    (folder / "node_modules").symlink_to(TOOLS)
+    for index, block in enumerate(code_blocks(ROOT / "docs/recipes/front-end.md", "ts", "tsx")):
+        (folder / f"block{index}.{block.language}").write_text(block.text)
+    # The editor's types must find React beside the client, as they do in an app.
+    (project / "node_modules" / "@types").mkdir()
+    (project / "node_modules" / "@types" / "react").symlink_to(TOOLS / "@types" / "react")
+    run(project, *TSC, "--module", "preserve", "--jsx", "react-jsx", "--skipLibCheck",
+        *folder.glob("block*"))
+
+
+def test_a_server_that_renders_pages_can_import_the_editor(project):
+    run(project, "node", "--input-type=module", "-e", 'import "imgwarp-client/editor"')
 
 
 def test_the_examples_in_the_manual_run(project):
