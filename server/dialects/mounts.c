@@ -14,6 +14,7 @@ static const struct known_dialect {
     const char *health_path, *health_text;
 } known[] = {
     {&next_dialect, NULL, NULL},
+    {&thumbor_dialect, "/healthcheck", "WORKING"},
     {&imgproxy_dialect, "/health", "imgproxy is running"},
 };
 

@@ -9,7 +9,7 @@ const fuzz_target fuzz_targets[] = {
     {"multipart", fuzz_multipart},
     {"header", fuzz_header},
     {"url", fuzz_url},
-    {"next", fuzz_next},
+    {"next", fuzz_next}, {"thumbor", fuzz_thumbor},
     {"imgproxy", fuzz_imgproxy},
     {"query", fuzz_query},
     {"spec", fuzz_spec_text},
