@@ -86,23 +86,29 @@ static void measure_contrast(planes *work)
     for (int i = 0, seen = 0; i < CELLS; i++)
         if (from_edge(i) < BORDER && seen++ % 5 == 0)
             samples[count++] = i;
-    for (int i = 0; i < CELLS; i++) {
-        float nearest[NEAREST]; /* squared, and rising */
-        for (int k = 0; k < NEAREST; k++)
-            nearest[k] = INFINITY;
-        for (const int *other = samples; other < samples + count; other++) {
-            float l = work->lab[0][i] - work->lab[0][*other],
-                  a = work->lab[1][i] - work->lab[1][*other];
-            float b = work->lab[2][i] - work->lab[2][*other], square = l * l + a * a + b * b;
-            int k = NEAREST - 1;
-            if (square >= nearest[k])
-                continue;
-            for (; k > 0 && nearest[k - 1] > square; k--)
-                nearest[k] = nearest[k - 1];
-            nearest[k] = square;
+    /* A row at a time and without branches, so that the compiler can use vectors. */
+    for (int row = 0; row < CELLS; row += SIDE) {
+        float nearest[NEAREST][SIDE]; /* squared, and rising */
+        for (int i = 0; i < NEAREST * SIDE; i++)
+            nearest[i / SIDE][i % SIDE] = INFINITY;
+        for (int n = 0; n < count; n++) {
+            float squares[SIDE] = {0};
+            for (int c = 0; c < 3; c++) {
+                for (int x = 0; x < SIDE; x++) {
+                    float difference = work->lab[c][row + x] - work->lab[c][samples[n]];
+                    squares[x] += difference * difference;
+                }
+            }
+            for (int k = 0; k < NEAREST; k++) {
+                for (int x = 0; x < SIDE; x++) {
+                    float held = nearest[k][x], offered = squares[x];
+                    nearest[k][x] = held < offered ? held : offered;
+                    squares[x] = held > offered ? held : offered;
+                }
+            }
         }
-        for (int k = 0; k < NEAREST; k++)
-            work->contrast[i] += sqrtf(nearest[k]) / NEAREST;
+        for (int i = 0; i < NEAREST * SIDE; i++)
+            work->contrast[row + i % SIDE] += sqrtf(nearest[i / SIDE][i % SIDE]) / NEAREST;
     }
 }
 

@@ -9,9 +9,8 @@
         "gravity", ARG_EITHER,                                                                     \
             "Which part to keep when cropping: the `center`, a side or corner such as `north`, "   \
             "the area around a point, the subject (`auto`), people's heads (`face`), bright and "  \
-            "busy "                                                                                \
-            "areas (`attention`), or the most detail (`entropy`). Without a clear face, `face` "   \
-            "is `auto`.",                                                                          \
+            "busy areas (`attention`), or the most detail (`entropy`). Without a clear face, "     \
+            "`face` is `auto`.",                                                                   \
             .preset = (default_json), .fields = window_gravity_forms                               \
     }
 

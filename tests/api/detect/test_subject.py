@@ -83,6 +83,14 @@ def test_the_command_answers_in_upright_pixels(tmp_path):
     assert found["x"] == pytest.approx(340, abs=10)
 
 
+def test_the_window_shares_one_resampling_with_its_neighbours(server):
+    picture, turn = on_grass(370, 120), {"op": "rotate", "angle": 4, "canvas": "same"}
+    found = server.transform(picture, [turn], path="/v1/detect/crop?aspect=1").json()["op"]
+    auto, typed = (server.render(picture, [turn, crop, {"op": "resize", "width": 170}])
+                   for crop in ({"op": "crop", "aspect": 1, "gravity": "auto"}, found))
+    assert np.array_equal(auto, typed)
+
+
 def test_a_large_window_starts_where_a_jpeg_can_be_reduced(server):
     x, _, _, _ = window(server, cv2.resize(on_grass(173, 120), (2048, 1024)), 1)
     assert 0 < x < 1024 and x % 8 == 0
