@@ -85,7 +85,7 @@ def test_the_command_answers_in_upright_pixels(tmp_path):
 
 def test_the_window_shares_one_resampling_with_its_neighbours(server):
     picture, turn = on_grass(370, 120), {"op": "rotate", "angle": 4, "canvas": "same"}
-    found = server.transform(picture, [turn], path="/v1/detect/crop?aspect=1").json()["op"]
+    found = detect(server, "crop", encode(picture), aspect=1, spec=json.dumps([turn]))["op"]
     auto, typed = (server.render(picture, [turn, crop, {"op": "resize", "width": 170}])
                    for crop in ({"op": "crop", "aspect": 1, "gravity": "auto"}, found))
     assert np.array_equal(auto, typed)
