@@ -18,7 +18,7 @@ const WARNINGS = {
   not_found: "No page or lines of text were found, so that operation did nothing.",
   content_dropped: "Part of the SVG, such as a font or a linked image, was not drawn.",
   target_missed: "The format or the size limit keeps the score below the target.",
-  filter_skipped: "The URL names a filter that imgwarp does not have.",
+  filter_skipped: "A filter in a thumbor URL is not supported.",
   hdr_dropped: "The photo's HDR could not be kept.",
 };
 
