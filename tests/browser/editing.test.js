@@ -1,7 +1,9 @@
 // The controls, the JSON, the errors and the figures.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
 import { test } from "node:test";
-import { settled } from "./harness.js";
+import { ROOT, settled } from "./harness.js";
 import {
   buttonOn,
   chooseTab,
@@ -173,6 +175,18 @@ test(
       }
       await quality.fill("33");
       assert.equal((await readSpec(page)).output.quality, 33);
+    });
+
+    await t.test("a result's gain map is shown, while it has one", async () => {
+      const script = `import sys, numpy, gain_maps
+grey = numpy.full((32, 32, 3), 128, "uint8")
+sys.stdout.buffer.write(gain_maps.ultra_hdr(grey, grey[:, :, 0]))`;
+      const cwd = join(ROOT, "tests/support");
+      await upload(page, "hdr.jpg", execFileSync("/usr/bin/python3", ["-Bc", script], { cwd }));
+      await writeSpec(page, { output: { hdr: true } });
+      await page.getByText("HDR gain map").waitFor();
+      await writeSpec(page, {});
+      await page.getByText("HDR gain map").waitFor({ state: "detached" });
     });
 
     await t.test("a search knows the usual word", async () => {
