@@ -83,6 +83,7 @@ test(
 
     await t.test("the dial sets a rotation's angle, and nothing else", async () => {
       await buttonOn(page, "Tilt").click();
+      await page.locator("[part=dial]").waitFor();
       await dragBy(page.locator("[part=dial]"), -30, 0);
       assert.deepEqual((await readSpec(page)).ops, [
         { op: "rotate", angle: -7, canvas: "inscribe" },

@@ -20,13 +20,16 @@ const APP = `
   import { cropperSpec } from "./1.tsx";
   import { easyCropSpec } from "./2.tsx";
 
+  let root;
   function place() {
+    // A cropper that is left mounted would report its vanished box.
+    root?.unmount();
     document.body.innerHTML = '<div style="position: relative; display: grid; width: 480px; height: 480px"></div>';
     return document.body.firstChild;
   }
   const urlOf = (bytes) => URL.createObjectURL(new Blob([bytes]));
 
-  window.form = (server) => createRoot(place()).render(<AvatarForm server={server} save={(data) => {
+  window.form = (server) => (root = createRoot(place())).render(<AvatarForm server={server} save={(data) => {
     window.saved = [data.get("image").name, JSON.parse(data.get("spec"))];
   }} />);
 
@@ -47,10 +50,10 @@ const APP = `
     const [crop, setCrop] = useState({ x: 0, y: 0 });
     return <EasyCrop {...{ image, rotation, crop }} zoom={2} showGrid={false} onCropChange={setCrop}
       style={{ cropAreaStyle: { border: 0 } }}
-      onCropComplete={(_, pixels) => done(window.spec = () => easyCropSpec(pixels, rotation))} />;
+      onCropComplete={(_, pixels) => pixels.width && done(window.spec = () => easyCropSpec(pixels, rotation))} />;
   }
   window.easy = ({ bytes, angle }) => new Promise((done) =>
-    createRoot(place()).render(<Easy image={urlOf(bytes)} rotation={angle} done={done} />));
+    (root = createRoot(place())).render(<Easy image={urlOf(bytes)} rotation={angle} done={done} />));
 `;
 
 const site = await startSite();
