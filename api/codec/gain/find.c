@@ -7,15 +7,17 @@
 #include "api/codec/read/heif/properties.h"
 #include "api/codec/xmp.h"
 
-/* A bound on the work that a file can cause. A portrait has a few depth maps and mattes. */
+/* Bounds on the work that a file can cause. A portrait has a few depth maps and mattes. */
 #define MAX_CANDIDATES 16
+#define MAX_HEADER_BYTES (256 << 10)
 
 #define MPF_ENTRIES_TAG 0xb002
 #define MPF_ENTRY_BYTES 16
 
 static bool take_if_described(gain_location *found, byte_span jpeg)
 {
-    byte_span iso = chunk_find_jpeg(jpeg, JPEG_APP2, GAIN_ISO_PREFIX), xmp = xmp_of_jpeg(jpeg);
+    byte_span head = {jpeg.data, MIN(jpeg.size, MAX_HEADER_BYTES)};
+    byte_span iso = chunk_find_jpeg(head, JPEG_APP2, GAIN_ISO_PREFIX), xmp = xmp_of_jpeg(head);
     if (!SPAN_HAS(jpeg, 0, "\xff\xd8") ||
         !(iso.size > GAIN_ISO_VERSION_BYTES || xmp_mentions(xmp, "GainMapMax") ||
           xmp_mentions(xmp, XMP_APPLE_GAIN_MAP)))

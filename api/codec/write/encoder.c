@@ -114,6 +114,9 @@ static bool start_page(encoder *enc, const encode_plan *plan, int rows, api_erro
     }
     enc->target =
         (write_target){&enc->file, &enc->plan, &enc->meta, enc->delays, origin->header.plays};
+    if (plan->request.options.hdr == TRISTATE_ON && !plan->to_srgb &&
+        !profile_convert_color(plan->input.profile, &enc->plan.request.background, error))
+        return false;
     warp_shape staged = plan->shape;
     staged.height = min_int(staged.height, rows);
     return api_check(error, metadata_gather(&enc->meta, plan)) &&
@@ -127,7 +130,8 @@ bool encoder_load(encoder *enc, const encode_plan *plan, const picture *pic, api
     enc->shown = *pic;
     enc->shown.frame_count = plan->frames;
     for (int i = 0; i < enc->staged.frame_count; i++)
-        if (!staging_convert(&enc->staged.frames[i], &pic->frames[i], &enc->scratch, plan, error))
+        if (!staging_convert(&enc->staged.frames[i], &pic->frames[i], &enc->scratch, &enc->plan,
+                             error))
             return false;
     if (enc->staged.frames)
         enc->shown.frames = enc->staged.frames;

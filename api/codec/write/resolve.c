@@ -54,7 +54,7 @@ static void settle_profile(encode_plan *plan)
     /* A profile describes grey or colour, never both. */
     bool describes = warp_color_channels(plan->shape.channels) ==
                      warp_color_channels(plan->request.origin.header.shape.channels);
-    /* The background is an sRGB colour, except beside a gain map. */
+    /* The background is an sRGB colour. For a gain map, that is converted instead. */
     bool shows_srgb = plan->input.profile && plan->request.options.hdr != TRISTATE_ON &&
                       warp_has_alpha(plan->input.shape.channels) && !plan->writer->has_alpha &&
                       !color_suits_any_profile(plan->request.background);

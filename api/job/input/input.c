@@ -104,8 +104,9 @@ gain_input *input_gain_map(input *photo, api_error *error)
     if (photo->gain)
         return photo->gain;
     gain_input *gain = calloc(1, sizeof *gain);
-    /* The second key keeps its pixels apart from the photo's in the frame store. */
-    if (!gain || !(gain->options = json_pack("{s:b, s:b}", "profile", false, "gain_map", true))) {
+    /* The second key keeps it apart from the photo, and from other maps, in the frame store. */
+    int page = input_picks_frame(photo) ? photo->first_frame : -1;
+    if (!gain || !(gain->options = json_pack("{s:b, s:i}", "profile", false, "map_of", page))) {
         free(gain);
         api_fail_memory(error);
         return NULL;

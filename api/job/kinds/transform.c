@@ -88,7 +88,7 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
     }
     if (!outputs_plan(set, &work->image, false, error))
         return false;
-    double most = 0, waiting = 0;
+    double most = 0, gain = 0, waiting = 0;
     for (int i = 0; i < set->count; i++) {
         output *out = &set->items[i];
         encoding *way = &work->encodings[i];
@@ -100,9 +100,10 @@ static bool plan(void *opaque, double *peak_bytes, job_context *context, api_err
         most =
             fmax(most, way->direct ? way->bytes + (work->included ? set->peak_bytes : 0)
                                    : fmax(set->peak_bytes, held_while_encoding(set) + way->bytes));
+        gain = fmax(gain, way->gain_bytes);
         waiting += work->waiting[i] = waiting_bytes(out);
     }
-    *peak_bytes = most + waiting;
+    *peak_bytes = most + gain + waiting;
     context->seconds = outputs_seconds(set);
     return true;
 }

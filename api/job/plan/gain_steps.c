@@ -145,7 +145,9 @@ static bool add_steps(pipeline *map, const step *model, const input *photo, doub
     if (model->kind != STEP_APPLY)
         return true;
     const op_def *def = op_list_def(&map->params.ops, model->first_op);
-    if (def->gain == OP_GAIN_COVERED || def->gain == OP_GAIN_MASKED)
+    /* What lies behind shows only where the photo is transparent, and that has no gain already. */
+    bool is_behind = arg_is(op_list_args(&map->params.ops, model->first_op), "blend", "behind");
+    if ((def->gain == OP_GAIN_COVERED && !is_behind) || def->gain == OP_GAIN_MASKED)
         add_cover(map, model, def);
     return def->gain != OP_GAIN_FILTERED || add_filter(map, model, photo, scale, error);
 }

@@ -63,9 +63,8 @@ bool encoding_plan(encoding *way, output *out, bool is_only_output, api_error *e
     bool ok = way->direct ? way->direct->check(&way->bytes, out, &plan, error)
                           : out->pipe.provisional || encoder_check(&plan, error) ||
                                 output_blame(out, error);
-    ok = ok && gain_output_bytes(&way->gain_bytes, out, &plan, error);
-    way->bytes += search_bytes(&plan) + way->gain_bytes;
-    return ok;
+    way->bytes += search_bytes(&plan);
+    return ok && gain_output_bytes(&way->gain_bytes, out, &plan, error);
 }
 
 static bundle_file file_for(const output *out, const encode_plan *plan, api_bytes bytes)
@@ -126,13 +125,11 @@ static bool search_quality(bundle_file *best, size_t *smallest, file_maker *make
     return true;
 }
 
-static bool write_within_limit(bundle_file *file, file_maker *maker, const encoding *way,
-                               api_error *error)
+static bool write_within_limit(bundle_file *file, file_maker *maker, api_error *error)
 {
     const encode_plan *plan = &maker->plan;
     size_t smallest;
-    if (!gain_output_make(&maker->gain, maker->out, plan, way->gain_bytes, error) ||
-        !search_quality(file, &smallest, maker, error))
+    if (!search_quality(file, &smallest, maker, error))
         return false;
     if (file->bytes.data)
         return true;
@@ -157,7 +154,8 @@ bool encoding_run(bundle_file *file, const encoding *way, output *out, picture *
 {
     if (way->direct) {
         file_maker maker = {out, output_encode_plan(out), .direct = way->direct};
-        bool ok = write_within_limit(file, &maker, way, error);
+        bool ok = gain_output_make(&maker.gain, out, &maker.plan, way->gain_bytes, error) &&
+                  write_within_limit(file, &maker, error);
         gain_output_clear(&maker.gain);
         return ok;
     }
@@ -175,11 +173,12 @@ bool encoding_run(bundle_file *file, const encoding *way, output *out, picture *
     if (!encoder_check(&maker.plan, error))
         return output_blame(out, error);
     if (!context_reserve(context, encoder_bytes(&maker.plan) + search_bytes(&maker.plan),
-                         way->bytes - way->gain_bytes, error))
+                         way->bytes, error) ||
+        !gain_output_make(&maker.gain, out, &maker.plan, way->gain_bytes, error))
         return false;
     double start = clock_ms();
     bool ok = encoder_load(&maker.whole, &maker.plan, pic, error)
-                  ? write_within_limit(file, &maker, way, error)
+                  ? write_within_limit(file, &maker, error)
                   : output_blame(out, error);
     encoder_clear(&maker.whole);
     gain_output_clear(&maker.gain);

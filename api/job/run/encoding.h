@@ -32,7 +32,7 @@ typedef struct encoding {
     const direct_method *direct; /* NULL if it is rendered as one whole picture */
     double
         bytes; /* a bound on the encoder's memory or, for a direct method, on all that it takes */
-    double gain_bytes; /* the part of that which is for the gain map */
+    double gain_bytes; /* what a gain map adds, whose decoder lasts as long as the job */
 } encoding;
 
 /* Refuses what the format cannot hold, unless the picture's size is still unknown. */

@@ -17,7 +17,7 @@ typedef struct gain_output {
 
 /* After the output's pipeline has run, unless it has no unknown. `planned` is what
  * gain_output_bytes gave. A map that cannot be made is left out, with the warning if that is due.
- * Clear it after a failure too. */
+ */
 bool gain_output_make(gain_output *gain, const output *out, const encode_plan *plan, double planned,
                       api_error *error);
 

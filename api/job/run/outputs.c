@@ -145,9 +145,6 @@ bool output_plan(output *out, input *in, int index, bool for_display, api_error 
     params.target = !for_display && output_keeps_profile(options) ? params.start.profile : NULL;
     params.stays_in_target =
         params.target && options->hdr == TRISTATE_ON && params.start.shape.channels == 3;
-    if (params.stays_in_target &&
-        !profile_convert_color(params.target, &out->request.background, error))
-        return false;
     /* Viewers of documents go by the resolution. Browsers show every pixel square. */
     bool shows_square = options->dpi_x ? options->dpi_x == options->dpi_y : !outlook.has_pages;
     if (shows_square && has_oblong_pixels(in->header) &&

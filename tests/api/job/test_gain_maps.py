@@ -172,6 +172,11 @@ def test_what_is_drawn_gets_no_gain(server, op):
     assert drawn.sum() > 300 and abs(stops[drawn]).mean() < 0.06 and stops.max() > 1.95
 
 
+def test_what_is_laid_behind_takes_no_gain_away(server):
+    op = {"op": "composite", "image": "@top", "blend": "behind"}
+    assert_map_follows(ask(server, [op], parts={"top": encode(noise(99, 99))}).content)
+
+
 def detail(pixels):
     return np.diff(np.atleast_3d(pixels)[..., 0].astype(float)).std()
 
