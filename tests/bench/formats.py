@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 import inputs
+from gain_maps import map_file
 from harness import decode
 from measuring import CALLS, CLIENT_CORE, WORK_CORE, assert_same_file, pinned, race, report, timed
 from peers import Request, Sharp, against_sharp, uncached_server
@@ -77,8 +78,27 @@ def heic_row(server):
     report("12 MP HEIC to an 800-wide JPEG", ours, "libvips' thumbnail", theirs, 1)
 
 
+def hdr_rows(server):
+    """The photo is in sRGB, so that neither side converts colours. A ratio of 0.8 is a quarter more
+    time."""
+    specs = {"400 wide": [resize(400)], "1600 wide": [resize(1600)], "full size": [],
+             "rotated": [resize(1600), {"op": "rotate", "angle": 7}]}
+    for side, path, target in ("quarter", inputs.hdr_photo(), 0.8), \
+                              ("half", inputs.fine_hdr_photo(), None):
+        times = []
+        for ops in specs.values():
+            on, off = (Request(server, path.read_bytes(), {"ops": ops, "output": {"hdr": hdr}})
+                       for hdr in (True, False))
+            times.append(race(timed(on), timed(off)))
+            assert map_file(on.result) and not map_file(off.result)
+        with_map, without = zip(*times)
+        report(f"12 MP JPEG, keeping a gain map of {side} its width", with_map, "without hdr",
+               without, target, cases=list(specs))
+
+
 def run():
     with uncached_server() as server, Sharp() as sharp, pinned(CLIENT_CORE):
         png_rows(server, sharp)
         animation_rows(server, sharp)
         heic_row(server)
+        hdr_rows(server)

@@ -9,6 +9,7 @@ import tempfile
 import numpy as np
 from PIL import Image
 
+from gain_maps import adobe_xmp, jpeg, multi_picture, with_segments
 from harness import PROGRAM, ROOT
 
 BACKGROUNDS = pathlib.Path("/usr/share/backgrounds")
@@ -60,6 +61,24 @@ def phone_photo(path):
 def phone_heic(path):
     subprocess.run(["heif-enc", "-q", "50", "-p", "preset=fast", "-o", path, phone_photo()],
                    check=True, capture_output=True)
+
+
+def add_gain_map(path, reduction):
+    levels = np.array(Image.open(phone_photo()).convert("L").reduce(reduction))
+    path.write_bytes(multi_picture(phone_photo().read_bytes(),
+                                   with_segments(jpeg(levels, quality=85), adobe_xmp())))
+
+
+@made("hdr.jpg")
+def hdr_photo(path):
+    """With a map of a Pixel's size."""
+    add_gain_map(path, 4)
+
+
+@made("fine-hdr.jpg")
+def fine_hdr_photo(path):
+    """With a map of an iPhone's size."""
+    add_gain_map(path, 2)
 
 
 @made("huge.jpg")

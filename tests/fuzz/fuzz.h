@@ -44,6 +44,7 @@ void fuzz_file(const uint8_t *data, size_t size);
 void fuzz_picture(const uint8_t *data, size_t size);
 void fuzz_heif(const uint8_t *data, size_t size);
 void fuzz_container(const uint8_t *data, size_t size);
+void fuzz_gain_map(const uint8_t *data, size_t size);
 void fuzz_render(const uint8_t *data, size_t size);
 void fuzz_thumbor(const uint8_t *data, size_t size);
 

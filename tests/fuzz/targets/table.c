@@ -20,6 +20,7 @@ const fuzz_target fuzz_targets[] = {
     {"picture", fuzz_picture},
     {"heif", fuzz_heif},
     {"container", fuzz_container},
+    {"gain_map", fuzz_gain_map},
     {"render", fuzz_render},
     {0},
 };
