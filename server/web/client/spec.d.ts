@@ -47,13 +47,36 @@ export type Input = {
     /** Bits in a sample; 16 is little-endian. @default 8 */
     depth?: 8 | 16;
   };
+  /** Read no more than this many frames of an animation. */
+  max_frames?: number;
+  /** Refuse an image with more pixels in the frames that are read. The server's limit still holds. */
+  max_pixels?: number;
+  /** For an animation, a limit on each frame in place of that. */
+  max_frame_pixels?: number;
+  /** Refuse a larger file. */
+  max_bytes?: number;
+  /** Formats that a transform gives back as they are, with their metadata, unless `output.format` names another or there are variants. */
+  passthrough?: ReadonlyArray<"jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "heic" | "bmp">;
 };
 
 export type Output = {
   /** By default a JPEG, PNG, WebP, GIF or AVIF keeps its format, a HEIC without alpha becomes a JPEG, and anything else a PNG. On the command line, the output's extension sets the default. `auto` picks the best format that the `Accept` header names. */
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
+  /** Without `format`, the first of these that holds the picture's alpha and animation, or else the first. Only GIF and WebP count as animated. `input` is the input's format, if that is listed too. */
+  formats?: ReadonlyArray<"jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "input">;
   /** Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks about the same. If the input is a JPEG of lower quality and is not scaled down, the default is lowered to match. `auto` finds the lowest quality that scores `target`. */
   quality?: number | "auto";
+  /** Without `quality`, one for each format. */
+  qualities?: {
+    /** The quality in this format. */
+    jpeg?: number;
+    /** The quality in this format. */
+    webp?: number;
+    /** The quality in this format. */
+    avif?: number;
+    /** The quality in this format. */
+    jxl?: number;
+  };
   /** The SSIMULACRA2 score for `quality: "auto"`, which it implies: 50 is fair, 70 good, and 90 cannot be told from the original. The default is 75. */
   target?: number;
   /** Write WebP, AVIF or JPEG XL without loss. That is the default in WebP and JPEG XL for graphics, such as screenshots. From JPEG to JPEG, `true` turns, flips or crops without compressing again. For a TIFF, `false` allows JPEG compression. */
@@ -72,8 +95,14 @@ export type Output = {
   depth?: 8 | 16;
   /** The largest file size, in bytes. The quality is lowered until the file fits. If it cannot fit, the request fails with a 422. */
   max_bytes?: number;
+  /** If `max_bytes` cannot be met, `true` gives a file of quality 10, with the warning `target_missed`. */
+  best_effort?: boolean;
   /** `strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` keeps everything; `copyright` keeps only the author and the rights. @default "strip" */
   metadata?: "strip" | "icc" | "keep" | "copyright";
+  /** Whether to keep the colour profile, whatever `metadata` says. */
+  keep_profile?: boolean;
+  /** Keep a photo's HDR gain map, and its colour profile, in a JPEG. `auto` then picks JPEG if the input has a map. It is on by default for a JPEG with `lossless` or `metadata: "keep"`. */
+  hdr?: boolean;
   /** The resolution to record, in pixels to an inch. It changes no pixel. By default JPEG, PNG and TIFF keep the input's. */
   dpi?: number | readonly [number, number];
   /** The sides of the squares in an ICO. By default those of 16, 32, 48, 64 and 128 that are smaller than the picture, and the picture's own size up to 256. */
@@ -122,8 +151,14 @@ export type CropOp = {
   height?: number | Percentage;
   /** Width divided by height. With `width` or `height`, it sets the other. With neither, the crop is the largest rectangle of this shape. */
   aspect?: number | `${number}${":" | "/"}${number}`;
-  /** Which part to keep when cropping: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. */
-  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
+  /** Which part to keep when cropping: the `center`, a side or corner such as `north`, the area around a point, the subject (`auto`), people's heads (`face`), bright and busy areas (`attention`), or the most detail (`entropy`). Without a clear face, `face` is `auto`. */
+  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "auto" | "face" | "attention" | "entropy" | Point;
+  /** With the gravity `face` or `auto`: zooms in until the head takes this share of the result, such as 0.6 for an avatar. Where nothing may be enlarged, as in `crop`, the result gets smaller. */
+  head_share?: number;
+  /** Moves the part that is kept away from the sides that `gravity` names, and else right and down. It stops at the picture's edge. */
+  offset?: Point;
+  /** `true` leaves out any part that is outside the picture. If that is all of it, nothing is cut. */
+  clip?: boolean;
   /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area";
   /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
@@ -158,12 +193,36 @@ export type ResizeOp = {
   width?: number | Percentage;
   /** The new height. By default it follows from the aspect ratio. */
   height?: number | Percentage;
-  /** How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in it, and `contain` pads that to the box. `outside` gives the smallest picture that covers it, and `cover` crops that to the box. `fill` stretches the picture. `gravity` says where `contain` puts the picture, and what `cover` keeps. @default "inside" */
-  fit?: "inside" | "cover" | "contain" | "fill" | "outside";
+  /** How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in it, and `contain` pads that to the box. `outside` gives the smallest picture that covers it, and `cover` crops that to the box. `fill` stretches the picture. `auto` is `cover` if both are landscape or both portrait, and else `inside`. `cover-down` and `force` are `cover` and `fill` that keep the box's aspect ratio when they may not enlarge; `force` also leaves a side that is not given as it is. `gravity` says where `contain` puts the picture, and what `cover` keeps. @default "inside" */
+  fit?: "inside" | "cover" | "contain" | "fill" | "outside" | "auto" | "cover-down" | "force";
   /** `false` never makes the picture larger. @default true */
   enlarge?: boolean;
-  /** Which part to keep when cropping: the `center`, a side or corner such as `north`, the area around a point, people's heads (`face`), what draws the eye (`attention`), or the most detail (`entropy`). If `face` finds no face, it works like `attention`. @default "center" */
-  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
+  /** Swaps `width` and `height` if that gives the box the picture's orientation. */
+  adaptive?: boolean;
+  /** Which part to keep when cropping: the `center`, a side or corner such as `north`, the area around a point, the subject (`auto`), people's heads (`face`), bright and busy areas (`attention`), or the most detail (`entropy`). Without a clear face, `face` is `auto`. @default "center" */
+  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "auto" | "face" | "attention" | "entropy" | Point;
+  /** With the gravity `face` or `auto`: zooms in until the head takes this share of the result, such as 0.6 for an avatar. Where nothing may be enlarged, as in `crop`, the result gets smaller. */
+  head_share?: number;
+  /** Moves the part that is kept away from the sides that `gravity` names, and else right and down. It stops at the picture's edge. */
+  offset?: Point;
+  /** Multiplies the box, or without one the picture's size. */
+  zoom?: number | readonly [number, number];
+  /** The device pixel ratio. It multiplies all lengths but `max_side`. If `enlarge` is `false`, it is lowered to what the picture allows, so the layout stays the same. */
+  dpr?: number;
+  /** Scales the picture to at least this width, despite `enlarge`. It is still cropped to the box. */
+  min_width?: number;
+  /** The same for the height. */
+  min_height?: number;
+  /** Scales all down if a side of the result would be longer. */
+  max_side?: number;
+  /** Adds background until the picture has the size of the `box`, or its `aspect` ratio. */
+  extend?: "box" | "aspect";
+  /** Where `extend` puts the picture: at a side or corner, or around a point of the result. By default in the centre. */
+  position?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | Point;
+  /** As `offset`, for `position`. */
+  position_offset?: Point;
+  /** Margins to add last, in pixels: top, right, bottom and left. */
+  padding?: readonly [number, number, number, number];
   /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
   /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
@@ -889,9 +948,11 @@ export type NegateOp = {
   channels?: "rgb" | "each" | "intensity";
 };
 
-/** Turns the picture grey. The one channel that is left is the Rec. 709 luma: 0.2126 R + 0.7152 G + 0.0722 B. */
+/** Turns the picture grey. */
 export type GrayscaleOp = {
   op: "grayscale";
+  /** `rec709` is 0.2126 R + 0.7152 G + 0.0722 B. `rec601`, as in Pillow and OpenCV, is 0.299 R + 0.587 G + 0.114 B. @default "rec709" */
+  luma?: "rec709" | "rec601";
 };
 
 /** Makes each pixel black or white. */
@@ -1040,6 +1101,13 @@ export type KuwaharaOp = {
   size?: number;
 };
 
+/** Cuts the picture into squares from its top left corner, and fills each with its mean colour. */
+export type PixelateOp = {
+  op: "pixelate";
+  /** A square's side, in pixels. @default 8 */
+  size?: number;
+};
+
 /** Sharpens with an unsharp mask, which adds the difference between the picture and a blurred copy. */
 export type SharpenOp = {
   op: "sharpen";
@@ -1138,12 +1206,18 @@ export type CompositeOp = {
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest";
   /** 0 is invisible. @default 1 */
   opacity?: number;
-  /** How the colours mix, as in CSS `mix-blend-mode`. @default "normal" */
-  blend?: "normal" | "multiply" | "screen" | "overlay" | "darken" | "lighten" | "color_dodge" | "color_burn" | "hard_light" | "soft_light" | "difference" | "exclusion" | "hue" | "saturation" | "color" | "luminosity";
-  /** Repeat it in every direction, over the whole picture. @default false */
-  tile?: boolean;
+  /** How the colours mix, as in CSS `mix-blend-mode`. `behind` shows it only where the picture is transparent. @default "normal" */
+  blend?: "normal" | "multiply" | "screen" | "overlay" | "darken" | "lighten" | "color_dodge" | "color_burn" | "hard_light" | "soft_light" | "difference" | "exclusion" | "hue" | "saturation" | "color" | "luminosity" | "behind";
+  /** Repeat it over the whole picture, or in one row or column. @default false */
+  tile?: boolean | "horizontal" | "vertical";
   /** Pixels between tiles. @default 0 */
   gap?: number;
+  /** Replaces `gap` between columns. */
+  gap_x?: number | Percentage;
+  /** Replaces `gap` between rows. */
+  gap_y?: number | Percentage;
+  /** Start the tiles at the edge and, if two or more fit, space whole ones evenly from edge to edge. */
+  spread?: boolean;
 };
 
 /** Writes a caption or a watermark. */
@@ -1175,12 +1249,18 @@ export type TextOp = {
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest";
   /** 0 is invisible. @default 1 */
   opacity?: number;
-  /** How the colours mix, as in CSS `mix-blend-mode`. @default "normal" */
-  blend?: "normal" | "multiply" | "screen" | "overlay" | "darken" | "lighten" | "color_dodge" | "color_burn" | "hard_light" | "soft_light" | "difference" | "exclusion" | "hue" | "saturation" | "color" | "luminosity";
-  /** Repeat it in every direction, over the whole picture. @default false */
-  tile?: boolean;
+  /** How the colours mix, as in CSS `mix-blend-mode`. `behind` shows it only where the picture is transparent. @default "normal" */
+  blend?: "normal" | "multiply" | "screen" | "overlay" | "darken" | "lighten" | "color_dodge" | "color_burn" | "hard_light" | "soft_light" | "difference" | "exclusion" | "hue" | "saturation" | "color" | "luminosity" | "behind";
+  /** Repeat it over the whole picture, or in one row or column. @default false */
+  tile?: boolean | "horizontal" | "vertical";
   /** Pixels between tiles. @default 0 */
   gap?: number;
+  /** Replaces `gap` between columns. */
+  gap_x?: number | Percentage;
+  /** Replaces `gap` between rows. */
+  gap_y?: number | Percentage;
+  /** Start the tiles at the edge and, if two or more fit, space whole ones evenly from edge to edge. */
+  spread?: boolean;
 };
 
 /** Draws a cross or a circle at each point, to check control points by eye. */
@@ -1223,9 +1303,11 @@ export type TrimOp = {
   threshold?: number;
   /** The border's colour. By default that of the top left pixel. */
   color?: Color;
+  /** Cut as much from the left as from the right (`horizontal`), from the top as from the bottom, or both. */
+  symmetric?: "horizontal" | "vertical" | "both";
 };
 
-export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | DeskewOp | PageOp | RegisterOp | StretchOp | EqualizeOp | GammaOp | NegateOp | GrayscaleOp | ThresholdOp | AdjustOp | CurvesOp | BalanceOp | LutOp | PseudocolorOp | DitherOp | HalftoneOp | BlurOp | ConvolveOp | MedianOp | KuwaharaOp | SharpenOp | EdgesOp | FrequencyOp | SpectrumOp | DeblurOp | FlatfieldOp | AverageOp | CompositeOp | TextOp | MarkOp | MaskOp | FlattenOp | TrimOp;
+export type Operation = CropOp | ResizeOp | ScaleOp | RotateOp | FlipOp | TranslateOp | ShearOp | PadOp | AffineOp | PerspectiveOp | PolynomialOp | TpsOp | MeshOp | LensOp | ImplodeOp | RemapOp | DeskewOp | PageOp | RegisterOp | StretchOp | EqualizeOp | GammaOp | NegateOp | GrayscaleOp | ThresholdOp | AdjustOp | CurvesOp | BalanceOp | LutOp | PseudocolorOp | DitherOp | HalftoneOp | BlurOp | ConvolveOp | MedianOp | KuwaharaOp | PixelateOp | SharpenOp | EdgesOp | FrequencyOp | SpectrumOp | DeblurOp | FlatfieldOp | AverageOp | CompositeOp | TextOp | MarkOp | MaskOp | FlattenOp | TrimOp;
 
 export type Operations = ReadonlyArray<Operation>;
 
@@ -1255,6 +1337,8 @@ export type Info = {
   channels: number;
   depth: 8 | 16;
   has_alpha: boolean;
+  /** Whether it has an HDR gain map that `output.hdr` can keep. */
+  has_gain_map: boolean;
   frames: number;
   /** As EXIF numbers it. */
   orientation: number;
@@ -1312,6 +1396,13 @@ export type Comparison = {
     x: number;
     y: number;
   };
+  /** With `pad`: rows that only one picture has. `y` is their place in the reference, and `image_y` in the image. */
+  bands?: ReadonlyArray<{
+    kind: "inserted" | "removed";
+    y: number;
+    image_y: number;
+    height: number;
+  }>;
 };
 
 /** In pixels of the reference. */
@@ -1342,6 +1433,11 @@ export type Finding = {
   /** Of a lens: the parts whose boards were used. */
   used?: ReadonlyArray<string>;
   faces?: ReadonlyArray<Face>;
+  /** Of a crop, as are `y`, `width` and `height`. */
+  x?: number;
+  y?: number;
+  width?: number;
+  height?: number;
 };
 
 export type Face = {
@@ -1412,7 +1508,9 @@ export type Query = {
   /** `false` never makes the image larger. `fit=cover` still gives the aspect ratio of `w` and `h`. Without `w` and `h`, it applies to the spec's final `resize`. */
   enlarge?: boolean;
   /** What `fit=cover` keeps, or where `fit=contain` puts the image. */
-  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "face" | "attention" | "entropy" | Point;
+  gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "auto" | "face" | "attention" | "entropy" | Point;
+  /** With `gravity=face`, zooms in until the head takes this share of the result. */
+  head_share?: number;
   /** The device pixel ratio. It multiplies `w` and `h` or, without them, the size of the spec's final `resize`. */
   dpr?: number;
   /** The sigma of a Gaussian blur, in pixels; 0 for none. `dpr` multiplies it. */
@@ -1429,6 +1527,8 @@ export type Query = {
   q?: number | "auto";
   /** The score for `q=auto`, which it implies. */
   target?: number;
+  /** Keep a photo's HDR gain map, as `output.hdr` does. */
+  hdr?: boolean;
   /** The same as `w`. */
   width?: number | Percentage;
   /** The same as `h`. */
@@ -1446,6 +1546,8 @@ export type Query = {
 export type CompareQuery = {
   /** Fail if more pixels changed: a count, or a percentage such as 0.1%. */
   max_changed?: string;
+  /** Colours this many levels (of 255) apart, or fewer, are the same. @default 4 */
+  tolerance?: number;
   /** Fail if the PSNR is lower, in dB. */
   min_psnr?: number;
   /** Fail if the SSIM is lower. */
@@ -1458,7 +1560,7 @@ export type CompareQuery = {
   ignore?: ReadonlyArray<Rect>;
   /** Forgive a shift of up to this many pixels, and judge the overlap. @default 0 */
   align?: number;
-  /** Accept unequal sizes. What only one picture covers counts as changed. @default false */
+  /** Accept unequal sizes, and line the rows up. What only one picture has counts as changed. @default false */
   pad?: boolean;
 };
 
@@ -1477,6 +1579,11 @@ export type LensQuery = {
   board: string;
   /** As for the `lens` operation. @default "brown" */
   model?: "brown" | "fisheye";
+};
+
+export type CropQuery = {
+  /** Width divided by height, as in 1.5 or 3:2. */
+  aspect: number | `${number}${":" | "/"}${number}`;
 };
 
 export type Warning = "unused_part" | "pages_dropped" | "frames_dropped" | "missing_glyphs" | "truncated" | "embedded_preview" | "profile_ignored" | "metadata_dropped" | "not_found" | "text_clipped" | "content_dropped" | "target_missed" | "filter_skipped" | "hdr_dropped";
