@@ -24,12 +24,15 @@ static bool check(json_t *args, api_error *error)
         return false;
     bool looks = json_is_string(json_object_get(args, "gravity")) &&
                  arg_choice(args, "gravity", gravity_compass) < 0;
-    if (!looks && !arg_is(args, "interpolation", "fourier"))
+    const char *obstacle = looks                                      ? "gravity"
+                           : arg_is(args, "interpolation", "fourier") ? "interpolation"
+                           : arg_is(args, "mapping", "forward")       ? "mapping"
+                                                                      : NULL;
+    if (!obstacle || !rule_first_given(args, NAMES("extend", "padding")))
         return true;
-    return !rule_first_given(args, NAMES("extend", "padding")) ||
-           api_fail(error, 422, "conflicting_arguments",
-                    "extend and padding cannot go with this %s; give them in a second resize",
-                    looks ? "gravity" : "interpolation");
+    api_fail(error, 422, "conflicting_arguments",
+             "extend and padding cannot go with this %s; give them in a second resize", obstacle);
+    return api_error_under(error, obstacle);
 }
 
 /* In whole pixels; 0 if it is not given. */

@@ -212,8 +212,11 @@ static void add_watermark(json_t *ops, const processing_options *asked,
 {
     if (!asked->mark_opacity || (!asked->mark_text && !settings->mark_part))
         return;
+    /* Text is scaled to its box whole, so its spaces must not break lines. */
+    g_autoptr(GString) text = g_string_new(asked->mark_text);
+    g_string_replace(text, " ", "\u00a0", 0);
     json_t *mark = asked->mark_text
-                       ? add(ops, "text", "text", json_string(asked->mark_text))
+                       ? add(ops, "text", "text", json_string(text->str))
                        : add(ops, "composite", "image", json_string(settings->mark_part));
     put(mark, "opacity", json_real(asked->mark_opacity * settings->mark_opacity));
     if (asked->mark_scale) {
