@@ -98,6 +98,7 @@ const arg_def spec_input_fields[] = {
     {"max_frame_pixels", ARG_INTEGER, "For an animation, a limit on each frame in place of that.",
      .min = 1},
     {"max_bytes", ARG_INTEGER, "Refuse a larger file.", .min = 1},
+    {"thumbnail", ARG_BOOL, .help = "`true` reads the thumbnail of a HEIC or AVIF, if it has one."},
     {"passthrough", ARG_LIST,
      "Formats that a transform gives back as they are, with their metadata, unless `output.format` "
      "names another or there are variants.",
@@ -152,6 +153,8 @@ const arg_def spec_output_fields[] = {
      "keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR "
      "input.",
      .choices = DEPTHS},
+    {"keep_depth", ARG_BOOL,
+     .help = "`false` makes 8 the most for the default `depth`. A palette is still kept."},
     {"max_bytes", ARG_INTEGER,
      "The largest file size, in bytes. The quality is lowered until the file fits. If it cannot "
      "fit, the request fails with a 422.",

@@ -32,7 +32,7 @@ typedef struct output_options {
     double target; /* the score that `quality: "auto"` looks for; `quality` is then the highest */
     bool has_effort;
     int effort;
-    tristate lossless, palette, animate, subsample, keep_profile;
+    tristate lossless, palette, animate, subsample, keep_depth, keep_profile;
     tristate hdr; /* once an output is planned, it is on only if a gain map is to be written */
     bool progressive, best_effort;
     metadata_level metadata;

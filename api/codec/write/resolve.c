@@ -14,7 +14,8 @@ static warp_shape file_shape(const encode_plan *plan)
     if (format->rgb_only)
         shape.channels = 3 + warp_has_alpha(shape.channels);
     int asked = plan->request.options.depth;
-    shape.depth = asked ? asked : format->keeps_16_bits ? shape.depth : 8;
+    bool keeps = format->keeps_16_bits && plan->request.options.keep_depth != TRISTATE_OFF;
+    shape.depth = asked ? asked : keeps ? shape.depth : 8;
     return shape;
 }
 

@@ -267,6 +267,7 @@ static json_t *input_keys(const processing_options *asked)
         put(input, "frames", json_real(asked->page));
     put(input, "max_pixels", json_real(fmax(round(asked->max_megapixels * 1e6), 1)));
     put(input, "max_frame_pixels", positive(round(asked->max_frame_megapixels * 1e6)));
+    put(input, "thumbnail", asked->thumbnail ? json_true() : NULL);
     put(input, "max_bytes", positive(asked->max_file_size));
     if (asked->skipped)
         put(input, "passthrough",
@@ -335,7 +336,8 @@ static json_t *output_keys(const processing_options *asked, const imgproxy_setti
     else
         put(output, "formats", format_list(asked, settings->preferred, offered));
     put_quality(output, asked);
-    put(output, "depth", asked->preserve_hdr ? NULL : json_real(8));
+    put(output, "keep_depth", json_boolean(asked->preserve_hdr));
+    put(output, "hdr", json_boolean(asked->preserve_hdr));
     image_format likely = asked->format ? asked->format : hint;
     bool progressive = likely == FORMAT_PNG ? settings->interlaced_png
                                             : likely != FORMAT_GIF && settings->progressive_jpeg;

@@ -167,7 +167,8 @@ def test_file_names(plain):
     ("dpr:nan", 404, "nan"), ("bg:12345", 404, "hex"), ("pr:none", 404, "preset"),
     ("fq:jpeg", 404, "quality"), ("pgs:2", 404, "stacking"), ("mc:0.5", 404, "intensities"),
     ("wmt:PGI-eDwvYj4", 404, "tags"), ("f:best", 404, "best"), ("f:heic", 422, "HEIC"),
-    ("g:sm/g::1", 404, "no more"), ("exp:1000", 404, "expired"), ("mrd:5", 403, "ALLOW_SECURITY_OPTIONS")])
+    ("g:sm/g::1", 404, "no more"),
+    ("exp:1000", 404, "expired"), ("mrd:5", 403, "ALLOW_SECURITY_OPTIONS")])
 def test_refused_options(plain, options, status, words):
     assert_problem(plain.get(f"/_/{options}/plain/local:///a.png"), status, words)
 

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image, ImageCms, ImageOps
 from scipy import ndimage
 
+from container_files import avifenc, heif, heif_enc, item_of
 from harness import Server, decode, encode, noise
 
 # Red is x and green twice y, so a pixel tells where it came from.
@@ -54,6 +55,11 @@ def exif(**tags):
     return made
 
 
+def with_thumbnail(brand, encoder):
+    items = [item_of(encoder("", np.full((side, side, 3), side, np.uint8))) for side in (128, 64)]
+    return heif(items, [(b"thmb", 2, [1])], brand)
+
+
 @pytest.fixture(scope="module")
 def get(tmp_path_factory):
     folder = tmp_path_factory.mktemp("originals")
@@ -61,11 +67,16 @@ def get(tmp_path_factory):
     spot = np.full((100, 200, 3), 128, np.uint8)
     spot[30:70, 150:190] = noise(40, 40)
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    indexed = io.BytesIO()
+    Image.fromarray(NOISE).quantize(9).save(indexed, "PNG")
     files = {"ramp.png": encode(RAMP), "noise.png": encode(NOISE), "framed.png": encode(framed),
              "spot.png": encode(spot), "black.png": encode(np.zeros((40, 80, 3), np.uint8)),
              "clear.png": encode(np.pad(np.full((4, 6, 4), 255, np.uint8), ((3,), (3,), (0,)))),
              "mark.png": encode(np.full((4, 8, 3), 255, np.uint8)),
              "deep.png": encode(noise(4, 4, 1, 16)[..., 0]),
+             "indexed.png": indexed.getvalue(),
+             "two.heic": with_thumbnail(b"heic", heif_enc),
+             "two.avif": with_thumbnail(b"avif", avifenc),
              "tagged.jpg": encode(RAMP, "JPEG", icc_profile=profile,
                                   exif=exif(rights="Somebody", camera="Box")),
              "moving.gif": encode(NOISE * 0, "GIF", save_all=True, append_images=[
@@ -80,6 +91,7 @@ def get(tmp_path_factory):
         def fetch(options, name="ramp.png"):
             answer = server.get(f"/_/{options}/plain/local:///{name}")
             assert answer.status_code == 200, answer.text
+            assert "pages_dropped" not in answer.headers.get("X-Image-Warning", "")
             return answer.content
         yield fetch
 
@@ -217,6 +229,14 @@ def test_metadata(get, options, tags, has_profile):
 
 def test_sixteen_bits_stay_only_if_asked(get):
     assert [get(options, "deep.png")[24] for options in ("ph:0", "ph:1")] == [8, 16]
+    assert opened(get("ph:0", "indexed.png")).mode == "P"
+
+
+@pytest.mark.parametrize("name", ["two.heic", "two.avif"])
+def test_the_embedded_thumbnail(get, name):
+    for options, side in ("eth:0", 128), ("eth:1", 64):
+        result = decode(get(options, name)).astype(int)
+        assert result.shape[:2] == (side, side) and np.abs(result - side).max() <= 3
 
 
 def test_quality(get):

@@ -1,5 +1,6 @@
 #include "api/codec/read/avif/avif.h"
 
+#include "api/args/arg.h"
 #include "api/codec/read/avif/framing.h"
 #include "api/codec/read/avif/rgb_strip.h"
 #include "api/codec/read/avif/track.h"
@@ -205,7 +206,7 @@ static bool avif_open(decoder *dec, api_error *error)
     if (dec->truncated)
         return decoder_fail_unreadable(dec, error);
     heif_items items;
-    bool ok = heif_items_read_for(&items, dec->file, dec->item)
+    bool ok = heif_items_read_for(&items, dec->file, dec->item, arg_bool(dec->input, "thumbnail"))
                   ? open_items(dec, &items, error)
                   : decoder_fail_feature(dec, "too long a list of items or boxes", error);
     heif_items_free(&items);

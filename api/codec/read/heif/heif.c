@@ -1,5 +1,6 @@
 #include "api/codec/read/heif/heif.h"
 
+#include "api/args/arg.h"
 #include "api/codec/color/alpha.h"
 #include "api/codec/read/heif/rewrite.h"
 #include "api/codec/read/loader.h"
@@ -99,7 +100,7 @@ static bool heif_open(decoder *dec, api_error *error)
     /* libheif copies the coded data. */
     dec->held_bytes = 3 * dec->file.size;
     heif_items items;
-    bool ok = heif_items_read_for(&items, dec->file, dec->item)
+    bool ok = heif_items_read_for(&items, dec->file, dec->item, arg_bool(dec->input, "thumbnail"))
                   ? open_picture(dec, &items, error)
                   : decoder_fail_feature(dec, "too long a list of items or boxes", error);
     heif_items_free(&items);

@@ -138,9 +138,16 @@ bool heif_items_read(heif_items *items, byte_span file)
     return true;
 }
 
-bool heif_items_read_for(heif_items *items, byte_span file, uint32_t item)
+bool heif_items_read_for(heif_items *items, byte_span file, uint32_t item, bool thumbnail)
 {
     bool ok = heif_items_read(items, file);
+    for (heif_reference each = {0}; ok && thumbnail && !item && heif_next_reference(&each, items);)
+        if (heif_reference_leads_to(&each, "thmb", items->primary) &&
+            heif_item_is_image(heif_item_by_id(items, each.from)))
+            item = each.from;
+    heif_item *whole = heif_item_by_id(items, items->primary);
+    if (thumbnail && item && whole)
+        whole->is_part = true; /* or it would count as a second page */
     if (item)
         items->primary = item;
     return ok && (!item || heif_item_is_image(heif_item_by_id(items, item)));

@@ -30,8 +30,9 @@ typedef struct heif_reference {
 /* Borrows the file. One that has no `meta` box has no items. False if it has too many
  * items or boxes. */
 bool heif_items_read(heif_items *items, byte_span file);
-/* The same, with that item as the primary one, unless it is 0. Also false if it is no image. */
-bool heif_items_read_for(heif_items *items, byte_span file, uint32_t item);
+/* The same, with that item as the primary one; or for 0, if asked, the primary one's thumbnail.
+ * Also false if the item is no image. */
+bool heif_items_read_for(heif_items *items, byte_span file, uint32_t item, bool thumbnail);
 void heif_items_free(heif_items *items);
 
 /* These two give NULL if there is none. */
