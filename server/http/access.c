@@ -8,26 +8,49 @@
 #define SCHEME "Bearer "
 
 /* Comparing digests, and all of them, hides a key's length and its place as well as its bytes. */
-static bool is_listed_key(const GPtrArray *keys, const char *offered)
+static bool is_listed_key(const GPtrArray *keys, unsigned count, const char *offered)
 {
     digest claim = digest_of(offered, strlen(offered));
     int found = 0;
-    for (unsigned i = 0; i < keys->len; i++) {
+    for (unsigned i = 0; i < count; i++) {
         digest key = digest_of(keys->pdata[i], strlen(keys->pdata[i]));
         found |= digest_equal(&key, &claim);
     }
     return found;
 }
 
-bool access_check_key(const config *settings, const char *authorization, api_error *error)
+/* Against the first so many keys. */
+static bool check_key(const GPtrArray *keys, unsigned count, const char *authorization,
+                      api_error *error)
 {
-    if (!settings->api_keys->len)
+    if (!keys->len)
         return true;
     if (!authorization || g_ascii_strncasecmp(authorization, SCHEME, strlen(SCHEME)) != 0)
         return api_fail(error, 401, "missing_key", "send the header \"Authorization: Bearer KEY\"");
     const char *offered = authorization + strlen(SCHEME);
-    return is_listed_key(settings->api_keys, offered + strspn(offered, " ")) ||
+    return is_listed_key(keys, count, offered + strspn(offered, " ")) ||
            api_fail(error, 401, "wrong_key", "that is not one of this server's API keys");
+}
+
+bool access_has_keys(const config *settings)
+{
+    return settings->api_keys->len > settings->imgproxy.has_secret;
+}
+
+/* imgproxy's secret is the last of the list. */
+bool access_check_key(const config *settings, const char *authorization, api_error *error)
+{
+    const GPtrArray *keys = settings->api_keys;
+    bool skips_secret = access_has_keys(settings) && settings->imgproxy.has_secret;
+    return check_key(keys, keys->len - skips_secret, authorization, error);
+}
+
+bool access_check_secret(const config *settings, const char *authorization, api_error *error)
+{
+    if (check_key(settings->api_keys, settings->api_keys->len, authorization, error))
+        return true;
+    error->status = 403;
+    return false;
 }
 
 /* The operator's own spelling of the rule that admits the origin, or NULL. */
@@ -57,13 +80,13 @@ static bool is_own_page(const config *settings, const char *origin, const char *
     bool fixed = *name == '[' || g_hostname_is_ip_address(name) ||
                  g_ascii_strcasecmp(name, "localhost") == 0;
     g_free(name);
-    return fixed || settings->api_keys->len;
+    return fixed || access_has_keys(settings);
 }
 
 bool access_check_write(const config *settings, const char *origin, const char *host,
                         api_error *error)
 {
-    if (!settings->api_keys->len && !address_is_loopback(&settings->listen))
+    if (!access_has_keys(settings) && !address_is_loopback(&settings->listen))
         return api_fail(error, 403, "key_required",
                         "this server listens beyond loopback, so it stores and deletes only once "
                         "--api-key is set");

@@ -20,7 +20,7 @@ phase_status send_dialect_health(exchange *self)
 static translated *recall_or_translate(exchange *self)
 {
     const char *target = request_target(self->req), *accept = self->params.accept;
-    char *both = g_strconcat(target, " ", accept, NULL);
+    char *both = g_strconcat(target, "\n", accept, NULL);
     digest spelling = digest_of(both, strlen(both));
     g_free(both);
     translated *known = mounts_recall(self->service->dialects, &spelling);
@@ -35,10 +35,8 @@ phase_status translate_url(exchange *self)
 {
     const config *settings = self->service->settings;
     if (settings->imgproxy.has_secret &&
-        !access_check_key(settings, request_header(self->req, "Authorization"), &self->error)) {
-        self->error.status = 403;
+        !access_check_secret(settings, request_header(self->req, "Authorization"), &self->error))
         return PHASE_FAILED;
-    }
     translated *foreign = recall_or_translate(self);
     if (!foreign)
         return PHASE_FAILED;

@@ -2,6 +2,7 @@
  * image, or the image of a POST. */
 #include <string.h>
 
+#include "server/http/access.h"
 #include "server/http/signature.h"
 #include "server/routes/phases.h"
 
@@ -22,7 +23,7 @@ static GArray *read_query(parameters *params, const char *query)
 static bool authorize_src(const config *settings, const char *path, const GArray *fields,
                           api_error *error)
 {
-    bool may_edit = settings->api_keys->len;
+    bool may_edit = access_has_keys(settings);
     for (unsigned i = 0; i < fields->len; i++) {
         const char *name = g_array_index(fields, spec_field, i).name;
         if (g_str_equal(name, EDIT_FIELD))
@@ -56,6 +57,7 @@ phase_status find_src(exchange *self)
     if (authorize_src(self->service->settings, path, fields, &self->error))
         image->source = source_of_path(&image->key, self->service->sources, path, &self->error);
     g_array_unref(fields);
+    self->stored.is_signed = self->service->settings->signing_keys->len;
     return phase_status_of(image->source != NULL);
 }
 

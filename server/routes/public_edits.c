@@ -1,5 +1,6 @@
 /* --public-edits: what a request with neither a key nor a signature may ask for. */
 #include "api/spec/query.h"
+#include "server/http/access.h"
 #include "server/routes/phases.h"
 
 /* The spec's fields as the spec's reader sees them, so that each has one spelling. */
@@ -23,15 +24,16 @@ static edit_level level_of(const parameters *params, const json_t *query)
     if (params->spec || arg_has(query, "spec") || arg_has(query, "ops") || format == FORMAT_RAW ||
         format == FORMAT_TIFF)
         return EDITS_ALL;
+    /* With src, a part could replace a preset's watermark, and info would show the metadata. */
     size_t keys = json_object_size(query) - arg_has(query, "ixlib");
-    return keys == 1 && arg_has(query, "preset") ? EDITS_PRESETS : EDITS_QUERY;
+    return keys == 1 && arg_has(query, "preset") && !params->src ? EDITS_PRESETS : EDITS_QUERY;
 }
 
 /* A server that has API keys lets no request get this far without a key or a signature. */
 static edit_level level_allowed(const exchange *self)
 {
     const config *settings = self->service->settings;
-    return self->stored.is_signed || settings->api_keys->len ? EDITS_ALL : settings->public_edits;
+    return self->stored.is_signed || access_has_keys(settings) ? EDITS_ALL : settings->public_edits;
 }
 
 phase_status check_public_edits(exchange *self)

@@ -8,8 +8,8 @@
 static phase *const post_phases[] = {
     decode_data_urls,
     sort_parts,
-    check_public_edits,
     find_src,
+    check_public_edits,
     fetch_parts,
     parse_spec,
     find_result,

@@ -7,7 +7,7 @@
 #include "server/routes/phases.h"
 
 /* A page's <img> cannot send a header, so signatures take the place of API keys here. A URL that
- * its dialect has not signed needs what ours do. */
+ * its dialect has not signed needs what ours do, or imgproxy's secret, which is checked earlier. */
 phase_status authorize_url(exchange *self)
 {
     const config *settings = self->service->settings;
@@ -21,10 +21,8 @@ phase_status authorize_url(exchange *self)
         ok = stored->is_signed = signature_check(&expires, settings->signing_keys,
                                                  request_path(self->req), query, &self->error);
         g_array_unref(query);
-    } else if (!stored->is_signed) {
-        /* imgproxy's secret is for the CDN in front of it, which may keep the answers. */
-        stored->needs_api_key =
-            settings->api_keys->len && !(foreign && settings->imgproxy.has_secret);
+    } else if (!stored->is_signed && !(foreign && settings->imgproxy.has_secret)) {
+        stored->needs_api_key = settings->api_keys->len;
         ok = access_check_key(settings, request_header(self->req, "Authorization"), &self->error);
     }
     stored->url_expires = foreign && foreign->expires ? MIN(foreign->expires, expires) : expires;

@@ -82,6 +82,17 @@ def test_the_secret_is_needed_everywhere_and_survives_a_reload(root):
         assert (answer.status_code, answer.headers["Cache-Control"]) == (200, "public, max-age=7")
         assert [server.get(path).status_code for path in (url, "/health")] == [403, 200]
         assert server.transform(picture()).status_code == 401
+        answer = server.transform(picture(), headers={"Authorization": "Bearer s3cret"})
+        assert_problem(answer, 403, "--public-edits")
+
+
+def test_the_secret_is_no_api_key_beside_real_ones(root):
+    env = variables(LOCAL_FILESYSTEM_ROOT=root, SECRET="s3cret")
+    with Server("--dialect", "imgproxy", "--api-key", "ours", env=env) as server:
+        for key, status in [("s3cret", 401), ("ours", 200)]:
+            headers = {"Authorization": f"Bearer {key}"}
+            assert server.transform(picture(), headers=headers).status_code == status
+            assert_shows(server.get("/_/plain/local:///pub/a.png", headers=headers), picture(0))
 
 
 def test_allowed_sources_bind_signed_urls_too(root):

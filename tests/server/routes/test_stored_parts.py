@@ -1,4 +1,5 @@
 """The fallback image, and stored images in POSTs."""
+import json
 import subprocess
 
 import numpy as np
@@ -92,3 +93,20 @@ def test_src_must_be_signed_for_editing(folder):
             assert_problem(server.post("/v1/transform", params={"src": src}), 403, code=code)
         assert_shows(server.post("/v1/transform", params={"src": for_editing}), PHOTO)
         assert_shows(server.get(for_editing), PHOTO)
+
+
+def test_src_gives_no_more_than_public_edits_allow(folder, tmp_path):
+    presets = tmp_path / "presets.json"
+    presets.write_text(json.dumps({"marked": {"ops": [{"op": "composite", "image": "@mark"}]}}))
+    flags = ["--source", f"s={folder}", "--public-edits", "presets", "--presets", presets,
+             "--part", f"mark={folder}/fallback.png"]
+    query = {"src": "/v1/images/s/a%20b.png", "preset": "marked"}
+    with Server(*flags) as server:
+        assert_shows(server.get(query["src"] + "?preset=marked"), FALLBACK)
+        for path in ["/v1/transform", "/v1/info"]:
+            answer = server.post(path, params=query, files={"mark": picture(size=(1, 1))})
+            assert_problem(answer, 403, "--public-edits")
+    signed = subprocess.check_output(
+        [PROGRAM, "sign", "--signing-key", "k", query["src"] + "?edit=1"], text=True).strip()
+    with Server(*flags, "--signing-key", "k") as server:
+        assert_shows(server.post("/v1/transform", params={"src": signed}), PHOTO)
