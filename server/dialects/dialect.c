@@ -3,6 +3,7 @@
 void translation_clear(translation *self)
 {
     g_free(self->original);
+    g_free(self->query);
     json_decref(self->spec);
     for (int i = 0; i < TRANSLATION_MAX_PARTS; i++)
         g_free(self->parts[i]);

@@ -21,10 +21,12 @@ typedef struct translation {
     /* An http(s):// or s3:// URL, percent-encoded as it is to be fetched; or local:///PATH or a
      * bare path, both decoded, for the default source. */
     char *original;
+    char *query;  /* of a bare path, still percent-encoded; or NULL */
     json_t *spec; /* as a client would send it */
     /* More originals, such as a watermark, that the spec names as "@0", "@1" and so on. */
     char *parts[TRANSLATION_MAX_PARTS];
     bool is_signed;
+    bool is_immutable;     /* the original's name changes with its bytes */
     bool varies_by_accept; /* `accepted` was looked at */
     bool describes;        /* the answer is the dialect's `describe`, and no picture */
     int64_t expires;       /* in seconds since 1970; 0 for never */

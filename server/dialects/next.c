@@ -5,8 +5,6 @@
 
 #define PATH "/_next/image"
 #define MAX_URL_BYTES 3072
-/* Next.js lowers AVIF's quality by this much, to look like the others. */
-#define AVIF_QUALITY_OFFSET 20
 
 #define refuse(error, ...) api_fail(error, 400, "invalid_url", __VA_ARGS__)
 
@@ -67,12 +65,14 @@ static bool read_original(translation *result, const char *url, api_error *error
     }
     if (url[0] != '/' || url[1] == '/')
         return refuse(error, "\"url\" must start with one slash, http:// or https://");
-    /* A source has files, so a query can only be there to make the URL new. A "%" that escapes
-     * nothing is part of the file's name. */
     const char *end = url + strcspn(url, "?#");
+    if (*end == '?')
+        result->query = g_strndup(end + 1, strcspn(end + 1, "#"));
+    /* A "%" that escapes nothing is part of the file's name. */
     result->original = g_uri_unescape_segment(url, end, NULL);
     if (!result->original)
         result->original = g_strndup(url, end - url);
+    result->is_immutable = strstr(result->original, "/_next/static/");
     return !strstr(result->original, PATH) || refuse(error, "\"url\" must not lead back to " PATH);
 }
 
@@ -88,10 +88,12 @@ static bool translate(translation *result, const void *settings, const dialect_r
     g_free(url);
     if (!ok)
         return false;
+    /* Next.js scales AVIF's quality so, for it to look like the others. */
+    int avif_quality = (quality * 5 + 4) / 8;
     result->spec =
         json_pack("{s[{ss si sb}] s{ss s{si si si si}}}", "ops", "op", "resize", "width", width,
                   "enlarge", false, "output", "format", "auto", "qualities", "jpeg", quality,
-                  "webp", quality, "jxl", quality, "avif", MAX(quality - AVIF_QUALITY_OFFSET, 1));
+                  "webp", quality, "jxl", quality, "avif", avif_quality);
     return true;
 }
 

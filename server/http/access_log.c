@@ -30,6 +30,7 @@ static void write_line(const access_record *record, logger *output, const char *
     log_text(line, "client", address);
     log_text(line, "method", record->method);
     log_text(line, "path", record->path);
+    log_text(line, "original", record->original);
     log_count(line, "status", record->status);
     log_text(line, "code", record->code);
     log_text(line, "cause", record->cause);
@@ -53,4 +54,5 @@ void access_record_finish(access_record *record, const char *address, metrics *c
     g_free(record->method);
     g_free(record->path);
     g_free(record->cause);
+    g_free(record->original);
 }

@@ -14,6 +14,7 @@ typedef struct access_record {
     char *method, *path;
     const char *route, *code, *cache_state; /* static; the last two may be NULL */
     char *cause;                            /* of a 5xx, from g_malloc; or NULL */
+    char *original;                         /* of a dialect's URL that failed; likewise */
     double started;
     int status;
     uint64_t received, sent;

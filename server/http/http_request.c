@@ -149,6 +149,12 @@ void request_note_failure(request *req, const api_error *error)
         req->record.cause = g_strdup(error->detail);
 }
 
+void request_note_original(request *req, char *name)
+{
+    g_free(req->record.original);
+    req->record.original = name;
+}
+
 void request_fail(request *req, const api_error *error)
 {
     request_note_failure(req, error);

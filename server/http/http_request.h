@@ -46,6 +46,8 @@ void request_respond(request *req, response reply);
 void request_fail(request *req, const api_error *error);
 /* Has the log say why, for an answer that stands in for an error. */
 void request_note_failure(request *req, const api_error *error);
+/* Has the log name the original, where the path may not show it. Takes over the text. */
+void request_note_original(request *req, char *name);
 
 /* The answer will come later, unless the client leaves and `give_up` is called instead. A second
  * call replaces the first, for a request that waits several times. */

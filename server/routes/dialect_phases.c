@@ -66,13 +66,13 @@ static char *with_scheme(const config *settings, const char *address)
     return g_string_free(url, FALSE);
 }
 
-static bool resolve(stored_key *found, exchange *self, const char *address)
+static bool resolve(stored_key *found, exchange *self, const char *address, const char *query)
 {
     if (found->source)
         return true;
     char *url = with_scheme(self->service->settings, address);
     g_free(found->key);
-    found->source = sources_resolve(&found->key, self->service->sources, url,
+    found->source = sources_resolve(&found->key, self->service->sources, url, query,
                                     self->foreign->asked.is_signed, &self->error);
     g_free(url);
     return found->source != NULL;
@@ -82,13 +82,13 @@ phase_status find_translated_sources(exchange *self)
 {
     static const char *const names[TRANSLATION_MAX_PARTS] = {"0", "1", "2", "3"};
     translated *foreign = self->foreign;
-    if (!resolve(&foreign->original, self, foreign->asked.original))
+    if (!resolve(&foreign->original, self, foreign->asked.original, foreign->asked.query))
         return PHASE_FAILED;
     self->stored.source = foreign->original.source;
     self->stored.key = foreign->original.key;
     for (int i = 0; i < TRANSLATION_MAX_PARTS && foreign->asked.parts[i]; i++) {
         stored_key *part = &foreign->parts[i];
-        if (!resolve(part, self, foreign->asked.parts[i]))
+        if (!resolve(part, self, foreign->asked.parts[i], NULL))
             return PHASE_FAILED;
         self->parts[self->part_count++] = (stored_part){names[i], part->source, .key = part->key};
     }

@@ -37,10 +37,13 @@ static void doubt_original(const exchange *self)
 /* Whether the original is missing or unusable, as opposed to a fault of the request or of ours. */
 static bool blames_original(const exchange *self)
 {
-    static const char *const codes[] = {
-        "no_such_image",     "source_failed",     "source_timeout",  "original_too_large",
-        "damaged_image",     "truncated_image",   "disabled_format", "unsupported_format",
-        "unsupported_image", "quarantined_image", "no_image",        NULL};
+    static const char *const codes[] = {"no_such_image",     "source_failed",
+                                        "source_timeout",    "original_too_large",
+                                        "damaged_image",     "truncated_image",
+                                        "disabled_format",   "unsupported_format",
+                                        "unsupported_image", "quarantined_image",
+                                        "too_many_pixels",   "too_many_frames",
+                                        "too_large",         NULL};
     return self->stored.restart && !*self->error.pointer &&
            g_strv_contains(codes, self->error.code);
 }
@@ -48,6 +51,10 @@ static bool blames_original(const exchange *self)
 static phase_status fail_or_fall_back(exchange *self)
 {
     doubt_original(self);
+    const char *key = self->foreign ? self->foreign->original.key : NULL;
+    if (key)
+        request_note_original(self->req,
+                              strstr(key, "://") ? url_without_secrets(key) : g_strdup(key));
     bool falls_back = blames_original(self) && self->kind == JOB_TRANSFORM &&
                       (self->service->settings->imgproxy.fallback_url ||
                        hashed_part_find(self->defined->parts, FALLBACK_PART));
@@ -59,7 +66,11 @@ static phase_status fail_or_fall_back(exchange *self)
         self->next = fallback_phases;
         return PHASE_NEXT;
     }
-    request_fail(self->req, self->original_error.status ? &self->original_error : &self->error);
+    const api_error *first = &self->original_error;
+    if (first->status)
+        api_fail(&self->error, first->status, first->code, "%s; the fallback image failed too: %s",
+                 first->detail, self->error.detail);
+    request_fail(self->req, &self->error);
     return PHASE_RESPONDED;
 }
 

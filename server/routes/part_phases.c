@@ -77,7 +77,7 @@ phase_status find_fallback(exchange *self)
         return PHASE_NEXT;
     }
     char *key;
-    source *from = sources_resolve(&key, self->service->sources, url, true, &self->error);
+    source *from = sources_resolve(&key, self->service->sources, url, NULL, true, &self->error);
     self->parts[self->part_count++] =
         (stored_part){"image", from, .key = parameters_keep(&self->params, key)};
     return phase_status_of(from != NULL);

@@ -7,6 +7,7 @@
 #include "server/routes/phases.h"
 
 #define FALLBACK_SECONDS 60
+#define IMMUTABLE_SECONDS 31536000
 #define ETAG_DIGITS 32
 #define ETAG_SIZE (ETAG_DIGITS + 3)
 
@@ -48,7 +49,9 @@ static void add_validators(response *reply, const digest *key, const exchange *s
         return;
     const config *settings = self->service->settings;
     int64_t longest = self->stored.facts.stale ? (int64_t)settings->revalidate_after : INT64_MAX;
-    add_cache_control(reply, self, MIN(settings->max_age, longest));
+    bool is_immutable = self->foreign && self->foreign->asked.is_immutable;
+    add_cache_control(reply, self,
+                      is_immutable ? IMMUTABLE_SECONDS : MIN(settings->max_age, longest));
     if (self->stored.facts.modified > 0 && header_write_date(date, self->stored.facts.modified))
         response_add_header(reply, "Last-Modified", date);
 }

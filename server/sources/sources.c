@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "server/base/files.h"
+#include "server/sources/backends/http_client.h"
 
 /* Each site has threads and a state of its own, so that a slow one holds up no other. Beyond this
  * many, sites share them. */
@@ -14,6 +15,11 @@
 struct sources {
     sources_params params;
     source *for_paths; /* the default source, or NULL */
+    /* A key cannot hold a query. So a default source that is a web server gets a twin, whose keys
+     * are URLs under its base. */
+    source *for_queries;
+    GPtrArray *base; /* holds that URL, or nothing */
+    url_rules under_base;
     GPtrArray *items;
     /* For unsigned and for signed requests, so that the first are never served what a redirect
      * gave the second. */
@@ -50,6 +56,10 @@ static bool add(sources *all, const char *name, const char *location, api_error 
         return api_fail(error, error->status, error->code, "source %s: %s", name, error->detail);
     g_ptr_array_add(all->items, origin);
     all->named++;
+    char *base = g_strcmp0(name, all->params.default_name) == 0 ? http_base_url(location) : NULL;
+    if (base && url_prefix_check(base, error))
+        g_ptr_array_add(all->base, g_steal_pointer(&base));
+    g_free(base);
     return true;
 }
 
@@ -67,8 +77,9 @@ static bool add_own_uploads(sources *all, const sources_params *params, api_erro
 sources *sources_create(const sources_params *params, api_error *error)
 {
     sources *all = g_new(sources, 1);
-    *all = (sources){*params, .items = g_ptr_array_new(),
-                     .sites = {g_ptr_array_new(), g_ptr_array_new()}};
+    *all = (sources){*params, .base = g_ptr_array_new_with_free_func(g_free),
+                     .items = g_ptr_array_new(), .sites = {g_ptr_array_new(), g_ptr_array_new()}};
+    all->under_base.prefixes = all->base;
     bool ok = !params->local_root || add(all, LOCAL_NAME, params->local_root, error);
     for (unsigned i = 0; ok && i < params->locations->len; i++) {
         char **halves = g_strsplit(params->locations->pdata[i], "=", 2);
@@ -99,6 +110,7 @@ void sources_free(sources *all)
         return;
     for (unsigned i = 0; i < all->items->len; i++)
         source_free(all->items->pdata[i]);
+    g_ptr_array_unref(all->base);
     g_ptr_array_unref(all->items);
     g_ptr_array_unref(all->sites[0]);
     g_ptr_array_unref(all->sites[1]);
@@ -116,6 +128,16 @@ source *sources_find(const sources *all, const char *name, size_t length, api_er
     return NULL;
 }
 
+static source *add_urls(sources *all, const char *name, const url_rules *rules, bool is_signed,
+                        api_error *error)
+{
+    backend_params params = backend_params_of(&all->params);
+    source *origin = source_create(&all->params, name, urls_open(rules, is_signed, &params), error);
+    if (origin)
+        g_ptr_array_add(all->items, origin);
+    return origin;
+}
+
 static source *find_site(sources *all, const char *url, bool is_signed, api_error *error)
 {
     GPtrArray *sites = all->sites[is_signed];
@@ -123,30 +145,34 @@ static source *find_site(sources *all, const char *url, bool is_signed, api_erro
     source *origin = look_up(sites, sites->len, name, strlen(name));
     if (!origin && sites->len == MAX_SITES) {
         origin = sites->pdata[g_str_hash(site) % MAX_SITES];
-    } else if (!origin) {
-        backend_params params = backend_params_of(&all->params);
-        origin = source_create(&all->params, name, urls_open(&all->params.urls, is_signed, &params),
-                               error);
-        if (origin) {
-            g_ptr_array_add(sites, origin);
-            g_ptr_array_add(all->items, origin);
-        }
+    } else if (!origin && (origin = add_urls(all, name, &all->params.urls, is_signed, error))) {
+        g_ptr_array_add(sites, origin);
     }
     g_free(name);
     g_free(site);
     return origin;
 }
 
-static source *resolve_url(char **key, sources *all, const char *url, bool is_signed,
-                           api_error *error)
+static bool accept_url(char **key, const url_rules *rules, const char *url, bool is_signed,
+                       api_error *error)
 {
     *key = url_normalize(url);
-    if (!*key)
-        api_fail(error, 400, "invalid_url",
-                 "the original's URL is not a valid http, https or s3 URL");
-    else if (url_judge(&all->params.urls, *key, is_signed, error))
-        return find_site(all, *key, is_signed, error);
-    return NULL;
+    return *key ? url_judge(rules, *key, is_signed, error) != REACH_NONE
+                : api_fail(error, 400, "invalid_url",
+                           "the original's URL is not a valid http, https or s3 URL");
+}
+
+/* Replaces the default source's key with a URL. */
+static source *resolve_query(char **key, sources *all, const char *query, api_error *error)
+{
+    g_autofree char *plain = g_steal_pointer(key), *path = http_url(all->base->pdata[0], plain);
+    g_autofree char *url = g_strconcat(path, "?", query, NULL);
+    g_autofree char *name = g_strconcat(all->params.default_name, " (with a query)", NULL);
+    if (!backend_check_key(plain, error) || !accept_url(key, &all->under_base, url, false, error))
+        return NULL;
+    if (!all->for_queries)
+        all->for_queries = add_urls(all, name, &all->under_base, false, error);
+    return all->for_queries;
 }
 
 /* Without empty and "." segments. A ".." stays, for the source to refuse. */
@@ -170,14 +196,18 @@ static bool is_listed(const sources *all, const char *key, api_error *error)
     return listed;
 }
 
-source *sources_resolve(char **key, sources *all, const char *address, bool is_signed,
-                        api_error *error)
+source *sources_resolve(char **key, sources *all, const char *address, const char *query,
+                        bool is_signed, api_error *error)
 {
     bool is_local = g_str_has_prefix(address, LOCAL_NAME);
     size_t scheme = strspn(address, G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS);
     if (!is_local && g_str_has_prefix(address + scheme, "://"))
-        return resolve_url(key, all, address, is_signed, error);
+        return accept_url(key, &all->params.urls, address, is_signed, error)
+                   ? find_site(all, *key, is_signed, error)
+                   : NULL;
     *key = key_of(address + (is_local ? strlen(LOCAL_NAME) : 0));
+    if (query && all->base->len)
+        return resolve_query(key, all, query, error);
     if (is_local && all->params.local_needs_listing && !is_listed(all, *key, error))
         return NULL;
     source *origin = is_local && all->params.local_root ? named(all, LOCAL_NAME) : all->for_paths;

@@ -15,9 +15,9 @@ void sources_free(sources *all);
 /* NULL, with a 404, if there is none of that name. */
 source *sources_find(const sources *all, const char *name, size_t length, api_error *error);
 
-/* The source and the key, for g_free, of a URL or a bare path; see `translation.original`. */
-source *sources_resolve(char **key, sources *all, const char *address, bool is_signed,
-                        api_error *error);
+/* The source and the key, for g_free, of a URL or a bare path; see `translation`. */
+source *sources_resolve(char **key, sources *all, const char *address, const char *query,
+                        bool is_signed, api_error *error);
 
 void sources_expire(sources *all, double now);
 

@@ -76,6 +76,13 @@ char *url_site(const char *url)
     return g_strdup_printf("%.*s://%.*s", (int)strcspn(url, ":"), url, (int)(path - host), host);
 }
 
+char *url_without_secrets(const char *url)
+{
+    const char *path, *host = host_of(url, &path);
+    return g_strdup_printf("%.*s://%.*s", (int)strcspn(url, ":"), url, (int)strcspn(host, "?"),
+                           host);
+}
+
 bool url_prefix_check(const char *prefix, api_error *error)
 {
     char *normal = strpbrk(prefix, "?#") ? NULL : normalize(prefix, true);

@@ -23,6 +23,8 @@ typedef enum url_reach {
 char *url_normalize(const char *url);
 /* The scheme, host and port of a normalised URL. For g_free. */
 char *url_site(const char *url);
+/* A normalised URL without its name, password and query. For g_free. */
+char *url_without_secrets(const char *url);
 
 /* A prefix is a URL without a query. "*" stands for any part of a host or of a path's segment, and
  * an empty host for any host. */

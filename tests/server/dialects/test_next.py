@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from harness import PROGRAM, Server, assert_problem, decode, encode
-from origins import AWKWARD_KEYS, assert_shows, picture
+from origins import AWKWARD_KEYS, Origin, assert_shows, picture
+from wire import wait_until
 
 RAMP = np.dstack(np.broadcast_arrays(*np.ogrid[:100, :200], 90)).astype(np.uint8)
 
@@ -54,7 +55,7 @@ def test_the_format_comes_from_accept(site, accept, kind):
 
 def test_it_shares_results_with_our_own_urls(site):
     spec = {"ops": [{"op": "resize", "width": 96, "enlarge": False}], "output": {
-        "format": "auto", "qualities": {"jpeg": 60, "webp": 60, "jxl": 60, "avif": 40}}}
+        "format": "auto", "qualities": {"jpeg": 60, "webp": 60, "jxl": 60, "avif": 38}}}
     own = site.get("/v1/images/public/ramp.jpg", params={"spec": json.dumps(spec)})
     answer = site.get(next_url("/ramp.jpg", 96, 60))
     assert (answer.headers["X-Cache"], answer.content) == ("hit", own.content)
@@ -63,6 +64,31 @@ def test_it_shares_results_with_our_own_urls(site):
 @pytest.mark.parametrize("key", AWKWARD_KEYS)
 def test_any_file_name_is_found(site, key):
     assert_shows(site.get(next_url("/" + urllib.parse.quote(key) + "?v=2")), picture())
+
+
+def test_a_site_gets_the_query_and_its_imports_are_kept_for_a_year():
+    def respond(request):
+        request.reply(200, picture(len(request.path.partition("?")[2])))
+
+    with Origin(respond) as origin, Server("--source", f"site={origin.url}/shop", "--dialect",
+                                           "next", "--default-source", "site") as server:
+        for query in ["id=1", "id=a%20b", "id=1"]:
+            answer = server.get(next_url(f"/api/a b?{query}#top"))
+            assert_shows(answer, picture(len(query)))
+            assert answer.headers["Cache-Control"] == "public, max-age=3600"
+        assert_problem(server.get(next_url("/../a?id=1")), 400, '".."')
+        assert_problem(server.get(next_url(origin.url + "/shop/a?id=1")), 403, "--allow-url")
+        assert origin.paths == ["/shop/api/a%20b?id=1", "/shop/api/a%20b?id=a%20b"]
+        answer = server.get(next_url("/_next/static/media/a.1f2e.png"))
+        assert answer.headers["Cache-Control"] == "public, max-age=31536000"
+
+
+def test_the_log_names_an_original_that_failed(site):
+    with Origin(lambda request: request.reply(404)) as unlisted:
+        site.get(next_url("/gone.jpg"))
+        site.get(next_url(unlisted.url.replace("//", "//me:hidden@") + "/a.jpg?token=hidden"))
+    wait_until(lambda: f'"original":"{unlisted.url}/a.jpg"' in site.log())
+    assert '"original":"gone.jpg"' in site.log() and "hidden" not in site.log()
 
 
 @pytest.mark.parametrize("query, word", [

@@ -15,7 +15,8 @@ PHOTO, FALLBACK = picture(1), picture(2)
 def folder(tmp_path_factory):
     made = tmp_path_factory.mktemp("photos")
     for name, file in {"a b.png": PHOTO, "fallback.png": FALLBACK, "cut.png": PHOTO[:900],
-                       "text.png": b"not a picture", "empty.png": b""}.items():
+                       "text.png": b"not a picture", "empty.png": b"",
+                       "large.png": picture(size=(80, 80))}.items():
         (made / name).write_bytes(file)
     return made
 
@@ -24,14 +25,15 @@ def folder(tmp_path_factory):
 def server(folder):
     with Origin(lambda request: request.reply(403)) as origin, \
             Server("--source", f"s={folder}", "--source", f"web={origin.url}", "--dialect", "next",
-                   "--default-source", "s", "--fallback-image", folder / "fallback.png") as running:
+                   "--default-source", "s", "--fallback-image", folder / "fallback.png",
+                   "--max-pixels", 5000) as running:
         yield running
 
 
 @pytest.mark.parametrize("path, status, code", [
     ("s/none.png", 404, "no_such_image"), ("s/cut.png", 422, "truncated_image"),
     ("s/text.png", 415, "unsupported_format"), ("web/a.png", 502, "source_failed"),
-    ("s/empty.png", 415, "unsupported_format")])
+    ("s/empty.png", 415, "unsupported_format"), ("s/large.png", 413, "too_many_pixels")])
 def test_the_fallback_is_transformed_and_keeps_the_status(server, path, status, code):
     for _ in "12":
         answer = server.get(f"/v1/images/{path}?rotate=180")
@@ -55,7 +57,8 @@ def test_the_fallback_hides_no_fault_of_the_request(server):
     assert_problem(server.get("/v1/images/typo/a.png"), 404, code="unknown_source")
     assert_problem(server.transform(b"not a picture"), 415)
     # The spec cannot be applied to the fallback.
-    assert_problem(server.get("/v1/images/s/none.png?crop=500,500,9,9"), 404, code="no_such_image")
+    answer = server.get("/v1/images/s/none.png?crop=500,500,9,9")
+    assert_problem(answer, 404, "the fallback image failed too", code="no_such_image")
 
 
 def test_a_post_takes_a_stored_image(server):
