@@ -40,23 +40,34 @@ static const command health_command = {
     .run = check_health,
 };
 
-static void set_default(const char *name, const char *value)
+static const char *variable(const char *name, const char *otherwise)
 {
-    if (!getenv(name) || !*getenv(name))
-        setenv(name, value, true);
+    const char *value = getenv(name);
+    return value && *value ? value : otherwise;
 }
 
 const command *imgproxy_command(char ***ours, char *const *arguments)
 {
-    char *address = g_strconcat(":", getenv("PORT") ? getenv("PORT") : "8080", NULL);
-    set_default("IMGPROXY_BIND", address);
-    set_default("IMGPROXY_TTL", "31536000");
-    g_free(address);
     bool is_health = g_strcmp0(*arguments, "health") == 0;
     arguments += is_health || g_strcmp0(*arguments, "server") == 0;
+    g_autofree char *flags = g_strjoinv("=", (char **)arguments);
+    /* A default that a setting of ours overrides would be listed as having no effect. */
+    g_autofree char *address = g_strconcat(":", variable("PORT", "8080"), NULL);
+    if (!strstr(flags, "--listen=") && !variable("IMGWARP_LISTEN", variable("IMGPROXY_BIND", NULL)))
+        setenv("IMGPROXY_BIND", address, true);
+    if (!strstr(flags, "--max-age=") &&
+        !variable("IMGWARP_MAX_AGE", variable("IMGPROXY_TTL", NULL)))
+        setenv("IMGPROXY_TTL", "31536000", true);
+    /* A flag would hide the variable's dialects. */
+    bool has_flag = strstr(flags, "--dialect=");
+    const char *listed = variable("IMGWARP_DIALECT", "imgproxy");
+    g_autofree char *longer = g_strconcat(listed, ",imgproxy", NULL);
+    bool is_listed = g_regex_match_simple("(^|,) *imgproxy", listed, G_REGEX_RAW, 0);
+    setenv("IMGWARP_DIALECT", is_listed ? listed : longer, true);
     GStrvBuilder *list = g_strv_builder_new();
     g_strv_builder_addv(list, (const char **)arguments);
-    g_strv_builder_add(list, "--dialect=imgproxy");
+    if (has_flag && !strstr(flags, "--dialect=imgproxy"))
+        g_strv_builder_add(list, "--dialect=imgproxy");
     *ours = g_strv_builder_end(list);
     g_strv_builder_unref(list);
     return is_health ? &health_command : &serve_command;

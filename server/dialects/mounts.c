@@ -127,7 +127,8 @@ const char *mounts_health(const mounts *all, const char *path)
         const mount *at = &g_array_index(all->items, mount, i);
         const char *rest = path_within(at, path), *other = all->settings->imgproxy.health_path;
         if (rest && at->kind->health_path &&
-            (g_str_equal(rest, at->kind->health_path) || g_strcmp0(rest, other) == 0))
+            (g_str_equal(rest, at->kind->health_path) ||
+             (other && g_str_equal(rest + 1, other + (*other == '/')))))
             return at->kind->health_text;
     }
     return NULL;

@@ -32,9 +32,20 @@ static bool append_host(GString *url, const char *name, bool is_prefix)
     return ok;
 }
 
+/* The "*" that a prefix has for its port; or NULL. */
+static char *any_port_of(char *prefix)
+{
+    char *host = strstr(prefix, "://"), *end = host ? strchrnul(host + strlen("://"), '/') : NULL;
+    return end && g_str_has_prefix(end - 2, ":*") ? end - 1 : NULL;
+}
+
 static char *normalize(const char *text, bool is_prefix)
 {
-    GUri *uri = strlen(text) <= MAX_URL_BYTES ? g_uri_parse(text, PARSING, NULL) : NULL;
+    g_autofree char *copy = g_strdup(text);
+    char *star = is_prefix ? any_port_of(copy) : NULL;
+    if (star)
+        *star = '0';
+    GUri *uri = strlen(copy) <= MAX_URL_BYTES ? g_uri_parse(copy, PARSING, NULL) : NULL;
     if (!uri)
         return NULL;
     const char *scheme = g_uri_get_scheme(uri), *path = g_uri_get_path(uri);
@@ -47,7 +58,9 @@ static char *normalize(const char *text, bool is_prefix)
     bool is_other = g_str_equal(scheme, "s3") || (is_prefix && g_str_equal(scheme, "local"));
     bool ok = (usual_port || is_other) && g_uri_get_host(uri) &&
               append_host(url, g_uri_get_host(uri), is_prefix);
-    if (g_uri_get_port(uri) >= 0 && g_uri_get_port(uri) != usual_port)
+    if (star)
+        g_string_append(url, ":*");
+    else if (g_uri_get_port(uri) >= 0 && g_uri_get_port(uri) != usual_port)
         g_string_append_printf(url, ":%d", g_uri_get_port(uri));
     append_part(url, *path ? path : "/", "/@");
     if (g_uri_get_query(uri))
@@ -128,7 +141,8 @@ static url_reach reach_by(const char *given_prefix, const char *url)
     bool matches = strncmp(prefix, url, strcspn(prefix, ":") + 1) == 0 &&
                    starts_as(any_host ? path : host, pattern, "/:") &&
                    !(folder[1] && may_climb(path));
-    bool names_host = !any_host && !memchr(pattern, '*', folder - pattern);
+    const char *star = memchr(pattern, '*', folder - pattern);
+    bool names_host = !any_host && (!star || star == any_port_of(prefix));
     g_free(prefix);
     return !matches ? REACH_NONE : names_host ? REACH_ANY : REACH_PUBLIC;
 }

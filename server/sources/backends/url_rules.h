@@ -26,8 +26,8 @@ char *url_site(const char *url);
 /* A normalised URL without its name, password and query. For g_free. */
 char *url_without_secrets(const char *url);
 
-/* A prefix is a URL without a query. "*" stands for any part of a host or of a path's segment, and
- * an empty host for any host. */
+/* A prefix is a URL without a query. "*" stands for any part of a host or of a path's segment, or
+ * for a port, and an empty host for any host. */
 bool url_prefix_check(const char *prefix, api_error *error);
 
 /* For a normalised URL, or local:///PATH. REACH_NONE comes with a 403. */

@@ -37,9 +37,13 @@ def root(tmp_path):
     return tmp_path
 
 
-def test_supabases_compose_file(tmp_path):
-    program = tmp_path / "imgproxy"
-    program.symlink_to(os.path.abspath(PROGRAM))
+@pytest.fixture
+def program(tmp_path):
+    (tmp_path / "imgproxy").symlink_to(os.path.abspath(PROGRAM))
+    return tmp_path / "imgproxy"
+
+
+def test_supabases_compose_file(program, tmp_path):
     (tmp_path / "a b.jpg").write_bytes(encode(noise(100, 200), "JPEG"))
     env = variables(BIND=f"127.0.0.1:{free_port()}", LOCAL_FILESYSTEM_ROOT="/", USE_ETAG="true",
                     ENABLE_WEBP_DETECTION="true", MAX_SRC_RESOLUTION=16.8, SO_REUSEPORT="true")
@@ -60,6 +64,35 @@ def test_supabases_compose_file(tmp_path):
         assert health().returncode == 0
         assert 'no effect: IMGPROXY_SO_REUSEPORT"' in server.log()
     assert health().returncode == 1
+
+
+@pytest.mark.parametrize("flags, dialects, answering", [
+    ([], "thumbor", ["/health", "/healthcheck"]), ([], "imgproxy=/img", ["/img/health"]),
+    (["--dialect", "imgproxy=/img"], "", ["/img/health"]),
+    (["--dialect=thumbor"], "", ["/health", "/healthcheck"])])
+def test_our_own_settings_hold_under_that_name(program, flags, dialects, answering):
+    env = {"IMGWARP_DIALECT": dialects, "IMGWARP_LISTEN": f"127.0.0.1:{free_port()}", "PORT": ""}
+    with Server(*flags, "--max-age", 5, "--thumbor-unsafe", command=[program], env=env) as server:
+        paths = ["/health", "/healthcheck", "/img/health"]
+        assert [path for path in paths if server.get(path).ok] == answering
+        assert "no effect" not in server.log()
+        subprocess.run([program, "health"], env={**os.environ, **env}, check=True)
+
+
+@pytest.mark.parametrize("listed, statuses", [
+    ("local", [200, 200, 404]), ("*", [200, 200, 404]), ("local://pub/", [200, 404, 404]),
+    ("http://127.0.0.1:*", [404, 404, 200]), ("", [404, 404, 404])])
+def test_it_starts_with_what_imgproxy_accepts(root, listed, statuses):
+    with Origin(lambda request: request.reply(200, picture())) as origin, serving(
+            LOCAL_FILESYSTEM_ROOT=root, ALLOWED_SOURCES=f"gs://bucket/,{listed}", TTL=315360000,
+            ALLOW_ORIGIN="https://a.example, b.example", HEALTH_CHECK_PATH="up") as server:
+        urls = ["local:///pub/a.png", "local:///secret.png", origin.url + "/a.png"]
+        answers = [server.get("/_/plain/" + url) for url in urls]
+        assert [answer.status_code for answer in answers] == statuses
+        assert all(a.headers["Cache-Control"] == "public, max-age=31536000" for a in answers if a.ok)
+        answer = server.get("/up", headers={"Origin": "https://a.example"})
+        assert answer.ok and answer.headers["Access-Control-Allow-Origin"] == "https://a.example"
+        assert "IMGPROXY_ALLOWED_SOURCES (item 1), IMGPROXY_ALLOW_ORIGIN (item 2)" in server.log()
 
 
 def test_a_key_leaves_no_unsigned_way_in(root):
@@ -143,7 +176,7 @@ def test_the_fallback_image(root, kind, more, status, age):
 
 
 def test_a_mistake_names_its_variable():
-    env = variables(TTL="long", LOCAL_FILESYSTEM_ROOT="/no/such", ALLOWED_SOURCES="example.com")
+    env = variables(TTL="long", LOCAL_FILESYSTEM_ROOT="/no/such", ENV_LOCAL_FILE_PATH="keys.env")
     ended = subprocess.run([PROGRAM, "serve", "--dialect", "imgproxy", "--listen", "127.0.0.1:0"],
                            env={**os.environ, **env}, capture_output=True, text=True, timeout=30)
     assert ended.returncode == 2 and all(name in ended.stderr for name in env)
