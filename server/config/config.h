@@ -68,8 +68,9 @@ typedef struct imgproxy_options {
     const char *prefix, *health_path, *local_root, *fallback_url;
     bool only_listed; /* signed URLs too reach only what is listed */
     bool any_bucket;
-    bool has_secret;                   /* it is an API key, which signed URLs need too */
-    int fallback_status, fallback_age; /* 0 for the usual */
+    const char *only_buckets, *denied_buckets; /* as in url_rules */
+    bool has_secret;                           /* it is an API key, which signed URLs need too */
+    int fallback_status, fallback_age;         /* 0 for the usual */
 } imgproxy_options;
 
 /* Times are in seconds and sizes in bytes. Lists hold strings, and are never NULL. */

@@ -183,8 +183,11 @@ static void read_sources(const reader *self)
         set_flag(self, "--allow-url", "BASE_URL", "", base);
     if (!take_switch(self, "USE_S3"))
         return;
-    options->any_bucket =
-        !options->only_listed && !take_list(self, "S3_ALLOWED_BUCKETS", add_bucket);
+    options->any_bucket = !options->only_listed;
+    options->only_buckets = take(self, "S3_ALLOWED_BUCKETS");
+    options->denied_buckets = take(self, "S3_DENIED_BUCKETS");
+    if (!options->only_listed)
+        take_list(self, "S3_ALLOWED_BUCKETS", add_bucket);
     const char *region = take(self, "S3_REGION"), *endpoint = take(self, "S3_ENDPOINT");
     if (region)
         setenv("AWS_REGION", region, true);

@@ -147,10 +147,28 @@ static url_reach reach_by(const char *given_prefix, const char *url)
     return !matches ? REACH_NONE : names_host ? REACH_ANY : REACH_PUBLIC;
 }
 
+static bool lists_bucket(const char *list, const char *url)
+{
+    const char *path, *host = host_of(url, &path);
+    g_autofree char *bucket = g_strndup(host, path - host);
+    g_auto(GStrv) names = g_strsplit(list, ",", 0);
+    for (char **name = names; *name; name++)
+        if (g_ascii_strcasecmp(g_strstrip(*name), bucket) == 0)
+            return true;
+    return false;
+}
+
 url_reach url_judge(const url_rules *rules, const char *url, bool is_signed, api_error *error)
 {
+    bool is_s3 = g_str_has_prefix(url, "s3:");
+    if (is_s3 && ((rules->only_buckets && !lists_bucket(rules->only_buckets, url)) ||
+                  (rules->denied_buckets && lists_bucket(rules->denied_buckets, url)))) {
+        api_fail(error, 403, "url_not_allowed",
+                 "IMGPROXY_S3_ALLOWED_BUCKETS or IMGPROXY_S3_DENIED_BUCKETS rules that bucket out");
+        return REACH_NONE;
+    }
     bool is_web = g_str_has_prefix(url, "http");
-    bool is_open = is_web ? rules->any_public : rules->any_bucket && g_str_has_prefix(url, "s3:");
+    bool is_open = is_web ? rules->any_public : rules->any_bucket && is_s3;
     url_reach reach = is_signed && is_open ? REACH_PUBLIC : REACH_NONE;
     for (unsigned i = 0; i < rules->prefixes->len; i++) {
         url_reach listed = reach_by(rules->prefixes->pdata[i], url);

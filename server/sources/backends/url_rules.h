@@ -10,6 +10,8 @@ typedef struct url_rules {
     const GPtrArray *prefixes; /* each has passed url_prefix_check */
     /* Where a signed request may go besides. */
     bool any_public, any_bucket;
+    /* Names with commas between, or NULL. They hold whatever else allows a URL. */
+    const char *only_buckets, *denied_buckets;
 } url_rules;
 
 typedef enum url_reach {

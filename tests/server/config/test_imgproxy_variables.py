@@ -162,6 +162,18 @@ def test_buckets_need_a_signature_or_a_listing():
     assert "/eu-north-1/s3/" in storage.seen[0].headers["Authorization"]
 
 
+@pytest.mark.parametrize("rules", [
+    {"ALLOWED_SOURCES": "s3://", "S3_ALLOWED_BUCKETS": "other, open"},
+    {"S3_ALLOWED_BUCKETS": "open"}, {"S3_DENIED_BUCKETS": "other, private"}])
+def test_the_lists_of_buckets_bind_every_url(rules):
+    with Origin(lambda request: request.reply(200, picture())) as storage:
+        env = {**aws_env(storage.url, "id", "secret"), **variables(USE_S3=1, **KEYS, **rules)}
+        with Server("--dialect", "imgproxy", env=env) as server:
+            assert_shows(server.get(signed("/plain/s3://open/a.png")), picture())
+            assert_problem(server.get(signed("/plain/s3://Private/a.png")), 404, "_BUCKETS")
+    assert storage.paths == ["/open/a.png"]
+
+
 @pytest.mark.parametrize("kind, more, status, age", [
     ("PATH", {}, 200, 60), ("URL", {"FALLBACK_IMAGE_HTTP_CODE": 0}, 404, 60),
     ("DATA", {"FALLBACK_IMAGE_HTTP_CODE": 410, "FALLBACK_IMAGE_TTL": 5}, 410, 5)])
