@@ -56,7 +56,8 @@ static char *normalize(const char *text, bool is_prefix)
         g_string_append_c(url, '@');
     }
     bool is_other = g_str_equal(scheme, "s3") || (is_prefix && g_str_equal(scheme, "local"));
-    bool ok = (usual_port || is_other) && g_uri_get_host(uri) &&
+    /* GLib also ends a host at a ";", and gives the rest as the path. */
+    bool ok = (usual_port || is_other) && (!*path || *path == '/') && g_uri_get_host(uri) &&
               append_host(url, g_uri_get_host(uri), is_prefix);
     if (star)
         g_string_append(url, ":*");

@@ -52,6 +52,8 @@ TEST(a_url_has_one_spelling)
         {"http:///path", NULL},
         {"http:example.com", NULL},
         {"http://a b/", NULL},
+        {"http://a;b", NULL},
+        {"http://a;b/c", NULL},
         {"http://a%2Fb/", NULL},
         {"http://*.example.com/", NULL},
         {"local:///a", NULL},
