@@ -19,6 +19,7 @@ typedef struct input {
     const warp_image *held_in_store; /* NULL if the input owns those pixels */
     int missing_rows;                /* at its end, where the file is damaged */
     bool takes_finer;        /* `held` also serves a pass that would decode at a smaller size */
+    bool stays_held;         /* after a pipeline has read it, for the next one */
     struct gain_input *gain; /* NULL until input_gain_map has looked for it */
 } input;
 

@@ -41,7 +41,7 @@ static bool read_frames(picture *pic, const pipeline *pipe, const step *reading,
     for (int i = 0; ok && i < params->frames; i++)
         ok = read_frame(&pic->frames[i], &params->source, i, &pass, error);
     /* After a detector's preview the decoded frame stays, to save decoding it for the result. */
-    if (!params->preview_for)
+    if (!params->preview_for && !params->source.in->stays_held)
         input_release(params->source.in);
     return ok;
 }

@@ -75,12 +75,19 @@ static double copy_bytes(const encode_plan *plan)
     return plan->lossless ? (double)plan->request.origin.file.size : plan->memory.usual_file;
 }
 
+/* Variants share one decoding of a map, unless it is a JPEG, which each reduces as it reads. */
+static bool is_shared(const pipeline *map)
+{
+    return map->params.ops.variant >= 0 && map->params.source.in->header->format != FORMAT_JPEG;
+}
+
 /* The map's file is copied twice on its way into the photo's. */
 static double rendering_bytes(const pipeline *map, const encode_plan *photo)
 {
     encode_request request = request_for_map(photo);
     encode_plan plan = encoder_plan(&request, (picture_format){map->output, .frames = 1});
-    return estimate_from_decoder(map) + encoder_bytes(&plan) + 2 * plan.memory.file;
+    double held = is_shared(map) ? input_hold_bytes(map->params.source.in, 1) : 0;
+    return estimate_from_decoder(map) + held + encoder_bytes(&plan) + 2 * plan.memory.file;
 }
 
 /* Only running out of time or memory fails the request. */
@@ -116,8 +123,11 @@ static bool make(gain_output *gain, const output *out, const encode_plan *plan, 
     pipeline map;
     bool ok = pipeline_plan_gain(&map, out->trunk, &out->pipe, error) &&
               context_reserve(pipeline_context(&map), rendering_bytes(&map, plan) + gain->room,
-                              planned, error) &&
-              pipeline_run(&gain->pic, &map, error);
+                              planned, error);
+    input *in = map.params.source.in;
+    if (ok && is_shared(&map) && !in->stays_held)
+        ok = in->stays_held = input_hold(in, 1, error);
+    ok = ok && pipeline_run(&gain->pic, &map, error);
     pipeline_free(&map);
     return ok;
 }

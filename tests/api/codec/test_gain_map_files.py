@@ -1,6 +1,8 @@
 """The ways in which files hold a gain map, and XMP that points at other parts of a file."""
+import io
 import struct
 import xml.etree.ElementTree as ElementTree
+import zipfile
 
 import numpy as np
 import pytest
@@ -105,6 +107,17 @@ TONE_MAP = b"tmap", b"\0" + iso_block(), []
 def test_a_tone_map_item(server, levels, own):
     data = heif([hevc(PIXELS, TURN), hevc(levels, *own), TONE_MAP], [(b"dimg", 3, [1, 2])])
     assert_gain(server, data, stops_from(np.rot90(LEVELS)))
+
+
+def test_variants_of_a_heic(server):
+    data = heif([hevc(PIXELS), hevc(LEVELS), TONE_MAP], [(b"dimg", 3, [1, 2])])
+    variants = [{"ops": [{"op": "rotate", "angle": -90 * turns}]} for turns in range(3)]
+    answer = server.transform(data, {"variants": variants, "output": {"hdr": True}},
+                              headers={"Accept": "application/zip"})
+    files = zipfile.ZipFile(io.BytesIO(answer.content))
+    for turns in range(3):
+        stops = stops_of(files.read(f"{turns}.jpg"))
+        assert abs(stops - stops_from(np.rot90(LEVELS, turns))).mean() < 0.025
 
 
 def test_a_tone_map_item_in_an_avif(server):

@@ -133,6 +133,12 @@ def test_libultrahdr_reads_each_channel_s_numbers(server, hdr_of):
         assert hdr_of(result)[part].mean((0, 1)) == pytest.approx(expected[part].mean((0, 1)), 0.03)
 
 
+def test_libultrahdr_reads_the_same_from_the_xmp_alone(server, hdr_of):
+    result = ask(server).content
+    assert result.count(b"urn:iso") == 2
+    assert np.allclose(hdr_of(result.replace(b"urn:iso", b"urn:xyz")), hdr_of(result), 1e-4, 1e-6)
+
+
 def test_exiftool_finds_the_offsets_sound(server):
     result = ask(server, [{"op": "rotate", "angle": 5}], metadata="keep").content
     tags = json.loads(subprocess.check_output("exiftool -j -a -G1 -validate -all -".split(),
