@@ -36,8 +36,9 @@ gain_location gain_find_in_jpeg(byte_span file)
     for (uint64_t i = 1; i < count; i++) {
         uint64_t at = entries.at + i * MPF_ENTRY_BYTES;
         byte_span jpeg = span_after(file, index.data - file.data + ifd_number(&mpf, at + 8, 4));
-        jpeg.size = MIN(jpeg.size, ifd_number(&mpf, at + 4, 4));
-        if (jpeg.data && take_if_described(&found, jpeg))
+        if (jpeg.size)
+            jpeg.size = MIN(jpeg.size, ifd_number(&mpf, at + 4, 4));
+        if (take_if_described(&found, jpeg))
             return found;
     }
     if (!xmp_mentions(xmp_of_jpeg(file), XMP_GAIN_MAP) &&
