@@ -63,8 +63,8 @@ static void add_operation(GString *page, const op_def *op)
 
 static void add_topic(GString *page, const topic *chosen)
 {
-    g_string_append_printf(page, "%s: ", chosen->name);
-    add_wrapped(page, chosen->summary, (int)page->len, 0);
+    g_string_append_printf(page, "%s%s: ", page->len ? "\n" : "", chosen->name);
+    add_wrapped(page, chosen->summary, (int)(strlen(chosen->name) + strlen(": ")), 0);
     g_string_append(page, "\n  ");
     for (const char *at = chosen->example; *at; at++)
         g_string_append_printf(page, *at == '\n' ? "%c  " : "%c", *at);
@@ -99,20 +99,28 @@ static void add_list(GString *page)
                                each[1].name ? each[2].name ? ", " : " or " : ".\n");
 }
 
+/* Output comes first, since its keys are the ones most asked about. */
+static void add_topics_with_key(GString *page, const char *key)
+{
+    const topic *output = topic_named("output");
+    if (topic_has_key(output, key))
+        add_topic(page, output);
+    for (const topic *each = topics; each->name; each++)
+        if (each != output && topic_has_key(each, key))
+            add_topic(page, each);
+}
+
 char *describe_text(const char *name, api_error *error)
 {
-    const topic *chosen = name ? topic_named(name) : NULL;
-    if (name && !chosen && !op_find(name))
-        chosen = topic_with_key(name);
-    const op_def *op = name && !chosen ? op_require(name, error) : NULL;
-    if (name && !chosen && !op)
-        return NULL;
     GString *page = g_string_new(NULL);
-    if (chosen)
-        add_topic(page, chosen);
-    else if (op)
-        add_operation(page, op);
-    else
+    if (!name)
         add_list(page);
-    return g_string_free(page, FALSE);
+    else if (topic_named(name))
+        add_topic(page, topic_named(name));
+    else if (!op_find(name))
+        add_topics_with_key(page, name);
+    const op_def *op = page->len ? NULL : op_require(name, error);
+    if (op)
+        add_operation(page, op);
+    return g_string_free(page, !page->len);
 }

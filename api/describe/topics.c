@@ -61,13 +61,12 @@ const topic *topic_named(const char *name)
     return NULL;
 }
 
-const topic *topic_with_key(const char *name)
+bool topic_has_key(const topic *part, const char *name)
 {
-    for (const topic *each = topics; each->name; each++)
-        for (const arg_def *def = each->fields; each->is_spec && def && def->type; def++)
-            if (name_matches(name, def->name))
-                return each;
-    return NULL;
+    for (const arg_def *def = part->fields; part->is_spec && def && def->type; def++)
+        if (name_matches(name, def->name))
+            return true;
+    return false;
 }
 
 const topic *topic_of_fields(const arg_def *fields)

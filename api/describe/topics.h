@@ -16,7 +16,9 @@ extern const topic topics[];
 
 /* Each gives NULL if there is none. */
 const topic *topic_named(const char *name);
-const topic *topic_with_key(const char *name); /* a key of a spec, such as "linear" */
 const topic *topic_of_fields(const arg_def *fields);
+
+/* Whether that is a part of a spec, and has this key. */
+bool topic_has_key(const topic *part, const char *name);
 
 #endif

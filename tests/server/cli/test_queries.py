@@ -92,3 +92,7 @@ def test_ops_explains_every_key_of_input_and_output():
                                            ("edges", "edges"), ("ops", "spec")])
 def test_ops_finds_the_part_of_a_spec_that_has_a_key(name, heading):
     assert imgwarp("ops", name).decode().startswith(f"{heading}: ")
+
+
+def test_ops_explains_every_part_that_has_the_key():
+    assert imgwarp("ops", "maxBytes") == imgwarp("ops", "output") + b"\n" + imgwarp("ops", "input")
