@@ -12,7 +12,7 @@ typedef struct digest {
 
 #define DIGEST_HEX_SIZE 65
 
-typedef struct evp_md_ctx_st hasher;
+typedef struct SHA256state_st hasher;
 
 /* Like GLib's small allocations, this aborts when there is no memory at all. */
 hasher *hasher_create(void);
