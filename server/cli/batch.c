@@ -82,6 +82,7 @@ static output_outcome place(batch *run, json_t *output, const result_file *file,
     if (is_placed(&outcome, run, output))
         return outcome;
     char *path = manifest_path(output, run->folder);
+    run->files.keeps_originals = !run->flags->output || listed_file_is_in(input, run->folder);
     if (run->files.lists || run->files.keeps_originals) /* either may print a line */
         progress_hide(&run->bar);
     if (file && (run->flags->dry_run || output_make_parent(path, error))) {
@@ -259,7 +260,6 @@ int batch_run(const runner *local, char *const *inputs, unsigned count, const ch
                  .lock = PTHREAD_MUTEX_INITIALIZER,
                  .files = file_guard_start(local->settings),
                  .placed = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
-    run.files.keeps_originals = !flags->output;
     run.outputs = g_new0(json_t *, run.inputs.files->len);
     api_error error;
     bool ready = run.inputs.files->len

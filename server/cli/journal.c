@@ -82,22 +82,10 @@ json_t *journal_find(journal *book, const char *key)
     return NULL;
 }
 
-static bool is_in_folder(const journal *book, const listed_file *input)
-{
-    char *inside = g_build_filename(book->folder, input->relative, NULL);
-    char *one = file_identity(inside, STDIN_FILENO);
-    char *other = file_identity(input->path, STDIN_FILENO);
-    bool same = one && g_strcmp0(one, other) == 0;
-    g_free(other);
-    g_free(one);
-    g_free(inside);
-    return same;
-}
-
 void journal_put(journal *book, const char *key, const listed_file *input, const json_t *outputs)
 {
     json_t *entry = json_deep_copy(outputs);
-    bool in_place = is_in_folder(book, input);
+    bool in_place = listed_file_is_in(input, book->folder);
     for (size_t i = 0; in_place && i < json_array_size(entry); i++)
         json_object_set_new(json_array_get(entry, i), IN_PLACE, json_integer(book->template_hash));
     pthread_mutex_lock(&book->lock);
@@ -168,9 +156,9 @@ unsigned journal_drop_outputs(const journal *book, listing *inputs)
     return before - inputs->files->len;
 }
 
-/* Forgets entries whose files a later entry has replaced, or the journal would grow with every
- * change. Entries are in the order that they were put in. */
-static void drop_replaced(json_t *entries)
+/* Forgets entries whose files are gone, or replaced by a later entry's, or the journal would grow
+ * with every change. Entries are in the order that they were put in. */
+static void drop_replaced(json_t *entries, const char *folder)
 {
     GHashTable *latest = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     const char *key;
@@ -183,15 +171,17 @@ static void drop_replaced(json_t *entries)
     }
     json_object_foreach_safe (entries, next, key, outputs) {
         const char *path = arg_text(json_array_get(outputs, 0), "path");
-        if (!path || g_hash_table_lookup(latest, path) != outputs)
+        char *file = path ? manifest_path(json_array_get(outputs, 0), folder) : NULL;
+        if (!file || g_hash_table_lookup(latest, path) != outputs || access(file, F_OK) != 0)
             json_object_del(entries, key);
+        g_free(file);
     }
     g_hash_table_unref(latest);
 }
 
 bool journal_save(journal *book, api_error *error)
 {
-    drop_replaced(book->entries);
+    drop_replaced(book->entries, book->folder);
     char *path = g_build_filename(book->folder, JOURNAL_NAME, NULL);
     char *text = json_dumps(book->entries, JSON_COMPACT);
     bool ok = text ? file_write(path, text, strlen(text), error) : api_fail_memory(error);

@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
+
+#include "server/base/files.h"
 
 #define SNIFFED_BYTES 4096
 
@@ -130,4 +133,16 @@ listing listing_make(char *const *paths, unsigned count, format_set formats, con
 void listing_free(listing *list)
 {
     g_array_unref(list->files);
+}
+
+bool listed_file_is_in(const listed_file *input, const char *folder)
+{
+    char *inside = g_build_filename(folder, input->relative, NULL);
+    char *one = file_identity(inside, STDIN_FILENO);
+    char *other = file_identity(input->path, STDIN_FILENO);
+    bool same = one && g_strcmp0(one, other) == 0;
+    g_free(other);
+    g_free(one);
+    g_free(inside);
+    return same;
 }

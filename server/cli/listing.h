@@ -24,6 +24,9 @@ typedef struct listing {
 listing listing_make(char *const *paths, unsigned count, format_set formats, const char *output);
 void listing_free(listing *list);
 
+/* Whether outputs in `folder` come to lie beside this input. */
+bool listed_file_is_in(const listed_file *input, const char *folder);
+
 /* What follows the last dot of the file's own name, or "". */
 const char *path_extension(const char *path);
 

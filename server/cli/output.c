@@ -119,9 +119,8 @@ static bool write_or_list(const file_guard *files, const char *path, const void 
                              : "");
     if (files->dry_run)
         return true;
-    bool ok = backs_up ? backup_and_write(
-                             path, data, size,
-                             "; to convert several inputs, or to replace files, give -o DIR", error)
+    const char *advice = "; to convert several inputs, give -o and another directory";
+    bool ok = backs_up ? backup_and_write(path, data, size, advice, error)
                        : file_write(path, data, size, error);
     if (ok && files->keeps_originals)
         backup_mark_output(path, data, size, input);

@@ -12,7 +12,7 @@ typedef struct file_guard {
     bool no_clobber, update;
     const char *remedy;  /* ends the message about a file that may not be replaced */
     bool dry_run, lists; /* nothing is written; each file that would be is printed */
-    /* The output is the last operand, which a glob may have supplied, so originals get a backup. */
+    /* Originals get a backup: a glob may have supplied the output, or it lies among the inputs. */
     bool keeps_originals;
     GHashTable *recorded; /* owned; as for backup_is_needed */
 } file_guard;

@@ -135,6 +135,11 @@ static int run(const config *settings)
         terminal_say("--include adds to the manifest; give --manifest FILE, or - to print it");
         return EXIT_USAGE;
     }
+    if (flags->manifest && format_named(path_extension(flags->manifest)) != FORMAT_UNKNOWN &&
+        g_file_test(flags->manifest, G_FILE_TEST_IS_REGULAR)) { /* the first match of a glob */
+        terminal_say("--manifest writes JSON, and would replace the image %s", flags->manifest);
+        return EXIT_USAGE;
+    }
     if (!command_check_stdin(settings, inputs + 1, &error))
         return command_fail(&error);
     /* A template that ends in an extension of its own gives the format, as a file's name does. */

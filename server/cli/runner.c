@@ -94,10 +94,17 @@ static bool start_engine(runner *local, api_error *error)
     dispatch->setup.for_command = true;
     dispatch->setup.without_fonts = !may_draw_text(local);
     dispatch->engine = supervisor_create(&dispatch->setup, NULL, error);
-    /* Without Landlock, only this keeps the engine from reading our environment in /proc. */
-    if (dispatch->engine && !(supervisor_hello(dispatch->engine)->protections & SANDBOX_LANDLOCK))
-        prctl(PR_SET_DUMPABLE, 0);
-    return dispatch->engine != NULL;
+    if (!dispatch->engine)
+        return false;
+    unsigned protections = supervisor_hello(dispatch->engine)->protections;
+    if (!(protections & SANDBOX_SECCOMP))
+        terminal_say("warning: seccomp is not available, so a hostile image could use the network");
+    if (!(protections & SANDBOX_LANDLOCK)) {
+        terminal_say(
+            "warning: Landlock is not available, so a hostile image could read your files");
+        prctl(PR_SET_DUMPABLE, 0); /* or it could read our environment in /proc too */
+    }
+    return true;
 }
 
 bool runner_start(runner *local, const config *settings, const char *spec, image_format implied,
@@ -106,7 +113,7 @@ bool runner_start(runner *local, const config *settings, const char *spec, image
     *local = (runner){.settings = settings,
                       .dispatch = {.memory = budget_create(settings->memory_limit),
                                    .setup = supervisor_setup(settings),
-                                   .timeout = settings->timeout,
+                                   .timeout = settings->timeout > 0 ? settings->timeout : INFINITY,
                                    .stuck_after = STUCK_SECONDS},
                       .parts = g_array_new(FALSE, FALSE, sizeof(api_part))};
     local->spec = spec ? spec_argument_read(settings, spec, implied, error) : NULL;

@@ -92,3 +92,30 @@ int link(const char *from, const char *to)
     return -1;
 }
 #endif
+
+#ifdef NO_SANDBOX
+#include <dlfcn.h>
+#include <errno.h>
+#include <stdarg.h>
+
+/* A kernel that has neither Landlock nor seccomp. */
+long syscall(long number, ...)
+{
+    long given[6];
+    va_list list;
+    va_start(list, number);
+    for (int i = 0; i < 6; i++)
+        given[i] = va_arg(list, long);
+    va_end(list);
+    long (*real)(long, ...) = dlsym(RTLD_NEXT, "syscall");
+    if (number != SYS_landlock_create_ruleset)
+        return real(number, given[0], given[1], given[2], given[3], given[4], given[5]);
+    errno = ENOSYS;
+    return -1;
+}
+
+int seccomp_load(void *filter)
+{
+    return -ECANCELED;
+}
+#endif

@@ -1,5 +1,6 @@
 """`imgwarp run SPEC *.jpg` loses no original, and repeating a command leaves no litter."""
 import hashlib
+import itertools
 import json
 import os
 import pathlib
@@ -57,6 +58,36 @@ def test_an_output_is_an_original_once_its_input_is_gone():
     assert backups() == {"b.jpg.~1~": only_copy}
 
 
+def test_an_output_that_was_moved_over_its_input_is_an_original():
+    put("b.jpg", B)
+    imgwarp("run", "q=50", "b.jpg", "smaller.jpg")
+    os.rename("smaller.jpg", "b.jpg")
+    only_copy = pathlib.Path("b.jpg").read_bytes()
+    imgwarp("run", "w=8", "a.jpg", "b.jpg")
+    assert backups() == {"b.jpg.~1~": only_copy}
+
+
+def test_an_original_beside_the_inputs_is_kept_even_with_the_output_flag():
+    put("a.png", encode(noise(16, 32), "PNG"))
+    for width in 8, 4:
+        imgwarp("run", f"w={width}&format=jpeg", "a.png", "-o", ".")
+    assert backups() == {"a.jpg.~1~": A}
+
+
+def test_a_globs_first_match_does_not_become_the_manifest():
+    put("b.jpg", B)
+    said = imgwarp("run", "w=8", "-o", "out", "--manifest", "a.jpg", "b.jpg", status=2)
+    assert "would replace the image a.jpg" in said and pathlib.Path("a.jpg").read_bytes() == A
+
+
+def test_converting_one_temporary_file_after_another_leaves_no_backups(tmp_path):
+    for name, data in ("tmp/1", A), ("tmp/2", B):
+        put(name, data)
+        imgwarp("run", "w=8", name, "out.jpg", env={**os.environ, "TMPDIR": str(tmp_path / "tmp")})
+        os.remove(name)
+    assert not backups()
+
+
 def test_a_links_target_is_kept():
     put("far/real.jpg", B)
     os.symlink("far/real.jpg", "b.jpg")
@@ -99,3 +130,24 @@ def test_a_file_system_without_attributes_or_hard_links(system_with, tmp_path_fa
         imgwarp("run", f"w={width}", "a.jpg", "b.jpg", env=env)
     assert sorted(os.listdir()) == ["a.jpg", "b.jpg", "b.jpg.~1~"] and not os.listxattr("b.jpg")
     assert backups() == {"b.jpg.~1~": B}
+
+
+def test_cached_marks_of_deleted_outputs_are_pruned(system_with, tmp_path):
+    env = {**os.environ, **system_with("FAT"), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+
+    def mark(name):
+        return hashlib.sha256(bytes(tmp_path / name)).hexdigest()
+    pruning = next(f"{n}.jpg" for n in itertools.count() if mark(f"{n}.jpg").startswith("00"))
+    for name in "kept.jpg", "gone.jpg":
+        imgwarp("run", "w=8", "a.jpg", name, env=env)
+    os.remove("gone.jpg")
+    imgwarp("run", "w=8", "a.jpg", pruning, env=env)
+    assert set(os.listdir("cache/imgwarp/outputs")) == {mark("kept.jpg"), mark(pruning)}
+
+
+def test_the_record_forgets_hashed_names_once_they_are_deleted():
+    for width in 8, 4:
+        for old in pathlib.Path().glob("out/*.jpg"):
+            old.unlink()
+        imgwarp("run", f"w={width}", "a.jpg", "-o", "out", "--name", "{hash}.jpg", "--update")
+    assert len(json.loads(pathlib.Path("out/.imgwarp.json").read_text())) == 1
