@@ -61,11 +61,14 @@ static int read_flag(config *settings, GPtrArray *given, unsigned groups, char *
     return takes_next ? 2 : 1;
 }
 
-/* Where results go, and what a check forgives, are too easily left behind in an environment. */
+/* Where results go, and what a check forgives, are too easily left behind in an environment. And a
+ * server's IMGWARP_TIMEOUT is not meant for the commands that are run beside it. */
 static bool flag_has_variable(const flag *option)
 {
     static const char *const without[] = {"output", "name",   "manifest", "diff",
                                           "report", "ignore", NULL};
+    if (strcmp(option->name, "timeout") == 0)
+        return option->group & FLAGS_SERVE;
     return option->group != FLAGS_OPS && !g_strv_contains(without, option->name) &&
            (*option->placeholder || option->group & FLAGS_SERVE);
 }

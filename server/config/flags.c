@@ -184,7 +184,7 @@ const flag flag_table[] = {
      "how long a job may run; it may also wait this long in the queue", .fallback = "30",
      .min = 0.001, .max = DAY},
     {"timeout", "SECONDS", FLAGS_RUN | FLAGS_INFO | FLAGS_COMPARE | FLAGS_DETECT, ONCE,
-     parse_seconds, FIELD(timeout), "how long one file may take", .fallback = "600", .min = 0.001,
+     parse_seconds, FIELD(timeout), "how long one file may take (default: no limit)", .min = 0.001,
      .max = DAY},
     {"stuck-after", "SECONDS", FLAGS_SERVE, ONCE, parse_seconds, FIELD(stuck_after),
      "restart the image engine when a job is this far past --timeout", .fallback = "2", .min = 0.2,

@@ -52,6 +52,18 @@ def test_the_engine_of_a_single_file_is_confined(faulty, tmp_path, command):
         assert outcomes[attempt] in ("Operation not permitted", "Permission denied")
 
 
+def test_a_kernel_without_a_sandbox_is_reported(system_with):
+    done = subprocess.run([PROGRAM, "run", "w=8", "in/a.png", "out.png"], capture_output=True,
+                          env={**os.environ, **system_with("NO_SANDBOX")}, check=True, text=True)
+    assert re.findall(r"warning: (\w+) is not available", done.stderr) == ["seccomp", "Landlock"]
+
+
+def test_only_the_flag_sets_a_time_limit():
+    slow = "run", "w=1500&h=1500&enlarge=true", "in/a.png", "out.png"
+    imgwarp(*slow, env={**os.environ, "IMGWARP_TIMEOUT": "0.001"})
+    assert "may take (default: no limit)" in " ".join(imgwarp("run", "--help").decode().split())
+
+
 @pytest.mark.skipif(SANITIZED, reason="a sanitized engine is not a fork")
 def test_the_forked_engine_has_lost_the_environment(faulty, tmp_path):
     pathlib.Path("hold").touch()
