@@ -107,20 +107,25 @@ bool url_prefix_check(const char *prefix, api_error *error)
                           "or s3://bucket/");
 }
 
-/* Whether the text starts with the pattern. A "*" stands for no character of `stops`. */
-static bool starts_as(const char *text, const char *pattern, const char *stops)
+/* Whether the text starts with the pattern. A "*" stays within its host, port or segment, so after
+ * a mismatch only the last one needs to take more. */
+static bool starts_as(const char *text, const char *pattern)
 {
-    for (; *pattern && *pattern != '*'; text++, pattern++) {
-        if (*text != *pattern)
+    const char *path = strchr(pattern, '/'), *after_star = NULL, *star_end = NULL;
+    while (*pattern) {
+        if (*pattern == '*') {
+            after_star = ++pattern;
+            star_end = text;
+        } else if (*text == *pattern) {
+            text++;
+            pattern++;
+        } else if (!after_star || strchr(after_star > path ? "/?" : "/:", *star_end)) {
             return false;
-        if (*pattern == '/')
-            stops = "/?";
+        } else {
+            text = ++star_end;
+            pattern = after_star;
+        }
     }
-    if (!*pattern)
-        return true;
-    while (!starts_as(text, pattern + 1, stops))
-        if (strchr(stops, *text++))
-            return false;
     return true;
 }
 
@@ -140,8 +145,7 @@ static url_reach reach_by(const char *given_prefix, const char *url)
     const char *folder, *pattern = host_of(prefix, &folder), *path, *host = host_of(url, &path);
     bool any_host = pattern == folder;
     bool matches = strncmp(prefix, url, strcspn(prefix, ":") + 1) == 0 &&
-                   starts_as(any_host ? path : host, pattern, "/:") &&
-                   !(folder[1] && may_climb(path));
+                   starts_as(any_host ? path : host, pattern) && !(folder[1] && may_climb(path));
     const char *star = memchr(pattern, '*', folder - pattern);
     bool names_host = !any_host && (!star || star == any_port_of(prefix));
     g_free(prefix);
