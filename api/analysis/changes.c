@@ -1,5 +1,5 @@
 /* Smoothing moves ink by less than a pixel, and keeps its amount. A pixel that differs has changed
- * if the neighbourhood shows more than that: see moved_whole_pixel and exceeds_smoothing. */
+ * if the neighbourhood shows more than that: `judge` looks for the signs. */
 #include "api/analysis/changes.h"
 
 #include <math.h>
@@ -10,7 +10,7 @@
 
 /* The shares of the local contrast that smoothing may account for, tuned on the screenshots of
  * tests/bench/screenshots.js. It has less room where most differences have one sign. */
-#define SMOOTHING_SHARE 0.15
+#define SMOOTHING_SHARE 0.16
 #define ONE_SIGNED_SHARE 0.06
 #define ONE_SIGNED 0.7
 /* A difference of no more levels than this may be the noise of compression. */
@@ -18,11 +18,19 @@
 
 /* How far a move must match. Hinting moves single strokes by a whole pixel, but not all within this
  * distance. Pixels this near a change belong to it, if they differ clearly. */
-#define REACH 5
-#define MARGIN (REACH + 1)
-#define TILE_WIDTH 128
+#define REACH 6
+
+/* A stroke that comes or goes moves a pixel by this share of the contrast. It stands alone if no
+ * more than LONE_COLUMNS differ within LONE_REACH of it: a few letters. */
+#define STROKE_SHARE 0.6
+#define LONE_COLUMNS 36
+#define LONE_REACH 40
+
+#define MARGIN_X LONE_REACH
+#define MARGIN_Y (REACH + 1)
+#define TILE_WIDTH 256
 #define TILE_HEIGHT 32
-#define STRIDE (TILE_WIDTH + 2 * MARGIN)
+#define STRIDE (TILE_WIDTH + 2 * MARGIN_X)
 
 typedef struct rgba {
     uint8_t c[4]; /* with colour multiplied by alpha */
@@ -58,14 +66,14 @@ static void read_pixels(rgba *restrict dst, const warp_image *image, int x, int 
 /* A box with a margin round it. Outside the picture, that repeats the nearest pixel. */
 static void read_tile(rgba *tile, const warp_image *image, warp_box box)
 {
-    int left = max_int(box.x - MARGIN, 0);
-    int count = min_int(box.x + box.width + MARGIN, image->width) - left;
-    int first = left - box.x + MARGIN;
-    for (int y = box.y - MARGIN; y < box.y + box.height + MARGIN; y++, tile += STRIDE) {
+    int left = max_int(box.x - MARGIN_X, 0);
+    int count = min_int(box.x + box.width + MARGIN_X, image->width) - left;
+    int first = left - box.x + MARGIN_X;
+    for (int y = box.y - MARGIN_Y; y < box.y + box.height + MARGIN_Y; y++, tile += STRIDE) {
         read_pixels(tile + first, image, left, clamp_int(y, 0, image->height - 1), count);
         for (int x = 0; x < first; x++)
             tile[x] = tile[first];
-        for (int x = first + count; x < box.width + 2 * MARGIN; x++)
+        for (int x = first + count; x < box.width + 2 * MARGIN_X; x++)
             tile[x] = tile[x - 1];
     }
 }
@@ -156,6 +164,35 @@ static int distance_outside(int value, const rgba *at, int channel)
     return max_int(low - value, value - high);
 }
 
+/* Of the 5 × 5 pixels round this one, in whichever picture has more. */
+static int contrast(const rgba *a, const rgba *b, int channel)
+{
+    int low[2] = {255, 255}, high[2] = {0, 0};
+    for (int i = 0; i < 2; i++) {
+        for (ptrdiff_t y = -2; y <= 2; y++) {
+            for (int x = -2; x <= 2; x++) {
+                int value = (i ? b : a)[y * STRIDE + x].c[channel];
+                low[i] = min_int(low[i], value);
+                high[i] = max_int(high[i], value);
+            }
+        }
+    }
+    return max_int(high[0] - low[0], high[1] - low[1]);
+}
+
+static bool is_one_signed(const rgba *a, const rgba *b, int channel)
+{
+    int sum = 0, total = 0;
+    for (ptrdiff_t y = -2; y <= 2; y++) {
+        for (int x = -2; x <= 2; x++) {
+            int gap = a[y * STRIDE + x].c[channel] - b[y * STRIDE + x].c[channel];
+            sum += gap;
+            total += abs(gap);
+        }
+    }
+    return abs(sum) >= ONE_SIGNED * total;
+}
+
 /* Blurring takes out how sharply an edge was drawn. If the edge has only moved by part of a pixel,
  * each picture's value then lies among the other's nearby values. `noise` is in levels. */
 static bool exceeds_smoothing(const rgba *a, const rgba *b, int channel, double noise)
@@ -165,22 +202,21 @@ static bool exceeds_smoothing(const rgba *a, const rgba *b, int channel, double 
         return false;
     int outside = max_int(distance_outside(in_a, b, channel), distance_outside(in_b, a, channel));
     double excess = outside / 16.0 - noise;
-    if (excess <= 0)
-        return false;
-    int low[2] = {255, 255}, high[2] = {0, 0}, sum = 0, total = 0;
-    for (ptrdiff_t y = -2; y <= 2; y++) {
-        for (int x = -2; x <= 2; x++) {
-            const int values[] = {a[y * STRIDE + x].c[channel], b[y * STRIDE + x].c[channel]};
-            for (int i = 0; i < 2; i++) {
-                low[i] = min_int(low[i], values[i]);
-                high[i] = max_int(high[i], values[i]);
-            }
-            sum += values[0] - values[1];
-            total += abs(values[0] - values[1]);
-        }
+    return excess > 0 &&
+           excess > (is_one_signed(a, b, channel) ? ONE_SIGNED_SHARE : SMOOTHING_SHARE) *
+                        contrast(a, b, channel);
+}
+
+static bool stands_alone(const rgba *a, const rgba *b)
+{
+    int columns = 0;
+    for (int x = -LONE_REACH; x <= LONE_REACH; x++) {
+        bool differs = false;
+        for (ptrdiff_t y = -MARGIN_Y; y <= MARGIN_Y && !differs; y++)
+            differs = !are_equal(a + y * STRIDE + x, b + y * STRIDE + x);
+        columns += differs;
     }
-    double share = abs(sum) >= ONE_SIGNED * total ? ONE_SIGNED_SHARE : SMOOTHING_SHARE;
-    return excess > share * max_int(high[0] - low[0], high[1] - low[1]);
+    return columns <= LONE_COLUMNS;
 }
 
 static bool differ(const rgba *a, const rgba *b, int tolerance)
@@ -200,14 +236,18 @@ static bool repeats(const rgba *a, const rgba *b, ptrdiff_t step, int channel)
     return true;
 }
 
-static bool has_changed(const rgba *a, const rgba *b, double distance, int tolerance)
+static change_mark judge(const rgba *a, const rgba *b, double distance, int tolerance)
 {
     int channel = most_different_channel(*a, *b), gap = abs(a->c[channel] - b->c[channel]);
     if (distance <= FAINT && !repeats(a, b, 1, channel) && !repeats(a, b, STRIDE, channel))
-        return false;
+        return CHANGE_ANTIALIASING;
     /* Blurring thins a line's difference, so a large tolerance is not applied a second time. */
     double noise = min_int(tolerance, CHANGES_TOLERANCE) * gap / distance;
-    return moved_whole_pixel(a, b, channel, gap) || exceeds_smoothing(a, b, channel, noise);
+    if (moved_whole_pixel(a, b, channel, gap) || exceeds_smoothing(a, b, channel, noise))
+        return CHANGE_VISIBLE;
+    if (distance <= FAINT || gap <= STROKE_SHARE * contrast(a, b, channel))
+        return CHANGE_ANTIALIASING;
+    return stands_alone(a, b) ? CHANGE_LONE_STROKE : CHANGE_STROKE;
 }
 
 static void mark_around(const warp_image *marks, int x, int y, const rgba *a, const rgba *b,
@@ -239,22 +279,45 @@ static warp_box unequal_rows(const warp_image *a, const warp_image *b, warp_box 
 static void mark_tile(const warp_image *marks, const warp_image *image, const warp_image *reference,
                       warp_box box, int tolerance)
 {
-    rgba tiles[2][(TILE_HEIGHT + 2 * MARGIN) * STRIDE];
+    rgba tiles[2][(TILE_HEIGHT + 2 * MARGIN_Y) * STRIDE];
     read_tile(tiles[0], image, box);
     read_tile(tiles[1], reference, box);
     for (int y = 0; y < box.height; y++) {
         uint8_t *row = warp_image_pixel(marks, box.x, box.y + y);
-        int first = (y + MARGIN) * STRIDE + MARGIN;
+        int first = (y + MARGIN_Y) * STRIDE + MARGIN_X;
         const rgba *a = tiles[0] + first, *b = tiles[1] + first;
         for (int x = 0; x < box.width; x++, a++, b++) {
             if (are_equal(a, b) || row[x] != CHANGE_NONE || !differ(a, b, tolerance))
                 continue;
-            row[x] = CHANGE_ANTIALIASING;
             double distance = sqrt(squared_distance(*a, *b));
-            if (has_changed(a, b, distance, tolerance))
+            row[x] = (uint8_t)judge(a, b, distance, tolerance);
+            if (row[x] == CHANGE_VISIBLE)
                 mark_around(marks, box.x + x, box.y + y, a, b,
                             max_int(tolerance, min_int((int)(0.75 * distance), FAINT)));
         }
+    }
+}
+
+static bool has_mark(const warp_image *marks, int y, change_mark mark)
+{
+    return memchr(warp_image_row(marks, y), mark, marks->width) != NULL;
+}
+
+/* A stroke that comes or goes right beside another, as when an 8 becomes a 6, looks like one that
+ * hinting moved. But hinting would move strokes along whole lines, not only in a few letters. */
+static void settle_strokes(const warp_image *marks)
+{
+    uint8_t lone = CHANGE_VISIBLE;
+    for (int y = 0; y < marks->height; y++)
+        lone = has_mark(marks, y, CHANGE_STROKE) ? CHANGE_ANTIALIASING : lone;
+    for (int y = 0; y < marks->height; y++) {
+        if (!has_mark(marks, y, CHANGE_STROKE) && !has_mark(marks, y, CHANGE_LONE_STROKE))
+            continue;
+        uint8_t *row = warp_image_row(marks, y);
+        for (int x = 0; x < marks->width; x++)
+            row[x] = row[x] == CHANGE_LONE_STROKE ? lone
+                     : row[x] == CHANGE_STROKE    ? CHANGE_ANTIALIASING
+                                                  : row[x];
     }
 }
 
@@ -272,6 +335,7 @@ warp_status changes_mark(const warp_image *marks, const warp_image *a, const war
                 mark_tile(marks, a, b, box, tolerance);
         }
     }
+    settle_strokes(marks);
     return WARP_OK;
 }
 

@@ -10,6 +10,8 @@
 typedef enum change_mark {
     CHANGE_NONE,
     CHANGE_ANTIALIASING,
+    CHANGE_STROKE, /* this and the next exist only while changes_mark runs */
+    CHANGE_LONE_STROKE,
     CHANGE_VISIBLE,
     CHANGE_IGNORED,
 } change_mark;

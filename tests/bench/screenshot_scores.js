@@ -21,13 +21,17 @@ const files = (/** @type {string} */ part) =>
     .filter((name) => name.endsWith(".png"))
     .map((name) => join(part, name))
     .sort();
-const [TUNE, TEST] = [files("tune"), files("test")];
+// A third is enough to choose among so few settings.
+const TUNE = files("tune").filter((_, i) => i % 3 === 0);
+const TEST = files("test");
 const isChange = (/** @type {string} */ path) => path.split("/")[1] === "change";
 
 // Started at its first use, since it times out if other work keeps Node busy meanwhile.
 /** @type {any} */
 let odiff;
-const GRID = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5].map((threshold) => ({ threshold }));
+const GRID = [0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].map((threshold) => ({
+  threshold,
+}));
 
 /** @typedef {(path: string, settings: object[]) => Promise<number[]>} Counter */
 /** @type {Record<string, {count: Counter, grid: object[]}>} */

@@ -1,6 +1,6 @@
 // Makes labelled pairs of Chromium screenshots: node screenshots.js FOLDER
 // Writes FOLDER/{image,reference}/PART/LABEL/KIND/PAGE.png. The label follows from how the pair was
-// made. The parts `tune` and `test` share no font, size, colour or text.
+// made. The parts `tune` and `test` share no font, text colour or word.
 /* global Range */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
@@ -10,45 +10,53 @@ import { startBrowser } from "../browser/harness.js";
 const [WIDTH, HEIGHT, COLUMNS] = [288, 96, 4];
 const PARTS = {
   tune: {
-    fonts: ["DejaVu Sans", "Liberation Serif", "Roboto"],
-    sizes: [12, 15, 20],
+    fonts: [
+      "DejaVu Sans",
+      "DejaVu Serif",
+      "Liberation Sans",
+      "Liberation Serif",
+      "Liberation Mono",
+      "Open Sans",
+      "Roboto",
+    ],
+    sizes: [13, 15, 20],
     // Paper, ink, other ink, rule, link, visited link.
     themes: [
       ["#fff", "#222", "#555", "#eee", "#0645ad", "#6b2fa0"],
       ["#121212", "#e6e6e6", "#b0b0b0", "#242424", "#8ab4f8", "#c58af9"],
     ],
     words: ["Your order has shipped", "Your order was shipped", "View details"],
-    prices: ["$1,380", "$1,330", "$1.380", "$1,880"],
   },
   test: {
-    fonts: ["Liberation Sans", "Open Sans", "DejaVu Serif", "Liberation Mono"],
-    sizes: [13, 14, 16, 18],
+    fonts: ["Lato", "Inter", "Caladea", "DejaVu Sans Mono"],
+    sizes: [12, 14, 16, 18],
     themes: [
       ["#fff", "#1f2328", "#59636e", "#eee", "#0969da", "#8250df"],
       ["#0d1117", "#f0f6fc", "#b7bdc8", "#21262d", "#4493f8", "#ab7df8"],
     ],
     words: ["Billing is now enabled", "Billing is not enabled", "Manage plan"],
-    prices: ["$1,380", "$1,330", "$1.380", "$1,360"],
   },
 };
-const PAGES = Object.entries(PARTS).flatMap(([part, { fonts, sizes, themes, words, prices }]) =>
+const PAGES = Object.entries(PARTS).flatMap(([part, { fonts, sizes, themes, words }]) =>
   fonts.flatMap((font) =>
     sizes.flatMap((size) =>
       themes.map((colors, dark) => {
-        const name = `${font.replace(" ", "")}-${size}-${dark ? "dark" : "light"}`;
-        return { part, name, font, size, colors, words, prices };
+        const name = `${font.replaceAll(" ", "")}-${size}-${dark ? "dark" : "light"}`;
+        return { part, name, font, size, colors, words };
       }),
     ),
   ),
 );
 
-/** @typedef {{css?: string, word?: number, price?: number, icon?: string}} Edit */
+/** @typedef {{css?: string, word?: number, price?: string, count?: number, code?: number, icon?: string}} Edit */
 /** @type {Record<string, Edit>} */
 const CHANGES = {
   rule: { css: "hr{visibility:hidden}" },
-  digit: { price: 1 },
-  "other-digit": { price: 3 },
-  comma: { price: 2 },
+  digit: { price: "1,330" },
+  "other-digit": { price: "1,360" },
+  "four-digits": { code: 6666 },
+  "lone-digit": { count: 6 },
+  comma: { price: "1.380" },
   word: { word: 1 },
   "text-colour": { css: ".words{color:var(--other)}" },
   "link-colour": { css: ".link{color:var(--visited)}" },
@@ -70,12 +78,20 @@ const SMOOTHING = {
 };
 
 /** @param {Edit} edit */
-function sheet({ css = "", word = 0, price = 0, icon = "M5 8h6M8 5v6" }) {
+function sheet({
+  css = "",
+  word = 0,
+  price = "1,380",
+  count = 5,
+  code = 8888,
+  icon = "M5 8h6M8 5v6",
+}) {
   const pages = PAGES.map(
-    ({ font, size, colors: [paper, ink, other, rule, link, visited], words, prices }) =>
+    ({ font, size, colors: [paper, ink, other, rule, link, visited], words }) =>
       `<div style="font:${size}px/24px '${font}';background:${paper};color:${ink};--other:${other};
         --rule:${rule};--link:${link};--visited:${visited}">
-      <p class="words">${words[word]}</p><hr><p style="top:40px">Total ${prices[price]}</p>
+      <p class="words">${words[word]}</p><hr><p style="top:40px">Total $${price}</p>
+      <p style="top:40px;left:200px">${count}</p><p style="top:66px;left:180px">${code}</p>
       <p class="link">${words[2]}</p><svg width="16" height="16" fill="none"
         stroke="currentColor"><circle cx="8" cy="8" r="7"/><path d="${icon}"/></svg></div>`,
   );

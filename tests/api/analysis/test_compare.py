@@ -96,6 +96,14 @@ def test_changed_text_is_told_from_smoothing(server, image, is_change):
     assert measures["max_error"] > 40 and (measures["changed"] > 0) == is_change
 
 
+@pytest.mark.parametrize("letters, changed", [(1, 10), (3, 30), (20, 0)])
+def test_a_moved_stroke_counts_in_a_few_letters_but_is_hinting_in_all(server, letters, changed):
+    def line(moved):
+        stems = [(20 + 8 * n, 50, 1, 9) for n in range(20)]
+        return with_blocks(*stems, *[(21 + 8 * n, 54 + (n < moved), 5, 1) for n in range(20)])
+    assert compare(server, line(letters), line(0)).json()["changed"] == changed
+
+
 def test_the_noise_of_a_good_jpeg_is_no_change(server):
     text = lettering("$1,380")
     file = cv2.imencode(".jpg", text, [cv2.IMWRITE_JPEG_QUALITY, 90])[1]
