@@ -133,6 +133,8 @@ static layout layout_of(const op_call *call)
         size.y *= call->pixel_aspect;
     else if (call->pixel_aspect > 0)
         size.x /= call->pixel_aspect;
+    if (arg_bool(args, "clamp"))
+        box = (warp_point){fmin(box.x, call->input.width), fmin(box.y, call->input.height)};
     if (arg_bool(args, "adaptive") && box.x && box.y && (size.x - size.y) * (box.x - box.y) < 0)
         box = (warp_point){box.y, box.x};
 
@@ -227,6 +229,7 @@ const op_def resize_op = {
          .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside", "auto",
                                 "cover-down", "force")},
         {"enlarge", ARG_BOOL, "`false` never makes the picture larger.", .preset = "true"},
+        {"clamp", ARG_BOOL, .help = "First lowers `width` and `height` to the picture's own."},
         {"adaptive", ARG_BOOL,
          .help = "Swaps `width` and `height` if that gives the box the picture's orientation."},
         GRAVITY_ARG("\"center\""), HEAD_SHARE_ARG, OFFSET_ARG,
