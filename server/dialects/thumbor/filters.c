@@ -32,10 +32,23 @@ static void add_flatten(thumbor_translator *self, json_t *color)
     thumbor_add(self, "flatten", json_pack("{s:o}", "background", color));
 }
 
+/* thumbor lowers the box to the size of the original, and the spec can only lower it to that of the
+ * manual crop. So a box that lies between the crop's size and its far corner is left alone. */
 static bool no_upscale(thumbor_translator *self, char **args)
 {
     (void)args;
-    return self->no_upscale = true;
+    warp_rect crop = self->crop;
+    self->no_upscale =
+        self->width > crop.right || self->height > crop.bottom ||
+        (self->width <= crop.right - crop.left && self->height <= crop.bottom - crop.top);
+    return true;
+}
+
+/* imagor's, in milliseconds since 1970. */
+static bool expire(thumbor_translator *self, char **args)
+{
+    self->result->expires = (int64_t)clamp_double(g_ascii_strtod(args[0], NULL) / 1000, 1, 1e15);
+    return true;
 }
 
 static bool stretch(thumbor_translator *self, char **args)
@@ -51,10 +64,11 @@ static bool focal(thumbor_translator *self, char **args)
     double top = thumbor_number(args[1]), height = thumbor_number(args[3]) - top;
     double x = left + floor(width / 2), y = top + floor(height / 2), area = fabs(width * height);
     warp_rect crop = self->crop;
-    if (!crop.right || (x >= crop.left && x <= crop.right && y >= crop.top && y <= crop.bottom)) {
-        self->focal_sum.x += (x - crop.left) * area;
-        self->focal_sum.y += (y - crop.top) * area;
+    if (area > 0 &&
+        (!crop.right || (x >= crop.left && x <= crop.right && y >= crop.top && y <= crop.bottom))) {
         self->focal_area += area;
+        self->focus.x += (x - crop.left - self->focus.x) * area / self->focal_area;
+        self->focus.y += (y - crop.top - self->focus.y) * area / self->focal_area;
     }
     return area > 0;
 }
@@ -101,9 +115,10 @@ static bool upscale(thumbor_translator *self, char **args)
     return true;
 }
 
+/* thumbor's runs from 0 to 1. imagor reads more than that as a percentage. */
 static bool proportion(thumbor_translator *self, char **args)
 {
-    double factor = thumbor_number(args[0]);
+    double given = number_within(args[0], 0, 100), factor = given > 1 ? given / 100 : given;
     return factor > 0 && thumbor_add(self, "scale", json_pack("{s:f}", "factor", factor));
 }
 
@@ -193,10 +208,12 @@ static bool contrast(thumbor_translator *self, char **args)
     return thumbor_add(self, "adjust", json_pack("{s:f}", "contrast", fmin(percent / 100, 100)));
 }
 
+/* thumbor's is a factor. What makes no sense as one is imagor's change in percent. */
 static bool saturation(thumbor_translator *self, char **args)
 {
-    return thumbor_add(self, "adjust",
-                       json_pack("{s:f}", "saturation", number_within(args[0], 0, 100)));
+    double given = number_within(args[0], -100, 1000);
+    double factor = given < 0 || given >= 10 ? 1 + given / 100 : given;
+    return thumbor_add(self, "adjust", json_pack("{s:f}", "saturation", factor));
 }
 
 static bool background_color(thumbor_translator *self, char **args)
@@ -301,7 +318,8 @@ static double place(thumbor_translator *self, json_t *composite, const char *axi
     thumbor_set(self, composite, axis,
                 strchr(text, 'p') && distance ? json_sprintf("%.0f%%", distance)
                                               : json_real(distance));
-    return *text == '-' ? 1 : strcmp(text, "center") == 0 ? 0.5 : 0;
+    bool is_far = *text == '-' || strcmp(text, "right") == 0 || strcmp(text, "bottom") == 0;
+    return is_far ? 1 : strcmp(text, "center") == 0 ? 0.5 : 0;
 }
 
 static bool watermark(thumbor_translator *self, char **args)
@@ -335,7 +353,7 @@ static bool watermark(thumbor_translator *self, char **args)
 #define DECIMAL "(-?(?:\\d+(?:\\.\\d*)?|\\.\\d+))"
 #define BOOLEAN "([Tt]rue|[Ff]alse|1|0)"
 #define WORD "(\\w+)"
-#define POSITION "(-?\\d+p?|center|repeat)"
+#define POSITION "(-?\\d+p?|center|repeat|left|right|top|bottom)"
 #define RATIO "(-?\\d+|none)"
 #define AND "\\s*,\\s*"
 #define MAYBE(argument) "(?:" AND argument ")?"
@@ -351,6 +369,7 @@ static const struct filter {
     {"contrast", INTEGER, .apply = contrast},
     {"cover", "", .apply = cover},
     {"equalize", "", .apply = equalize},
+    {"expire", NATURAL, expire, .is_before_resize = true},
     {"fill", WORD MAYBE(BOOLEAN), .apply = fill},
     {"focal", NATURAL "x" NATURAL ":" NATURAL "x" NATURAL, focal, .is_before_resize = true},
     {"format", "'?" WORD "'?", .apply = format},
@@ -372,42 +391,34 @@ static const struct filter {
     {"strip_metadata", "", .apply = NULL},
     {"upscale", "", .apply = upscale},
     {"watermark",
-     "(?:'(.+?)'|([^,]+?))" AND POSITION AND POSITION AND NATURAL MAYBE(RATIO) MAYBE(RATIO),
+     "(?:'(.+?)'|([^,]*[^,\\s]))" AND POSITION AND POSITION AND NATURAL MAYBE(RATIO) MAYBE(RATIO),
      .apply = watermark},
 };
 
 /* `call` is NAME(ARGUMENTS, without the closing bracket. False if it is skipped. */
-static bool apply_filter(thumbor_translator *self, char *call, thumbor_phase phase)
+static bool apply_filter(thumbor_translator *self, const char *call, bool before_resize)
 {
-    size_t length = strcspn(call, "(");
-    if (!call[length])
-        return false;
-    call[length] = '\0';
     for (const struct filter *each = known; each < known + G_N_ELEMENTS(known); each++) {
-        if (strcmp(call, each->name) != 0)
+        if (!g_str_has_prefix(call, each->name) || call[strlen(each->name)] != '(')
             continue;
-        if (each->is_before_resize != (phase == THUMBOR_BEFORE_RESIZE))
+        if (each->is_before_resize != before_resize)
             return true;
-        thumbor_groups groups;
-        if (!thumbor_match(&groups, each->arguments, g_strstrip(call + length + 1)))
-            return false;
-        bool applied = !each->apply || each->apply(self, groups.at);
-        thumbor_groups_clear(&groups);
-        return applied;
+        g_autofree char *pattern = g_strconcat("\\w+\\(\\s*+", each->arguments, "\\s*", NULL);
+        g_auto(GStrv) groups = thumbor_match(pattern, call);
+        return groups && (!each->apply || each->apply(self, groups + 1));
     }
     return false;
 }
 
-void thumbor_apply_filters(thumbor_translator *self, const char *filters, thumbor_phase phase)
+void thumbor_apply_filters(thumbor_translator *self, bool before_resize)
 {
-    char *list = g_strndup(filters, strlen(filters) - g_str_has_suffix(filters, ")"));
-    char **calls = g_strsplit(list, "):", 0);
+    g_autofree char *list =
+        g_strndup(self->filters, strlen(self->filters) - g_str_has_suffix(self->filters, ")"));
+    g_auto(GStrv) calls = g_strsplit(list, "):", 0);
     if (g_strv_length(calls) > SPEC_MAX_OPS)
         self->failed = !api_fail(self->error, 400, "too_many_operations",
                                  "a URL may have at most %d filters", SPEC_MAX_OPS);
     for (char **call = calls; *call && !self->failed; call++)
-        if (!apply_filter(self, *call, phase))
+        if (!apply_filter(self, *call, before_resize))
             self->result->warnings |= WARNING_BIT(WARNING_FILTER_SKIPPED);
-    g_strfreev(calls);
-    g_free(list);
 }

@@ -72,23 +72,22 @@ json_t *thumbor_add_resize(thumbor_translator *self, const char *fit, bool enlar
     return resize;
 }
 
-static json_t *gravity_of(const thumbor_translator *self)
-{
-    if (self->focal_area)
-        return json_pack("[f, f]", self->focal_sum.x / self->focal_area,
-                         self->focal_sum.y / self->focal_area);
-    return json_string(self->smart ? "auto" : thumbor_gravity(self->alignment));
-}
-
 void thumbor_add_sizing(thumbor_translator *self)
 {
-    bool resizes = self->width || self->height, enlarges = !self->no_upscale;
+    json_t *resize = NULL;
+    bool resizes = self->width || self->height;
     if (resizes && !self->fit_in) {
-        json_t *resize = thumbor_add_resize(self, self->stretch ? "fill" : "cover", enlarges);
-        thumbor_set(self, resize, "gravity", gravity_of(self));
+        resize = thumbor_add_resize(self, self->stretch ? "fill" : "cover", true);
+        thumbor_set(self, resize, "gravity",
+                    self->focal_area
+                        ? json_pack("[f, f]", self->focus.x, self->focus.y)
+                        : json_string(self->smart ? "auto" : thumbor_gravity(self->alignment)));
     }
     add_flip(self, self->flips_x, self->flips_y);
     /* This one cuts nothing, so it may come last, where `fill` finds it. */
     if (resizes && self->fit_in)
-        thumbor_add_resize(self, self->full ? "outside" : "inside", self->full && enlarges);
+        resize = thumbor_add_resize(self, self->full ? "outside" : "inside", self->full);
+    /* After a crop, `fill` is likelier to want the whole box: see no_upscale. */
+    if (resizes && self->no_upscale && (!self->fit_in || self->full || !self->crop.right))
+        thumbor_set(self, resize, "clamp", json_true());
 }

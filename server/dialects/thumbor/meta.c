@@ -10,24 +10,13 @@ enum {
     TARGET
 };
 
-void thumbor_ask_meta(thumbor_translator *self, const char *image)
+void thumbor_ask_meta(thumbor_translator *self, const char *path)
 {
-    thumbor_add_crops(self);
     json_t *crops = json_copy(self->ops);
     thumbor_add_sizing(self);
     thumbor_set(self, self->result->spec, "variants",
                 json_pack("[{}, {s:o}, {s:O}]", "ops", crops, "ops", self->ops));
-    /* Where a trim or `smart` cuts is not known from sizes. */
-    bool crops_known = self->crop.right && !self->trims;
-    bool covers = !self->fit_in && !self->stretch && (self->focal_area || !self->smart);
-    self->result->notes = json_pack(
-        "{s:s, s:b, s:[f, f], s:b, s:o, s:b, s:b}", "url", image, "crops", crops_known, "corner",
-        self->crop.left, self->crop.top, "covers", covers && self->width && self->height, "focus",
-        self->focal_area ? json_pack("[f, f]", self->focal_sum.x / self->focal_area,
-                                     self->focal_sum.y / self->focal_area)
-                         : json_pack("[o, o]", json_sprintf("%d%%", (int)(100 * self->alignment.x)),
-                                     json_sprintf("%d%%", (int)(100 * self->alignment.y))),
-        "flip_horizontally", self->flips_x, "flip_vertically", self->flips_y);
+    self->result->notes = json_string_nocheck(path);
     if (!self->result->notes)
         self->failed = !api_fail_memory(self->error);
 }
@@ -62,31 +51,44 @@ static bool list_window(json_t *list, warp_point *size, warp_point target, warp_
     return list_crop(list, corner, *size);
 }
 
-json_t *thumbor_describe(const translation *asked, const json_t *info)
+/* Where a trim or `smart` cuts is not known from sizes. NULL for a lack of memory. */
+static json_t *operations_of(const thumbor_translator *url, const json_t *variants)
 {
-    const json_t *notes = asked->notes, *variants = json_object_get(info, "variants");
     warp_point source = size_of(variants, SOURCE), size = size_of(variants, CROPPED),
-               target = size_of(variants, TARGET);
-    warp_point corner = value_point(json_object_get(notes, "corner"), 0, 0);
-    warp_point focus = value_point(json_object_get(notes, "focus"), size.x, size.y);
+               target = size_of(variants, TARGET), corner = {url->crop.left, url->crop.top};
+    warp_point aligned = {url->alignment.x * size.x, url->alignment.y * size.y};
     json_t *list = json_array();
     bool ok = true;
-    if (arg_bool(notes, "crops") && corner.x < source.x && corner.y < source.y)
+    if (url->crop.right && !url->trims && corner.x < source.x && corner.y < source.y)
         ok = list_crop(list, corner, size);
-    if (arg_bool(notes, "covers"))
-        ok &= list_window(list, &size, target, focus);
+    if (url->width && url->height && !url->fit_in && !url->stretch &&
+        (url->focal_area || !url->smart))
+        ok &= list_window(list, &size, target, url->focal_area ? url->focus : aligned);
     if (size.x != target.x || size.y != target.y)
         ok &= json_array_append_new(list, json_pack("{s:s, s:i, s:i}", "type", "resize", "width",
                                                     (int)target.x, "height", (int)target.y)) == 0;
-    for (const char *const *flip = ARG_CHOICES("flip_horizontally", "flip_vertically"); *flip;
-         flip++)
-        if (arg_bool(notes, *flip))
-            ok &= json_array_append_new(list, json_pack("{s:s}", "type", *flip)) == 0;
-    json_t *answer =
-        json_pack("{s:{s:{s:s, s:i, s:i, s:i}, s:O, s:{s:i, s:i}}}", "thumbor", "source", "url",
-                  arg_text(notes, "url"), "width", (int)source.x, "height", (int)source.y,
-                  "frameCount", arg_int(json_array_get(variants, SOURCE), "frames"), "operations",
-                  ok ? list : NULL, "target", "width", (int)target.x, "height", (int)target.y);
-    json_decref(list);
+    if (url->flips_x)
+        ok &= json_array_append_new(list, json_pack("{s:s}", "type", "flip_horizontally")) == 0;
+    if (url->flips_y)
+        ok &= json_array_append_new(list, json_pack("{s:s}", "type", "flip_vertically")) == 0;
+    if (!ok)
+        g_clear_pointer(&list, json_decref);
+    return list;
+}
+
+json_t *thumbor_describe(const translation *asked, const json_t *info)
+{
+    /* The path was read once before, so this cannot fail. */
+    thumbor_translator url = {.result = &(translation){0}};
+    thumbor_read_path(&url, json_string_value(asked->notes));
+    thumbor_apply_filters(&url, true);
+    const json_t *variants = json_object_get(info, "variants");
+    warp_point source = size_of(variants, SOURCE), target = size_of(variants, TARGET);
+    json_t *answer = json_pack(
+        "{s:{s:{s:s, s:i, s:i, s:i}, s:o, s:{s:i, s:i}}}", "thumbor", "source", "url", url.image,
+        "width", (int)source.x, "height", (int)source.y, "frameCount",
+        arg_int(json_array_get(variants, SOURCE), "frames"), "operations",
+        operations_of(&url, variants), "target", "width", (int)target.x, "height", (int)target.y);
+    thumbor_clear(&url);
     return answer;
 }

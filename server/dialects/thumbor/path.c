@@ -19,7 +19,7 @@ static const char grammar[] = "(debug/)?(meta/)?"
 /* Its groups. */
 /* clang-format off */
 enum {
-    DEBUG, META,
+    DEBUG = 1, META,
     TRIM, TRIM_BOTTOM_RIGHT, TOLERANCE,
     CROP_LEFT, CROP_TOP, CROP_RIGHT, CROP_BOTTOM,
     FIT_IN, ADAPTIVE, FULL,
@@ -32,28 +32,21 @@ enum {
 };
 /* clang-format on */
 
-bool thumbor_match(thumbor_groups *groups, const char *pattern, const char *text)
-{
-    char *whole = g_strconcat("\\A(?:", pattern, ")\\z", NULL);
-    GRegex *regex = g_regex_new(whole, G_REGEX_RAW, 0, NULL);
-    GMatchInfo *match = NULL;
-    bool matches = regex && g_regex_match(regex, text, 0, &match);
-    for (int i = 0; matches && i < THUMBOR_MAX_GROUPS; i++) {
-        char *group =
-            i + 1 < g_match_info_get_match_count(match) ? g_match_info_fetch(match, i + 1) : NULL;
-        groups->at[i] = group ? group : g_strdup("");
-    }
-    g_match_info_free(match);
-    if (regex)
-        g_regex_unref(regex);
-    g_free(whole);
-    return matches;
-}
+/* Parts of imagor's grammar, which would be taken for the start of the image's name. A padding of
+ * two numbers counts only before another option, since a folder may be named so. */
+static const char *const imagors[][2] = {
+    {"stretch segment", "^stretch/-?\\d*x-?\\d*/"},
+    {"padding", "^\\d+x\\d+(:\\d+x\\d+/|/((left|right|center|top|bottom|middle|smart)/|filters:))"},
+    {"crop in fractions", "^[\\d.]+x[\\d.]+:[\\d.]+x[\\d.]+/"},
+    {"name in base64", "^b64:"},
+};
 
-void thumbor_groups_clear(thumbor_groups *groups)
+char **thumbor_match(const char *pattern, const char *text)
 {
-    for (int i = 0; i < THUMBOR_MAX_GROUPS; i++)
-        g_free(groups->at[i]);
+    /* The last group makes GLib list those before it that took no part. */
+    g_autofree char *whole = g_strconcat("\\A(?:", pattern, ")()\\z", NULL);
+    g_auto(GStrv) groups = g_regex_split_simple(whole, text, G_REGEX_RAW, 0);
+    return groups && g_strv_length(groups) > 1 ? g_steal_pointer(&groups) : NULL;
 }
 
 double thumbor_number(const char *text)
@@ -73,9 +66,8 @@ char *thumbor_original(const char *image)
         !g_str_has_prefix(image, "s3://"))
         return g_strdup(image + strspn(image, "/"));
     /* Escapes that are left after one decoding are the URL's own. */
-    char *again = thumbor_decode(image);
+    g_autofree char *again = thumbor_decode(image);
     const char *kept = strcmp(again, image) ? ":/?#[]@!$&'()*+,;=%" : ":/?#[]@!$&'()*+,;=";
-    g_free(again);
     return g_uri_escape_string(image, kept, FALSE);
 }
 
@@ -84,12 +76,15 @@ static double side_of(const char *text)
     return strcmp(text, "orig") ? thumbor_number(text) : THUMBOR_ORIG;
 }
 
-bool thumbor_read_path(thumbor_translator *self, char **filters, char **image, const char *path)
+bool thumbor_read_path(thumbor_translator *self, const char *path)
 {
-    thumbor_groups groups;
-    if (!thumbor_match(&groups, grammar, path))
+    g_auto(GStrv) at = thumbor_match(grammar, path);
+    if (!at)
         return api_fail(self->error, 400, "invalid_url", "the URL names no image");
-    char **at = groups.at;
+    for (size_t i = 0; i < G_N_ELEMENTS(imagors); i++)
+        if (g_regex_match_simple(imagors[i][1], at[IMAGE], G_REGEX_RAW, 0))
+            return api_fail(self->error, 400, "unsupported_option", "imagor's %s is not supported",
+                            imagors[i][0]);
     if (*at[DEBUG])
         self->result->warnings |= WARNING_BIT(WARNING_FILTER_SKIPPED);
     self->result->describes = *at[META];
@@ -110,9 +105,16 @@ bool thumbor_read_path(thumbor_translator *self, char **filters, char **image, c
     self->alignment.x = *at[LEFT] ? 0 : *at[RIGHT] ? 1 : 0.5;
     self->alignment.y = *at[TOP] ? 0 : *at[BOTTOM] ? 1 : 0.5;
     self->smart = *at[SMART];
-    *filters = thumbor_decode(at[FILTERS]);
-    *image = thumbor_decode(at[IMAGE]);
-    thumbor_groups_clear(&groups);
-    return (g_utf8_validate(*filters, -1, NULL) && g_utf8_validate(*image, -1, NULL)) ||
+    self->filters = thumbor_decode(at[FILTERS]);
+    self->image = thumbor_decode(at[IMAGE]);
+    return (g_utf8_validate(self->filters, -1, NULL) && g_utf8_validate(self->image, -1, NULL)) ||
            api_fail(self->error, 400, "invalid_url", "the URL is not UTF-8 once it is decoded");
+}
+
+void thumbor_clear(thumbor_translator *self)
+{
+    g_free(self->filters);
+    g_free(self->image);
+    json_decref(self->ops);
+    json_decref(self->output);
 }

@@ -14,14 +14,15 @@ typedef struct thumbor_translator {
     json_t *ops, *output;
     api_error *error;
 
-    double tolerance;     /* of the trim */
-    warp_rect crop;       /* zeroed unless it has an area */
-    double width, height; /* in pixels; 0 to follow from the other side; or THUMBOR_ORIG */
-    warp_point alignment; /* from 0 at the left or top to 1 */
+    char *filters, *image; /* decoded */
+    double tolerance;      /* of the trim */
+    warp_rect crop;        /* zeroed unless it has an area */
+    double width, height;  /* in pixels; 0 to follow from the other side; or THUMBOR_ORIG */
+    warp_point alignment;  /* from 0 at the left or top to 1 */
     bool trims, trims_by_last_pixel, fit_in, full, adaptive, flips_x, flips_y, smart;
 
     /* From filters. */
-    warp_point focal_sum; /* of the centres, each times its area */
+    warp_point focus; /* the mean of the focal areas' centres, weighted by area */
     double focal_area;
     bool no_upscale, stretch, is_padded;
 
@@ -30,16 +31,9 @@ typedef struct thumbor_translator {
 
 /* path.c */
 
-#define THUMBOR_MAX_GROUPS 24
-
-/* The groups of a match, each "" if it took no part. */
-typedef struct thumbor_groups {
-    char *at[THUMBOR_MAX_GROUPS];
-} thumbor_groups;
-
-/* Whether all of the text matches. Only then are the groups filled in, for the caller to clear. */
-bool thumbor_match(thumbor_groups *groups, const char *pattern, const char *text);
-void thumbor_groups_clear(thumbor_groups *groups);
+/* If all of the text matches, its groups for g_strfreev, from index 1 on, each "" if it took no
+ * part; else NULL. */
+char **thumbor_match(const char *pattern, const char *text);
 
 /* 0 for "", and never beyond ARG_MAX_LENGTH either way. */
 double thumbor_number(const char *text);
@@ -48,8 +42,9 @@ char *thumbor_decode(const char *text);
 /* A decoded image's name, in the form of translation.original. */
 char *thumbor_original(const char *image);
 
-/* Reads what follows the signature. `filters` and `image` come decoded, for g_free. */
-bool thumbor_read_path(thumbor_translator *self, char **filters, char **image, const char *path);
+/* Reads what follows the signature. The translator needs thumbor_clear either way. */
+bool thumbor_read_path(thumbor_translator *self, const char *path);
+void thumbor_clear(thumbor_translator *self);
 
 /* geometry.c */
 
@@ -69,17 +64,13 @@ json_t *thumbor_add_resize(thumbor_translator *self, const char *fit, bool enlar
 
 /* filters.c */
 
-typedef enum thumbor_phase {
-    THUMBOR_BEFORE_RESIZE,
-    THUMBOR_AFTER_RESIZE
-} thumbor_phase;
-
-void thumbor_apply_filters(thumbor_translator *self, const char *filters, thumbor_phase phase);
+/* Applies those that act before the resize, or else the others. */
+void thumbor_apply_filters(thumbor_translator *self, bool before_resize);
 
 /* meta.c */
 
 /* Makes the spec and the notes that thumbor_describe needs. */
-void thumbor_ask_meta(thumbor_translator *self, const char *image);
+void thumbor_ask_meta(thumbor_translator *self, const char *path);
 json_t *thumbor_describe(const translation *asked, const json_t *info);
 
 #endif

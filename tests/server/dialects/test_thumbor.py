@@ -1,4 +1,6 @@
 """thumbor's URLs, made by libthumbor, against thumbor's arithmetic as Pillow and NumPy do it."""
+import base64
+import hmac
 import io
 import itertools
 import math
@@ -24,7 +26,7 @@ BORDERED = np.full((40, 60, 3), 250, np.uint8)
 BORDERED[5:30, 8:50] = 244
 BORDERED[10:25, 20:40] = noise(15, 20) // 2
 HALVES = np.repeat([[[0] * 3] * 25 + [[200] * 3] * 35], 40, axis=0).astype(np.uint8)
-AWKWARD = ["a b.png", "été.png", "a+b,(c).png", "smart/300x200/a.png"]
+AWKWARD = ["a b.png", "été.png", "a+b,(c).png", "smart/300x200/a.png", "30x20/a.png"]
 
 
 @pytest.fixture(scope="module")
@@ -106,6 +108,46 @@ def test_any_key_signs_and_nothing_else_does(thumbor):
         assert_problem(thumbor.get(url), 400, "signature")
 
 
+def signed(path, digest="sha1", length=None):
+    code = hmac.digest(b"new key", path.encode(), digest)
+    return f"/{base64.urlsafe_b64encode(code).decode()[:length]}/{path}"
+
+
+def test_imagors_signatures_count_unless_they_are_short(thumbor):
+    for digest, length in ("sha256", None), ("sha512", None), ("sha256", 40), ("sha512", 28):
+        url = signed("200x0/noise.png", digest, length)
+        assert np.array_equal(decode(thumbor.get(url).content), NOISE)
+        assert_problem(thumbor.get(url.replace("200x", "20x")), 400, "signature")
+        assert_problem(thumbor.get(url.replace("/200x", "A/200x")), 400, "signature")
+    for length in 1, 27:
+        assert_problem(thumbor.get(signed("noise.png", "sha256", length)), 400, "28 characters")
+
+
+def test_a_signature_admits_only_the_original_that_was_signed(thumbor, folder):
+    for name, width in ("A.png", 1), ("%41.png", 2), ("%2541.png", 3):
+        Image.new("RGB", (width, 1)).save(folder / name)
+    url = signed("%2541.png")
+    for form in url, url.replace("%25", "%2525"):
+        assert Image.open(io.BytesIO(thumbor.get(form).content)).width == 2
+
+
+@pytest.mark.parametrize("path, name", [
+    ("fit-in/20x20/5x5:9x9/noise.png", "padding"), ("stretch/20x20/noise.png", "stretch"),
+    ("20x20/5x5/filters:fill(red)/noise.png", "padding"), ("20x20/b64:bm9pc2UucG5n", "base64"),
+    ("0.1x0.2:0.9x1.0/20x20/noise.png", "fractions"),
+])
+def test_imagors_own_segments_are_refused_by_name(thumbor, path, name):
+    assert_problem(thumbor.get("/unsafe/" + path), 400, name)
+
+
+def test_imagors_urls_expire(thumbor):
+    for meta in False, True:
+        get(thumbor, "noise.png", "expire(99999999999000)", meta=meta)
+        for past in 0, 1600000000000:
+            url = CLIENT.generate(image_url="noise.png", filters=[f"expire({past})"], meta=meta)
+            assert_problem(thumbor.get(url), 404, "expired")
+
+
 def test_unsafe_is_off_until_it_is_asked_for(thumbor, folder):
     url = "/" + CLIENT.generate(image_url="noise.png", unsafe=True)
     assert np.array_equal(decode(thumbor.get(url).content), NOISE)
@@ -146,6 +188,7 @@ def test_it_shares_a_prefix_with_imgproxy(folder):
                 "--default-source", "s") as both:
         for url in ("/unsafe/20x0/noise.png", "/unsafe/filters:proportion(0.1)/noise.png",
                     CLIENT.generate(image_url="noise.png", width=20),
+                    signed("20x0/noise.png", "sha256", 40),
                     "/unsafe/w:20/plain/local:///noise.png"):
             assert Image.open(io.BytesIO(both.get(url).content)).size == (20, 10)
 
@@ -174,6 +217,12 @@ def test_statuses(thumbor, origin):
     ((80, 40), "100x30/filters:no_upscale()", (80, 30)),
     ((80, 40), "160x0/filters:no_upscale()", (80, 40)),
     ((80, 40), "full-fit-in/99x99/filters:no_upscale()", (80, 40)),
+    ((80, 40), "fit-in/99x99/filters:no_upscale():fill(red)", (80, 40)),
+    ((80, 40), "fit-in/50x99/filters:no_upscale():fill(red)", (50, 40)),
+    ((80, 40), "0x0:20x20/fit-in/60x30/filters:no_upscale():fill(red)", (60, 30)),
+    ((80, 40), "50x20:70x40/60x30/filters:no_upscale()", (60, 30)),
+    ((80, 40), "0x0:999x999/100x30/filters:no_upscale()", (80, 30)),
+    ((80, 40), "filters:proportion(25)", (20, 10)),
     ((80, 40), "fit-in/120x120/filters:upscale()", (120, 60)),
     ((80, 40), "40x40/filters:proportion(0.5)", (20, 20)),
     ((80, 40), "fit-in/100x0/filters:fill(red)", (100, 40)),
@@ -272,6 +321,8 @@ PERCEIVED = np.sqrt(LEVELS ** 2 @ [0.299, 0.587, 0.114])[..., None]
     ("brightness(100):brightness(-50)", LEVELS * 0 + 128, 0, 0),
     ("grayscale()", np.array(Image.fromarray(PHOTO).convert("L")), 1, 0.01),
     ("saturation(1.5)", PERCEIVED + 1.5 * (LEVELS - PERCEIVED), 30, 2.5),
+    ("saturation(50)", PERCEIVED + 1.5 * (LEVELS - PERCEIVED), 30, 2.5),
+    ("saturation(-50)", PERCEIVED + 0.5 * (LEVELS - PERCEIVED), 30, 2.5),
     ("equalize()", np.dstack([cv2.equalizeHist(plane) for plane in cv2.split(PHOTO)]), 1, 0.1),
     ("blur(4)", cut_gaussian(PHOTO, 4, 4), 1, 0.5), ("blur(0)", PHOTO, 0, 0),
     ("blur(6,1.5)", cut_gaussian(PHOTO, 6, 1.5), 1, 0.5),
@@ -334,6 +385,7 @@ def test_round_corner(thumbor):
     ("3,4", [(3, 4)]), ("-3,-0", [(183, 90)]), ("center,center", [(93, 45)]),
     ("10p,-25p", [(20, 65)]), ("repeat,-5", [(14 * i, 85) for i in range(14)]),
     ("center,repeat", [(93, 10 * j) for j in range(10)]),
+    ("right,top", [(186, 0)]), ("left,bottom", [(0, 90)]),
 ])
 def test_watermark_positions(thumbor, place, corners):
     assert_near(show(thumbor, "noise", f"watermark(mark.png,{place},0)"),
