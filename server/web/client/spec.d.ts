@@ -55,6 +55,8 @@ export type Input = {
   max_frame_pixels?: number;
   /** Refuse a larger file. */
   max_bytes?: number;
+  /** `true` reads the thumbnail of a HEIC or AVIF, if it has one. */
+  thumbnail?: boolean;
   /** Formats that a transform gives back as they are, with their metadata, unless `output.format` names another or there are variants. */
   passthrough?: ReadonlyArray<"jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "heic" | "bmp">;
 };
@@ -93,6 +95,8 @@ export type Output = {
   subsample?: boolean;
   /** Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR input. */
   depth?: 8 | 16;
+  /** `false` makes 8 the most for the default `depth`. A palette is still kept. */
+  keep_depth?: boolean;
   /** The largest file size, in bytes. The quality is lowered until the file fits. If it cannot fit, the request fails with a 422. */
   max_bytes?: number;
   /** If `max_bytes` cannot be met, `true` gives a file of quality 10, with the warning `target_missed`. */
@@ -197,6 +201,8 @@ export type ResizeOp = {
   fit?: "inside" | "cover" | "contain" | "fill" | "outside" | "auto" | "cover-down" | "force";
   /** `false` never makes the picture larger. @default true */
   enlarge?: boolean;
+  /** First lowers `width` and `height` to the picture's own. */
+  clamp?: boolean;
   /** Swaps `width` and `height` if that gives the box the picture's orientation. */
   adaptive?: boolean;
   /** Which part to keep when cropping: the `center`, a side or corner such as `north`, the area around a point, the subject (`auto`), people's heads (`face`), bright and busy areas (`attention`), or the most detail (`entropy`). Without a clear face, `face` is `auto`. @default "center" */
