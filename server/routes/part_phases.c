@@ -99,8 +99,9 @@ static bool accept_file(exchange *self, stored_part *part, original *file,
     part->file = file;
     self->parts_are_private |= facts->is_private;
     self->parts_forbid_storing |= facts->no_store;
-    if (self->inputs)
-        exchange_share_part(self, part);
+    if (!self->inputs) /* a GET's watermark, which exchange_create_inputs shares later */
+        return true;
+    exchange_share_part(self, part);
     if (g_str_equal(part->name, "image")) {
         self->image_hash = file->hash;
         self->inputs->caches_frames = !facts->no_store;

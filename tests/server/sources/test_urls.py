@@ -31,7 +31,8 @@ def hosts():
 def test_a_listed_url_is_fetched_once_with_its_query(hosts):
     fetch, listed, _ = hosts
     for query in ["", "v=1", "", "v=1"]:
-        assert_shows(fetch(f"{listed.url}/pub/a%2Fb c.png?{query}".rstrip("?")), picture(len(query)))
+        answer = fetch(f"{listed.url}/pub/a%2Fb c.png?{query}".rstrip("?"))
+        assert_shows(answer, picture(len(query)))
     assert [path for path in listed.paths if "c.png" in path] == [
         "/pub/a%2Fb%20c.png", "/pub/a%2Fb%20c.png?v=1"]
     assert_problem(fetch(listed.url + "/pub/none"), 404, code="no_such_image")
