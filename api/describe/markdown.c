@@ -1,5 +1,6 @@
 /* The reference pages of the operations and of the spec. */
 #include <glib.h>
+#include <string.h>
 
 #include "api/describe/describe.h"
 #include "api/describe/example.h"
@@ -19,6 +20,14 @@ static const char introduction[] =
     "- `\"@name\"` is [another file](spec.md#other-files): a part of the multipart request, or one "
     "given with `--part`.\n\n";
 
+/* A longer explanation is given once, and linked to from the other operations that have it. */
+#define LONGEST_REPEAT 100
+
+typedef struct explained {
+    GHashTable *first_in; /* an operation's name, by the help text */
+    const char *op;       /* whose table is being written */
+} explained;
+
 /* A bar would end the cell, and a pair of asterisks outside code would be emphasis. */
 static void add_cell(GString *page, const char *text)
 {
@@ -33,20 +42,23 @@ static void add_cell(GString *page, const char *text)
     g_string_append(page, " |");
 }
 
-static void add_rows(GString *page, const char *parent, const arg_def *fields);
+static void add_rows(GString *page, const char *parent, const arg_def *fields,
+                     const explained *known);
 
-static void add_inner_rows(GString *page, const char *parent, const arg_def *def)
+static void add_inner_rows(GString *page, const char *parent, const arg_def *def,
+                           const explained *known)
 {
     if (def->type == ARG_OBJECT)
-        add_rows(page, parent, def->fields);
+        add_rows(page, parent, def->fields, known);
     else if (def->type == ARG_LIST)
-        add_inner_rows(page, parent, def->item);
+        add_inner_rows(page, parent, def->item, known);
     else if (def->type == ARG_EITHER)
         for (const arg_def *way = def->fields; way->type; way++)
-            add_inner_rows(page, parent, way);
+            add_inner_rows(page, parent, way, known);
 }
 
-static void add_rows(GString *page, const char *parent, const arg_def *fields)
+static void add_rows(GString *page, const char *parent, const arg_def *fields,
+                     const explained *known)
 {
     for (const arg_def *def = fields; def->type; def++) {
         g_string_append_printf(page, "| `%s%s` |", parent, def->name);
@@ -55,13 +67,21 @@ static void add_rows(GString *page, const char *parent, const arg_def *fields)
             g_string_append_printf(page, " `%s` |", def->preset);
         else
             add_cell(page, def->required ? "required" : "");
-        add_cell(page, def->help ? def->help : "");
+        const char *help = def->help ? def->help : "";
+        const char *first = known ? g_hash_table_lookup(known->first_in, help) : NULL;
+        if (first) {
+            g_string_append_printf(page, " As in [%s](#%s). |\n", first, first);
+            continue;
+        }
+        if (known && strlen(help) > LONGEST_REPEAT)
+            g_hash_table_insert(known->first_in, (void *)help, (void *)known->op);
+        add_cell(page, help);
         g_string_append_c(page, '\n');
 
         if (topic_of_fields(def->type == ARG_LIST ? def->item->fields : def->fields))
             continue;
         char *path = g_strconcat(parent, def->name, ".", NULL);
-        add_inner_rows(page, path, def);
+        add_inner_rows(page, path, def, known);
         g_free(path);
     }
 }
@@ -72,12 +92,12 @@ static void add_head(GString *page, const char *what)
         page, "\n| %s | value | default | meaning |\n| --- | --- | --- | --- |\n", what);
 }
 
-static void add_table(GString *page, const arg_def *fields)
+static void add_table(GString *page, const arg_def *fields, const explained *known)
 {
     if (!fields || !fields->type)
         return;
     add_head(page, "argument");
-    add_rows(page, "", fields);
+    add_rows(page, "", fields, known);
 }
 
 static const op_def *first_to_share(const op_group *group, const arg_def *common_args)
@@ -108,43 +128,36 @@ static char *shared_title(const op_group *group, const arg_def *common_args)
 static void add_shared_link(GString *page, const op_group *group, const arg_def *common_args)
 {
     char *title = shared_title(group, common_args), *anchor = g_ascii_strdown(title, -1);
-    g_string_append_printf(page, ": see [shared arguments](#%s).\n",
+    g_string_append_printf(page, "\nIt also takes the [shared arguments](#%s).\n",
                            g_strdelimit(anchor, " ", '-'));
     g_free(anchor);
     g_free(title);
 }
 
-static void add_operation(GString *page, const op_def *op, const op_group *group)
+static void add_operation(GString *page, const op_def *op, const op_group *group,
+                          GHashTable *first_in)
 {
     char *example = example_text(op);
     g_string_append_printf(page, "\n### %s\n\n%s [Picture](gallery.md#%s)\n\n```json\n%s\n```\n",
                            op->name, op->summary, op->name, example);
     g_free(example);
-    add_table(page, op->args);
+    add_table(page, op->args, &(explained){first_in, op->name});
 
-    const char *lead = "\nIt also takes ";
-    const arg_def *def;
-    for (int i = 0; (def = arg_at(op->args, op->common_args, i)); i++) {
-        if (arg_at(op->args, NULL, i))
-            continue;
-        g_string_append_printf(page, "%s`%s`", lead, def->name);
-        lead = ", ";
-    }
-    if (lead[0] == ',')
+    if (op->common_args)
         add_shared_link(page, group, op->common_args);
 }
 
-static void add_group(GString *page, const op_group *group)
+static void add_group(GString *page, const op_group *group, GHashTable *first_in)
 {
     g_string_append_printf(page, "\n## %s\n", group->name);
     for (const op_def *const *op = group->ops; *op; op++)
-        add_operation(page, *op, group);
+        add_operation(page, *op, group, first_in);
     for (const op_def *const *op = group->ops; *op; op++) {
         if ((*op)->common_args && first_to_share(group, (*op)->common_args) == *op) {
             char *title = shared_title(group, (*op)->common_args);
             g_string_append_printf(page, "\n### %s\n", title);
             g_free(title);
-            add_table(page, (*op)->common_args);
+            add_table(page, (*op)->common_args, NULL);
         }
     }
 }
@@ -165,8 +178,10 @@ char *describe_markdown(void)
 {
     GString *page = g_string_new(introduction);
     add_contents(page);
+    GHashTable *first_in = g_hash_table_new(g_str_hash, g_str_equal);
     for (const op_group *const *group = op_groups; *group; group++)
-        add_group(page, *group);
+        add_group(page, *group, first_in);
+    g_hash_table_unref(first_in);
     return g_string_free(page, FALSE);
 }
 
@@ -187,7 +202,7 @@ char *describe_spec_markdown(void)
                                each->example);
         if (each->fields) {
             add_head(page, "key");
-            add_rows(page, "", each->fields);
+            add_rows(page, "", each->fields, NULL);
         }
     }
     return g_string_free(page, FALSE);
