@@ -47,8 +47,10 @@ typedef struct cascade {
 
 /* Entry (x, y) is the sum of the pixels above and to the left of that point, modulo 2³². */
 typedef struct integral_image {
-    uint32_t *sums;
-    uint32_t *squares; /* only Haar cascades need it */
+    uint32_t *sums, *squares; /* for Haar cascades */
+    /* Instead, for LBP cascades: the sums modulo 2¹⁶, which a cell's sum is below, with a row's
+     * even columns in the first half of its stride and the odd ones in the second. */
+    uint16_t *packed;
     ptrdiff_t stride;
 } integral_image;
 
@@ -61,10 +63,8 @@ void cascade_free(cascade *model);
 void cascade_haar_depths(int depths[CASCADE_LANES], const cascade *model,
                          const integral_image *image, int x, int y);
 
-/* Rewrites an integral image of even stride for LBP cascades: modulo 2¹⁶, which a cell's sum is
- * below, and with each row's even columns before its odd ones. */
-void cascade_lbp_pack(uint16_t *packed, const integral_image *image, int rows);
-/* The depths of `count` windows two pixels apart. `windows` is the first one's packed top left. */
+/* The depths of `count` windows two pixels apart. `windows` is the first one's packed top left.
+ * It reads, and ignores, up to CASCADE_LANES entries past the last window. */
 void cascade_lbp_depths(int *depths, int count, const cascade *model, const uint16_t *windows,
                         ptrdiff_t stride);
 

@@ -6,52 +6,30 @@
 
 #define RUN 256 /* windows at a time */
 
-/* The 4×4 corners of a feature's cells in the first window; the next window's are one entry on. */
-typedef struct lattice {
-    const uint16_t *rows[4];
-    ptrdiff_t columns[4];
-} lattice;
+typedef uint16_t lanes __attribute__((vector_size(2 * CASCADE_LANES), aligned(2), may_alias));
 
-void cascade_lbp_pack(uint16_t *packed, const integral_image *image, int rows)
+/* For CASCADE_LANES windows from each start: which of the eight cells around the feature's middle
+ * one are at least as bright as it, clockwise from the top left. */
+static void find_patterns(uint16_t *patterns, const int *starts, int count, cascade_rect cell,
+                          const uint16_t *windows, ptrdiff_t stride)
 {
-    ptrdiff_t half = image->stride / 2;
-    for (ptrdiff_t y = 0; y < rows; y++) {
-        const uint32_t *sums = image->sums + y * image->stride;
-        uint16_t *even = packed + y * image->stride, *odd = even + half;
-        for (ptrdiff_t x = 0; x < half; x++) {
-            even[x] = (uint16_t)sums[2 * x];
-            odd[x] = (uint16_t)sums[2 * x + 1];
+    ptrdiff_t columns[4], down = cell.height * stride;
+    for (int i = 0, x = cell.x; i < 4; i++, x += cell.width)
+        columns[i] = cell.y * stride + x / 2 + x % 2 * (stride / 2);
+    for (int n = 0; n < count; n++) {
+        lanes strips[12], cells[9], pattern = {0};
+        for (int i = 0; i < 12; i++) {
+            const uint16_t *row = windows + starts[n] + i / 3 * down;
+            strips[i] =
+                *(const lanes *)(row + columns[i % 3 + 1]) - *(const lanes *)(row + columns[i % 3]);
         }
+        for (int i = 0; i < 9; i++)
+            cells[i] = strips[i + 3] - strips[i];
+        static const int clockwise[] = {0, 1, 2, 5, 8, 7, 6, 3};
+        for (int i = 0; i < 8; i++) /* a comparison that holds gives -1 */
+            pattern += pattern - (lanes)(cells[clockwise[i]] >= cells[4]);
+        *(lanes *)(patterns + starts[n]) = pattern;
     }
-}
-
-static lattice lattice_of(cascade_rect cell, const uint16_t *windows, ptrdiff_t stride)
-{
-    lattice corners;
-    for (int i = 0; i < 4; i++) {
-        int x = cell.x + i * cell.width;
-        corners.rows[i] = windows + (cell.y + i * cell.height) * stride;
-        corners.columns[i] = x / 2 + x % 2 * (stride / 2);
-    }
-    return corners;
-}
-
-static inline uint16_t cell_sum(const lattice *corners, int column, int row, ptrdiff_t window)
-{
-    const uint16_t *top = corners->rows[row] + window, *bottom = corners->rows[row + 1] + window;
-    ptrdiff_t left = corners->columns[column], right = corners->columns[column + 1];
-    return (uint16_t)((bottom[right] - bottom[left]) - (top[right] - top[left]));
-}
-
-/* Which of the eight cells around the middle one are at least as bright, clockwise from the top
- * left. Inlined, so that the loop over a whole row is vectorised. */
-__attribute__((always_inline)) static inline uint16_t pattern_at(const lattice *c, ptrdiff_t i)
-{
-    uint16_t middle = cell_sum(c, 1, 1, i);
-    return (cell_sum(c, 0, 0, i) >= middle ? 128 : 0) | (cell_sum(c, 1, 0, i) >= middle ? 64 : 0) |
-           (cell_sum(c, 2, 0, i) >= middle ? 32 : 0) | (cell_sum(c, 2, 1, i) >= middle ? 16 : 0) |
-           (cell_sum(c, 2, 2, i) >= middle ? 8 : 0) | (cell_sum(c, 1, 2, i) >= middle ? 4 : 0) |
-           (cell_sum(c, 0, 2, i) >= middle ? 2 : 0) | (cell_sum(c, 0, 1, i) >= middle ? 1 : 0);
 }
 
 static float leaf_of(const cascade_stump *stump, unsigned pattern)
@@ -70,21 +48,20 @@ static void run_stages(int *depths, int count, const cascade *model, const uint1
     }
     const cascade_stump *stump = model->stumps;
     for (int depth = 0; depth < model->stage_count && left > 0; depth++) {
+        int starts[RUN], start_count = 0;
+        for (int i = 0, covered = 0; i < left; i++) {
+            bool is_new = alive[i] >= covered;
+            starts[start_count] = alive[i];
+            start_count += is_new;
+            covered = is_new ? alive[i] + CASCADE_LANES : covered;
+        }
         float sums[RUN];
         memset(sums, 0, left * sizeof *sums);
         for (; stump < model->stumps + model->stages[depth].end; stump++) {
-            lattice corners = lattice_of(stump->rects[0], windows, stride);
-            /* While many are left, it is quicker to work out the patterns of all. */
-            if (left * 6 > count) {
-                uint16_t patterns[RUN];
-                for (ptrdiff_t i = 0; i < count; i++)
-                    patterns[i] = pattern_at(&corners, i);
-                for (int i = 0; i < left; i++)
-                    sums[i] += leaf_of(stump, patterns[alive[i]]);
-            } else {
-                for (int i = 0; i < left; i++)
-                    sums[i] += leaf_of(stump, pattern_at(&corners, alive[i]));
-            }
+            uint16_t patterns[RUN + CASCADE_LANES];
+            find_patterns(patterns, starts, start_count, stump->rects[0], windows, stride);
+            for (int i = 0; i < left; i++)
+                sums[i] += leaf_of(stump, patterns[alive[i]]);
         }
         int passed = 0;
         for (int i = 0; i < left; i++) {

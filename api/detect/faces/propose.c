@@ -30,7 +30,6 @@ static const scan scans[] = {
 typedef struct proposer {
     const face_pyramid *pyramid;
     integral_image integral;
-    uint16_t *packed;
     int *depths; /* of one row */
     face_candidate *groups;
     int count;
@@ -90,13 +89,13 @@ static warp_status scan_scale(proposer *search, const scan *kind, const cascade 
     const warp_image *picture = &search->pyramid->levels[0];
     face_view view = whole_view(picture->width, picture->height, scale, kind->pose);
     bool lbp = model->kind == CASCADE_LBP;
-    integral_image integral = {search->integral.sums, lbp ? NULL : search->integral.squares,
-                               stride_of(&view)};
+    integral_image integral = search->integral;
+    integral.stride = stride_of(&view);
+    if (!lbp)
+        integral.packed = NULL;
     warp_status status = face_view_integrate(&integral, &view, search->pyramid);
     if (status != WARP_OK)
         return status;
-    if (lbp)
-        cascade_lbp_pack(search->packed, &integral, view.height + 1);
 
     double size = scale * sqrt(model->width * model->height), inset = 0.3 * size;
     if (!lbp && kind->pose.profile)
@@ -113,7 +112,7 @@ static warp_status scan_scale(proposer *search, const scan *kind, const cascade 
             last--;
         if (lbp)
             cascade_lbp_depths(search->depths + first, last + 1 - first, model,
-                               search->packed + y * integral.stride + first, integral.stride);
+                               integral.packed + y * integral.stride + first, integral.stride);
         else
             for (int x = first; x <= last; x += CASCADE_LANES)
                 cascade_haar_depths(search->depths + x, model, &integral, x, y);
@@ -169,12 +168,12 @@ warp_status faces_propose(face_candidate *candidates, int *count, const face_mod
     size_t entries = integral_entries(width, height);
     proposer search = {
         .pyramid = pyramid,
-        .integral = {calloc(entries, sizeof(uint32_t)), calloc(entries, sizeof(uint32_t)), 0},
-        .packed = malloc(entries * sizeof(uint16_t)),
+        .integral = {calloc(entries, sizeof(uint32_t)), calloc(entries, sizeof(uint32_t)),
+                     calloc(entries + CASCADE_LANES, sizeof(uint16_t)), 0},
         .depths = malloc(entries * sizeof(int)),
         .groups = malloc(sizeof(face_candidate[MAX_GROUPS])),
     };
-    bool allocated = search.integral.sums && search.integral.squares && search.packed &&
+    bool allocated = search.integral.sums && search.integral.squares && search.integral.packed &&
                      search.depths && search.groups;
     warp_status status = allocated ? WARP_OK : WARP_NO_MEMORY;
     for (size_t i = 0; i < sizeof scans / sizeof *scans && status == WARP_OK; i++) {
@@ -198,7 +197,7 @@ warp_status faces_propose(face_candidate *candidates, int *count, const face_mod
     }
     free(search.integral.sums);
     free(search.integral.squares);
-    free(search.packed);
+    free(search.integral.packed);
     free(search.depths);
     free(search.groups);
     return status;

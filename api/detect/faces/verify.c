@@ -21,7 +21,7 @@ static warp_status count_votes(face_candidate *face, const face_models *models,
 {
     const cascade *model = &models->of[CASCADE_HAAR][face->pose.profile];
     uint32_t sums[PATCH_SIDE * PATCH_SIDE], squares[PATCH_SIDE * PATCH_SIDE];
-    integral_image patch = {sums, squares, model->width + CASCADE_LANES};
+    integral_image patch = {sums, squares, NULL, model->width + CASCADE_LANES};
     double margin = face->pose.profile ? PROFILE_MARGIN : 1;
     face_candidate total = {0};
     for (int step = -SCALES_EACH_WAY; step <= SCALES_EACH_WAY; step++) {

@@ -63,18 +63,32 @@ static void integrate(const integral_image *integral, const warp_image *pixels)
     const int width = pixels->width;
     ptrdiff_t stride = integral->stride;
     memset(integral->sums, 0, (width + 1) * sizeof(uint32_t));
-    if (integral->squares)
-        memset(integral->squares, 0, (width + 1) * sizeof(uint32_t));
+    memset(integral->squares, 0, (width + 1) * sizeof(uint32_t));
     for (int y = 0; y < pixels->height; y++) {
         const uint8_t *row = warp_image_row(pixels, y);
         uint32_t *sums = integral->sums + (y + 1) * stride, sum = sums[0] = 0;
-        for (int x = 1; x <= width; x++)
-            sums[x] = sums[x - stride] + (sum += row[x - 1]);
-        if (!integral->squares)
-            continue;
         uint32_t *squares = integral->squares + (y + 1) * stride, square = squares[0] = 0;
-        for (int x = 1; x <= width; x++)
-            squares[x] = squares[x - stride] + (square += row[x - 1] * row[x - 1]);
+        for (int x = 1; x <= width; x++) {
+            uint32_t value = row[x - 1];
+            sums[x] = sums[x - stride] + (sum += value);
+            squares[x] = squares[x - stride] + (square += value * value);
+        }
+    }
+}
+
+static void integrate_packed(uint16_t *packed, ptrdiff_t stride, const warp_image *pixels)
+{
+    const int width = pixels->width;
+    memset(packed, 0, stride * sizeof *packed);
+    for (int y = 0; y < pixels->height; y++) {
+        const uint8_t *row = warp_image_row(pixels, y);
+        uint16_t *even = packed + (y + 1) * stride, *odd = even + stride / 2, sum = even[0] = 0;
+        for (int x = 0; 2 * x < width; x++) {
+            odd[x] = sum += row[2 * x];
+            even[x + 1] = sum += row[min_int(2 * x + 1, width - 1)];
+        }
+        for (ptrdiff_t x = 0; x < stride; x++)
+            even[x] += even[x - stride];
     }
 }
 
@@ -98,7 +112,9 @@ warp_status face_view_integrate(const integral_image *integral, const face_view 
         .stages = &stage, .stage_count = 1, .interpolation = WARP_BILINEAR, .no_antialias = true};
     warp_image pixels;
     warp_status status = warp_render(&pixels, &pyramid->levels[level], &params, NULL);
-    if (status == WARP_OK)
+    if (status == WARP_OK && integral->packed)
+        integrate_packed(integral->packed, integral->stride, &pixels);
+    else if (status == WARP_OK)
         integrate(integral, &pixels);
     warp_image_free(&pixels);
     return status;
