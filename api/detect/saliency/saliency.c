@@ -15,6 +15,8 @@ enum {
     BORDER = 3,   /* the cells along each side that are taken for background */
     BLOCK = 4,    /* the side of the smallest regions */
     NEAREST = 12, /* the background samples that a cell is compared with */
+    NEARBY = 4,   /* how many cells away a crisp edge or a transparent cell counts */
+    CRISP = 40,   /* a step between pixels, in 8-bit levels, that shows a part to be in focus */
     STEPS = 64,   /* between the first and the last position that is tried for a window */
 };
 /* Windows with this share of the best one's merit are as good. */
@@ -22,7 +24,9 @@ enum {
 
 typedef struct planes {
     float lab[3][CELLS], alpha[CELLS];
-    float barrier[CELLS], contrast[CELLS], saliency[CELLS];
+    int step[CELLS];  /* the largest between two of the cell's pixels */
+    int depth[CELLS]; /* cells from the border, which is 0; negative where it is transparent */
+    float focus[CELLS], barrier[CELLS], contrast[CELLS], saliency[CELLS];
 } planes;
 
 static void reduce(planes *work, const warp_image *image)
@@ -31,11 +35,18 @@ static void reduce(planes *work, const warp_image *image)
         int left = i % SIDE * image->width / SIDE, top = i / SIDE * image->height / SIDE;
         int right = max_int(left + 1, (i % SIDE + 1) * image->width / SIDE);
         int bottom = max_int(top + 1, (i / SIDE + 1) * image->height / SIDE);
-        int sum[4] = {0};
-        for (int y = top; y < bottom; y++)
-            for (int x = left; x < right; x++)
+        int sum[4] = {0}, step = 0;
+        for (int y = top; y < bottom; y++) {
+            const uint8_t *row = warp_image_row(image, y), *above = y ? row - image->stride : row;
+            for (int x = left; x < right; x++) {
                 for (int c = 0; c < 4; c++)
-                    sum[c] += warp_image_row(image, y)[4 * x + c];
+                    sum[c] += row[4 * x + c];
+                int green = 4 * x + 1;
+                step = max_int(step, abs(row[green] - row[x ? green - 4 : green]) +
+                                         abs(row[green] - above[green]));
+            }
+        }
+        work->step[i] = step;
         double full = 255.0 * (right - left) * (bottom - top);
         float x, y, z;
         vips_col_scRGB2XYZ((float)srgb_to_linear(sum[0] / full),
@@ -53,18 +64,36 @@ static int from_edge(int cell)
     return min_int(min_int(x, y), SIDE - 1 - max_int(x, y));
 }
 
-/* Adds each cell's minimum barrier distance: the least range of values on any path to the edge.
+/* A photo that has been turned or padded has its border just inside the transparent part. */
+static void measure_focus_and_depth(planes *work)
+{
+    for (int i = 0; i < CELLS; i++) {
+        int column = i % SIDE, row = i / SIDE, step = 0, depth = from_edge(i);
+        for (int y = max_int(row - NEARBY, 0); y <= min_int(row + NEARBY, SIDE - 1); y++) {
+            for (int x = max_int(column - NEARBY, 0); x <= min_int(column + NEARBY, SIDE - 1);
+                 x++) {
+                step = max_int(step, work->step[y * SIDE + x]);
+                if (work->alpha[y * SIDE + x] < 0.1f)
+                    depth = min_int(depth, max_int(abs(x - column), abs(y - row)) - 2);
+            }
+        }
+        work->focus[i] = (float)min_int(step, CRISP) / CRISP;
+        work->depth[i] = depth;
+    }
+}
+
+/* Adds each cell's minimum barrier distance: the least range of values on any path to the border.
  * Three raster scans come close enough to it. */
-static void add_barrier(float *sum, const float *values)
+static void add_barrier(float *sum, const float *values, const int *depth)
 {
     float low[CELLS], high[CELLS];
     for (int i = 0; i < CELLS; i++) {
-        low[i] = from_edge(i) ? -INFINITY : values[i];
+        low[i] = depth[i] > 0 ? -INFINITY : values[i];
         high[i] = values[i];
     }
     for (int scan = 0, step = 1; scan < 3; scan++, step = -step) {
         for (int i = step > 0 ? 0 : CELLS - 1; i >= 0 && i < CELLS; i += step) {
-            for (int k = 0; k < 2 && from_edge(i); k++) {
+            for (int k = 0; k < 2 && depth[i] > 0; k++) {
                 int from = i - step * (k ? 1 : SIDE);
                 float least = fminf(low[from], values[i]), most = fmaxf(high[from], values[i]);
                 if (most - least < high[i] - low[i]) {
@@ -84,8 +113,10 @@ static void measure_contrast(planes *work)
 {
     int samples[CELLS], count = 0;
     for (int i = 0, seen = 0; i < CELLS; i++)
-        if (from_edge(i) < BORDER && seen++ % 5 == 0)
+        if (work->depth[i] >= 0 && work->depth[i] < BORDER && seen++ % 5 == 0)
             samples[count++] = i;
+    if (count < NEAREST)
+        return;
     /* A row at a time and without branches, so that the compiler can use vectors. */
     for (int row = 0; row < CELLS; row += SIDE) {
         float nearest[NEAREST][SIDE]; /* squared, and rising */
@@ -115,14 +146,19 @@ static void measure_contrast(planes *work)
 /* Returns the mean. */
 static double measure_saliency(planes *work)
 {
+    measure_focus_and_depth(work);
     for (int c = 0; c < 3; c++)
-        add_barrier(work->barrier, work->lab[c]);
+        add_barrier(work->barrier, work->lab[c], work->depth);
     measure_contrast(work);
     /* The clearer the edge, the more the picture is a cut-out, all of which is subject. Round
      * corners hardly count. */
     double clear = 0, most_barrier = 1, most_contrast = 1, mean = 0;
     for (int i = 0; i < CELLS; i++) {
         clear += from_edge(i) ? 0 : (1.0 - work->alpha[i]) / (4 * SIDE - 4);
+        /* A blur behind the subject may have any colour, and so may what is transparent. */
+        float counts = work->depth[i] < 0 ? 0 : work->focus[i];
+        work->barrier[i] *= counts;
+        work->contrast[i] *= counts;
         most_barrier = max_double(most_barrier, work->barrier[i]);
         most_contrast = max_double(most_contrast, work->contrast[i]);
     }
@@ -150,8 +186,7 @@ static void grow(salient_region *region, int cell, double weight)
     region->weight += (float)weight;
 }
 
-/* Adds the boxes of the connected shapes above `level`. Their weights add up to `weight` at most.
- */
+/* Adds the boxes of the connected shapes above `level`. Together they weigh up to `weight`. */
 static void add_shapes(saliency_finding *finding, const float *saliency, double mean, double level,
                        double weight)
 {

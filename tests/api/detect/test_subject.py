@@ -59,6 +59,20 @@ def test_round_corners_do_not_hide_the_subject(server):
     assert x <= 340 and x + width >= 420
 
 
+def test_a_crisp_subject_wins_over_a_bright_blur(server):
+    picture = cv2.circle(np.full((240, 480, 3), 70, np.uint8), (130, 120), 60, (255, 200, 0), -1)
+    picture = cv2.circle(cv2.GaussianBlur(picture, (0, 0), 20), (380, 120), 40, (160, 160, 160), -1)
+    x, _, width, _ = window(server, picture, 0.5)
+    assert x <= 340 and x + width >= 420
+
+
+@pytest.mark.parametrize("op", [{"op": "rotate", "angle": 10}, {"op": "pad", "left": 200}])
+def test_a_transparent_margin_does_not_hide_the_subject(server, op):
+    picture = cv2.circle(on_grass(390, 120), (390, 120), 40, (220, 220, 220), -1)
+    crop = server.render(picture, [op, {"op": "crop", "width": 130, "gravity": "auto"}])
+    assert (crop[..., :3] == 220).all(2).sum() > 0.9 * np.pi * 39**2
+
+
 def test_a_blank_picture_is_cropped_in_the_centre(server):
     finding = detect(server, "crop", np.full((100, 300, 3), 90, np.uint8), aspect=1)
     assert not finding["found"]
