@@ -6,6 +6,7 @@
 
 #include "api/args/arg.h"
 #include "api/codec/codec.h"
+#include "api/detect/faces/faces.h"
 #include "api/spec/spec.h"
 #include "server/base/files.h"
 #include "server/cli/manifest.h"
@@ -22,6 +23,8 @@ static digest settings_digest(const runner *local, const char *template)
     char *codecs = codec_versions(local->settings->allowed_formats);
     hasher_add_text(hash, codecs);
     g_free(codecs);
+    if (!faces_installed())
+        hasher_add_text(hash, "no cascades");
     hasher_add_text(hash, spec ? spec : "");
     hasher_add_text(hash, template);
     if (local->settings->cli.include)

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "api/codec/codec.h"
+#include "api/detect/faces/faces.h"
 #include "server/engine/readable_paths.h"
 #include "server/engine/sandbox.h"
 #include "server/engine/worker.h"
@@ -91,8 +92,8 @@ static digest fingerprint(const engine_setup *setup)
     bool draws = allowed & (FORMAT_BIT(FORMAT_SVG) | FORMAT_BIT(FORMAT_PDF));
     double drawn = draws ? job_drawing_pixels(setup->max_pixels, setup->memory_limit) : 0;
     char *libraries = codec_versions(allowed);
-    char *text = g_strdup_printf("%s %d %x %.0f %s", IMGWARP_VERSION, JOB_ENGINE_VERSION, allowed,
-                                 drawn, libraries);
+    char *text = g_strdup_printf("%s %d %x %.0f %s %d", IMGWARP_VERSION, JOB_ENGINE_VERSION,
+                                 allowed, drawn, libraries, faces_installed());
     digest hash = digest_of(text, strlen(text));
     g_free(text);
     g_free(libraries);

@@ -4,6 +4,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include <glib.h>
+
 #include "api/detect/faces/search.h"
 #include "api/detect/reduce/reduced_shape.h"
 #include "core/base/numbers.h"
@@ -26,7 +28,23 @@ const char *faces_folder(void)
     return folder && *folder ? folder : "/usr/share/opencv4";
 }
 
-bool faces_load(api_error *error)
+static bool installed;
+
+static void look_for_cascades(void)
+{
+    char *path = g_build_filename(faces_folder(), "haarcascades", NULL);
+    installed = g_file_test(path, G_FILE_TEST_EXISTS);
+    g_free(path);
+}
+
+bool faces_installed(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, look_for_cascades);
+    return installed;
+}
+
+static bool load_models(api_error *error)
 {
     static const char *const files[2][2] = {
         [CASCADE_HAAR] = {"haarcascades/haarcascade_frontalface_alt.xml",
@@ -165,7 +183,7 @@ bool faces_detect(faces_finding *finding, const warp_image *image, const warp_ex
                   api_error *error)
 {
     *finding = (faces_finding){0};
-    if (!faces_load(error))
+    if (!load_models(error))
         return false;
     if (image->width < CASCADE_MIN_SIDE || image->height < CASCADE_MIN_SIDE)
         return true;

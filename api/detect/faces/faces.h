@@ -24,18 +24,18 @@ typedef struct faces_finding {
 } faces_finding;
 
 /* The folder that holds haarcascades/ and lbpcascades/: $IMGWARP_CASCADES, or else opencv-data's.
- * A sandbox must let it be read, unless faces_load has succeeded before. */
+ * A sandbox must let it be read. */
 const char *faces_folder(void);
-/* Reads the cascades, unless they have been read; faces_detect does so too. They are kept until the
- * process ends. Fails with a 501 that names the file and the package. */
-bool faces_load(api_error *error);
+/* Whether that folder has cascades. It is decided once, since results and cache keys follow it. */
+bool faces_installed(void);
 
 /* What to reduce a picture of this size to: 8-bit RGB. */
 warp_shape faces_shape(int width, int height);
 /* A bound on what faces_detect allocates for a picture of that shape. */
 size_t faces_scratch_bytes(warp_shape shape);
 
-/* `image` is upright sRGB and has the shape above, or that with an alpha, which is ignored. */
+/* `image` is upright sRGB and has the shape above, or that with an alpha, which is ignored.
+ * Cascades that cannot be read are a 501 that names the file and the package. */
 bool faces_detect(faces_finding *finding, const warp_image *image, const warp_exec *exec,
                   api_error *error);
 

@@ -60,11 +60,17 @@ static void lay_over_white(const warp_image *image)
     }
 }
 
+static bool asks_for_faces(const op_call *call)
+{
+    return arg_is(call->args, "gravity", "face") || arg_has(call->args, "head_share");
+}
+
 static bool detect(subject *seen, const op_preview *preview, const op_call *call, api_error *error)
 {
     lay_over_white(&preview->image);
     faces_finding *faces = &seen->faces;
-    if (!faces_detect(faces, &preview->image, call->exec, error))
+    if ((faces_installed() || asks_for_faces(call)) &&
+        !faces_detect(faces, &preview->image, call->exec, error))
         return false;
     faces_drop_weak(faces, &preview->image);
     warp_point scale = op_preview_scale(preview);
@@ -92,23 +98,25 @@ static warp_rect place(double *confidence, const subject *seen, warp_point size,
     warp_point corner = saliency_place_window(&merit, &seen->saliency, frame, size);
     /* As in other findings, what is found has at least a half. */
     *confidence = seen->saliency.count ? (1 + merit) / 2 : 0;
+    bool on_faces = seen->faces.found && asks_for_faces(call);
     if (seen->faces.found) {
-        bool by_face = arg_is(call->args, "gravity", "face") || arg_has(call->args, "head_share");
         if (arg_has(call->args, "head_share")) {
             double share =
                 faces_zoom(&seen->faces, frame, size, arg_number(call->args, "head_share"));
             size = (warp_point){size.x * share, size.y * share};
         }
-        corner = faces_place_window(&seen->faces, frame, size, by_face ? NULL : &corner);
+        corner = faces_place_window(&seen->faces, frame, size, on_faces ? NULL : &corner);
         *confidence = seen->faces.confidence;
     }
-    corner = (warp_point){aligned(corner.x, size.x, frame.x), aligned(corner.y, size.y, frame.y)};
+    if (!on_faces)
+        corner =
+            (warp_point){aligned(corner.x, size.x, frame.x), aligned(corner.y, size.y, frame.y)};
     return (warp_rect){corner.x, corner.y, corner.x + size.x, corner.y + size.y};
 }
 
 static json_t *find_crop(const op_preview *preview, const op_call *call, api_error *error)
 {
-    subject seen;
+    subject seen = {0};
     if (!detect(&seen, preview, call, error))
         return NULL;
     double aspect = arg_number(call->args, "aspect"), confidence;

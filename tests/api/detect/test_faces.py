@@ -110,6 +110,15 @@ def test_without_a_face_the_gravity_is_auto(server):
     assert np.array_equal(face, auto) and not np.array_equal(face, center)
 
 
+def test_a_large_window_is_centred_on_the_face_to_the_pixel(server):
+    picture = cv2.resize(with_faces((283, 170, 90, 0)), (1800, 1200))
+    face = detect(server, "faces", picture)["faces"][0]
+    for width in 1100, 1108:
+        crop = server.render(picture, [{"op": "crop", "width": width, "gravity": "face"}])
+        left = cv2.minMaxLoc(cv2.matchTemplate(picture[:16], crop[:16], cv2.TM_SQDIFF))[2][0]
+        assert left + width / 2 == pytest.approx(face["x"] + face["width"] / 2, abs=1)
+
+
 def test_a_blurred_bystander_does_not_steer_the_crop(server):
     picture = with_faces((520, 110, 80, 0))
     picture[:, 420:] = cv2.GaussianBlur(picture, (0, 0), 3)[:, 420:]
@@ -166,12 +175,14 @@ def test_a_head_share_that_cannot_apply_is_refused(server, query, word):
     assert_problem(answer, 422, "head_share", word)
 
 
-def test_missing_cascades_fail_only_what_needs_them(tmp_path):
-    with Server(env={"IMGWARP_CASCADES": str(tmp_path)}) as server:
-        assert_problem(
-            server.post("/v1/detect/faces", files={"image": encode(PORTRAIT)}), 501, "opencv-data"
-        )
-        assert detect(server, "skew", printed())["found"]
+def test_missing_cascades_fail_only_what_needs_them(server, tmp_path):
+    crop, photo = "/v1/transform?ar=2&gravity=", encode(PORTRAIT)
+    with Server(env={"IMGWARP_CASCADES": str(tmp_path)}) as bare:
+        for path in "/v1/detect/faces", crop + "face", crop + "auto&head_share=0.5":
+            assert_problem(bare.post(path, data=photo), 501, "opencv-data")
+        assert detect(bare, "skew", printed())["found"]
+        without, usual = (each.post(crop + "auto", data=photo) for each in (bare, server))
+    assert without.ok and without.headers["ETag"] != usual.headers["ETag"]
 
 
 def test_cascades_are_read_from_the_named_folder_and_checked(tmp_path):
