@@ -15,7 +15,7 @@
 
 typedef struct op_call op_call;
 
-/* A reduced copy of a picture: opaque, 8 bits a sample, in sRGB. */
+/* A reduced copy of a picture: 8 bits a sample, in sRGB, over white unless it has 4 channels. */
 typedef struct op_preview {
     warp_image image;
     int full_width, full_height;
@@ -23,7 +23,7 @@ typedef struct op_preview {
 
 /* Finds geometry in a picture's content. */
 typedef struct op_detector {
-    /* The size and channels (1 or 3) of the preview that it wants of such a picture. */
+    /* The size and channels (1, 3 or 4) of the preview that it wants of such a picture. */
     warp_shape (*preview_shape)(int width, int height);
     /* A bound on what `find` allocates. */
     size_t (*scratch_bytes)(const op_call *call);
