@@ -29,6 +29,8 @@ typedef struct planner {
     int sizing_op;       /* the position of the last operation that changed the size */
     int blamed_op;       /* the position that an error points to */
     warp_point pixel;    /* its true size, which rounding a drawing's has left other than 1 */
+    op_geometry margins; /* the stage that a resize has put off, if it has one */
+    int margins_op;      /* the position that it comes before, at the latest */
 } planner;
 
 static step *start_step(planner *state, step_kind kind, int end_op)
@@ -260,6 +262,12 @@ static bool plan_geometric(planner *state, const op_def *def, int position, api_
     if (!geometry_cache_get(&geometry, pipeline_context(state->pipe), def, &call, error))
         return false;
     follow_pixel(state, &geometry);
+    if (geometry.stage_count > 1 && arg_has(call.args, "margins_after")) {
+        geometry.stage_count = 1;
+        state->margins = geometry;
+        state->margins.stages[0] = geometry.stages[1];
+        state->margins_op = position + 1 + arg_int(call.args, "margins_after");
+    }
     const known_window *window = &state->pipe->params.windows[position];
     return (!geometry.detector || plan_detection(state, &geometry, &call, position, error)) &&
            (geometry.method == OP_BACKWARD || plan_alone(state, &geometry, position, error)) &&
@@ -310,6 +318,16 @@ static bool plan_last_resize(planner *state, int end_op, api_error *error)
     return fuse(state, &resize, end_op, error);
 }
 
+static bool plan_margins(planner *state, int position, api_error *error)
+{
+    if (!state->margins.stage_count)
+        return true;
+    bool ok = fuse(state, &state->margins, position, error);
+    state->margins.stage_count = 0;
+    state->run_is_partial = true;
+    return ok;
+}
+
 static bool plan_ops(planner *state, int end_op, api_error *error)
 {
     const pipeline_params *params = &state->pipe->params;
@@ -318,9 +336,12 @@ static bool plan_ops(planner *state, int end_op, api_error *error)
         add_permutation(state, state->start->lead);
     for (int position = state->start->first_op; ok && position < end_op; position++) {
         const op_def *def = op_list_def(&params->ops, position);
+        if (def->geometry || position == state->margins_op)
+            ok = plan_margins(state, position, error);
         state->blamed_op = position;
-        ok = (def->geometry ? plan_geometric : plan_pixels)(state, def, position, error);
+        ok = ok && (def->geometry ? plan_geometric : plan_pixels)(state, def, position, error);
     }
+    ok = ok && plan_margins(state, end_op, error);
     state->pipe->unreduced = state->shape;
     if (ok && plan_last_resize(state, end_op, error) && close_run(state, end_op, error))
         return true;

@@ -37,8 +37,7 @@
 #define OFFSET_ARG                                                                                 \
     {                                                                                              \
         "offset", ARG_POINT,                                                                       \
-            .help = "Moves the part that is kept away from the sides that `gravity` names, and "   \
-                    "else right and down. It stops at the picture's edge."                         \
+            .help = "Moves the part that is kept inward from `gravity`'s side, or right and down." \
     }
 
 /* In the order of warp_edge. */

@@ -22,13 +22,16 @@ static bool check(json_t *args, api_error *error)
                   "resize needs \"width\", \"height\" or both", error) ||
         !geometry_check_offset(args, error) || !window_check(args, error))
         return false;
-    bool looks = json_is_string(json_object_get(args, "gravity")) &&
-                 arg_choice(args, "gravity", gravity_compass) < 0;
-    const char *obstacle = looks                                      ? "gravity"
+    bool has_margins = rule_first_given(args, NAMES("extend", "padding"));
+    if (!has_margins)
+        json_object_del(args, "margins_after");
+    const char *obstacle = arg_choice(args, "gravity", NAMES("attention", "entropy")) >= 0
+                               ? "gravity"
+                           : arg_has(args, "head_share")              ? "head_share"
                            : arg_is(args, "interpolation", "fourier") ? "interpolation"
                            : arg_is(args, "mapping", "forward")       ? "mapping"
                                                                       : NULL;
-    if (!obstacle || !rule_first_given(args, NAMES("extend", "padding")))
+    if (!obstacle || !has_margins)
         return true;
     api_fail(error, 422, "conflicting_arguments",
              "extend and padding cannot go with this %s; give them in a second resize", obstacle);
@@ -42,17 +45,16 @@ static double side_of(const json_t *args, const char *name, double whole, double
     return length ? fmax(round(value_length(length, whole) / pixel_size), 1) : 0;
 }
 
-/* A side that is not 0 stays so. A half rounds up, even if a division has left it a hair short. */
+/* A side that is not 0 stays so. */
 static warp_point times(warp_point size, double x, double y)
 {
-    const double hair = 1 + 1e-14;
-    return (warp_point){size.x ? fmax(round(size.x * x * hair), 1) : 0,
-                        size.y ? fmax(round(size.y * y * hair), 1) : 0};
+    return (warp_point){size.x ? fmax(round(size.x * x), 1) : 0,
+                        size.y ? fmax(round(size.y * y), 1) : 0};
 }
 
-static bool fit_is(const json_t *args, const char *const *words)
+static warp_point divided(warp_point pair, double by)
 {
-    return arg_choice(args, "fit", words) >= 0;
+    return (warp_point){pair.x / by, pair.y / by};
 }
 
 static bool extends_to_box(const json_t *args)
@@ -60,31 +62,50 @@ static bool extends_to_box(const json_t *args)
     return arg_is(args, "extend", "box") || arg_is(args, "fit", "contain");
 }
 
-/* What `fit` alone multiplies the sides by. */
-static warp_point scale_to_fit(const json_t *args, warp_point size, warp_point box)
+/* What `fit` alone divides the sides by. */
+static warp_point shrink_to_fit(const json_t *args, warp_point size, warp_point box)
 {
-    warp_point scale = {box.x ? box.x / size.x : 1, box.y ? box.y / size.y : 1};
+    warp_point shrink = {box.x ? size.x / box.x : 1, box.y ? size.y / box.y : 1};
     if (arg_is(args, "fit", "force") || (box.x && box.y && arg_is(args, "fit", "fill")))
-        return scale;
-    bool covers = fit_is(args, NAMES("cover", "cover-down", "outside")) ||
+        return shrink;
+    bool covers = arg_choice(args, "fit", NAMES("cover", "cover-down", "outside")) >= 0 ||
                   (arg_is(args, "fit", "auto") && (size.x < size.y) == (box.x < box.y));
-    double both = !box.x ? scale.y : !box.y ? scale.x : (covers ? fmax : fmin)(scale.x, scale.y);
+    double both = !box.x   ? shrink.y
+                  : !box.y ? shrink.x
+                           : (covers ? fmin : fmax)(shrink.x, shrink.y);
     return (warp_point){both, both};
 }
 
-/* Lowers the scale, and then the pixel ratio, until neither enlarges. */
-static void keep_from_enlarging(warp_point *scale, double *dpr, const json_t *args)
+/* Raises the shrink, and then lowers the pixel ratio, until neither enlarges. */
+static void keep_from_enlarging(warp_point *shrink, double *dpr, const json_t *args)
 {
-    double excess = fmax(fmax(scale->x, scale->y), 1);
-    if (arg_is(args, "fit", "fill"))
-        *scale = (warp_point){fmin(scale->x, 1), fmin(scale->y, 1)};
-    else
-        *scale = (warp_point){scale->x / excess, scale->y / excess};
+    double least = fmin(fmin(shrink->x, shrink->y), 1);
+    *shrink = arg_is(args, "fit", "fill") ? (warp_point){fmax(shrink->x, 1), fmax(shrink->y, 1)}
+                                          : divided(*shrink, least);
     /* A ratio below 1 need not shrink a picture that is too small already. In an extended box it
      * does, so that the picture fills the same share of it at every ratio. */
     if (!extends_to_box(args))
-        *dpr *= excess;
-    *dpr = fmin(*dpr, 1 / fmax(scale->x, scale->y));
+        *dpr /= least;
+    *dpr = fmin(*dpr, fmin(shrink->x, shrink->y));
+}
+
+/* Lowers the shrink of one side, and the other's with it, until that side is long enough. */
+static void keep_at_least(double *shrink, double *other, double side, double least)
+{
+    if (!least || side / least >= *shrink)
+        return;
+    *other /= *shrink / (side / least);
+    *shrink = side / least;
+}
+
+/* The rectangle of the box's aspect ratio that lies just inside `size`, or just around it. */
+static warp_point shaped_like(warp_point box, warp_point size, bool is_inside)
+{
+    double across = box.x / size.x, down = box.y / size.y;
+    if (across == down || !box.x || !box.y)
+        return size;
+    return (across > down) == is_inside ? times((warp_point){size.x, size.x}, 1, box.y / box.x)
+                                        : times((warp_point){size.y, size.y}, box.x / box.y, 1);
 }
 
 static layout lay_out(const json_t *args, warp_point scaled, warp_point box, double dpr)
@@ -93,19 +114,17 @@ static layout lay_out(const json_t *args, warp_point scaled, warp_point box, dou
     box = times(box, zoom.x * dpr, zoom.y * dpr);
     warp_point window = scaled;
     if (!arg_is(args, "fit", "outside")) {
-        double excess = fmax(fmax(box.x / scaled.x, box.y / scaled.y), 1);
-        bool keeps_aspect = arg_is(args, "fit", "cover-down") && !arg_bool(args, "enlarge");
-        warp_point most = keeps_aspect ? times(box, 1 / excess, 1 / excess) : box;
+        bool keeps_aspect = arg_is(args, "fit", "cover-down") && !arg_bool(args, "enlarge") &&
+                            box.x && box.y && (box.x > scaled.x || box.y > scaled.y);
+        warp_point most = keeps_aspect ? shaped_like(box, scaled, true) : box;
         window = (warp_point){most.x ? fmin(most.x, scaled.x) : scaled.x,
                               most.y ? fmin(most.y, scaled.y) : scaled.y};
     }
     warp_point least = {0};
-    if (arg_is(args, "extend", "box") || (extends_to_box(args) && box.x && box.y)) {
+    if (arg_is(args, "extend", "box") || (extends_to_box(args) && box.x && box.y))
         least = box;
-    } else if (arg_is(args, "extend", "aspect") && box.x && box.y) {
-        double share = fmax(window.x / box.x, window.y / box.y);
-        least = times(box, share, share);
-    }
+    else if (arg_is(args, "extend", "aspect"))
+        least = shaped_like(box, window, false);
     double pad[4] = {0};
     geometry_numbers(pad, json_object_get(args, "padding"));
     return (layout){scaled,
@@ -138,14 +157,19 @@ static layout layout_of(const op_call *call)
     if (arg_bool(args, "adaptive") && box.x && box.y && (size.x - size.y) * (box.x - box.y) < 0)
         box = (warp_point){box.y, box.x};
 
-    warp_point scale = scale_to_fit(args, size, box), zoom = geometry_pair(args, "zoom", 1);
-    scale = (warp_point){scale.x * zoom.x, scale.y * zoom.y};
+    warp_point shrink = shrink_to_fit(args, size, box), zoom = geometry_pair(args, "zoom", 1);
+    shrink = (warp_point){shrink.x / zoom.x, shrink.y / zoom.y};
     double dpr = arg_has(args, "dpr") ? arg_number(args, "dpr") : 1;
     if (!arg_bool(args, "enlarge"))
-        keep_from_enlarging(&scale, &dpr, args);
-    double more = dpr * fmax(1, fmax(arg_number(args, "min_width") / (size.x * scale.x),
-                                     arg_number(args, "min_height") / (size.y * scale.y)));
-    scale = (warp_point){scale.x * more, scale.y * more};
+        keep_from_enlarging(&shrink, &dpr, args);
+    keep_at_least(&shrink.x, &shrink.y, size.x, arg_number(args, "min_width"));
+    keep_at_least(&shrink.y, &shrink.x, size.y, arg_number(args, "min_height"));
+    shrink = divided(shrink, dpr);
+    /* A half rounds up, even if a division has left it a hair short. With `dpr` it falls as it does
+     * in imgproxy, whose sizes must be matched: the order of all these divisions matters to that.
+     */
+    double hair = arg_has(args, "dpr") ? 1 : 1 + 1e-14;
+    warp_point scale = {hair / shrink.x, hair / shrink.y};
 
     layout plan = lay_out(args, times(size, scale.x, scale.y), box, dpr);
     warp_point whole = padded_size(&plan);
@@ -220,11 +244,10 @@ const op_def resize_op = {
         {"fit", ARG_CHOICE,
          "How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in "
          "it, and `contain` pads that to the box. `outside` gives the smallest picture that covers "
-         "it, and `cover` crops that to the box. `fill` stretches the picture. `auto` is `cover` "
-         "if both are landscape or both portrait, and else `inside`. `cover-down` and `force` are "
-         "`cover` and `fill` that keep the box's aspect ratio when they may not enlarge; `force` "
-         "also leaves a side that is not given as it is. `gravity` says "
-         "where `contain` puts the picture, and what `cover` keeps.",
+         "it, and `cover` crops that to the box. `fill` stretches the picture. `gravity` says "
+         "where `contain` puts the picture, and what `cover` keeps. `auto` is `cover` if box and "
+         "picture have the same orientation, and else `inside`. Where they may not enlarge, "
+         "`cover-down` and `force` are `cover` and `fill` in the box's shape.",
          .preset = "\"inside\"",
          .choices = ARG_CHOICES("inside", "cover", "contain", "fill", "outside", "auto",
                                 "cover-down", "force")},
@@ -233,30 +256,26 @@ const op_def resize_op = {
         {"adaptive", ARG_BOOL,
          .help = "Swaps `width` and `height` if that gives the box the picture's orientation."},
         GRAVITY_ARG("\"center\""), HEAD_SHARE_ARG, OFFSET_ARG,
-        {"zoom", ARG_PAIR, "Multiplies the box, or without one the picture's size.", .min = 1e-6,
-         .max = 1e6},
+        {"zoom", ARG_PAIR, "Multiplies the size.", .min = 1e-6, .max = 1e6},
         {"dpr", ARG_NUMBER,
-         "The device pixel ratio. It multiplies all lengths but `max_side`. If `enlarge` is "
-         "`false`, it is lowered to what the picture allows, so the layout stays the same.",
+         "The pixel ratio. It multiplies the size, offsets and padding, as far as `enlarge` "
+         "allows.",
          .min = 1e-6, .max = 1e6},
-        {"min_width", ARG_INTEGER,
-         "Scales the picture to at least this width, despite `enlarge`. It is still cropped to the "
-         "box.",
-         PIXELS},
+        {"min_width", ARG_INTEGER, "The least width before cropping, despite `enlarge`.", PIXELS},
         {"min_height", ARG_INTEGER, "The same for the height.", PIXELS},
-        {"max_side", ARG_INTEGER, "Scales all down if a side of the result would be longer.",
-         PIXELS},
+        {"max_side", ARG_INTEGER, "Scales down a result with a longer side.", PIXELS},
         {"extend", ARG_CHOICE,
-         "Adds background until the picture has the size of the `box`, or its `aspect` ratio.",
+         "Adds margins up to the size of the `box`, or to its `aspect` ratio.",
          .choices = ARG_CHOICES("box", "aspect")},
-        {"position", ARG_EITHER,
-         "Where `extend` puts the picture: at a side or corner, or around a point of the result. "
-         "By default in the centre.",
+        {"position", ARG_EITHER, "Where `extend` puts the picture. By default in the centre.",
          .fields =
              ARG_FIELDS({.type = ARG_CHOICE, .choices = gravity_compass}, {.type = ARG_POINT})},
         {"position_offset", ARG_POINT, .help = "As `offset`, for `position`."},
-        {"padding", ARG_LIST, "Margins to add last, in pixels: top, right, bottom and left.",
-         .min = 4, .max = 4, .item = ARG_ITEM(.type = ARG_INTEGER, .max = ARG_MAX_LENGTH)},
+        {"padding", ARG_LIST, "More margins: top, right, bottom and left.", .min = 4, .max = 4,
+         .item = ARG_ITEM(.type = ARG_INTEGER, .max = ARG_MAX_LENGTH)},
+        {"margins_after", ARG_INTEGER,
+         "Puts off `extend` and `padding` for this many operations, or until a geometric one.",
+         .min = 1, .max = 1000},
         INTERPOLATION_ARG(INTERPOLATION_WORDS, "fourier")),
     .common_args = geometry_args,
     .example = "{\"width\": 200, \"height\": 200, \"fit\": \"cover\"}",

@@ -70,3 +70,14 @@ def test_limits_of_the_input(server):
     assert_problem(read(max_pixels=2879), 413, "2880", "input.max_pixels")
     assert_problem(read(max_frame_pixels=959), 413, "input.max_frame_pixels")
     assert_problem(read(max_bytes=len(GIF) - 1), 413, "input.max_bytes")
+
+
+@pytest.mark.parametrize("last", [{"op": "flip", "direction": "vertical"}, {"op": "grayscale"},
+                                  {"op": "crop", "width": 20, "gravity": "auto"}],
+                         ids=lambda op: op["op"])
+def test_margins_can_wait_for_a_filter(server, last):
+    resize, blur = {"op": "resize", "width": 20}, {"op": "blur", "sigma": 2}
+    waiting = {**resize, "padding": [3] * 4, "margins_after": 1}
+    results = [opened(server.transform(PNG, {"ops": ops}))
+               for ops in ([waiting, blur, last], [resize, blur, {"op": "pad", "all": 3}, last])]
+    assert np.array_equal(*results) and results[0].height == 18

@@ -36,7 +36,8 @@ def pairs(op, source, target=None, **more):
     ({"op": "scale", "factor": 2, "interpolation": "fourier", "mapping": "forward"},
      "conflicting_arguments", "/mapping", "fourier"),
     *[({"op": "resize", "width": 9, "extend": "box", key: value}, "conflicting_arguments",
-       "/" + key, "second resize") for key, value in (("gravity", "face"), ("mapping", "forward"))],
+       "/" + key, "second resize")
+      for key, value in (("gravity", "entropy"), ("mapping", "forward"))],
     ({"op": "crop", "width": 9, "gravity": "auto", "offset": [1, 1]}, "conflicting_arguments",
      "/offset", "side"),
     ({"op": "lens", "model": "fisheye", "p": [0.1]}, "conflicting_arguments", "/p", "fisheye"),
