@@ -9,7 +9,7 @@
 #define FORMATS ARG_CHOICES(WRITTEN_FORMATS, "raw", "auto")
 #define QUALITY_OF(format)                                                                         \
     {                                                                                              \
-        format, ARG_INTEGER, "The quality in this format.", .min = 1, .max = 100                   \
+        format, ARG_INTEGER, "Its quality.", .min = 1, .max = 100                                  \
     }
 #define QUALITIES                                                                                  \
     ARG_FIELDS({.type = ARG_INTEGER, .min = 1, .max = 100},                                        \
@@ -90,18 +90,14 @@ const arg_def spec_input_fields[] = {
      "Read the image as bare pixels with no header: row by row from the top, with each pixel's "
      "channels together. Its size in bytes must match these keys exactly.",
      .fields = raw_fields},
-    {"max_frames", ARG_INTEGER, "Read no more than this many frames of an animation.", .min = 1},
-    {"max_pixels", ARG_INTEGER,
-     "Refuse an image with more pixels in the frames that are read. The server's limit still "
-     "holds.",
-     .min = 1},
-    {"max_frame_pixels", ARG_INTEGER, "For an animation, a limit on each frame in place of that.",
-     .min = 1},
+    {"max_frames", ARG_INTEGER, "Read at most this many frames.", .min = 1},
+    {"max_pixels", ARG_INTEGER, "Refuse more pixels, in all frames read.", .min = 1},
+    {"max_frame_pixels", ARG_INTEGER, "Replaces that for an animation, frame by frame.", .min = 1},
     {"max_bytes", ARG_INTEGER, "Refuse a larger file.", .min = 1},
-    {"thumbnail", ARG_BOOL, .help = "`true` reads the thumbnail of a HEIC or AVIF, if it has one."},
+    {"thumbnail", ARG_BOOL, .help = "Read a HEIC's or AVIF's thumbnail, if it has one."},
     {"passthrough", ARG_LIST,
-     "Formats that a transform gives back as they are, with their metadata, unless `output.format` "
-     "names another or there are variants.",
+     "Formats that a transform sends back byte for byte, GPS included, and without `ops`. Variants "
+     "or another `output.format` prevent that.",
      .max = FORMAT_COUNT,
      .item = ARG_ITEM(.type = ARG_CHOICE, .choices = ARG_CHOICES(WRITTEN_FORMATS, "heic", "bmp"))},
     {0},
@@ -114,9 +110,8 @@ const arg_def spec_output_fields[] = {
      "`auto` picks the best format that the `Accept` header names.",
      .choices = FORMATS},
     {"formats", ARG_LIST,
-     "Without `format`, the first of these that holds the picture's alpha and animation, or else "
-     "the first. Only GIF and WebP count as animated. `input` is the input's format, if that is "
-     "listed too.",
+     "Without `format`, the first of these that suits the picture: with alpha if it has that, and "
+     "GIF or WebP if it moves. `input` is its own, if that is listed too.",
      .min = 1, .max = OUTPUT_MAX_FORMATS,
      .item = ARG_ITEM(.type = ARG_CHOICE, .choices = ARG_CHOICES(WRITTEN_FORMATS, "input"))},
     {"quality", ARG_EITHER,
@@ -153,15 +148,11 @@ const arg_def spec_output_fields[] = {
      "keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR "
      "input.",
      .choices = DEPTHS},
-    {"keep_depth", ARG_BOOL,
-     .help = "`false` makes 8 the most for the default `depth`. A palette is still kept."},
     {"max_bytes", ARG_INTEGER,
      "The largest file size, in bytes. The quality is lowered until the file fits. If it cannot "
      "fit, the request fails with a 422.",
      .min = 1},
-    {"best_effort", ARG_BOOL,
-     .help = "If `max_bytes` cannot be met, `true` gives a file of quality 10, with the warning "
-             "`target_missed`."},
+    {"best_effort", ARG_BOOL, .help = "If `max_bytes` cannot be met, use quality 10 and warn."},
     {"metadata", ARG_CHOICE,
      "`strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` "
      "keeps everything; `copyright` keeps only the author and the rights.",
@@ -171,7 +162,7 @@ const arg_def spec_output_fields[] = {
     {"hdr", ARG_BOOL,
      .help = "Keep a photo's HDR gain map, and its colour profile, in a JPEG. `auto` then picks "
              "JPEG if the input has a map. It is on by default for a JPEG with `lossless` or "
-             "`metadata: \"keep\"`."},
+             "`metadata: \"keep\"`. `false` also makes 8 the default `depth`."},
     {"dpi", ARG_PAIR,
      "The resolution to record, in pixels to an inch. It changes no pixel. By default JPEG, PNG "
      "and TIFF keep the input's.",
