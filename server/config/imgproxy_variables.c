@@ -225,7 +225,8 @@ static bool read_image(const reader *self, const char *stem, const char *part, c
 static void read_images(const reader *self)
 {
     imgproxy_options *options = &self->settings->imgproxy;
-    const char *watermark_url; /* the dialect reads it too */
+    self->settings->allowed_formats |= FORMAT_BIT(FORMAT_SVG); /* imgproxy reads it unasked */
+    const char *watermark_url;                                 /* the dialect reads it too */
     read_image(self, "WATERMARK", IMGPROXY_WATERMARK_PART, &watermark_url);
     bool is_ours = is_given(self, "--fallback-image");
     if (!is_ours && !read_image(self, "FALLBACK_IMAGE", FALLBACK_PART, &options->fallback_url))

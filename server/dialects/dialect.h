@@ -26,6 +26,7 @@ typedef struct translation {
     /* More originals, such as a watermark, that the spec names as "@0", "@1" and so on. */
     char *parts[TRANSLATION_MAX_PARTS];
     bool is_signed;
+    bool asks_metadata;    /* the URL itself asks for the original's, which our query cannot */
     bool is_immutable;     /* the original's name changes with its bytes */
     bool varies_by_accept; /* `accepted` was looked at */
     bool describes;        /* the answer is the dialect's `describe`, and no picture */

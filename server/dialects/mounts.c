@@ -154,7 +154,7 @@ static translated *translate(const mount *at, const dialect_request *request, ap
     if (made->language->translate(&made->asked, at->state, request, error)) {
         char *text = json_dumps(made->asked.spec, JSON_COMPACT);
         made->spec = (api_part){"spec", (const uint8_t *)text, text ? strlen(text) : 0};
-        made->level = level_of(made->asked.spec);
+        made->level = made->asked.asks_metadata ? EDITS_ALL : level_of(made->asked.spec);
         json_decref(g_steal_pointer(&made->asked.spec));
         if (text)
             return made;

@@ -50,11 +50,11 @@ phase_status check_public_edits(exchange *self)
                        : takes_json  ? EDITS_ALL
                                      : level_of(&self->params, query);
     json_decref(query);
-    return phase_status_of(
-        asked >= allowed ||
-        api_fail(&self->error, 403, "edit_not_allowed",
-                 "without a key or a signature, a request %s (--public-edits)",
-                 allowed == EDITS_PRESETS
-                     ? "must name a preset, and nothing else"
-                     : "may use the query's keys, but not spec, ops, or the formats raw and TIFF"));
+    return phase_status_of(asked >= allowed ||
+                           api_fail(&self->error, 403, "edit_not_allowed",
+                                    "without a key or a signature, a request %s (--public-edits)",
+                                    allowed == EDITS_PRESETS
+                                        ? "must name a preset, and nothing else"
+                                        : "may use the query's keys, but not spec, ops, metadata, "
+                                          "or the formats raw and TIFF"));
 }

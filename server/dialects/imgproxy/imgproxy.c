@@ -72,8 +72,8 @@ static bool check_allowed(const imgproxy_settings *settings, const char *name, a
 }
 
 /* Gives the segments that follow the options, or NULL. */
-static char **read_options(processing_options *options, const imgproxy_settings *settings,
-                           char **segments, api_error *error)
+static char **read_options(translation *result, processing_options *options,
+                           const imgproxy_settings *settings, char **segments, api_error *error)
 {
     if (g_hash_table_contains(settings->presets, "default") &&
         !imgproxy_presets_read(options, settings, (char *[]){"default", NULL}, error))
@@ -84,9 +84,15 @@ static char **read_options(processing_options *options, const imgproxy_settings 
     }
     for (; *segments && strstr(*segments, settings->separator); segments++) {
         g_auto(GStrv) words = g_strsplit(*segments, settings->separator, -1);
+        processing_options before = *options;
         if (!check_allowed(settings, *words, error) ||
             !imgproxy_option_read(options, settings, words, error))
             return NULL;
+        /* What a preset holds is the operator's choice. */
+        if (!g_strv_contains(ARG_CHOICES("preset", "pr"), *words))
+            result->asks_metadata |= options->raw > before.raw ||
+                                     options->skipped != before.skipped ||
+                                     options->strip_metadata < before.strip_metadata;
     }
     return segments;
 }
@@ -186,11 +192,15 @@ static bool translate_path(translation *result, processing_options *options,
                            api_error *error)
 {
     g_auto(GStrv) segments = g_strsplit(path + 1, "/", -1);
-    char **rest = read_options(options, settings, segments, error);
+    char **rest = read_options(result, options, settings, segments, error);
     char *written = rest ? read_source(options, settings, rest, error) : NULL;
     g_autofree char *url = written ? rewrite(written, settings) : NULL;
     if (!url || !(result->original = original_of(url, settings, error)))
         return false;
+    image_format hint = name_file(result, options);
+    /* Where imgproxy would pass an SVG through, it is drawn. */
+    if (options->format == FORMAT_SVG && hint == FORMAT_SVG)
+        options->format = FORMAT_UNKNOWN;
     if (options->format && !options->raw && !(IMGPROXY_WRITTEN & FORMAT_BIT(options->format)))
         return api_fail(error, 422, "unavailable_format",
                         "%s cannot be written; choose another format",
@@ -203,8 +213,7 @@ static bool translate_path(translation *result, processing_options *options,
     result->varies_by_accept = negotiated != 0;
     result->expires = (int64_t)MAX(options->expires, 0);
     result->is_attachment = options->attachment != 0;
-    result->spec =
-        imgproxy_spec(options, settings, name_file(result, options), negotiated & accepted);
+    result->spec = imgproxy_spec(options, settings, hint, negotiated & accepted);
     return result->spec || api_fail_memory(error);
 }
 

@@ -232,6 +232,15 @@ static bool check_pages(reading *in)
            refuse(in, in->args[-1], "1 (stacking pages is not supported)");
 }
 
+static bool refuse_bounds(reading *in)
+{
+    while (*in->args && !**in->args)
+        in->args++;
+    return !*in->args ||
+           refuse(in, *in->args,
+                  "nothing (min_quality, max_quality and allowed_error are not supported)");
+}
+
 static bool read_background(reading *in)
 {
     double *color = &in->options->background;
@@ -402,9 +411,7 @@ static const option table[] = {
     {{"duotone", "dt"},
      .fields = {AT(SWITCH, duotone), AT(COLOR, dark_color), AT(COLOR, light_color)}},
     {{"watermark_text", "wmt"}, .read = read_mark_text},
-    {{"autoquality", "aq"},
-     .fields = {AT(METHOD, auto_method), AT(AMOUNT, auto_target), AT(PERCENT, auto_least),
-                AT(PERCENT, auto_most), AT(AMOUNT, auto_error)}},
+    {{"autoquality", "aq"}, {AT(METHOD, auto_method), AT(AMOUNT, auto_target)}, refuse_bounds},
     {{"page", "pg"}, .fields = {AT(COUNT, page)}},
     {{"pages", "pgs"}, {AT(COUNT, pages)}, check_pages},
     {{"disable_animation", "da"}, .fields = {AT(FLAG, no_animation)}},

@@ -34,7 +34,7 @@ typedef struct processing_options {
     image_format format;
     double quality, qualities[FORMAT_COUNT], max_bytes;
     const char *auto_method;
-    double auto_target, auto_least, auto_most, auto_error;
+    double auto_target;
     double page, pages, no_animation;
     format_set skipped;
     double raw, expires, attachment;

@@ -53,7 +53,7 @@ static bool is(const imgproxy_gravity *gravity, const char *word)
 }
 
 static void put_gravity(json_t *op, const char *key, const char *offset_key,
-                        const imgproxy_gravity *gravity, double dpr)
+                        const imgproxy_gravity *gravity)
 {
     if (is(gravity, "point")) {
         put(op, key, json_pack("[oo]", percent(gravity->x), percent(gravity->y)));
@@ -61,7 +61,7 @@ static void put_gravity(json_t *op, const char *key, const char *offset_key,
     }
     put(op, key, json_string(gravity->word));
     if (gravity->x || gravity->y)
-        put(op, offset_key, json_pack("[oo]", length(gravity->x, dpr), length(gravity->y, dpr)));
+        put(op, offset_key, json_pack("[oo]", length(gravity->x, 1), length(gravity->y, 1)));
 }
 
 static json_t *axes(bool horizontal, bool vertical)
@@ -95,7 +95,7 @@ static void add_framing(json_t *ops, const processing_options *asked)
         put(crop, "width", crop_side(asked->crop_width));
         put(crop, "height", crop_side(asked->crop_height));
         put_gravity(crop, "gravity", "offset",
-                    asked->crop_gravity.word ? &asked->crop_gravity : &asked->gravity, 1);
+                    asked->crop_gravity.word ? &asked->crop_gravity : &asked->gravity);
     }
 }
 
@@ -115,24 +115,10 @@ static bool has_size(const processing_options *asked)
            asked->zoom[0] != 1 || asked->zoom[1] != 1;
 }
 
-/* What a resize does after its crop. `dpr` is as much of the ratio as the resize is not told of. */
-static void put_margins(json_t *resize, const processing_options *asked, double dpr)
-{
-    const double *sides = asked->padding;
-    if (asked->extend || asked->extend_aspect) {
-        put(resize, "extend", json_string(asked->extend ? "box" : "aspect"));
-        put_gravity(resize, "position", "position_offset",
-                    asked->extend ? &asked->extend_gravity : &asked->aspect_gravity, dpr);
-    }
-    if (has_padding(asked))
-        put(resize, "padding",
-            json_pack("[ffff]", rint(sides[0] * dpr), rint(sides[1] * dpr), rint(sides[2] * dpr),
-                      rint(sides[3] * dpr)));
-    put(resize, "max_side", positive(fmin(asked->max_side, ARG_MAX_LENGTH)));
-}
-
 static json_t *add_resize(json_t *ops, const processing_options *asked)
 {
+    if (!has_size(asked) && asked->dpr == 1 && !has_padding(asked) && asked->max_side <= 0)
+        return NULL;
     json_t *resize = add(ops, "resize", "fit", json_string(asked->fit));
     put(resize, "enlarge", json_boolean(asked->enlarge));
     put(resize, "width", positive(asked->width));
@@ -141,21 +127,17 @@ static json_t *add_resize(json_t *ops, const processing_options *asked)
     put(resize, "min_height", positive(asked->min_height));
     put(resize, "zoom", json_pack("[ff]", asked->zoom[0], asked->zoom[1]));
     put(resize, "dpr", json_real(asked->dpr));
-    put_gravity(resize, "gravity", "offset", &asked->gravity, 1);
+    put_gravity(resize, "gravity", "offset", &asked->gravity);
+    put(resize, "max_side", positive(fmin(asked->max_side, ARG_MAX_LENGTH)));
+    if (asked->extend || asked->extend_aspect) {
+        put(resize, "extend", json_string(asked->extend ? "box" : "aspect"));
+        put_gravity(resize, "position", "position_offset",
+                    asked->extend ? &asked->extend_gravity : &asked->aspect_gravity);
+    }
+    const double *sides = asked->padding;
+    if (has_padding(asked))
+        put(resize, "padding", json_pack("[ffff]", sides[0], sides[1], sides[2], sides[3]));
     return resize;
-}
-
-/* A second resize, which the picture fits already. If it may have been too small for the pixel
- * ratio, that is lowered again, and comes to the same but for rounding. */
-static void add_margins(json_t *ops, const processing_options *asked)
-{
-    double known = asked->enlarge || asked->dpr < 1 ? asked->dpr : 1;
-    double box = asked->enlarge || asked->extend ? known : 1;
-    json_t *resize = add(ops, "resize", "enlarge", json_false());
-    put(resize, "width", positive(asked->width * asked->zoom[0] * box));
-    put(resize, "height", positive(asked->height * asked->zoom[1] * box));
-    put(resize, "dpr", json_real(asked->dpr / known));
-    put_margins(resize, asked, known);
 }
 
 static void add_effects(json_t *ops, const processing_options *asked)
@@ -181,30 +163,6 @@ static void add_effects(json_t *ops, const processing_options *asked)
         add(ops, "sharpen", "sigma", json_real(asked->sharpen));
     if (asked->pixelate > 1)
         add(ops, "pixelate", "size", json_real(fmin(asked->pixelate, WARP_MAX_SIDE)));
-}
-
-/* Margins come after the effects, and after a crop that looks at the pixels. */
-static void add_sizing(json_t *ops, const processing_options *asked)
-{
-    bool resizes = has_size(asked) || asked->dpr != 1 || has_padding(asked) || asked->max_side > 0;
-    json_t *resize = resizes ? add_resize(ops, asked) : NULL;
-    size_t before = json_array_size(ops);
-    add_effects(ops, asked);
-    bool waits =
-        json_array_size(ops) > before || is(&asked->gravity, "auto") || is(&asked->gravity, "face");
-    if (!resize)
-        return;
-    if (!waits || !has_margins(asked)) {
-        put_margins(resize, asked, 1);
-        return;
-    }
-    /* Only a resize that extends applies a ratio below 1 to a picture that is too small already. */
-    if (asked->extend && !asked->enlarge && asked->dpr < 1) {
-        json_object_del(resize, "dpr");
-        json_array_insert_new(ops, before,
-                              json_pack("{ss sf}", "op", "resize", "zoom", asked->dpr));
-    }
-    add_margins(ops, asked);
 }
 
 static void add_watermark(json_t *ops, const processing_options *asked,
@@ -317,7 +275,6 @@ static void put_quality(json_t *output, const processing_options *asked)
         put(output, "target", json_real(CLAMP(round(score), 30, 95)));
     } else if (method && target >= 1) {
         max_bytes = fmin(floor(target), max_bytes ? max_bytes : INFINITY);
-        put(output, "quality", positive(asked->auto_most));
     }
     put(output, "max_bytes", positive(max_bytes));
     put(output, "best_effort", max_bytes ? json_true() : NULL);
@@ -336,7 +293,6 @@ static json_t *output_keys(const processing_options *asked, const imgproxy_setti
     else
         put(output, "formats", format_list(asked, settings->preferred, offered));
     put_quality(output, asked);
-    put(output, "keep_depth", json_boolean(asked->preserve_hdr));
     put(output, "hdr", json_boolean(asked->preserve_hdr));
     image_format likely = asked->format ? asked->format : hint;
     bool progressive = likely == FORMAT_PNG ? settings->interlaced_png
@@ -355,7 +311,11 @@ json_t *imgproxy_spec(const processing_options *options, const imgproxy_settings
     asked.enlarge = asked.enlarge || hint == FORMAT_SVG || hint == FORMAT_PDF;
     json_t *ops = json_array();
     add_framing(ops, &asked);
-    add_sizing(ops, &asked);
+    json_t *resize = add_resize(ops, &asked);
+    size_t before = json_array_size(ops);
+    add_effects(ops, &asked);
+    if (resize)
+        put(resize, "margins_after", positive((double)(json_array_size(ops) - before)));
     if (asked.background >= 0)
         add(ops, "flatten", "background", color(asked.background));
     add_watermark(ops, &asked, settings);

@@ -62,9 +62,9 @@ def origin():
 
 @pytest.fixture(scope="module")
 def serve(folder, origin):
-    def start(**variables):
+    def start(*flags, **variables):
         variables = {"LOCAL_FILESYSTEM_ROOT": str(folder), **variables}
-        return Server("--dialect", "imgproxy", "--allow-url", origin.url + "/",
+        return Server("--dialect", "imgproxy", "--allow-url", origin.url + "/", *flags,
                       env={f"IMGPROXY_{name}": value for name, value in variables.items()})
     return start
 
@@ -154,6 +154,13 @@ def test_originals_pass_through(plain):
         assert opened(plain.get(f"/_/{options}/plain/local:///a.jpg")).width == 5
 
 
+def test_public_edits_keep_metadata_private(serve):
+    with serve("--public-edits", "query", PRESETS="whole=raw:1") as server:
+        for option in "raw:1", "skp:jpg", "sm:0":
+            assert_problem(server.get(f"/_/{option}/plain/local:///a.jpg"), 403, "metadata")
+        assert server.get("/_/w:5/pr:whole/plain/local:///a.jpg").content == FILES["a.jpg"]
+
+
 def test_file_names(plain):
     for option in "fn:%C3%A9%22%0Ax", "fn:" + unpadded('é"\nx'.encode()) + ":1":
         header = plain.get(f"/_/{option}/plain/local:///a.png").headers["Content-Disposition"]
@@ -167,7 +174,7 @@ def test_file_names(plain):
     ("dpr:nan", 404, "nan"), ("bg:12345", 404, "hex"), ("pr:none", 404, "preset"),
     ("fq:jpeg", 404, "quality"), ("pgs:2", 404, "stacking"), ("mc:0.5", 404, "intensities"),
     ("wmt:PGI-eDwvYj4", 404, "tags"), ("f:best", 404, "best"), ("f:heic", 422, "HEIC"),
-    ("g:sm/g::1", 404, "no more"),
+    ("g:sm/g::1", 404, "no more"), ("aq:dssim:0.02::80", 404, "max_quality"),
     ("exp:1000", 404, "expired"), ("mrd:5", 403, "ALLOW_SECURITY_OPTIONS")])
 def test_refused_options(plain, options, status, words):
     assert_problem(plain.get(f"/_/{options}/plain/local:///a.png"), status, words)

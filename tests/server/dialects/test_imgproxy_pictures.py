@@ -74,6 +74,8 @@ def get(tmp_path_factory):
              "clear.png": encode(np.pad(np.full((4, 6, 4), 255, np.uint8), ((3,), (3,), (0,)))),
              "mark.png": encode(np.full((4, 8, 3), 255, np.uint8)),
              "deep.png": encode(noise(4, 4, 1, 16)[..., 0]),
+             "logo.svg": b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="10">'
+                         b'<script>alert(1)</script><rect width="10" height="10"/></svg>',
              "indexed.png": indexed.getvalue(),
              "two.heic": with_thumbnail(b"heic", heif_enc),
              "two.avif": with_thumbnail(b"avif", avifenc),
@@ -131,6 +133,8 @@ def test_the_sizes_of_imgproxys_tests(get):
     # The original allows a ratio of only 2, and the margins follow that.
     ("rs:fit:100:100/ex:1:no:0:5/pd:10/dpr:3", (240, 240), (20, 30, 220, 130), (0, 0, 200, 100)),
     ("rs:fit:400:400/ex:1/dpr:0.5", (200, 200), (50, 75, 150, 125), (0, 0, 200, 100)),
+    # The box is 4 times too large for the original, so the ratio comes to 1 and not a quarter.
+    ("w:800/dpr:0.25/pd:8", (216, 116), (8, 8, 208, 108), (0, 0, 200, 100)),
     ("pd:0:0:0:200/mrd:200", (200, 50), (100, 0, 200, 50), (0, 0, 200, 100))])
 @pytest.mark.parametrize("effect", ["", "/bl:0.5"])
 def test_where_the_pixels_land(get, options, effect, size, filled, shown):
@@ -143,6 +147,18 @@ def test_where_the_pixels_land(get, options, effect, size, filled, shown):
     assert np.array_equal(result[..., 3], np.array(expected)[..., 3])
     difference = np.abs(result - np.array(expected))[top:bottom, left:right]
     assert difference.max() <= 2 and difference.mean() < 0.3
+
+
+def test_halves_round_as_in_doubles(get):
+    assert 45 * 0.7 < 31.5
+    assert opened(get("rs:fill:45:45/z:0.7")).size == (31, 31)
+
+
+def test_an_svg_is_drawn(get):
+    for options in "w:40", "w:40/f:svg", "w:40/skp:svg":
+        result = opened(get(options, "logo.svg"))
+        assert (result.format, result.size, result.getbbox()) == ("PNG", (40, 20), (0, 0, 20, 20))
+    assert opened(get("raw:1", "logo.svg")).format == "PNG"
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))
@@ -158,6 +174,7 @@ def test_smart_gravity_finds_the_subject_before_the_margins(get):
     result = decode(get("rs:fill:100:100/g:sm/pd:5/bg:f00", "spot.png"))
     assert result.shape == (110, 110, 3) and result[0, 0].tolist() == [255, 0, 0]
     assert (result[5:-5, 5:-5] != 128).any(axis=2).sum() == 40 * 40
+    assert opened(get("rs:fill:400:400/dpr:0.25/g:sm/pd:8", "spot.png")).size == (216, 116)
 
 
 def test_trimming(get):
