@@ -9,7 +9,7 @@
 #define RECORD_MAX_BODY (16 << 20)
 #define RECORD_MAX_SIZE (RECORD_MAX_BODY + sizeof(record_trailer))
 
-/* Numbers are little-endian. */
+/* 208 bytes. Numbers are little-endian. A record of another version is a miss. */
 typedef struct record_trailer {
     digest key;
     char content_type[128];

@@ -1,5 +1,5 @@
 /* The program runs on jemalloc, set up so that image buffers are reused while work goes on and
- * given back when it stops. docs/reliability.md gives the reasons. Under sanitizers nothing is
+ * given back when it stops. allocator_settings.c gives the reasons. Under sanitizers nothing is
  * set up.
  */
 #ifndef SERVER_PROCESS_ALLOCATOR_H

@@ -1,5 +1,11 @@
-/* The layout and the quota of the uploads store; docs/sources.md describes both. Any thread may
- * call any function, and those that take the store may wait. */
+/* The layout and the quota of the uploads store. Any thread may call any function, and those that
+ * take the store may wait. Version 1 of the layout, which every release must read, is:
+ *
+ *     FORMAT                 the line "imgwarp uploads 1". With any other, the server does not
+ *                            write to a bucket, and does not start on a directory.
+ *     objects/ab/abcdef...   an upload's bytes as they were sent, named by its id, under the id's
+ *                            first two digits
+ *     objects/ab/.imgwarp-*  a write in progress; a later upload removes those left by a crash */
 #ifndef SERVER_SOURCES_UPLOADS_STORE_H
 #define SERVER_SOURCES_UPLOADS_STORE_H
 

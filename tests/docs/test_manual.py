@@ -1,4 +1,4 @@
-"""The manual: its commands run, its specs are valid, its links resolve, and it has every flag.
+"""The manual: its commands run, its specs are valid, its links resolve and its pages are short.
 
 A page's ```sh blocks run in order, as one script, beside a copy of docs/ and docker/. A JSON block
 whose lead ends "as `NAME`:" is first saved under that name. What cannot run goes in ```console.
@@ -111,11 +111,49 @@ def test_links_and_images_resolve(page):
     assert [link for link in links(page) if not leads_somewhere(page, link)] == []
 
 
+def test_no_page_but_the_generated_ones_is_long():
+    words = {str(page.relative_to(ROOT)): len(page.read_text().split()) for page in PAGES
+             if page.name not in ("operations.md", "spec.md")}
+    assert {page: count for page, count in words.items() if count > 2500} == {}
+
+
+def test_the_source_names_only_pages_that_exist():
+    named = {(path, link) for top in ("core", "api", "server") for path in (ROOT / top).rglob("*")
+             if path.suffix in (".c", ".h", ".js", ".json")
+             for link in re.findall(r"\bdocs/[\w/-]+\.md(?:#[\w-]+)?", path.read_text())}
+    assert named and [entry for entry in named if not leads_somewhere(PAGES[0], entry[1])] == []
+
+
+def flags_of(command):
+    return set(re.findall(r"(?m)^  (--\S+)", imgwarp(command, "--help").decode()))
+
+
 def test_every_command_and_flag_is_documented():
+    """The server's flags are left to its help and the man page."""
     manual = "".join(page.read_text() for page in PAGES)
     commands = re.findall(r"(?m)^  ([a-z]+) ", imgwarp("--help").decode())
-    flags = {flag for command in commands
-             for flag in re.findall(r"(?m)^  (--\S+)", imgwarp(command, "--help").decode())}
-    assert "serve" in commands and "--listen" in flags
+    flags = set().union(*map(flags_of, commands)) - flags_of("serve")
+    assert "serve" in commands and "--update" in flags
     assert [command for command in commands if f"imgwarp {command}" not in manual] == []
     assert [flag for flag in flags if not re.search(f"`{flag}[ `]", manual)] == []
+
+
+def test_the_man_page_has_every_flag_of_the_server(tmp_path):
+    subprocess.run([ROOT / "docs/tools/man-page", PROGRAM, tmp_path / "imgwarp.1"], check=True)
+    page = (tmp_path / "imgwarp.1").read_text().replace("\\-", "-")
+    section = page.split(".SS imgwarp serve")[1].split("\n.SS ")[0]
+    assert set(re.findall(r"(?m)^\\fB(--[\w-]+)", section)) == flags_of("serve")
+
+
+@each([ROOT / "docs" / name for name in ("http.md", "server.md", "sources.md", "reliability.md")])
+def test_the_flags_that_the_servers_pages_name_exist(page):
+    named = set(re.findall(r"`(--[a-z-]+)", prose(page)))
+    assert named and named - flags_of("serve") - flags_of("sign") == set()
+
+
+def test_the_metrics_that_the_manual_names_are_those_of_the_server(tmp_path):
+    table = (ROOT / "docs/server.md").read_text().split("## Metrics")[1]
+    named = {name for cell in re.findall(r"(?m)^\| (`.*?) \|", table)
+             for name in re.findall(r"`(\w+)", cell)}
+    with Server("--data-dir", tmp_path) as server:
+        assert named == set(re.findall(r"# TYPE imgwarp_(\w+)", server.get("/metrics").text))

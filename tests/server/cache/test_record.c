@@ -13,7 +13,7 @@ static void append_number(GByteArray *bytes, uint32_t number)
         g_byte_array_append(bytes, &(uint8_t){(uint8_t)(number >> shift)}, 1);
 }
 
-/* Laid out as docs/deployment.md says. Version 1 has no warnings. */
+/* Laid out as record_trailer is. Version 1 has no warnings. */
 static api_bytes make_record(const digest *key, uint32_t version)
 {
     static const uint8_t body[BODY_SIZE] = "pixels", content_type[128] = "image/png";
