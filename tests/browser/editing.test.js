@@ -184,9 +184,9 @@ sys.stdout.buffer.write(gain_maps.ultra_hdr(grey, grey[:, :, 0]))`;
       const cwd = join(ROOT, "tests/support");
       await upload(page, "hdr.jpg", execFileSync("/usr/bin/python3", ["-Bc", script], { cwd }));
       await writeSpec(page, { output: { hdr: true } });
-      await page.getByText("HDR gain map").waitFor();
+      await page.getByTitle("HDR gain map").waitFor();
       await writeSpec(page, {});
-      await page.getByText("HDR gain map").waitFor({ state: "detached" });
+      await page.getByTitle("HDR gain map").waitFor({ state: "detached" });
     });
 
     await t.test("a search knows the usual word", async () => {

@@ -78,7 +78,7 @@ const refreshHistogram = latest(
   async (signal, isStale) => {
     const blob = shownOutput()?.preview.blob;
     const info = blob && (await client().info(blob, { include: ["histogram"], signal }));
-    if (!isStale()) update({ histogram: info?.histogram, hasGainMap: Object(info).has_gain_map });
+    if (!isStale()) update({ histogram: info?.histogram, hasGainMap: info?.has_gain_map });
   },
   () => update({ histogram: undefined, hasGainMap: false }),
 );

@@ -29,7 +29,7 @@ function fileFacts() {
   const share = Math.round((100 * output.blob.size) / state.image.size);
   const megapixels = ((output.width * output.height) / 1e6).toFixed(2);
   const format = extension(output.blob).toUpperCase();
-  const hdr = html("span", { class: "hdr" }, "HDR gain map");
+  const hdr = html("span", { class: "hdr", title: "The file has an HDR gain map" }, "HDR");
   return [
     fact("Size", strong(pixelSize(output)), `${megapixels} megapixels`),
     fact(
