@@ -253,7 +253,8 @@ test(
         assert.deepEqual(await crop(), { op: "crop", x: 9, y: 1, width: 230, height: 159 });
         assert.equal(await page.getByRole("status").textContent(), "230 × 159 at 9, 1");
         const before = await opsOf(page);
-        await page.getByRole("slider", { name: "Straighten" }).press("ArrowRight");
+        await page.locator("[part=dial]").click();
+        await page.keyboard.press("ArrowRight");
         assert.deepEqual((await opsOf(page))[0], { op: "rotate", angle: 0.1 });
         await page.keyboard.press("Control+z");
         assert.deepEqual(await opsOf(page), before);
@@ -348,8 +349,73 @@ test(
         assert.match(message, /cannot show.*blur/);
         assert.equal(await page.getByRole("alert").textContent(), `<b>Raté</b> : ${message}`);
         await buttonOn(page, "Annuler").waitFor();
-        assert.match(await open(page, Buffer.from("not a picture at all")), /image/);
-        assert.deepEqual(await formOf(page), {});
+      });
+
+      await t.test("a wrong file leaves the edit, its history and the form", async () => {
+        await visit(page);
+        await open(page, jpeg);
+        await buttonOn(page, "Turn right").click();
+        const before = await formOf(page);
+        const heard = await onEditor(page, async (editor) => {
+          /** @type {string[]} */
+          const events = [];
+          for (const type of ["change", "error"])
+            editor.addEventListener(type, () => events.push(type));
+          editor.file = new File(["replaced while it loads"], "first");
+          editor.file = new File(["not a picture at all"], "second");
+          return [await editor.result().catch((error) => error.status), ...events];
+        });
+        assert.deepEqual([heard, await formOf(page)], [[415, "error"], before]);
+        assert.match(`${await page.getByRole("alert").textContent()}`, /not an image/);
+        assert.equal((await decoded(await resultOf(page))).width, 160);
+        await page.locator("[part=pan]").click();
+        assert.equal(await page.getByRole("alert").count(), 0);
+        await buttonOn(page, "Undo").click();
+        assert.deepEqual(await opsOf(page), []);
+      });
+
+      await t.test("a spec is for its own picture, not for one that replaces it", async () => {
+        const specs = await onEditor(page, async (editor) => {
+          const copy = () => editor.file?.slice() ?? null;
+          const loaded = () => editor.result().then(() => editor.spec.ops);
+          /** @type {ImgwarpEditor["spec"]} */
+          const spec = { ops: [{ op: "rotate", angle: 90 }] };
+          Object.assign(editor, { spec, file: copy() });
+          const own = await loaded();
+          Object.assign(editor, { file: copy(), spec });
+          await undefined;
+          editor.file = copy();
+          return [own, await loaded()];
+        });
+        assert.deepEqual(specs, [[{ op: "rotate", angle: 90 }], []]);
+      });
+
+      await t.test("Reset and Undo keep to the ratios that are left", async () => {
+        await buttonOn(page, "1:1").click();
+        await onEditor(page, (editor) => (editor.aspect = "1:1"));
+        for (const name of ["Undo", "Reset"]) await buttonOn(page, name).dispatchEvent("click");
+        assert.deepEqual(await crop(), { op: "crop", x: 40, y: 0, width: 160, height: 160 });
+      });
+
+      await t.test("a drag ends when the editor leaves the page", async () => {
+        await onEditor(page, (editor) => (editor.spec = { ops: [] }));
+        const { x, y } = (await boxOf(page.locator("[part=box]"))).middle;
+        await page.mouse.move(x, y);
+        await page.mouse.down();
+        await onEditor(page, (editor) => document.body.append(editor));
+        await page.mouse.move(0, 0);
+        await page.mouse.up();
+        await page.mouse.move(x + 30, y);
+        assert.equal((await crop()).x, 40);
+      });
+
+      await t.test("it has a name, takes the focus, and hides its icons from readers", async () => {
+        await onEditor(page, (editor) => editor.focus());
+        await page
+          .getByRole("group", { name: "Photo editor" })
+          .and(page.locator(":focus"))
+          .waitFor();
+        assert.equal(await page.getByRole("img").count(), 0);
       });
 
       writeFileSync(join(folder, "a.png"), await photo("png"));
@@ -368,6 +434,23 @@ test(
         const box = await boxOf(page.locator("[part=box]"));
         assert.ok((await distance(await page.screenshot(), box, await resultOf(page))) < 1);
       });
+
+      await t.test(
+        "the server's preview is reduced, and the spec is for the original",
+        async () => {
+          await page.evaluate(() => {
+            const decode = createImageBitmap;
+            window.createImageBitmap = async (image) => {
+              const bitmap = await decode(image);
+              document.title = `${bitmap.height}`;
+              return bitmap;
+            };
+          });
+          await open(page, await photo("tiff", 6, 2500, 30));
+          assert.equal(await page.title(), "2048");
+          assert.equal(await page.getByRole("status").textContent(), "30 × 2500 at 0, 0");
+        },
+      );
 
       await t.test("with `upload` it is sent once, or as before if that is refused", async () => {
         await page.route("**/uploads", (route) => route.fulfill({ status: 403 }), { times: 1 });
@@ -404,6 +487,24 @@ test(
         assert.deepEqual(await formOf(page), { src: stored.url, spec: JSON.stringify(spec) });
         const box = await boxOf(page.locator("[part=box]"));
         assert.ok((await distance(await page.screenshot(), box, await resultOf(page))) < 1);
+      });
+
+      await t.test("a client that comes after `src` is used for it", async () => {
+        await page.route("**/v1/transform", (route) => route.fulfill({ status: 401 }), {
+          times: 1,
+        });
+        await page.reload();
+        await page.getByRole("alert").getByText("401").waitFor();
+        await assert.rejects(resultOf(page), /401/);
+        await onEditor(
+          page,
+          async (editor, baseUrl) => {
+            const module = await import(`${baseUrl}/web/client/index.js`);
+            editor.client = module.createClient({ baseUrl });
+          },
+          server,
+        );
+        assert.equal((await decoded(await resultOf(page))).width, 160);
       });
     },
     { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true },

@@ -184,6 +184,14 @@ test("info and detect take a stored image, by its name or its signed URL", async
   await client.delete(stored.id);
 });
 
+test("without an API key, a POST needs a URL that is signed for editing", async () => {
+  const keyless = createClient({ baseUrl: process.env.TEST_KEYLESS, signingKey: "secret" });
+  assert.equal((await keyless.info(photo)).width, 32);
+  assert.equal((await keyless.info({ src: await signer.signedUrl(photo, { edit: 1 }) })).width, 32);
+  const src = await signer.signedUrl(photo);
+  await assert.rejects(keyless.info({ src }), { code: "edit_not_allowed" });
+});
+
 test("the signature is the manual's", async () => {
   const stored = { source: "photos", key: "café au lait.jpg" };
   const url = await signer.signedUrl(

@@ -97,7 +97,7 @@ export type ImageFile = Bytes | DataUrl;
 export type Photos = Iterable<ImageFile> | Record<string, ImageFile>;
 /** An image that the server can reach: an upload, or a key in one of its sources. */
 export type Stored = { id: string } | { source: string; key: string };
-/** A stored image by its URL or path, whose query may hold only `sig` and `expires`. */
+/** A stored image by its URL or path, signed with `edit: 1` if need be, and with no spec. */
 export type Address = { src: string };
 export type Image = ImageFile | Stored | Address;
 
@@ -112,6 +112,8 @@ export type UrlQuery = Shorthand & {
   spec?: OneOutput | ManyOutputs;
   /** Has a browser save the result, under this name or the stored image's. */
   download?: boolean | string;
+  /** In a signed URL: whoever has it may use it as `src`, and so gets the whole original. */
+  edit?: 1;
   /** Any value. It makes the URL new to browsers and CDNs. */
   v?: string | number;
   /** Ignored by the server, and left out of signatures. */

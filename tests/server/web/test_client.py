@@ -41,7 +41,8 @@ def test_against_a_server(project):
     with Server("--api-key", "key", "--signing-key", "secret", "--data-dir", project / "data",
                 "--presets", project / "presets.json",
                 "--source", f"photos={project}/photos") as server:
-        run(project, "node", "server.test.js", TEST_URL=server.url)
+        with Server("--signing-key", "secret", "--source", f"photos={project}/photos") as keyless:
+            run(project, "node", "server.test.js", TEST_URL=server.url, TEST_KEYLESS=keyless.url)
 
 
 def test_against_a_troubled_server(project):

@@ -47,12 +47,14 @@ function createDial(session) {
     session.edit &&
     session.change({ ...session.edit, tilt: rounded(clamp(degrees, -45, 45), 1) }, "tilt");
   range.oninput = () => tiltTo(range.valueAsNumber);
+  element.onclick = () => range.focus({ preventScroll: true });
   element.ondblclick = () => tiltTo(0);
   element.onpointerdown = (down) => {
     if (down.button) return;
     const start = session.edit?.tilt ?? 0;
     element.setPointerCapture(down.pointerId);
     element.onpointermove = (move) =>
+      element.hasPointerCapture(move.pointerId) &&
       tiltTo(start + (down.clientX - move.clientX) / PIXELS_A_DEGREE);
     element.classList.add("dragged");
     session.hold(true);
@@ -88,8 +90,9 @@ export function createControls(session, actions) {
   const when = (element, isShown) => painted(element, () => (element.hidden = !isShown()));
   /** @type {(label: Label, onclick: () => unknown, worded?: boolean) => HTMLElement} */
   function button(label, onclick, worded) {
+    const d = ICONS[label];
     const icon =
-      ICONS[label] && svg("svg", { viewBox: "0 0 24 24" }, svg("path", { d: ICONS[label] }));
+      d && svg("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d }));
     const word =
       worded && painted(html("span"), (span) => (span.textContent = session.labels[label]));
     return html(
@@ -225,14 +228,14 @@ export function createControls(session, actions) {
 
   function draw() {
     for (const paint of painters) paint();
-    for (const each of element.querySelectorAll("[data-label]")) {
+    for (const each of [element, ...element.querySelectorAll("[data-label]")]) {
       each.ariaLabel = session.labels[/** @type {Label} */ (each.getAttribute("data-label"))];
       if (each.matches("[part~=button]")) each.setAttribute("title", each.ariaLabel);
     }
     dial.draw();
     stage.draw();
   }
-  return { element, draw };
+  return { element, draw, endDrag: stage.endDrag };
 }
 
 /** @type {(label: string, values: Record<string, unknown>) => string} */

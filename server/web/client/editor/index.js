@@ -1,15 +1,16 @@
 // <imgwarp-editor>. types.d.ts documents it.
-import { createCalls } from "../calls.js";
 import { createControls, filled } from "./controls.js";
-import { isConvex, rounded, untouched, withBox, withCorners, xy } from "./edit.js";
+import { isConvex, readOps, rounded, untouched, withBox, withCorners } from "./edit.js";
+import { writeOps, xy } from "./edit.js";
 import { decode, decodeHere, decodeThere, sample } from "./picture.js";
+import { createRequests } from "./requests.js";
 import { LABELS, Session } from "./session.js";
-import { readOps, writeOps } from "./edit.js";
 import { STYLE } from "./style.js";
 
 /** @import { Address, Spec } from "../types.js" */
 /** @import { Picture } from "./picture.js" */
 /** @typedef {import("./types.js").ImgwarpEditor} Public */
+/** @typedef {{file?: Blob, stored?: Address, preview?: Public["preview"], output?: Spec["output"]}} Source */
 
 const TOOLS = ["crop", "turn", "flip", "straighten", "corners"];
 const ASPECTS = "free 1:1 4:5 4:3 3:2 16:9";
@@ -31,22 +32,24 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
     open: (file) => (this.file = file),
     find: () => this.#findPage(),
   });
-  /** @type {{file?: Blob, stored?: {src: string}, preview?: Public["preview"]}} */
+  /** @type {Source} */
   #source = {};
+  /** @type {[Source, object] | undefined} What was open before the picture that is loading. */
+  #previous;
   #loading = new AbortController();
   /** @type {Promise<void> | undefined} */
   #loaded;
   /** @type {Spec | undefined} A spec that waits for its picture. */
   #wanted;
-  /** @type {Spec["output"]} */
-  #output;
-  /** @type {Public["client"] | undefined} */
+  #isJustSet = false;
+  /** @type {Public["client"]} */
   #client;
 
   constructor() {
     super();
-    const [root, sheet] = [this.attachShadow({ mode: "open" }), new CSSStyleSheet()];
+    const root = this.attachShadow({ mode: "open", delegatesFocus: true });
     // Unlike a <style>, this needs nothing from a Content-Security-Policy.
+    const sheet = new CSSStyleSheet();
     sheet.replaceSync(STYLE);
     root.adoptedStyleSheets = [sheet];
     const { element } = this.#controls;
@@ -74,20 +77,21 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
 
   disconnectedCallback() {
     document.removeEventListener("paste", this.#paste);
+    // No pointerup will come.
+    this.#controls.endDrag();
   }
 
   /** @type {(name: string, old: string | null, value: string | null) => void} */
   attributeChangedCallback(name, old, value) {
     if (old === value) return;
     if (name === "src") {
-      if (value || !this.file) this.#open(value ? { stored: { src: value } } : {});
+      if (value || !this.file) this.#openSrc();
     } else if (["aspect", "shape", "tools"].includes(name)) this.#configure();
     else this.#update();
   }
 
   formResetCallback() {
-    const src = this.getAttribute("src");
-    this.#open(src ? { stored: { src } } : {});
+    this.#openSrc();
   }
 
   /** @param {boolean} disabled */
@@ -96,10 +100,13 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
   }
 
   get client() {
-    return this.#client ?? createCalls({ baseUrl: this.getAttribute("server") ?? HOME });
+    return this.#client;
   }
   set client(client) {
+    const isFirst = client && !this.#client;
     this.#client = client;
+    // A `src` in the markup has begun to load without it.
+    if (isFirst && !this.#session.edit && !this.file && this.hasAttribute("src")) this.#openSrc();
   }
 
   get labels() {
@@ -130,15 +137,15 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
 
   /** @returns {Spec} */
   get spec() {
-    const [{ edit }, output] = [this.#session, this.#output];
+    const [{ edit }, { output }] = [this.#session, this.#source];
     if (!edit) return this.#wanted ?? { ops: [] };
     return { ops: writeOps(edit, this.#isRound), ...(output && { output }) };
   }
   set spec(spec) {
-    // It may be meant for a picture that is set next.
-    this.#wanted = spec;
+    // It is also meant for a picture that is set right after it.
+    [this.#wanted, this.#isJustSet] = [spec, true];
+    queueMicrotask(() => (this.#isJustSet = false));
     if (!this.#session.edit) return;
-    queueMicrotask(() => this.#session.edit && (this.#wanted = undefined));
     if (spec && JSON.stringify(spec) !== JSON.stringify(this.spec)) this.#restore(spec);
     this.#update();
   }
@@ -157,7 +164,7 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
         ops: [own, ops].flat(),
         output: { format, ...kept, ...output },
       });
-      const { blob } = await this.client.transform(image, spec, { signal });
+      const { blob } = await this.#server.transform(image, spec, { signal });
       const stem = file instanceof File ? file.name.replace(/\.\w+$/, "") : "image";
       const extension = blob.type.split("/")[1].replace("jpeg", "jpg");
       return new File([blob], `${stem}.${extension}`, { type: blob.type });
@@ -165,6 +172,10 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
       if (!signal?.aborted) this.#fail(error);
       throw error;
     }
+  }
+
+  get #server() {
+    return this.#client ?? createRequests(this.getAttribute("server") ?? HOME);
   }
 
   get #isRound() {
@@ -185,8 +196,8 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
     session.tools = tools.filter((tool) => TOOLS.includes(tool));
     session.aspects = valid.length ? valid : [{ name: "free", ratio: 0 }];
     session.mode = `${session.tools}` === "corners" ? "corners" : "crop";
-    const { edit, ratios } = session;
-    if (edit && !ratios.includes(edit.ratio)) {
+    const { edit, first, past, future, ratios } = session;
+    if (edit && [edit, first ?? edit, ...past, ...future].some((e) => !ratios.includes(e.ratio))) {
       session.first = untouched(edit.whole, ratios[0]);
       session.start(readOps(writeOps(edit, false), edit.whole, ratios));
     }
@@ -253,31 +264,51 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
       const [other] = Object.keys(rest);
       if (other) throw new TypeError(`the editor cannot show a spec with "${other}"`);
       if (picture) this.#session.start(readOps([ops].flat(), picture.whole, ratios));
-      [this.#output, this.#session.message] = [output, ""];
+      [this.#source.output, this.#session.message] = [output, ""];
     } catch (error) {
       this.#fail(error);
     }
   }
 
-  /** @param {{file?: Blob, stored?: {src: string}, preview?: Public["preview"]}} source */
+  #openSrc() {
+    const src = this.getAttribute("src");
+    this.#open(src ? { stored: { src } } : {});
+  }
+
+  /** @param {Source} source */
   #open(source) {
-    const [session, { element }] = [this.#session, this.#controls];
-    const [had, focused] = [session.edit, this.shadowRoot?.activeElement];
+    const session = this.#session;
+    const { edit, picture, first, past, future } = session;
+    if (edit) this.#previous = [this.#source, { edit, picture, first, past, future }];
+    if ((edit || session.busy) && !this.#isJustSet) this.#wanted = undefined;
     this.#loading.abort();
     const { signal } = (this.#loading = new AbortController());
-    [this.#source, this.#output] = [source, undefined];
-    const busy = Object.values(source).some(Boolean);
-    Object.assign(session, { picture: undefined, message: "", busy }).start(undefined);
-    // The button that had the focus is about to be hidden.
-    if (focused) element.focus();
-    this.#update(...(had && !busy ? ["change"] : []));
-    if (!busy) return;
+    // The button that has the focus is about to be hidden.
+    if (this.matches(":focus-within")) this.#controls.element.focus();
+    [this.#source, this.#loaded] = [source, undefined];
+    Object.assign(session, { picture: undefined, message: "", busy: true }).start(undefined);
+    if (!Object.values(source).some(Boolean)) return this.#giveUp();
+    this.#update();
     this.#loaded = this.#load(signal).catch((error) => {
       if (signal.aborted) return;
-      [session.busy, this.#wanted] = [false, undefined];
+      this.#wanted = undefined;
+      // A wrong file must not cost the visitor an edit.
+      this.#giveUp(Boolean(source.file));
       this.#fail(error);
-      if (had) this.#update("change");
+      throw error;
     });
+    this.#loaded.catch(() => {});
+  }
+
+  /** @param {boolean} [goBack] to what was open before, rather than to nothing */
+  #giveUp(goBack) {
+    const previous = this.#previous;
+    const [source, state] = (goBack && previous) || [{}];
+    [this.#source, this.#previous] = [source, undefined];
+    // Until something is open again, result() rejects with the reason.
+    if (state) this.#loaded = undefined;
+    Object.assign(this.#session, state, { busy: false });
+    this.#update(...(previous && !state ? ["change"] : []));
   }
 
   /** @param {AbortSignal} signal */
@@ -285,7 +316,7 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
     // The other attributes and properties may be set in any order.
     await undefined;
     signal.throwIfAborted();
-    const [source, session, { client }] = [this.#source, this.#session, this];
+    const [source, session, client] = [this.#source, this.#session, this.#server];
     const { file, preview } = source;
     const storing = file && this.hasAttribute("upload") && this.#store(file, signal);
     let picture = preview ? await decode(preview) : file && (await decodeHere(file));
@@ -299,7 +330,7 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
     signal.throwIfAborted();
     Object.assign(session, { picture, first, busy: false }).start(first);
     if (this.#wanted) this.#restore(this.#wanted);
-    this.#wanted = undefined;
+    this.#wanted = this.#previous = undefined;
     this.#update("change");
     await storing;
   }
@@ -309,7 +340,7 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
    * @type {(file: Blob, signal: AbortSignal) => Promise<void>}
    */
   async #store(file, signal) {
-    const [source, { client }] = [this.#source, this];
+    const [source, client] = [this.#source, this.#server];
     try {
       const stored = { src: (await client.upload(file, { signal })).url };
       await client.info(stored, { signal });
@@ -331,7 +362,7 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
     try {
       const { blob, scale } = await sample(picture, 1024);
       const soon = AbortSignal.any([signal, AbortSignal.timeout(SUGGESTION_MS)]);
-      const { x, y, width, height } = await this.client.detect("crop", blob, {
+      const { x, y, width, height } = await this.#server.detect("crop", blob, {
         aspect,
         signal: soon,
       });
@@ -348,7 +379,7 @@ export class ImgwarpEditor extends (globalThis.HTMLElement ?? Object) {
     Object.assign(session, { busy: true, message: "" }).update();
     try {
       const { blob, scale } = await sample(session.picture, 1600);
-      const page = await this.client.detect("page", blob, { signal });
+      const page = await this.#server.detect("page", blob, { signal });
       signal.throwIfAborted();
       const corners = page.corners?.map((at) => xy((i) => rounded(at[i] * scale[i], 1)));
       if (page.found && corners && isConvex(corners) && session.edit)

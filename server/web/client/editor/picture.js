@@ -1,7 +1,7 @@
 // The reduced copy that the editor draws, and that detection is sent instead of the original.
 import { html } from "./dom.js";
 
-/** @import { Address } from "../types.js" */
+/** @import { Address, Spec } from "../types.js" */
 /** @typedef {{canvas: HTMLCanvasElement, whole: number[]}} Picture */
 
 const LONGEST = 2048;
@@ -50,17 +50,22 @@ export async function decodeHere(blob) {
     return decode({ blob }).catch(() => undefined);
 }
 
-/** @type {(client: import("./types.js").ImgwarpEditor["client"], image: Blob | Address, signal: AbortSignal) => Promise<Picture>} */
+/**
+ * The top row and the left column give the original's size, without sending it again to `info`.
+ * @type {(client: import("./types.js").EditorClient, image: Blob | Address, signal: AbortSignal) => Promise<Picture>}
+ */
 export async function decodeThere(client, image, signal) {
-  const output = /** @type {const} */ ({ format: "auto", effort: 1, animate: false });
-  // Asking for a file's size would send it a second time, so it comes back whole.
-  if (image instanceof Blob) return decode(await client.transform(image, { output }, { signal }));
-  const resize = /** @type {const} */ ({ op: "resize", width: LONGEST, height: LONGEST });
-  const [{ width, height }, { blob }] = await Promise.all([
-    client.info(image, { signal }),
-    client.transform(image, { ops: [{ ...resize, enlarge: false }], output }, { signal }),
-  ]);
-  return decode({ blob, width, height });
+  /** @type {Spec} */
+  const spec = {
+    output: { format: "auto", effort: 1, animate: false },
+    variants: [
+      { name: "copy", ops: [{ op: "resize", width: LONGEST, height: LONGEST, enlarge: false }] },
+      { name: "row", ops: [{ op: "crop", x: 0, y: 0, height: 1 }] },
+      { name: "column", ops: [{ op: "crop", x: 0, y: 0, width: 1 }] },
+    ],
+  };
+  const { copy, row, column } = (await client.variants(image, spec, { signal })).images;
+  return decode({ ...copy, width: row.width, height: column.height });
 }
 
 /**

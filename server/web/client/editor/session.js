@@ -103,6 +103,7 @@ export class Session {
   /** @param {boolean} holding while it lasts, all changes are one step */
   hold(holding) {
     const old = this.#held;
+    if (holding) this.message = "";
     this.#held = holding ? (old ?? this.edit) : undefined;
     if (holding || !old || !this.edit || isSame(old, this.edit)) return this.update();
     this.past.push(old);

@@ -117,6 +117,7 @@ export function createStage(session) {
 
   function draw() {
     const { edit, picture, mode } = session;
+    if (drag && !edit) return endDrag();
     element.classList.toggle("dragged", Boolean(drag));
     [box.hidden, quad.hidden] = [!edit || mode !== "crop", !edit || mode !== "corners"];
     if (holder.firstChild !== picture?.canvas) holder.replaceChildren(picture?.canvas ?? "");
@@ -201,6 +202,11 @@ export function createStage(session) {
     session.hold(Boolean(drag));
   }
 
+  function endDrag() {
+    pointers.clear();
+    regrip(null);
+  }
+
   element.addEventListener("pointerdown", (event) => {
     const target = pointers.size || event.target === pan ? null : event.target;
     if (event.button || !session.edit || !(canPan() || moves.has(target))) return;
@@ -257,5 +263,5 @@ export function createStage(session) {
     for (const moving of [box, ...holder.children])
       for (const transition of moving.getAnimations()) transition.finish();
   }).observe(element);
-  return { element, draw };
+  return { element, draw, endDrag };
 }

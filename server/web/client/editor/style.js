@@ -61,7 +61,7 @@ svg { flex: none; width: 21px; fill: none; stroke: currentColor; stroke-width: 1
 [part=stage] { position: relative; flex: 1; overflow: hidden; contain: strict }
 [part=stage]:has([part=pan]:not([hidden])):has(.holder canvas), [part=corner] { touch-action: none }
 [part=stage] > *, [part=stage] > :not([part=empty]) *, [part=stage] ::before, [part=stage] ::after { position: absolute }
-.holder canvas { transform-origin: 0 0 }
+.holder canvas { transform-origin: 0 0; background: repeating-conic-gradient(#aaa 0 25%, #ccc 0 50%) 0 0 / 48px 48px }
 .holder canvas, [part=box] { transition: .2s; transition-property: transform, left, top, width, height }
 .editor:has(.dragged) :is(canvas, [part=box]) { transition: none }
 [part=grid], [part=pan], .shade, .quad { inset: 0 }

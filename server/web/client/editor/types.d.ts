@@ -4,7 +4,7 @@ import type { CallOptions, Client, Operation, Picture, Spec } from "../types.js"
 export interface EditorAttributes {
   /** The server's address. The default is the one that served the editor, or the page's origin. */
   server: string;
-  /** A stored image's URL or path, with its `sig` and `expires` if it needs them. */
+  /** A stored image's URL or path, signed with `edit=1` if the server has a signing key. */
   src: string;
   /** One ratio, or a list to choose from, such as "1:1 16:9 free". The first is the start. */
   aspect: string;
@@ -19,13 +19,15 @@ export interface EditorAttributes {
   disabled: boolean;
 }
 
+export type EditorClient = Pick<Client, "transform" | "variants" | "info" | "detect" | "upload">;
+
 export interface EditorProperties extends EditorAttributes {
-  /** The original. Null empties the editor. */
+  /** The original. Null empties the editor. One that cannot be opened leaves it as it was. */
   file: Blob | null;
   /** The edit. Setting it restores one that the editor gave, and sends no event. */
   spec: Spec;
   /** Used instead of `server`. */
-  client: Pick<Client, "transform" | "info" | "detect" | "upload">;
+  client: EditorClient | undefined;
   /** Any that are not given stay English. */
   labels: Partial<Labels>;
   /**
