@@ -398,13 +398,16 @@ test(
       });
 
       await t.test("a drag ends when the editor leaves the page", async () => {
-        await onEditor(page, (editor) => (editor.spec = { ops: [] }));
+        const spec = { ops: [{ op: "crop", x: 40, y: 0, width: 160, height: 160 }] };
+        await onEditor(page, (editor, given) => (editor.spec = given), spec);
         const { x, y } = (await boxOf(page.locator("[part=box]"))).middle;
         await page.mouse.move(x, y);
         await page.mouse.down();
-        await onEditor(page, (editor) => document.body.append(editor));
+        const editor = await page.locator("imgwarp-editor").elementHandle();
+        await editor?.evaluate((element) => element.remove());
         await page.mouse.move(0, 0);
         await page.mouse.up();
+        await editor?.evaluate((element) => document.forms[0].append(element));
         await page.mouse.move(x + 30, y);
         assert.equal((await crop()).x, 40);
       });

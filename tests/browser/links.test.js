@@ -47,8 +47,13 @@ test(
     });
 
     await t.test("a link that was cut short is named, and the page works", async () => {
-      await page.goto("about:blank");
-      await page.goto("/#spec=%7B%22ops%2");
+      await Promise.all([
+        page.waitForEvent("load"),
+        page.evaluate(() => {
+          history.replaceState(null, "", "#spec=%7B%22ops%2");
+          location.reload();
+        }),
+      ]);
       await settled(page);
       assert.match(await page.locator(".notices").innerText(), /link cannot be read/);
       assert.deepEqual(await names(), ["perspective", "resize"]);
