@@ -218,7 +218,7 @@ output_options output_options_read(const json_t *output)
         .subsample = arg_tristate(output, "subsample"),
         .hdr = arg_tristate(output, "hdr"),
         .progressive = arg_bool(output, "progressive"),
-        .keep_depth = arg_tristate(output, "hdr"),
+        .keep_depth = arg_tristate(output, "keep_depth"),
         .keep_profile = arg_tristate(output, "keep_profile"),
         .best_effort = arg_bool(output, "best_effort"),
         .metadata = level < 0 ? METADATA_STRIP : (metadata_level)level,

@@ -148,6 +148,7 @@ const arg_def spec_output_fields[] = {
      "keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR "
      "input.",
      .choices = DEPTHS},
+    {"keep_depth", ARG_BOOL, .help = "`false` makes 8 the default `depth`."},
     {"max_bytes", ARG_INTEGER,
      "The largest file size, in bytes. The quality is lowered until the file fits. If it cannot "
      "fit, the request fails with a 422.",
@@ -162,7 +163,7 @@ const arg_def spec_output_fields[] = {
     {"hdr", ARG_BOOL,
      .help = "Keep a photo's HDR gain map, and its colour profile, in a JPEG. `auto` then picks "
              "JPEG if the input has a map. It is on by default for a JPEG with `lossless` or "
-             "`metadata: \"keep\"`. `false` also makes 8 the default `depth`."},
+             "`metadata: \"keep\"`."},
     {"dpi", ARG_PAIR,
      "The resolution to record, in pixels to an inch. It changes no pixel. By default JPEG, PNG "
      "and TIFF keep the input's.",

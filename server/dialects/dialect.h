@@ -27,6 +27,7 @@ typedef struct translation {
     char *parts[TRANSLATION_MAX_PARTS];
     bool is_signed;
     bool asks_metadata;    /* the URL itself asks for the original's, which our query cannot */
+    bool busts_cache;      /* the URL is new because the original may have changed */
     bool is_immutable;     /* the original's name changes with its bytes */
     bool varies_by_accept; /* `accepted` was looked at */
     bool describes;        /* the answer is the dialect's `describe`, and no picture */

@@ -82,8 +82,12 @@ phase_status find_translated_sources(exchange *self)
 {
     static const char *const names[TRANSLATION_MAX_PARTS] = {"0", "1", "2", "3"};
     translated *foreign = self->foreign;
+    bool is_new = !foreign->original.source;
     if (!resolve(&foreign->original, self, foreign->asked.original, foreign->asked.query))
         return PHASE_FAILED;
+    /* Or a CDN would keep the old picture under the new URL. */
+    if (is_new && foreign->asked.busts_cache)
+        source_recheck(foreign->original.source, foreign->original.key);
     self->stored.source = foreign->original.source;
     self->stored.key = foreign->original.key;
     for (int i = 0; i < TRANSLATION_MAX_PARTS && foreign->asked.parts[i]; i++) {

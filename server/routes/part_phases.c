@@ -27,7 +27,7 @@ static bool authorize_src(const config *settings, const char *path, const GArray
     for (unsigned i = 0; i < fields->len; i++) {
         const char *name = g_array_index(fields, spec_field, i).name;
         if (g_str_equal(name, EDIT_FIELD))
-            may_edit = true;
+            may_edit |= g_str_equal(g_array_index(fields, spec_field, i).value, "1");
         else if (!signature_is_own_field(name) && !g_str_equal(name, "v"))
             return api_fail(error, 400, "invalid_src",
                             "src names an original, so its query cannot hold \"%s\"", name);

@@ -328,6 +328,14 @@ void source_leave(source_waiter *waiter)
     flight_leave(&waiter->member);
 }
 
+void source_recheck(source *origin, const char *key)
+{
+    digest key_hash = digest_of(key, strlen(key));
+    file_version *known = versions_find(origin->known, &key_hash);
+    if (known)
+        known->checked = fmin(known->checked, clock_now() - origin->params.revalidate_after);
+}
+
 void source_forget(source *origin, const char *key)
 {
     char object[UPLOADS_KEY_SIZE];

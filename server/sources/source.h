@@ -67,6 +67,8 @@ void source_ask(source *origin, const char *key, source_waiter *waiter);
 /* `done` will not be called. */
 void source_leave(source_waiter *waiter);
 
+/* Has the next request for the key ask the source whether the file has changed. */
+void source_recheck(source *origin, const char *key);
 /* For a key that has just been changed, or whose bytes are in doubt. */
 void source_forget(source *origin, const char *key);
 /* Answers the waiters of overdue fetches, even of one that is stuck in the kernel, and

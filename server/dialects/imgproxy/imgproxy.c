@@ -212,6 +212,7 @@ static bool translate_path(translation *result, processing_options *options,
         options->raw ? 0 : settings->enforced | (options->format ? 0 : settings->detected);
     result->varies_by_accept = negotiated != 0;
     result->expires = (int64_t)MAX(options->expires, 0);
+    result->busts_cache = options->has_cache_buster;
     result->is_attachment = options->attachment != 0;
     result->spec = imgproxy_spec(options, settings, hint, negotiated & accepted);
     return result->spec || api_fail_memory(error);

@@ -287,10 +287,10 @@ static bool read_skipped(reading *in)
     return true;
 }
 
-/* It is there for other caches. Ours ask the source whether the original has changed. */
 static bool read_cache_buster(reading *in)
 {
     next(in);
+    in->options->has_cache_buster = true;
     return true;
 }
 

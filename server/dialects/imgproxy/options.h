@@ -38,6 +38,7 @@ typedef struct processing_options {
     double page, pages, no_animation;
     format_set skipped;
     double raw, expires, attachment;
+    bool has_cache_buster;
     double max_megapixels, max_file_size, max_frames, max_frame_megapixels, max_side;
 } processing_options;
 

@@ -294,6 +294,7 @@ static json_t *output_keys(const processing_options *asked, const imgproxy_setti
         put(output, "formats", format_list(asked, settings->preferred, offered));
     put_quality(output, asked);
     put(output, "hdr", json_boolean(asked->preserve_hdr));
+    put(output, "keep_depth", asked->preserve_hdr ? NULL : json_false());
     image_format likely = asked->format ? asked->format : hint;
     bool progressive = likely == FORMAT_PNG ? settings->interlaced_png
                                             : likely != FORMAT_GIF && settings->progressive_jpeg;

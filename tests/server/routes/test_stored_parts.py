@@ -88,11 +88,13 @@ def test_src_and_an_image_do_not_go_together(server):
 
 def test_src_must_be_signed_for_editing(folder):
     url = "/v1/images/s/a%20b.png"
-    plain, for_editing = subprocess.check_output(
-        [PROGRAM, "sign", "--signing-key", "k", url, url + "?edit=1"], text=True).split()
+    plain, for_editing, not_for_editing = subprocess.check_output(
+        [PROGRAM, "sign", "--signing-key", "k", url, url + "?edit=1", url + "?edit=0"],
+        text=True).split()
     with Server("--source", f"s={folder}", "--signing-key", "k") as server:
         for src, code in [(url, "missing_signature"), (plain, "edit_not_allowed"),
-                          (plain + "&edit=1", "wrong_signature")]:
+                          (plain + "&edit=1", "wrong_signature"),
+                          (not_for_editing, "edit_not_allowed")]:
             assert_problem(server.post("/v1/transform", params={"src": src}), 403, code=code)
         assert_shows(server.post("/v1/transform", params={"src": for_editing}), PHOTO)
         assert_shows(server.get(for_editing), PHOTO)

@@ -80,3 +80,14 @@ def test_more_sites_than_have_threads_are_all_served():
     finally:
         for origin in origins:
             origin.__exit__()
+
+
+def test_a_new_cache_buster_has_the_original_checked():
+    files = [picture(1)]
+    with Origin(lambda request: request.reply(200, files[-1])) as origin, \
+            Server("--dialect", "imgproxy", "--allow-url", origin.url) as server:
+        for seed in (1, 2):
+            files.append(picture(seed))
+            for _ in "12":
+                assert_shows(server.get(f"/_/cb:{seed}/plain/{origin.url}/a.png"), picture(seed))
+        assert len(origin.paths) == 2
