@@ -47,36 +47,36 @@ export type Input = {
     /** Bits in a sample; 16 is little-endian. @default 8 */
     depth?: 8 | 16;
   };
-  /** Read no more than this many frames of an animation. */
+  /** Read at most this many frames. */
   max_frames?: number;
-  /** Refuse an image with more pixels in the frames that are read. The server's limit still holds. */
+  /** Refuse more pixels, in all frames read. */
   max_pixels?: number;
-  /** For an animation, a limit on each frame in place of that. */
+  /** Replaces that for an animation, frame by frame. */
   max_frame_pixels?: number;
   /** Refuse a larger file. */
   max_bytes?: number;
-  /** `true` reads the thumbnail of a HEIC or AVIF, if it has one. */
+  /** Read a HEIC's or AVIF's thumbnail, if it has one. */
   thumbnail?: boolean;
-  /** Formats that a transform gives back as they are, with their metadata, unless `output.format` names another or there are variants. */
+  /** Formats that a transform sends back byte for byte, GPS included, and without `ops`. Variants or another `output.format` prevent that. */
   passthrough?: ReadonlyArray<"jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "heic" | "bmp">;
 };
 
 export type Output = {
   /** By default a JPEG, PNG, WebP, GIF or AVIF keeps its format, a HEIC without alpha becomes a JPEG, and anything else a PNG. On the command line, the output's extension sets the default. `auto` picks the best format that the `Accept` header names. */
   format?: "jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "raw" | "auto";
-  /** Without `format`, the first of these that holds the picture's alpha and animation, or else the first. Only GIF and WebP count as animated. `input` is the input's format, if that is listed too. */
+  /** Without `format`, the first of these that suits the picture: with alpha if it has that, and GIF or WebP if it moves. `input` is its own, if that is listed too. */
   formats?: ReadonlyArray<"jpeg" | "png" | "webp" | "avif" | "gif" | "tiff" | "jxl" | "ico" | "input">;
   /** Higher looks better and gives a larger file. The default is 80, or 58 for AVIF, which looks about the same. If the input is a JPEG of lower quality and is not scaled down, the default is lowered to match. `auto` finds the lowest quality that scores `target`. */
   quality?: number | "auto";
   /** Without `quality`, one for each format. */
   qualities?: {
-    /** The quality in this format. */
+    /** Its quality. */
     jpeg?: number;
-    /** The quality in this format. */
+    /** Its quality. */
     webp?: number;
-    /** The quality in this format. */
+    /** Its quality. */
     avif?: number;
-    /** The quality in this format. */
+    /** Its quality. */
     jxl?: number;
   };
   /** The SSIMULACRA2 score for `quality: "auto"`, which it implies: 50 is fair, 70 good, and 90 cannot be told from the original. The default is 75. */
@@ -95,11 +95,11 @@ export type Output = {
   subsample?: boolean;
   /** Bits in a sample. Only PNG, TIFF, raw and JPEG XL can have 16. By default the first three keep the input's depth, and the others have 8. So has a PNG under `auto`, or of an HDR input. */
   depth?: 8 | 16;
-  /** `false` makes 8 the most for the default `depth`. A palette is still kept. */
+  /** `false` makes 8 the default `depth`. */
   keep_depth?: boolean;
   /** The largest file size, in bytes. The quality is lowered until the file fits. If it cannot fit, the request fails with a 422. */
   max_bytes?: number;
-  /** If `max_bytes` cannot be met, `true` gives a file of quality 10, with the warning `target_missed`. */
+  /** If `max_bytes` cannot be met, use quality 10 and warn. */
   best_effort?: boolean;
   /** `strip` converts to sRGB and drops EXIF, GPS and XMP; `icc` keeps the colour profile; `keep` keeps everything; `copyright` keeps only the author and the rights. @default "strip" */
   metadata?: "strip" | "icc" | "keep" | "copyright";
@@ -159,7 +159,7 @@ export type CropOp = {
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "auto" | "face" | "attention" | "entropy" | Point;
   /** With the gravity `face` or `auto`: zooms in until the head takes this share of the result, such as 0.6 for an avatar. Where nothing may be enlarged, as in `crop`, the result gets smaller. */
   head_share?: number;
-  /** Moves the part that is kept away from the sides that `gravity` names, and else right and down. It stops at the picture's edge. */
+  /** Moves the part that is kept inward from `gravity`'s side, or right and down. */
   offset?: Point;
   /** `true` leaves out any part that is outside the picture. If that is all of it, nothing is cut. */
   clip?: boolean;
@@ -197,7 +197,7 @@ export type ResizeOp = {
   width?: number | Percentage;
   /** The new height. By default it follows from the aspect ratio. */
   height?: number | Percentage;
-  /** How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in it, and `contain` pads that to the box. `outside` gives the smallest picture that covers it, and `cover` crops that to the box. `fill` stretches the picture. `auto` is `cover` if both are landscape or both portrait, and else `inside`. `cover-down` and `force` are `cover` and `fill` that keep the box's aspect ratio when they may not enlarge; `force` also leaves a side that is not given as it is. `gravity` says where `contain` puts the picture, and what `cover` keeps. @default "inside" */
+  /** How to fit a box of `width` by `height`. `inside` gives the largest picture that fits in it, and `contain` pads that to the box. `outside` gives the smallest picture that covers it, and `cover` crops that to the box. `fill` stretches the picture. `gravity` says where `contain` puts the picture, and what `cover` keeps. `auto` is `cover` if box and picture have the same orientation, and else `inside`. Where they may not enlarge, `cover-down` and `force` are `cover` and `fill` in the box's shape. @default "inside" */
   fit?: "inside" | "cover" | "contain" | "fill" | "outside" | "auto" | "cover-down" | "force";
   /** `false` never makes the picture larger. @default true */
   enlarge?: boolean;
@@ -209,26 +209,28 @@ export type ResizeOp = {
   gravity?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | "auto" | "face" | "attention" | "entropy" | Point;
   /** With the gravity `face` or `auto`: zooms in until the head takes this share of the result, such as 0.6 for an avatar. Where nothing may be enlarged, as in `crop`, the result gets smaller. */
   head_share?: number;
-  /** Moves the part that is kept away from the sides that `gravity` names, and else right and down. It stops at the picture's edge. */
+  /** Moves the part that is kept inward from `gravity`'s side, or right and down. */
   offset?: Point;
-  /** Multiplies the box, or without one the picture's size. */
+  /** Multiplies the size. */
   zoom?: number | readonly [number, number];
-  /** The device pixel ratio. It multiplies all lengths but `max_side`. If `enlarge` is `false`, it is lowered to what the picture allows, so the layout stays the same. */
+  /** The pixel ratio. It multiplies the size, offsets and padding, as far as `enlarge` allows. */
   dpr?: number;
-  /** Scales the picture to at least this width, despite `enlarge`. It is still cropped to the box. */
+  /** The least width before cropping, despite `enlarge`. */
   min_width?: number;
   /** The same for the height. */
   min_height?: number;
-  /** Scales all down if a side of the result would be longer. */
+  /** Scales down a result with a longer side. */
   max_side?: number;
-  /** Adds background until the picture has the size of the `box`, or its `aspect` ratio. */
+  /** Adds margins up to the size of the `box`, or to its `aspect` ratio. */
   extend?: "box" | "aspect";
-  /** Where `extend` puts the picture: at a side or corner, or around a point of the result. By default in the centre. */
+  /** Where `extend` puts the picture. By default in the centre. */
   position?: "center" | "north" | "northeast" | "east" | "southeast" | "south" | "southwest" | "west" | "northwest" | Point;
   /** As `offset`, for `position`. */
   position_offset?: Point;
-  /** Margins to add last, in pixels: top, right, bottom and left. */
+  /** More margins: top, right, bottom and left. */
   padding?: readonly [number, number, number, number];
+  /** Puts off `extend` and `padding` for this many operations, or until a geometric one. */
+  margins_after?: number;
   /** How values between pixels are found. `auto` is Lanczos 3 if rows and columns stay level or upright, as in a resize, and bicubic otherwise. `nearest` never mixes values. @default "auto" */
   interpolation?: "auto" | "nearest" | "bilinear" | "bicubic" | "mitchell" | "lagrange" | "spline" | "lanczos" | "area" | "fourier";
   /** Prevent moiré and jagged lines where the picture shrinks. `false` reads the input at just one point for each output pixel. @default true */
