@@ -12,6 +12,9 @@
 #define PLENTY_OF_ADVANCES 4
 /* A cap, since crashes that other jobs cause could interrupt a job without end. */
 #define MOST_INTERRUPTIONS 8
+/* The kernel kills the engine first when any program takes the machine's last memory. So it takes
+ * this many kills to show that the job's own memory is the cause. */
+#define KILLS_TO_REFUSE 6
 
 typedef struct job_progress {
     const dispatcher *context;
@@ -22,7 +25,7 @@ typedef struct job_progress {
     uint64_t input_bytes; /* in the front */
     uint64_t copy_bytes;  /* of the inputs, in the engine */
     bool suspect;
-    int interruptions;
+    int interruptions, kills;
 } job_progress;
 
 typedef enum attempt_outcome {
@@ -55,10 +58,11 @@ static attempt_outcome after_death(job_reply *reply, job_progress *progress,
     fail_unavailable(&reply->error);
     if (call->started && death.fault != ENGINE_STUCK) {
         progress->suspect = true;
-        /* The kernel kills the engine first when any program takes the machine's last memory, so
-         * a kill says nothing about the job. */
         if (death.jobs_running == 1 && !death.killed_from_outside)
             quarantine_strike(context->strikes, &progress->identity, death.fault);
+        else if (death.jobs_running == 1 && ++progress->kills == KILLS_TO_REFUSE)
+            for (int i = 0; i < STRIKES_TO_REFUSE; i++)
+                quarantine_strike(context->strikes, &progress->identity, ENGINE_TOO_LARGE);
     } else if (call->started && call->stuck && clock_now() > call->deadline) {
         quarantine_strike(context->strikes, &progress->identity, ENGINE_STUCK);
     }

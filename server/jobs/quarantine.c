@@ -6,7 +6,6 @@
 #include "server/base/lru.h"
 
 #define RECORDS 4096
-#define STRIKES_TO_REFUSE 2
 
 typedef struct strike_record {
     int count;

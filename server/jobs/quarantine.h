@@ -12,6 +12,7 @@
 #include "server/jobs/supervisor.h"
 
 #define QUARANTINE_SECONDS 900
+#define STRIKES_TO_REFUSE 2
 
 typedef struct quarantine quarantine;
 

@@ -156,16 +156,14 @@ def test_an_interrupted_job_gives_the_same_answer_and_is_not_blamed_later(faulty
             assert wire.answer().content == expected.content and engine_pid(server) != engine
 
 
-def test_kills_from_outside_end_a_request_but_never_count_against_it(faulty, tmp_path):
-    (tmp_path / "pause").touch()
-    with Server(env={**faulty, "HOME": str(tmp_path)}) as server, Wire(server) as wire:
-        wire.post(path_with("pause"))
-        for attempt in range(1, 10):
+def test_kills_from_outside_count_against_a_request_only_when_they_go_on(faulty):
+    with Server(env=faulty) as server, Wire(server) as wire:
+        wire.post(path_with("hang"))
+        for attempt in range(1, 7):
             wait_until(lambda: server.log().count("engine: hanging") == attempt)
             kill_engine(server)
-        assert_problem(wire.answer(), 503, code="engine_unavailable")
-        (tmp_path / "pause").unlink()
-        assert server.post(path_with("pause"), data=PICTURE).status_code == 200
+        assert_problem(wire.answer(), 422, "--memory-limit", code="quarantined_image")
+        assert server.post("/v1/transform", data=PICTURE).status_code == 200
 
 
 def test_requests_wait_through_an_engine_that_dies_as_it_starts(faulty, tmp_path):
