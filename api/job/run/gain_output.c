@@ -59,7 +59,11 @@ static bool plan_lossless(encode_plan *turn, jpeg_transform_params *params, doub
         right = edge_in_map(box.x + box.width, full.width, own.width),
         top = edge_in_map(box.y, full.height, own.height),
         bottom = edge_in_map(box.y + box.height, full.height, own.height);
-    if (left < 0 || right < 0 || top < 0 || bottom < 0)
+    /* A block that the crop cuts through would still hold what lies beyond it. */
+    int block = shape.channels == 1 ? 8 : 16;
+    if (left < 0 || right < 0 || top < 0 || bottom < 0 ||
+        (right < own.width && (right - left) % block) ||
+        (bottom < own.height && (bottom - top) % block))
         return false;
     params->crop = (warp_box){left, top, shape.width = right - left, shape.height = bottom - top};
     encode_request request = request_for_map(photo);
