@@ -43,8 +43,9 @@ bool gain_params_are_grey(const gain_params *params);
 /* The levels that leave white as it is. They are 0 only if no level darkens. */
 warp_color gain_params_neutral(const gain_params *params);
 
-/* Changes the parameters to ISO's encoding, with a range that includes the neutral level, and gives
- * each channel's new levels by the old. False if there is nothing to change. */
+/* Changes the parameters to ISO's encoding, with a range that includes the neutral level and a
+ * gamma that suits resampling, and gives each channel's new levels by the old. False if there is
+ * nothing to change. */
 bool gain_params_recode(gain_params *params, uint8_t levels[3][256]);
 
 #endif

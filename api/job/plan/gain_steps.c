@@ -7,6 +7,10 @@
 /* Two stages may turn the map, and a step may have a resize on either side. */
 #define MAX_EXTRA_STAGES 2
 #define MAX_STEPS_A_STEP 3
+/* A thumbnail's highlights are smaller than the pixels of a map that keeps its scale, and come out
+ * dim however those are averaged. So a reduction leaves the map this long a side, or the picture's.
+ */
+#define LEAST_MAP_SIDE 512.0
 
 bool op_list_keeps_gain(const op_list *ops)
 {
@@ -71,6 +75,10 @@ static bool add_geometry(pipeline *map, const step *model, const input *photo, d
     geometry->input = made->input;
     geometry->stages = stages;
     geometry->stage_count = 0;
+    /* Levels are stops, and their plain mean is dimmer than the mean gain. Through sRGB's curve
+     * they are nearly in proportion to gain. */
+    for (int i = 0; i < count; i++)
+        geometry->linear |= !warp_stage_is_permutation(&model->geometry.stages[i]);
     if (made == map->steps)
         geometry->stage_count =
             match_orientation(stages, map->params.source.in->header, photo->header);
@@ -158,11 +166,27 @@ static const step *step_at(const pipeline *trunk, const pipeline *photo, int ind
     return index < shared ? &trunk->steps[index] : &photo->steps[index - shared];
 }
 
+/* Along a side, the pixels of `shape` to one of `base`. */
+static double scale_of(warp_shape shape, warp_shape base)
+{
+    return sqrt((double)shape.width * shape.height / base.width / base.height);
+}
+
+static double least_scale(const pipeline *map, const step *model)
+{
+    /* Neither a crop nor a warp that only squeezes the centre is a reduction. */
+    warp_matrix back = step_jacobian(warp_matrix_identity(), model);
+    double shrink = fmin(sqrt(fabs(back.m[0][0] * back.m[1][1] - back.m[0][1] * back.m[1][0])),
+                         scale_of(model->input, model->output));
+    double wanted = LEAST_MAP_SIDE / fmax(model->output.width, model->output.height);
+    return fmin(wanted, scale_of(map->output, model->input) * shrink);
+}
+
 bool pipeline_plan_gain(pipeline *map, const pipeline *trunk, const pipeline *photo,
                         api_error *error)
 {
     input *in = photo->params.source.in;
-    warp_shape own = in->gain->in.header->shape, full = in->header->shape;
+    warp_shape own = in->gain->in.header->shape;
     int count = (trunk ? trunk->step_count : 0) + photo->step_count;
     *map = (pipeline){.params = {.source.in = &in->gain->in,
                                  .start.shape = own,
@@ -176,11 +200,12 @@ bool pipeline_plan_gain(pipeline *map, const pipeline *trunk, const pipeline *ph
     for (int i = 0; i < count; i++) {
         /* Before an enlargement the map has more pixels, up to the picture's own. Otherwise the
          * blocks of a pixelated picture would lie under much larger ones. */
-        double scale = sqrt((double)own.width * own.height / full.width / full.height);
+        double scale = scale_of(own, in->header->shape);
         for (int later = i + 1; later < count; later++)
             if (step_at(trunk, photo, later)->plan)
                 scale /= fmin(warp_plan_shrink(step_at(trunk, photo, later)->plan), 1);
-        if (!add_steps(map, step_at(trunk, photo, i), in, fmin(scale, 1), error))
+        const step *model = step_at(trunk, photo, i);
+        if (!add_steps(map, model, in, fmin(fmax(scale, least_scale(map, model)), 1), error))
             return false;
     }
     return estimate_steps(map, 0, error);

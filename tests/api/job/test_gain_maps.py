@@ -23,6 +23,7 @@ def clouds(height, width, seed, low=20, high=235):
 
 
 # The map is the picture itself, reduced, so a result's two pictures must agree in the same way.
+# A map is always mixed as `linear` mixes the picture.
 GREY = clouds(192, 256, 1)
 PIXELS = np.dstack([GREY] * 3)
 LEVELS = cv2.resize(GREY, (64, 48), interpolation=cv2.INTER_AREA)
@@ -56,22 +57,47 @@ def assert_map_follows(data, scale=4, mean=2):
 
 @pytest.mark.parametrize("ops", [
     [],
-    [{"op": "resize", "width": 101}],
-    [{"op": "resize", "width": 90, "height": 200, "fit": "fill"}],
-    [{"op": "resize", "width": 120, "height": 60, "fit": "cover", "gravity": "entropy"}],
+    [{"op": "resize", "width": 256, "height": 400, "fit": "fill"}],
+    [{"op": "resize", "width": 256, "height": 60, "fit": "cover", "gravity": "entropy"}],
     [{"op": "resize", "width": 400, "interpolation": "fourier"}],
     [{"op": "crop", "x": 33, "y": 18, "width": 131, "height": 97}, {"op": "rotate", "angle": 90}],
     [{"op": "rotate", "angle": 17, "background": AS_NEUTRAL}],
     [{"op": "rotate", "angle": 40, "edge": "mirror"}, {"op": "blur", "sigma": 9}, {"op": "flip"}],
     [{"op": "scale", "factor": 2, "mapping": "forward", "background": AS_NEUTRAL}],
-    [{"op": "implode", "amount": 0.5}, {"op": "sharpen"}, {"op": "resize", "width": 99}],
+    [{"op": "implode", "amount": 0.5}, {"op": "sharpen"}, {"op": "resize", "width": 299}],
     [{"op": "pixelate", "size": 37}],
     [{"op": "resize", "width": 8}, {"op": "resize", "width": 256, "interpolation": "nearest"}],
 ], ids=str)
 def test_the_map_follows_the_picture(server, ops):
-    answer = ask(server, ops)
+    answer = ask(server, ops, spec={"linear": True})
     assert not warning(answer)
     assert_map_follows(answer.content)
+
+
+@pytest.mark.parametrize("width, map_width", [(2400, 600), (1000, 512), (300, 300)])
+def test_a_reduction_leaves_the_map_512_pixels(server, width, map_width):
+    data = ultra_hdr(cv2.resize(PIXELS, (2560, 160)), cv2.resize(LEVELS, (640, 40)))
+    result = ask(server, [{"op": "resize", "width": width}], data).content
+    assert_map_follows(result, scale=width / map_width)
+
+
+def test_a_thumbnail_keeps_small_highlights(server, hdr_of):
+    lamps = np.zeros((6, 16, 8, 16), np.uint8)
+    lamps[:, 4:12, :, 4:12] = 255
+    levels = lamps.reshape(96, 128)
+    pixels = np.dstack([cv2.resize(levels, (512, 384), interpolation=cv2.INTER_NEAREST)] * 3)
+    data = ultra_hdr(pixels, levels)
+    ours = hdr_of(ask(server, [{"op": "resize", "width": 64}], data, spec={"linear": True}).content)
+    assert ours.mean() == pytest.approx(hdr_of(data).mean(), rel=0.06)
+
+
+@pytest.mark.parametrize("numbers", [(0, 2, 1, 0, 0), (-2, 3, 0.6, 0, 0)])
+def test_gain_is_averaged_as_a_factor(server, numbers):
+    params = dict(zip(FIELDS, numbers))
+    levels = np.tile(np.uint8([140, 255]), (192, 128))
+    data = ultra_hdr(PIXELS, levels, params)
+    stops = stops_of(ask(server, [{"op": "resize", "width": 128}], data).content)
+    assert (2 ** stops).mean() == pytest.approx((2 ** stops_from(levels, params)).mean(), rel=0.03)
 
 
 @pytest.mark.parametrize("orientation", range(2, 9))
@@ -101,7 +127,7 @@ def test_each_variant_has_its_own_map(server, shared):
     answer = server.transform(PHOTO, {"ops": shared, "variants": variants, "output": {"hdr": True}},
                               headers={"Accept": "application/zip"})
     files = zipfile.ZipFile(io.BytesIO(answer.content))
-    assert_map_follows(files.read("a.jpg"))
+    assert_map_follows(files.read("a.jpg"), scale=120 / 64)
     assert_map_follows(files.read("b.jpg"))
     assert map_file(files.read("c.jpg")) is None
 
@@ -214,7 +240,8 @@ def test_no_operation_leaves_more_in_the_map_than_in_the_picture(server):
         kept.add(name)
         levels = decode(map_file(answer.content))
         picture = cv2.resize(decode(answer.content), levels.shape[::-1], interpolation=3)
-        assert detail(levels) < 1.25 * detail(picture) + 1, name
+        # A resampled map rings, which the picture's reduction here smooths away.
+        assert detail(levels) < (1.25 if name in HIDING else 1.5) * detail(picture) + 1, name
         if each["group"] not in ("Geometry", "Finding geometry") and name not in HIDING:
             assert name in ("sharpen", "flatten", "trim"), f"say how {name} could hide something"
     assert kept >= {"rotate", "perspective", "remap", "sharpen", *HIDING}
@@ -286,6 +313,18 @@ def test_a_lossless_turn(server, left, is_exact):
     assert np.array_equal(decode(back), decode(PHOTO)[:, left:left + 192])
     errors = difference(decode(map_file(back)), decode(map_file(PHOTO))[:, left // 4:][:, :48])
     assert errors.max() == 0 if is_exact else errors.mean() < 1
+
+
+def test_a_lossless_crop_leaves_nothing_in_the_map_s_last_blocks(server):
+    levels = np.zeros_like(LEVELS)
+    levels[:, 29:] = 255
+    ops = [{"op": "crop", "x": 0, "width": 112, "height": 192}]
+    file = bytearray(map_file(ask(server, ops, ultra_hdr(PIXELS, levels), lossless=True).content))
+    # A wider frame header shows the whole of those blocks.
+    width_at = file.rindex(b"\xff\xc0") + 8
+    assert file[width_at] == 28
+    file[width_at] = 32
+    assert decode(bytes(file)).max() < 20
 
 
 def test_a_photo_in_strips(server):
