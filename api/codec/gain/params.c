@@ -12,9 +12,9 @@
 #define MOST_GAMMA 1000
 #define DENOMINATOR 1000000
 #define FIELD_COUNT 5
-/* Differences this small are not worth changing every level for. */
+/* A gain this small cannot be seen, and is not worth changing every level for. */
 #define SLIGHT_STOPS 0.01
-#define SLIGHT_GAMMA_RATIO 1.5
+#define WIDE_STOPS 3.5
 
 /* The flags of ISO's block. The last two are from its drafts, and libultrahdr writes them. */
 enum {
@@ -241,27 +241,31 @@ static double apple_stops(double level, double most)
     return log2(1 + (exp2(most) - 1) * share);
 }
 
-/* Maps are mixed through sRGB's curve. With a gamma of a third of the range, that comes near to
- * mixing the gain itself. But one above 1 coarsens the low levels, so it needs room below the
- * neutral one. */
-static double least_gamma(const gain_channel *channel)
+bool gain_params_are_wide(const gain_params *params)
 {
-    double range = channel->max - channel->min, below = neutral_stops(channel) - channel->min;
-    return range > 0 ? fmin(range / 3, 1 + 3 * fmax(below, 0) / range) : 0;
+    return params->channels[1].max - params->channels[1].min > WIDE_STOPS;
+}
+
+/* With a gamma of a third of the range, levels through sRGB's curve are nearly in proportion to
+ * gain. But a gamma above 1 coarsens the low levels, so it needs room below the neutral one. */
+static double mixing_gamma(const gain_channel *channel)
+{
+    double range = channel->max - channel->min;
+    return fmin(range / 3, 1 + 3 * (neutral_stops(channel) - channel->min) / range);
 }
 
 bool gain_params_recode(gain_params *params, uint8_t levels[3][256])
 {
-    bool needed = params->is_apple;
+    bool is_wide = gain_params_are_wide(params), needed = params->is_apple || is_wide;
     for (const gain_channel *each = params->channels; each < params->channels + 3; each++)
         needed |= neutral_stops(each) < each->min - SLIGHT_STOPS ||
-                  neutral_stops(each) > each->max + SLIGHT_STOPS ||
-                  each->gamma * SLIGHT_GAMMA_RATIO < least_gamma(each);
+                  neutral_stops(each) > each->max + SLIGHT_STOPS;
     for (int c = 0; needed && c < 3; c++) {
         gain_channel old = params->channels[c], *wider = &params->channels[c];
         wider->min = fmin(old.min, neutral_stops(&old));
         wider->max = fmax(old.max, neutral_stops(&old));
-        wider->gamma = fmax(old.gamma, least_gamma(wider));
+        if (is_wide)
+            wider->gamma = fmax(old.gamma, mixing_gamma(wider));
         for (int i = 0; i < 256; i++)
             levels[c][i] =
                 level_of(wider, params->is_apple ? apple_stops(i / 255.0, old.max)

@@ -40,11 +40,15 @@ void gain_params_write_xmp(file_buffer *out, const gain_params *params);
 /* Whether the three channels have the same numbers. */
 bool gain_params_are_grey(const gain_params *params);
 
+/* Whether the range is so wide that a mean of stops is much dimmer than the mean gain. Such a map's
+ * levels are best mixed through sRGB's curve, as `linear` does. */
+bool gain_params_are_wide(const gain_params *params);
+
 /* The levels that leave white as it is. They are 0 only if no level darkens. */
 warp_color gain_params_neutral(const gain_params *params);
 
 /* Changes the parameters to ISO's encoding, with a range that includes the neutral level and a
- * gamma that suits resampling, and gives each channel's new levels by the old. False if there is
+ * gamma that suits that mixing, and gives each channel's new levels by the old. False if there is
  * nothing to change. */
 bool gain_params_recode(gain_params *params, uint8_t levels[3][256]);
 

@@ -11,6 +11,7 @@
  * dim however those are averaged. So a reduction leaves the map this long a side, or the picture's.
  */
 #define LEAST_MAP_SIDE 512.0
+#define FINE_SCALE 0.75
 
 bool op_list_keeps_gain(const op_list *ops)
 {
@@ -27,6 +28,12 @@ static step *add_step(pipeline *map, step_kind kind, const step *model)
     step *made = &map->steps[map->step_count++];
     *made = (step){kind, model->first_op, model->end_op, map->output, .output = map->output};
     return made;
+}
+
+/* Along a side, the pixels of `shape` to one of `base`. */
+static double scale_of(warp_shape shape, warp_shape base)
+{
+    return sqrt((double)shape.width * shape.height / base.width / base.height);
 }
 
 /* The stage on pictures of other sizes. It reads one of `size`, where it read one of `from`. */
@@ -75,9 +82,10 @@ static bool add_geometry(pipeline *map, const step *model, const input *photo, d
     geometry->input = made->input;
     geometry->stages = stages;
     geometry->stage_count = 0;
-    /* Levels are stops, and their plain mean is dimmer than the mean gain. Through sRGB's curve
-     * they are nearly in proportion to gain. */
-    for (int i = 0; i < count; i++)
+    /* This keeps small lamps bright, but costs too much for a map too coarse to hold them. */
+    bool mixes_gain = gain_params_are_wide(&photo->gain->map.params) &&
+                      scale_of(map->params.start.shape, photo->header->shape) > FINE_SCALE;
+    for (int i = 0; mixes_gain && i < count; i++)
         geometry->linear |= !warp_stage_is_permutation(&model->geometry.stages[i]);
     if (made == map->steps)
         geometry->stage_count =
@@ -164,12 +172,6 @@ static const step *step_at(const pipeline *trunk, const pipeline *photo, int ind
 {
     int shared = trunk ? trunk->step_count : 0;
     return index < shared ? &trunk->steps[index] : &photo->steps[index - shared];
-}
-
-/* Along a side, the pixels of `shape` to one of `base`. */
-static double scale_of(warp_shape shape, warp_shape base)
-{
-    return sqrt((double)shape.width * shape.height / base.width / base.height);
 }
 
 static double least_scale(const pipeline *map, const step *model)

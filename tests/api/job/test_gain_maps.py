@@ -23,7 +23,6 @@ def clouds(height, width, seed, low=20, high=235):
 
 
 # The map is the picture itself, reduced, so a result's two pictures must agree in the same way.
-# A map is always mixed as `linear` mixes the picture.
 GREY = clouds(192, 256, 1)
 PIXELS = np.dstack([GREY] * 3)
 LEVELS = cv2.resize(GREY, (64, 48), interpolation=cv2.INTER_AREA)
@@ -69,7 +68,7 @@ def assert_map_follows(data, scale=4, mean=2):
     [{"op": "resize", "width": 8}, {"op": "resize", "width": 256, "interpolation": "nearest"}],
 ], ids=str)
 def test_the_map_follows_the_picture(server, ops):
-    answer = ask(server, ops, spec={"linear": True})
+    answer = ask(server, ops)
     assert not warning(answer)
     assert_map_follows(answer.content)
 
@@ -91,8 +90,8 @@ def test_a_thumbnail_keeps_small_highlights(server, hdr_of):
     assert ours.mean() == pytest.approx(hdr_of(data).mean(), rel=0.06)
 
 
-@pytest.mark.parametrize("numbers", [(0, 2, 1, 0, 0), (-2, 3, 0.6, 0, 0)])
-def test_gain_is_averaged_as_a_factor(server, numbers):
+@pytest.mark.parametrize("numbers", [(-1, 3, 1, 0, 0), (-2, 3, 0.6, 0, 0)])
+def test_a_wide_range_of_gain_is_averaged_as_a_factor(server, numbers):
     params = dict(zip(FIELDS, numbers))
     levels = np.tile(np.uint8([140, 255]), (192, 128))
     data = ultra_hdr(PIXELS, levels, params)
@@ -240,8 +239,7 @@ def test_no_operation_leaves_more_in_the_map_than_in_the_picture(server):
         kept.add(name)
         levels = decode(map_file(answer.content))
         picture = cv2.resize(decode(answer.content), levels.shape[::-1], interpolation=3)
-        # A resampled map rings, which the picture's reduction here smooths away.
-        assert detail(levels) < (1.25 if name in HIDING else 1.5) * detail(picture) + 1, name
+        assert detail(levels) < 1.25 * detail(picture) + 1, name
         if each["group"] not in ("Geometry", "Finding geometry") and name not in HIDING:
             assert name in ("sharpen", "flatten", "trim"), f"say how {name} could hide something"
     assert kept >= {"rotate", "perspective", "remap", "sharpen", *HIDING}
