@@ -325,6 +325,17 @@ def test_a_lossless_crop_leaves_nothing_in_the_map_s_last_blocks(server):
     assert decode(bytes(file)).max() < 20
 
 
+@pytest.mark.parametrize("preview", [b"", jpeg(LEVELS)], ids=bool)
+def test_no_preview_survives_in_a_maker_note(server, preview):
+    exif = opened(PHOTO).getexif()
+    exif[0x8769] = {0x927c: b"Some maker\0" + preview}
+    answer = ask(server, [{"op": "pixelate", "size": 32}], ultra_hdr(PIXELS, LEVELS, exif=exif),
+                 metadata="keep")
+    assert answer.content.count(b"\xff\xd8\xff") == 2
+    assert (b"Some maker" in answer.content) == (not preview)
+    assert warning(answer) == ("metadata_dropped" if preview else None)
+
+
 def test_a_photo_in_strips(server):
     data = ultra_hdr(cv2.resize(PIXELS, (3600, 2400)), cv2.resize(LEVELS, (450, 300)))
     assert_map_follows(ask(server, [{"op": "flip"}], data).content, scale=8)

@@ -91,9 +91,23 @@ static bool describe_colors(ExifData *exif, byte_span source, const encode_plan 
            put_text(exif->ifd[EXIF_IFD_INTEROPERABILITY], EXIF_TAG_INTEROPERABILITY_INDEX, "R98");
 }
 
-/* The thumbnail would show the picture as it was. Directory 1 describes it. */
-static void drop_thumbnail(ExifData *exif)
+static bool holds_jpeg(const ExifEntry *entry)
 {
+    return entry && entry->data &&
+           (memmem(entry->data, entry->size, "\xff\xd8\xff\xdb", 4) ||
+            memmem(entry->data, entry->size, "\xff\xd8\xff\xc4", 4) ||
+            memmem(entry->data, entry->size, "\xff\xd8\xff\xe0", 4));
+}
+
+/* The thumbnail would show the picture as it was. Directory 1 describes it, and some cameras put
+ * another in their maker note. */
+static void drop_thumbnail(ExifData *exif, const encode_plan *plan)
+{
+    ExifEntry *note = exif_data_get_entry(exif, EXIF_TAG_MAKER_NOTE);
+    if (holds_jpeg(note)) {
+        exif_content_remove_entry(note->parent, note);
+        plan_warn(plan, WARNING_METADATA_DROPPED);
+    }
     ExifContent *directory = exif->ifd[EXIF_IFD_1];
     while (directory->count)
         exif_content_remove_entry(directory, directory->entries[0]);
@@ -102,7 +116,7 @@ static void drop_thumbnail(ExifData *exif)
     exif->size = 0;
 }
 
-static bool load(ExifData *exif, byte_span source)
+static bool load(ExifData *exif, byte_span source, const encode_plan *plan)
 {
     /* Otherwise libexif adds the tags that it misses, and drops those that it does not know. */
     exif_data_unset_option(exif, EXIF_DATA_OPTION_FOLLOW_SPECIFICATION);
@@ -116,7 +130,7 @@ static bool load(ExifData *exif, byte_span source)
     if (ok)
         exif_data_load_data(exif, prefixed.data, (unsigned)prefixed.size);
     file_buffer_clear(&prefixed);
-    drop_thumbnail(exif);
+    drop_thumbnail(exif, plan);
     return ok;
 }
 
@@ -126,7 +140,7 @@ void exif_block_write(file_buffer *out, byte_span source, const encode_plan *pla
     ExifData *exif = exif_data_new();
     uint8_t *saved = NULL;
     unsigned size = 0;
-    if (exif && load(exif, source) && describe_picture(exif, plan) &&
+    if (exif && load(exif, source, plan) && describe_picture(exif, plan) &&
         describe_colors(exif, source, plan) &&
         put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_ARTIST, author) &&
         put_text(exif->ifd[EXIF_IFD_0], EXIF_TAG_COPYRIGHT, notice))
