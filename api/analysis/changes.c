@@ -13,16 +13,22 @@
 #define SMOOTHING_SHARE 0.16
 #define ONE_SIGNED_SHARE 0.06
 #define ONE_SIGNED 0.7
-/* A difference of no more levels than this may be the noise of compression. */
+/* Compression often moves a pixel by up to FAINT levels, and seldom by more than CLEAR. */
 #define FAINT 24
+#define CLEAR 48
+/* Where there is no more contrast than this, there is no edge to smooth. */
+#define FLAT 4
+#define SPECK_PIXELS 10
 
 /* How far a move must match. Hinting moves single strokes by a whole pixel, but not all within this
  * distance. Pixels this near a change belong to it, if they differ clearly. */
 #define REACH 6
 
-/* A stroke that comes or goes moves a pixel by this share of the contrast. It stands alone if no
- * more than LONE_COLUMNS differ within LONE_REACH of it: a few letters. */
+/* A stroke that comes or goes moves a pixel by STROKE_SHARE of the contrast. No move up or down, as
+ * in hinting, explains it if it lies UPRIGHT_SHARE outside its column's values. It stands alone if
+ * no more than LONE_COLUMNS differ within LONE_REACH of it: a few letters. */
 #define STROKE_SHARE 0.6
+#define UPRIGHT_SHARE 0.8
 #define LONE_COLUMNS 36
 #define LONE_REACH 40
 
@@ -194,8 +200,9 @@ static bool is_one_signed(const rgba *a, const rgba *b, int channel)
 }
 
 /* Blurring takes out how sharply an edge was drawn. If the edge has only moved by part of a pixel,
- * each picture's value then lies among the other's nearby values. `noise` is in levels. */
-static bool exceeds_smoothing(const rgba *a, const rgba *b, int channel, double noise)
+ * each picture's value then lies among the other's nearby values. `range` is the contrast, and
+ * `noise` is in levels. */
+static bool exceeds_smoothing(const rgba *a, const rgba *b, int channel, int range, double noise)
 {
     int in_a = blurred(a, channel), in_b = blurred(b, channel);
     if (abs(in_a - in_b) <= 16 * noise)
@@ -203,8 +210,44 @@ static bool exceeds_smoothing(const rgba *a, const rgba *b, int channel, double 
     int outside = max_int(distance_outside(in_a, b, channel), distance_outside(in_b, a, channel));
     double excess = outside / 16.0 - noise;
     return excess > 0 &&
-           excess > (is_one_signed(a, b, channel) ? ONE_SIGNED_SHARE : SMOOTHING_SHARE) *
-                        contrast(a, b, channel);
+           excess > (is_one_signed(a, b, channel) ? ONE_SIGNED_SHARE : SMOOTHING_SHARE) * range;
+}
+
+/* How far either picture's pixel lies outside the other's values within so many columns and rows
+ * of it. A blend of those, as on an edge that moved, does not. */
+static int overshoot(const rgba *a, const rgba *b, int channel, int across, int down)
+{
+    int sign = a->c[channel] > b->c[channel] ? 1 : -1, in_a = 255, in_b = 255;
+    for (int y = -down; y <= down; y++) {
+        for (int at = y * STRIDE - across; at <= y * STRIDE + across; at++) {
+            in_a = min_int(in_a, sign * (a->c[channel] - b[at].c[channel]));
+            in_b = min_int(in_b, sign * (a[at].c[channel] - b->c[channel]));
+        }
+    }
+    return max_int(in_a, in_b);
+}
+
+/* Smoothing and noise add about as much ink as they take. So ink has changed if all the differences
+ * nearby go one way, on a background that is untouched; or if they are a speck, such as a comma's
+ * tail, and mostly go one way. The caller says which of the two would count. */
+static bool ink_changed(const rgba *a, const rgba *b, bool one_way, bool speck)
+{
+    int sums[4] = {0}, total = 0, net = 0, unequal = 0, side = 2 * MARGIN_Y + 1;
+    for (int y = -MARGIN_Y; y <= MARGIN_Y && (one_way || speck); y++) {
+        for (int x = -MARGIN_Y, at = y * STRIDE + x; x <= MARGIN_Y; x++, at++) {
+            if (are_equal(a + at, b + at))
+                continue;
+            unequal++;
+            speck &= max_int(abs(x), abs(y)) < MARGIN_Y && unequal <= SPECK_PIXELS;
+            for (int c = 0; c < 4; c++) {
+                sums[c] += a[at].c[c] - b[at].c[c];
+                total += abs(a[at].c[c] - b[at].c[c]);
+            }
+        }
+        net = abs(sums[0]) + abs(sums[1]) + abs(sums[2]) + abs(sums[3]);
+        one_way &= net == total && unequal <= side * side * 3 / 4;
+    }
+    return one_way || (speck && 2 * net >= total);
 }
 
 static bool stands_alone(const rgba *a, const rgba *b)
@@ -236,17 +279,27 @@ static bool repeats(const rgba *a, const rgba *b, ptrdiff_t step, int channel)
     return true;
 }
 
-static change_mark judge(const rgba *a, const rgba *b, double distance, int tolerance)
+static change_mark judge(const rgba *a, const rgba *b, int tolerance)
 {
     int channel = most_different_channel(*a, *b), gap = abs(a->c[channel] - b->c[channel]);
-    if (distance <= FAINT && !repeats(a, b, 1, channel) && !repeats(a, b, STRIDE, channel))
-        return CHANGE_ANTIALIASING;
+    double distance = sqrt(squared_distance(*a, *b));
     /* Blurring thins a line's difference, so a large tolerance is not applied a second time. */
     double noise = min_int(tolerance, CHANGES_TOLERANCE) * gap / distance;
-    if (moved_whole_pixel(a, b, channel, gap) || exceeds_smoothing(a, b, channel, noise))
+    int range = contrast(a, b, channel);
+    bool is_faint = distance <= FAINT;
+    bool may_be_noise = is_faint && !repeats(a, b, 1, channel) && !repeats(a, b, STRIDE, channel);
+    if (range <= FLAT)
         return CHANGE_VISIBLE;
-    if (distance <= FAINT || gap <= STROKE_SHARE * contrast(a, b, channel))
+    if (!may_be_noise &&
+        (moved_whole_pixel(a, b, channel, gap) || exceeds_smoothing(a, b, channel, range, noise)))
+        return CHANGE_VISIBLE;
+    if (ink_changed(a, b, overshoot(a, b, channel, 1, 1) > 2 * noise,
+                    !is_faint && overshoot(a, b, channel, 2, 0) > FAINT))
+        return CHANGE_VISIBLE;
+    if (is_faint || gap <= STROKE_SHARE * range)
         return CHANGE_ANTIALIASING;
+    if (overshoot(a, b, channel, 0, 1) > UPRIGHT_SHARE * range)
+        return CHANGE_VISIBLE;
     return stands_alone(a, b) ? CHANGE_LONE_STROKE : CHANGE_STROKE;
 }
 
@@ -289,11 +342,9 @@ static void mark_tile(const warp_image *marks, const warp_image *image, const wa
         for (int x = 0; x < box.width; x++, a++, b++) {
             if (are_equal(a, b) || row[x] != CHANGE_NONE || !differ(a, b, tolerance))
                 continue;
-            double distance = sqrt(squared_distance(*a, *b));
-            row[x] = (uint8_t)judge(a, b, distance, tolerance);
-            if (row[x] == CHANGE_VISIBLE)
-                mark_around(marks, box.x + x, box.y + y, a, b,
-                            max_int(tolerance, min_int((int)(0.75 * distance), FAINT)));
+            row[x] = (uint8_t)judge(a, b, tolerance);
+            if (row[x] == CHANGE_VISIBLE && differ(a, b, CLEAR))
+                mark_around(marks, box.x + x, box.y + y, a, b, max_int(tolerance, CLEAR));
         }
     }
 }

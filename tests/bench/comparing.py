@@ -17,7 +17,7 @@ from measuring import WORK_CORE, pinned, race, report, timed
 MODULES = pathlib.Path(__file__).parent / "node_modules"
 
 
-def against_peers(work, changed, folder, expected=None):
+def against_peers(work, changed, folder, least, most):
     changed.save(f"{folder}/changed.png")
     files, diff = [f"{folder}/changed.png", screenshot()], f"{folder}/diff.png"
     # odiff's own program, without the Node script that would start it.
@@ -34,11 +34,11 @@ def against_peers(work, changed, folder, expected=None):
             text=True).stdout}))
     ours, *theirs = race(*map(contender, range(3)))
     count = json.loads(said[0])["changed"]
-    assert expected in (None, count)
+    assert least <= count <= most, (least, count, most)
     for index, peer in (1, "pixelmatch"), (2, "odiff"):
         counted = int(re.search(r"(?:Found|pixels:) (\d+)", said[index])[1])
         # Each tool has its own idea of a faint change.
-        assert abs(math.log(counted / count)) < (0.1 if expected else 1.5), (count, said[index])
+        assert abs(math.log(counted / count)) < (0.1 if least == most else 1), (count, said[index])
         report(work, ours, peer, theirs[index - 1], 1)
 
 
@@ -46,6 +46,8 @@ def run():
     with tempfile.TemporaryDirectory() as folder, pinned(WORK_CORE):
         erased = Image.open(screenshot())
         ImageDraw.Draw(erased).rectangle((900, 20, 1019, 59), "white")
-        against_peers("a patch erased", erased, folder, 120 * 40)
+        against_peers("a patch erased", erased, folder, 120 * 40, 120 * 40)
         moved = ImageChops.offset(Image.open(screenshot()), 0, 1)
-        against_peers("the page moved by a pixel", moved, folder)
+        gaps = ImageChops.difference(moved, Image.open(screenshot())).convert("L").histogram()
+        # The clear differences must count, and those within the tolerance must not.
+        against_peers("the page moved by a pixel", moved, folder, sum(gaps[49:]), sum(gaps[5:]))

@@ -104,6 +104,43 @@ def test_a_moved_stroke_counts_in_a_few_letters_but_is_hinting_in_all(server, le
     assert compare(server, line(letters), line(0)).json()["changed"] == changed
 
 
+def drawn(*strokes):
+    """Each is x, y, width, height and grey level."""
+    picture = BLANK.copy()
+    for x, y, width, height, level in strokes:
+        picture[y:y + height, x:x + width] = level
+    return picture
+
+
+STEMS = range(20, 180, 4)
+
+
+@pytest.mark.parametrize("image, reference", [
+    (drawn(*[(x, 60, 1, 1, 0xee) for x in range(20, 180, 2)]), BLANK),
+    (drawn(*[(x, 60, 3, 1, 0xee) for x in range(20, 180, 6)]), drawn((20, 60, 159, 1, 0xee))),
+    (lettering("$1,380", ink=20), lettering("$1,380")),
+    (drawn((50, 50, 2, 2, 0), (50, 52, 1, 1, 140)), drawn((50, 50, 2, 2, 0))),
+    (drawn(*[(x + (y < 55), y, 1, 1, 0) for x in STEMS for y in range(50, 60)]),
+     drawn(*[(x, 50, 1, 10, 0) for x in STEMS]))],
+    ids=["dotted rule", "dashed rule", "paler text", "comma", "italics"])
+def test_slight_changes_are_not_taken_for_smoothing(server, image, reference):
+    for pair in (image, reference), (reference, image):
+        assert compare(server, *pair).json()["changed"] > 0
+
+
+def test_a_box_moved_by_part_of_a_pixel_is_no_change(server):
+    box = drawn((50, 40, 60, 30, 200))
+    moved = np.round(0.7 * box + 0.3 * np.roll(box, 1, 1)).astype(np.uint8)
+    assert compare(server, moved, box).json()["changed"] == 0
+
+
+def test_noise_beside_a_slight_change_does_not_count_with_it(server):
+    reference = np.full_like(BLANK, 100)
+    image = np.where(np.indices((120, 200, 1)).sum(0) % 2, reference + 23, reference - 23)
+    image[60:63, 100:103] = 126
+    assert 0 < compare(server, image, reference).json()["changed"] <= 9
+
+
 def test_the_noise_of_a_good_jpeg_is_no_change(server):
     text = lettering("$1,380")
     file = cv2.imencode(".jpg", text, [cv2.IMWRITE_JPEG_QUALITY, 90])[1]
