@@ -1,5 +1,6 @@
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "server/cli/command.h"
 #include "server/cli/help.h"
@@ -84,11 +85,8 @@ static int run_as_imgproxy(char *const *arguments)
     return status;
 }
 
-int main(int argc, char **argv)
+static int run(const char *name, char **argv)
 {
-    allocator_init();
-    stderr_filter_install();
-    const char *name = argc > 1 ? argv[1] : "";
     if (strcmp(name, ENGINE_ARGUMENT) == 0)
         return engine_main();
     if (is_named_imgproxy(argv[0]))
@@ -110,4 +108,17 @@ int main(int argc, char **argv)
         terminal_say("there is no command \"%s\"", name);
     help_print_overview(stderr, all_commands);
     return EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    allocator_init();
+    stderr_filter_install();
+    int status = run(argc > 1 ? argv[1] : "", argv);
+#ifndef IMGWARP_SANITIZED /* leaks are looked for at exit */
+    /* The libraries' destructors take milliseconds, and only free memory. */
+    fflush(NULL);
+    _exit(status);
+#endif
+    return status;
 }

@@ -18,6 +18,7 @@
 #include "server/cli/spec_argument.h"
 #include "server/cli/terminal.h"
 #include "server/engine/sandbox.h"
+#include "server/process/allocator.h"
 
 /* The time that a job gets to stop, after --timeout, before the engine is replaced. */
 #define STUCK_SECONDS 2
@@ -90,6 +91,7 @@ static bool start_engine(runner *local, api_error *error)
         if (fcntl(fd, F_GETFD) < 0)
             (void)!open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
     json_object_seed(0);
+    allocator_prepare_command();
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, the engine would leave no status */
     dispatch->setup.for_command = true;
     dispatch->setup.without_fonts = !may_draw_text(local);

@@ -12,6 +12,10 @@
 /* First thing in main. */
 void allocator_init(void);
 
+/* Puts the next few megabytes of small blocks on huge pages too. A short command would otherwise
+ * spend a tenth of its time faulting them in. */
+void allocator_prepare_command(void);
+
 /* Whether memory that is freed from now on is kept for a while. */
 void allocator_keep_freed(bool keep);
 

@@ -70,7 +70,22 @@ void allocator_init(void)
         control_arena(arena, "oversize_threshold", NULL, &(size_t){SIZE_MAX}, sizeof(size_t));
 }
 
+void allocator_prepare_command(void)
+{
+    enum {
+        SIZE = 8 << 20
+    };
+    void *block = mallocx(SIZE, MALLOCX_ARENA(0) | MALLOCX_ALIGN(2 << 20) | MALLOCX_TCACHE_NONE);
+    if (block && map_pages)
+        madvise(block, SIZE, MADV_HUGEPAGE);
+    free(block);
+}
+
 #else
+
+void allocator_prepare_command(void)
+{
+}
 
 void allocator_keep_freed(bool keep)
 {
