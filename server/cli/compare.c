@@ -325,7 +325,7 @@ const command compare_command = {
         "\n"
         "Prints a line of JSON for each pair. Its \"changed\" counts the pixels that differ\n"
         "visibly, leaving out smoothing. To make a difference fail, give a threshold.\n"
-        "For screenshots use --max-changed 0: a changed digit is only about 30 pixels.\n"
+        "For screenshots use --max-changed 0: a changed digit is only about 20 pixels.\n"
         "\n"
         "The exit status is 1 if a threshold is missed or a file is in only one\n"
         "directory. It is 2 if a file cannot be read or the sizes differ.\n",
