@@ -170,20 +170,23 @@ static int distance_outside(int value, const rgba *at, int channel)
     return max_int(low - value, value - high);
 }
 
-/* Of the 5 × 5 pixels round this one, in whichever picture has more. */
-static int contrast(const rgba *a, const rgba *b, int channel)
+/* Of the 5 × 5 pixels round this one. Whole runs of bytes are quicker than one channel's. */
+static int contrast(const rgba *at, int channel)
 {
-    int low[2] = {255, 255}, high[2] = {0, 0};
-    for (int i = 0; i < 2; i++) {
-        for (ptrdiff_t y = -2; y <= 2; y++) {
-            for (int x = -2; x <= 2; x++) {
-                int value = (i ? b : a)[y * STRIDE + x].c[channel];
-                low[i] = min_int(low[i], value);
-                high[i] = max_int(high[i], value);
-            }
+    uint8_t lows[32], highs[32] = {0}, low = 255, high = 0;
+    memset(lows, 255, sizeof lows);
+    for (ptrdiff_t y = -2; y <= 2; y++) {
+        const uint8_t *row = (const uint8_t *)(at + y * STRIDE - 2);
+        for (size_t i = 0; i < sizeof lows; i++) {
+            lows[i] = row[i] < lows[i] ? row[i] : lows[i];
+            highs[i] = row[i] > highs[i] ? row[i] : highs[i];
         }
     }
-    return max_int(high[0] - low[0], high[1] - low[1]);
+    for (int i = channel; i < 5 * 4; i += 4) {
+        low = lows[i] < low ? lows[i] : low;
+        high = highs[i] > high ? highs[i] : high;
+    }
+    return high - low;
 }
 
 static bool is_one_signed(const rgba *a, const rgba *b, int channel)
@@ -225,6 +228,16 @@ static int overshoot(const rgba *a, const rgba *b, int channel, int across, int 
         }
     }
     return max_int(in_a, in_b);
+}
+
+/* Quickly rules out photos, in which hardly a pixel is untouched. */
+static bool has_equal_near(const rgba *a, const rgba *b)
+{
+    static const int steps[] = {-3 * STRIDE, 3 * STRIDE, -3, 3, -2 * STRIDE - 2, 2 * STRIDE + 2};
+    for (int i = 0; i < 6; i++)
+        if (are_equal(a + steps[i], b + steps[i]))
+            return true;
+    return false;
 }
 
 /* Smoothing and noise add about as much ink as they take. So ink has changed if all the differences
@@ -285,7 +298,7 @@ static change_mark judge(const rgba *a, const rgba *b, int tolerance)
     double distance = sqrt(squared_distance(*a, *b));
     /* Blurring thins a line's difference, so a large tolerance is not applied a second time. */
     double noise = min_int(tolerance, CHANGES_TOLERANCE) * gap / distance;
-    int range = contrast(a, b, channel);
+    int range = max_int(contrast(a, channel), contrast(b, channel));
     bool is_faint = distance <= FAINT;
     bool may_be_noise = is_faint && !repeats(a, b, 1, channel) && !repeats(a, b, STRIDE, channel);
     if (range <= FLAT)
@@ -293,8 +306,8 @@ static change_mark judge(const rgba *a, const rgba *b, int tolerance)
     if (!may_be_noise &&
         (moved_whole_pixel(a, b, channel, gap) || exceeds_smoothing(a, b, channel, range, noise)))
         return CHANGE_VISIBLE;
-    if (ink_changed(a, b, overshoot(a, b, channel, 1, 1) > 2 * noise,
-                    !is_faint && overshoot(a, b, channel, 2, 0) > FAINT))
+    if (has_equal_near(a, b) && ink_changed(a, b, overshoot(a, b, channel, 1, 1) > 2 * noise,
+                                            !is_faint && overshoot(a, b, channel, 2, 0) > FAINT))
         return CHANGE_VISIBLE;
     if (is_faint || gap <= STROKE_SHARE * range)
         return CHANGE_ANTIALIASING;
