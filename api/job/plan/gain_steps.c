@@ -7,10 +7,6 @@
 /* Two stages may turn the map, and a step may have a resize on either side. */
 #define MAX_EXTRA_STAGES 2
 #define MAX_STEPS_A_STEP 3
-/* A thumbnail's highlights are smaller than the pixels of a map that keeps its scale, and come out
- * dim however those are averaged. So a reduction leaves the map this long a side, or the picture's.
- */
-#define LEAST_MAP_SIDE 512.0
 #define FINE_SCALE 0.75
 
 bool op_list_keeps_gain(const op_list *ops)
@@ -174,16 +170,6 @@ static const step *step_at(const pipeline *trunk, const pipeline *photo, int ind
     return index < shared ? &trunk->steps[index] : &photo->steps[index - shared];
 }
 
-static double least_scale(const pipeline *map, const step *model)
-{
-    /* Neither a crop nor a warp that only squeezes the centre is a reduction. */
-    warp_matrix back = step_jacobian(warp_matrix_identity(), model);
-    double shrink = fmin(sqrt(fabs(back.m[0][0] * back.m[1][1] - back.m[0][1] * back.m[1][0])),
-                         scale_of(model->input, model->output));
-    double wanted = LEAST_MAP_SIDE / fmax(model->output.width, model->output.height);
-    return fmin(wanted, scale_of(map->output, model->input) * shrink);
-}
-
 bool pipeline_plan_gain(pipeline *map, const pipeline *trunk, const pipeline *photo,
                         api_error *error)
 {
@@ -206,8 +192,7 @@ bool pipeline_plan_gain(pipeline *map, const pipeline *trunk, const pipeline *ph
         for (int later = i + 1; later < count; later++)
             if (step_at(trunk, photo, later)->plan)
                 scale /= fmin(warp_plan_shrink(step_at(trunk, photo, later)->plan), 1);
-        const step *model = step_at(trunk, photo, i);
-        if (!add_steps(map, model, in, fmin(fmax(scale, least_scale(map, model)), 1), error))
+        if (!add_steps(map, step_at(trunk, photo, i), in, fmin(scale, 1), error))
             return false;
     }
     return estimate_steps(map, 0, error);

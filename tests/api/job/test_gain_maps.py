@@ -56,14 +56,15 @@ def assert_map_follows(data, scale=4, mean=2):
 
 @pytest.mark.parametrize("ops", [
     [],
-    [{"op": "resize", "width": 256, "height": 400, "fit": "fill"}],
-    [{"op": "resize", "width": 256, "height": 60, "fit": "cover", "gravity": "entropy"}],
+    [{"op": "resize", "width": 101}],
+    [{"op": "resize", "width": 90, "height": 200, "fit": "fill"}],
+    [{"op": "resize", "width": 120, "height": 60, "fit": "cover", "gravity": "entropy"}],
     [{"op": "resize", "width": 400, "interpolation": "fourier"}],
     [{"op": "crop", "x": 33, "y": 18, "width": 131, "height": 97}, {"op": "rotate", "angle": 90}],
     [{"op": "rotate", "angle": 17, "background": AS_NEUTRAL}],
     [{"op": "rotate", "angle": 40, "edge": "mirror"}, {"op": "blur", "sigma": 9}, {"op": "flip"}],
     [{"op": "scale", "factor": 2, "mapping": "forward", "background": AS_NEUTRAL}],
-    [{"op": "implode", "amount": 0.5}, {"op": "sharpen"}, {"op": "resize", "width": 299}],
+    [{"op": "implode", "amount": 0.5}, {"op": "sharpen"}, {"op": "resize", "width": 99}],
     [{"op": "pixelate", "size": 37}],
     [{"op": "resize", "width": 8}, {"op": "resize", "width": 256, "interpolation": "nearest"}],
 ], ids=str)
@@ -71,23 +72,6 @@ def test_the_map_follows_the_picture(server, ops):
     answer = ask(server, ops)
     assert not warning(answer)
     assert_map_follows(answer.content)
-
-
-@pytest.mark.parametrize("width, map_width", [(2400, 600), (1000, 512), (300, 300)])
-def test_a_reduction_leaves_the_map_512_pixels(server, width, map_width):
-    data = ultra_hdr(cv2.resize(PIXELS, (2560, 160)), cv2.resize(LEVELS, (640, 40)))
-    result = ask(server, [{"op": "resize", "width": width}], data).content
-    assert_map_follows(result, scale=width / map_width)
-
-
-def test_a_thumbnail_keeps_small_highlights(server, hdr_of):
-    lamps = np.zeros((6, 16, 8, 16), np.uint8)
-    lamps[:, 4:12, :, 4:12] = 255
-    levels = lamps.reshape(96, 128)
-    pixels = np.dstack([cv2.resize(levels, (512, 384), interpolation=cv2.INTER_NEAREST)] * 3)
-    data = ultra_hdr(pixels, levels)
-    ours = hdr_of(ask(server, [{"op": "resize", "width": 64}], data, spec={"linear": True}).content)
-    assert ours.mean() == pytest.approx(hdr_of(data).mean(), rel=0.06)
 
 
 @pytest.mark.parametrize("numbers", [(-1, 3, 1, 0, 0), (-2, 3, 0.6, 0, 0)])
@@ -126,7 +110,7 @@ def test_each_variant_has_its_own_map(server, shared):
     answer = server.transform(PHOTO, {"ops": shared, "variants": variants, "output": {"hdr": True}},
                               headers={"Accept": "application/zip"})
     files = zipfile.ZipFile(io.BytesIO(answer.content))
-    assert_map_follows(files.read("a.jpg"), scale=120 / 64)
+    assert_map_follows(files.read("a.jpg"))
     assert_map_follows(files.read("b.jpg"))
     assert map_file(files.read("c.jpg")) is None
 
