@@ -292,7 +292,7 @@ bool parse_widths(void *field, const char *text, const flag *self, api_error *er
     char **items = g_strsplit(text, ",", 0);
     bool ok = *items || refuse(error, "needs a value, %s", self->placeholder);
     for (char **item = items; ok && *item; item++) {
-        int width;
+        int width = 0;
         ok = parse_count(&width, g_strstrip(*item), self, error);
         if (ok)
             g_ptr_array_add(*(GPtrArray **)field, g_strdup_printf("%d", width));
