@@ -100,7 +100,8 @@ def test_as_a_subproject_it_builds_only_the_library_and_changes_no_setting(prefi
     shutil.copy(next(prefix.glob("**/libwarp.a")), build / "_deps/imgwarp-build/core")
     subprocess.run(["make", "-C", build, "app/fast"], check=True)
     subprocess.run(build / "app", check=True)
-    subprocess.run(["make", "-C", build / "_deps/imgwarp-build/core", "resample/render.o"], check=True)
+    subprocess.run(["make", "-C", build / "_deps/imgwarp-build/core", "resample/render.o"],
+                   check=True)
     subprocess.run(["cmake", "--install", build, "--prefix", tmp_path / "out"], check=True)
     assert not (tmp_path / "out").exists()
 

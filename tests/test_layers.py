@@ -13,7 +13,8 @@ from harness import PROGRAM, ROOT
 ORDER = ["core", *(f"api/{name}" for name in "base args codec analysis detect ops spec points "
                                              "job describe".split()),
          *(f"server/{name}" for name in "web base observe work cache sources config process "
-                                        "engine jobs dialects service http routes cli main".split())]
+                                        "engine jobs dialects service http routes cli "
+                                        "main".split())]
 SOURCES = [path.relative_to(ROOT) for top in ("core", "api", "server")
            for path in (ROOT / top).rglob("*.[ch]")]
 

@@ -51,7 +51,8 @@ def signed(key, text, digest):
 def dialect_hits(folder):
     """The dialects' URLs are signed where they can be, and ours is not. All name the same file."""
     imgproxy, thumbor = b"/w:384/plain/photo.jpg", b"384x0/photo.jpg"
-    paths = {"imgproxy": f"/{signed(b'k', b's' + imgproxy, 'sha256').rstrip('=')}{imgproxy.decode()}",
+    signature = signed(b"k", b"s" + imgproxy, "sha256").rstrip("=")
+    paths = {"imgproxy": f"/{signature}{imgproxy.decode()}",
              "thumbor": f"/{signed(b'k', thumbor, 'sha1')}/{thumbor.decode()}",
              "next": "/_next/image?url=%2Fphoto.jpg&w=384&q=80"}
     flags = [word for name in paths for word in ("--dialect", name)]
